@@ -1,0 +1,52 @@
+//! The operations that a kernel may use.
+
+/// A commutative semiring. Kernels never subtract or divide, so on nonnegative inputs they cannot
+/// cancel, and they run on integers and residues as well as on floats.
+///
+/// The implementing value carries what its numbers share: a precision, a modulus, or the proof
+/// that an instruction set is present.
+pub trait Arithmetic {
+    /// One number, or one register of numbers.
+    type Value: Clone + Send + Sync;
+
+    /// The integer `value`.
+    fn integer(&self, value: u32) -> Self::Value;
+
+    /// `a + b`.
+    fn add(&self, a: &Self::Value, b: &Self::Value) -> Self::Value;
+
+    /// `a · b`.
+    fn mul(&self, a: &Self::Value, b: &Self::Value) -> Self::Value;
+
+    /// `a · b + c`.
+    #[inline(always)]
+    fn mul_add(&self, a: &Self::Value, b: &Self::Value, c: &Self::Value) -> Self::Value {
+        self.add(&self.mul(a, b), c)
+    }
+
+    /// The integer 0.
+    #[inline(always)]
+    fn zero(&self) -> Self::Value {
+        self.integer(0)
+    }
+
+    /// The integer 1.
+    #[inline(always)]
+    fn one(&self) -> Self::Value {
+        self.integer(1)
+    }
+
+    /// Runs `body` with this arithmetic's instruction set enabled. Only code inlined into `body`
+    /// gains from it, so mark the closure `#[inline(always)]`.
+    #[inline(always)]
+    fn vectorize<R>(&self, body: impl FnOnce() -> R) -> R {
+        body()
+    }
+
+    /// Calls `body(self, offset, part)` on parts that cover `out`, perhaps on several threads.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn fill(&self, out: &mut [Self::Value], body: impl Fn(&Self, usize, &mut [Self::Value]) + Sync) {
+        body(self, 0, out);
+    }
+}

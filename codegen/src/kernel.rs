@@ -1,0 +1,147 @@
+//! The names and shapes of the kernels.
+
+use crate::layout::{self, Families};
+use crate::size::Size;
+
+/// The part of a series that one figure needs: powers of the visited station's variable v up to
+/// `own`, and of the sum R of the other stations' variables up to `others`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Window {
+    /// The highest power of v.
+    pub own: usize,
+    /// The highest power of R.
+    pub others: usize,
+}
+
+#[doc(hidden)]
+impl Window {
+    /// The highest degree read: a time average needs one more than it gives.
+    #[inline(always)]
+    pub const fn depth(self) -> usize {
+        self.own + self.others + 1
+    }
+
+    /// Position of v^own R^others.
+    #[inline(always)]
+    pub const fn at(self, own: usize, others: usize) -> usize {
+        own * (self.others + 1) + others
+    }
+
+    /// Position of v^own R^others y^glued.
+    #[inline(always)]
+    pub const fn glued_at(self, own: usize, others: usize, glued: usize) -> usize {
+        self.at(own, others) * (self.depth() + 1) + glued
+    }
+
+    /// Length of the series at the start of the glue period, where v runs to the full depth.
+    pub const fn start_len(self) -> usize {
+        self.at(self.depth() + 1, 0)
+    }
+
+    /// Length of a series without glued customers.
+    pub const fn plain_len(self) -> usize {
+        self.at(self.own + 1, 0)
+    }
+
+    /// Length of a series with glued customers.
+    pub const fn glued_len(self) -> usize {
+        self.plain_len() * (self.depth() + 1)
+    }
+}
+
+/// One unit of generated code: a function from two arrays to a third. Generated code names these
+/// so that the runtime can find them; a kernel never depends on a model's parameters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each variant's line explains its fields")]
+pub enum Kernel {
+    /// Δ, Γ, η and ζ up to `degree`, from the service and switchover moments.
+    Coefficients { degree: usize },
+    /// The glue period's weights of one `degree`. A `lone` station is the only one.
+    GlueWeights { degree: usize, lone: bool },
+    /// The weights of one `degree` for glue, visit and switchover together.
+    StepWeights { degree: usize, lone: bool },
+    /// What the lower degrees add to `degree` between two glue starts.
+    Inflow { stations: usize, degree: usize },
+    /// What `degree` keeps of itself between two glue starts.
+    Transfer { stations: usize, degree: usize },
+    /// From the start of a glue period to its end.
+    Glue { window: Window, lone: bool },
+    /// From the start of a visit to its end.
+    Visit { window: Window },
+    /// The integral over a glue period.
+    GlueAverage { window: Window },
+    /// The integral over a visit, counting the glued customers who still wait.
+    VisitAverage { window: Window },
+    /// The integral over a visit, counting the orbit alone.
+    OrbitAverage { window: Window },
+    /// The integral over a switchover.
+    SwitchoverAverage { window: Window },
+}
+
+#[doc(hidden)]
+impl Kernel {
+    /// The kernels that solve `size`, and every lower order for as many stations.
+    pub fn all_for(size: Size) -> Vec<Self> {
+        let (stations, order): (usize, usize) = (size.stations(), size.order());
+        let lone: bool = stations == 1;
+        let mut kernels: Vec<Self> = Vec::new();
+        for degree in 0..=order + 1 {
+            kernels.extend([Self::GlueWeights { degree, lone }, Self::StepWeights { degree, lone }]);
+            if degree >= 1 {
+                kernels.extend([Self::Inflow { stations, degree }, Self::Transfer { stations, degree }]);
+            }
+            if degree >= 2 {
+                kernels.push(Self::Coefficients { degree });
+            }
+        }
+        let mut windows: Vec<Window> = Vec::new();
+        for power in 1..=order {
+            let window = Window { own: power, others: 0 };
+            kernels.push(Self::OrbitAverage { window });
+            windows.push(window);
+            windows.extend((!lone).then_some(Window { own: 0, others: power }));
+        }
+        windows.extend((!lone && order >= 2).then_some(Window { own: 1, others: 1 }));
+        for window in windows {
+            kernels.extend([
+                Self::Glue { window, lone },
+                Self::Visit { window },
+                Self::GlueAverage { window },
+                Self::VisitAverage { window },
+                Self::SwitchoverAverage { window },
+            ]);
+        }
+        kernels
+    }
+
+    /// The least lengths of the two inputs and of the output.
+    pub fn lengths(self) -> [usize; 3] {
+        let block = |stations: usize, degree: usize| layout::monomial_count(stations, degree) as usize;
+        match self {
+            Self::Coefficients { degree } => [degree + 1, degree + 1, Families::up_to(degree).len],
+            Self::GlueWeights { degree, lone } => {
+                [layout::retrial_len(degree + 1), 0, layout::glue_len(lone, degree + 1)]
+            }
+            Self::StepWeights { degree, lone } => {
+                [layout::glue_len(lone, degree + 1), layout::triangle_len(degree + 1), layout::step_len(degree + 1)]
+            }
+            Self::Inflow { stations, degree } => {
+                [layout::step_len(degree + 1), block(stations + 1, degree - 1), block(stations, degree)]
+            }
+            Self::Transfer { stations, degree } => {
+                [layout::step_len(degree + 1), block(stations, degree), block(stations, degree)]
+            }
+            Self::Glue { window, lone } => {
+                [layout::glue_len(lone, window.depth() + 1), window.start_len(), window.glued_len()]
+            }
+            Self::Visit { window } | Self::VisitAverage { window } | Self::OrbitAverage { window } => {
+                [layout::triangle_len(window.depth()), window.glued_len(), window.plain_len()]
+            }
+            Self::GlueAverage { window } => {
+                [layout::retrial_len(window.depth() + 1), window.start_len(), window.plain_len()]
+            }
+            Self::SwitchoverAverage { window } => [window.depth(), window.plain_len(), window.plain_len()],
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! Where each coefficient sits in its array.
+//!
+//! Arrays are graded: all of one degree comes before the next. A kernel for a low degree therefore
+//! reads the same positions whatever order is being solved.
+
+/// Changes whenever a position here, or the meaning of a kernel, changes. The runtime uses its
+/// table path in place of code generated for another version.
+pub const VERSION: u32 = 1;
+
+/// Position of the coefficient of xⁿ in family member `m ≤ n` of Δ, Γ or η.
+#[inline(always)]
+pub const fn triangle(m: usize, n: usize) -> usize {
+    n * (n + 1) / 2 + m
+}
+
+/// Number of [`triangle`] positions with n < `degrees`.
+#[inline(always)]
+pub const fn triangle_len(degrees: usize) -> usize {
+    triangle(0, degrees)
+}
+
+/// Position of g(stay, stick, n) = E[p^stay (1 − p)^stick Gⁿ] / n!.
+#[inline(always)]
+pub const fn retrial(stay: usize, stick: usize, n: usize) -> usize {
+    retrial_len(stay + stick + n) + triangle(stick, stick + n)
+}
+
+/// Number of [`retrial`] positions of degree below `degrees`.
+#[inline(always)]
+pub const fn retrial_len(degrees: usize) -> usize {
+    degrees * (degrees + 1) * (degrees + 2) / 6
+}
+
+/// Position of the weight with which v^(stay + stick) becomes v^stay y^(stick + fresh) R^others
+/// during a glue period. A `lone` station has no others, and no positions for them.
+#[inline(always)]
+pub const fn glue(lone: bool, stay: usize, stick: usize, fresh: usize, others: usize) -> usize {
+    let own: usize = retrial(stay, stick, fresh);
+    if lone { own } else { glue_len(false, stay + stick + fresh + others) + own }
+}
+
+/// Number of [`glue`] positions of degree below `degrees`.
+#[inline(always)]
+pub const fn glue_len(lone: bool, degrees: usize) -> usize {
+    if lone { retrial_len(degrees) } else { retrial_len(degrees) * (degrees + 3) / 4 }
+}
+
+/// Position of the weight with which v^from becomes v^to R^(degree − to) between two glue starts.
+#[inline(always)]
+pub const fn step(degree: usize, from: usize, to: usize) -> usize {
+    step_len(degree) + to * (degree + 1) + from
+}
+
+/// Number of [`step`] positions of degree below `degrees`.
+#[inline(always)]
+pub const fn step_len(degrees: usize) -> usize {
+    degrees * (degrees + 1) * (2 * degrees + 1) / 6
+}
+
+/// Where the four families start in the output of [`Kernel::Coefficients`](crate::Kernel).
+#[derive(Clone, Copy, Debug)]
+pub struct Families {
+    pub delta: usize,
+    pub gamma: usize,
+    pub eta: usize,
+    pub zeta: usize,
+    pub len: usize,
+}
+
+impl Families {
+    /// Δ and Γ reach `degree`; η and ζ, which are divided by x, stop one short of it.
+    pub const fn up_to(degree: usize) -> Self {
+        let gamma: usize = triangle_len(degree + 1);
+        let eta: usize = 2 * gamma;
+        let zeta: usize = eta + triangle_len(degree);
+        Self { delta: 0, gamma, eta, zeta, len: zeta + degree }
+    }
+}
+
+/// Number of monomials of exactly `degree` in `variables` variables. It is a float so that absurd
+/// sizes can be measured, and refused, without overflow.
+pub fn monomial_count(variables: usize, degree: usize) -> f64 {
+    if variables == 0 {
+        return f64::from(degree == 0);
+    }
+    let (few, many): (usize, usize) = (degree.min(variables - 1), degree.max(variables - 1));
+    (1..=few).fold(1.0, |count, i| count * (many as f64 + i as f64) / i as f64).round()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn glue_positions_fill_each_degree_exactly() {
+        for lone in [false, true] {
+            let mut seen = Vec::new();
+            for code in 0..6usize.pow(4) {
+                let [a, b, c, d] = [code % 6, code / 6 % 6, code / 36 % 6, code / 216];
+                if a + b + c + d < 6 && !(lone && d > 0) {
+                    seen.push(glue(lone, a, b, c, d));
+                }
+            }
+            seen.sort_unstable();
+            assert_eq!(seen, (0..glue_len(lone, 6)).collect::<Vec<_>>());
+        }
+    }
+
+    #[test]
+    fn monomials_are_counted_by_stars_and_bars() {
+        assert_eq!(monomial_count(5, 5), 126.0);
+        assert_eq!(monomial_count(500, 2), 125_250.0);
+        assert_eq!(monomial_count(1, 9), 1.0);
+        assert_eq!(monomial_count(0, 1), 0.0);
+    }
+}

@@ -1,0 +1,131 @@
+//! One station's step on a series in the variables of all stations.
+//!
+//! With the series written Σₐ vᵃ fₐ, the step gives Σ_b vᵇ Σₙ Rⁿ Σₐ K(a → b, n) fₐ. For each b that
+//! is Horner's rule in R, where multiplying by R takes only additions.
+
+use crate::monomials::{Group, Monomials};
+use crate::{Arithmetic, layout};
+
+/// The part of the step that keeps the degree: the operator T of one station.
+pub(super) fn transfer<A: Arithmetic>(
+    ar: &A,
+    monomials: &Monomials,
+    degree: usize,
+    weights: &[A::Value],
+    block: &[A::Value],
+    work: &mut [A::Value],
+    out: &mut [A::Value],
+) {
+    horner_in_others(ar, monomials, degree, work, out, |to, level| {
+        let from: usize = degree - level;
+        let weight: A::Value = weights[layout::step(from, from, to)].clone();
+        let source: &[A::Value] = &block[monomials.level(level)];
+        #[inline(always)]
+        move |ar: &A, position: usize, sum: A::Value| ar.mul_add(&weight, &source[position], &sum)
+    });
+}
+
+/// The part of the step that raises the degrees below `degree`, which `lower` holds, to `degree`.
+pub(super) fn inflow<A: Arithmetic>(
+    ar: &A,
+    monomials: &Monomials,
+    degree: usize,
+    weights: &[A::Value],
+    lower: &[A::Value],
+    work: &mut [A::Value],
+    out: &mut [A::Value],
+) {
+    horner_in_others(ar, monomials, degree, work, out, |to, level| {
+        let gain: usize = degree - level;
+        let weights: &[A::Value] = &weights[layout::step(gain, 0, to)..][..gain];
+        let first: usize = monomials.level(level).start;
+        #[inline(always)]
+        move |ar: &A, position: usize, mut sum: A::Value| {
+            for (from, weight) in weights.iter().enumerate() {
+                sum = ar.mul_add(weight, &lower[monomials.block(from + level).start + first + position], &sum);
+            }
+            sum
+        }
+    });
+}
+
+/// Runs Horner's rule for each power `to` of v and hands the result to the next station.
+/// `terms(to, level)` gives the function that adds the terms entering at one level.
+#[inline(always)]
+fn horner_in_others<A: Arithmetic, F: Fn(&A, usize, A::Value) -> A::Value + Sync>(
+    ar: &A,
+    monomials: &Monomials,
+    degree: usize,
+    work: &mut [A::Value],
+    out: &mut [A::Value],
+    terms: impl Fn(usize, usize) -> F,
+) {
+    ar.vectorize(
+        #[inline(always)]
+        || {
+            // The chain for `to` ends at level `degree − to`, its place in the block. Later chains
+            // are shorter and leave it there.
+            let lowest: usize = if monomials.stations() == 1 { degree } else { 0 };
+            for to in lowest..=degree {
+                work[0] = terms(to, 0)(ar, 0, ar.zero());
+                for level in 1..degree - to + 1 {
+                    let add_terms: F = terms(to, level);
+                    let (below, current) = work.split_at_mut(monomials.level(level).start);
+                    let below: &[A::Value] = &below[monomials.level(level - 1)];
+                    for group in monomials.groups(level) {
+                        ar.fill(
+                            &mut current[group.range.clone()],
+                            #[inline(always)]
+                            |ar, offset, part| raise(ar, group, below, offset, part, &add_terms),
+                        );
+                    }
+                }
+            }
+            let (rotation, work): (&[u32], &[A::Value]) = (monomials.rotation(degree), work);
+            ar.fill(
+                &mut out[..rotation.len()],
+                #[inline(always)]
+                |_, offset, part| {
+                    for (term, &from) in part.iter_mut().zip(&rotation[offset..]) {
+                        term.clone_from(&work[from as usize]);
+                    }
+                },
+            );
+        },
+    );
+}
+
+/// `part` = R · `below` + the entering terms, for the monomials of `group` from `offset` on.
+#[inline(always)]
+fn raise<A: Arithmetic>(
+    ar: &A,
+    group: &Group,
+    below: &[A::Value],
+    offset: usize,
+    part: &mut [A::Value],
+    add_terms: &impl Fn(&A, usize, A::Value) -> A::Value,
+) {
+    let mut with_width = {
+        #[inline(always)]
+        |width: usize| {
+            let rows = group.parents[offset * width..].chunks_exact(width);
+            for ((term, parents), position) in part.iter_mut().zip(rows).zip(group.range.start + offset..) {
+                let mut sum: A::Value = below[parents[0] as usize].clone();
+                for &parent in &parents[1..] {
+                    sum = ar.add(&sum, &below[parent as usize]);
+                }
+                *term = add_terms(ar, position, sum);
+            }
+        }
+    };
+    // A constant width lets the compiler unroll the inner loop.
+    match group.width {
+        1 => with_width(1),
+        2 => with_width(2),
+        3 => with_width(3),
+        4 => with_width(4),
+        5 => with_width(5),
+        6 => with_width(6),
+        width => with_width(width),
+    }
+}

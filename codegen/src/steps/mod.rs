@@ -1,0 +1,64 @@
+//! The mathematics of the kernels, generic over the scalar.
+//!
+//! Station j has the variable vⱼ = λⱼ(zⱼ − 1). At the visited station, v is its own variable,
+//! y = λ(w − 1) marks its glued customers, R is the sum of the other stations' variables, and
+//! Λ = v + R. Every step touches the other stations through R alone.
+
+mod coefficients;
+mod horner;
+mod lap;
+mod phases;
+mod weights;
+
+use std::sync::Arc;
+
+pub use coefficients::coefficients;
+
+use crate::monomials::Monomials;
+use crate::{Arithmetic, Kernel, layout};
+
+/// Runs any kernel as loops over index tables.
+pub struct Steps<A: Arithmetic> {
+    monomials: Arc<Monomials>,
+    /// C(n, m) at `triangle(m, n)`. They are scalars because high orders outgrow machine integers.
+    binomials: Vec<A::Value>,
+    scratch: Vec<A::Value>,
+}
+
+impl<A: Arithmetic> Steps<A> {
+    /// Prepares for kernels up to `degree`, which `monomials` must reach.
+    pub fn new(ar: &A, monomials: Arc<Monomials>, degree: usize) -> Self {
+        let mut binomials: Vec<A::Value> = vec![ar.one(); layout::triangle_len(degree + 1)];
+        for n in 2..=degree {
+            for m in 1..n {
+                let above: usize = layout::triangle(m, n - 1);
+                binomials[layout::triangle(m, n)] = ar.add(&binomials[above - 1], &binomials[above]);
+            }
+        }
+        let scratch: Vec<A::Value> = vec![ar.zero(); monomials.block(degree).len().max(degree + 1)];
+        Self { monomials, binomials, scratch }
+    }
+
+    /// C(n, m).
+    pub fn binomial(&self, n: usize, m: usize) -> &A::Value {
+        &self.binomials[layout::triangle(m, n)]
+    }
+
+    /// Writes the entries of `out` that `kernel` defines, and leaves the rest alone.
+    pub fn run(&mut self, ar: &A, kernel: Kernel, first: &[A::Value], second: &[A::Value], out: &mut [A::Value]) {
+        let Self { monomials, binomials, scratch } = self;
+        match kernel {
+            Kernel::Coefficients { degree } => coefficients(ar, degree, first, second, out),
+            Kernel::GlueWeights { degree, lone } => weights::glue(ar, degree, lone, binomials, first, out),
+            Kernel::StepWeights { degree, lone } => weights::step(ar, degree, lone, first, second, scratch, out),
+            Kernel::Inflow { degree, .. } => lap::inflow(ar, monomials, degree, first, second, scratch, out),
+            Kernel::Transfer { degree, .. } => lap::transfer(ar, monomials, degree, first, second, scratch, out),
+            Kernel::Glue { window, lone } => phases::glue(ar, window, lone, first, second, out),
+            Kernel::Visit { window } => phases::visit(ar, window, first, second, scratch, out),
+            Kernel::GlueAverage { window } => phases::glue_average(ar, window, first, second, scratch, out),
+            Kernel::VisitAverage { window } => phases::visit_average(ar, window, true, first, second, scratch, out),
+            Kernel::OrbitAverage { window } => phases::visit_average(ar, window, false, first, second, scratch, out),
+            Kernel::SwitchoverAverage { window } => phases::switchover_average(ar, window, first, second, scratch, out),
+        }
+    }
+}
