@@ -1,0 +1,139 @@
+//! The cost as a function of the glue lengths.
+
+use super::Objective;
+use crate::arithmetic::{DOUBLE, Double};
+use crate::engine::{Inputs, Setup};
+use crate::error::Result;
+use crate::figures::approximate_waits;
+use crate::model::Rates;
+use crate::options::Reporter;
+use crate::solve::{FloatSolver, Outcome, Solver};
+use crate::task::{Task, Wanted};
+use crate::{Model, Options, Precision, Solution};
+
+/// A search only compares costs, and its bounds are wide where a station of weight 0 has almost no
+/// glue. The final design is solved to the full promise.
+const SEARCH_ERROR: f64 = 1e-5;
+
+pub(super) fn weighted(model: &Model, waits: impl Iterator<Item = f64>) -> f64 {
+    model.stations.iter().zip(waits).map(|(station, wait)| station.weight.rounded * wait).sum()
+}
+
+pub(super) fn exact_waits(model: &Model, options: &Options) -> Result<Vec<f64>> {
+    let mut solver =
+        Solver::new(model.station_count(), &Options { order: 1, progress: Reporter::default(), ..options.clone() })?;
+    Ok(solver.solve(model)?.stations.iter().map(|station| station.mean_wait.to_f64()).collect())
+}
+
+pub(super) struct Problem {
+    pub model: Model,
+    /// The indices of the stations with a glue period.
+    pub variables: Vec<usize>,
+    /// `None` for the approximate objective.
+    task: Option<Task>,
+}
+
+impl Problem {
+    pub fn new(model: Model, objective: Objective, options: &Options) -> Result<Self> {
+        model.check_solvable(1, Precision::Float)?;
+        let options = Options { order: 1, progress: Reporter::default(), ..options.clone() };
+        let task = (objective == Objective::Exact)
+            .then(|| Task::new(model.station_count(), &options, Wanted::default()))
+            .transpose()?;
+        Ok(Self {
+            variables: (0..model.station_count()).filter(|&index| model.stations[index].glue.is_some()).collect(),
+            model,
+            task,
+        })
+    }
+
+    pub fn current_glue(&self) -> Vec<f64> {
+        self.variables.iter().map(|&index| self.model.rates[index].mean_glue).collect()
+    }
+
+    pub fn model_with(&self, glue: &[f64]) -> Result<Model> {
+        let mut stations = self.model.stations.clone();
+        for (period, &mean) in stations.iter_mut().filter_map(|station| station.glue.as_mut()).zip(glue) {
+            period.length = period.length.with_mean(mean)?;
+        }
+        Model::from_checked(stations)
+    }
+
+    pub fn evaluator(&self) -> Evaluator<'_> {
+        let exact =
+            self.task.as_ref().and_then(|task| Some((task, FloatSolver::new(task, crate::study::fits_lanes(task))?)));
+        Evaluator {
+            rates: vec![self.model.rates.clone(); exact.as_ref().map_or(1, |exact| exact.1.lanes())],
+            exact,
+            ..self.approximate_evaluator()
+        }
+    }
+
+    pub fn approximate_evaluator(&self) -> Evaluator<'_> {
+        let stations: usize = self.model.station_count();
+        Evaluator {
+            problem: self,
+            rates: vec![self.model.rates.clone()],
+            exact: None,
+            setup: Setup::new(DOUBLE, stations, 2),
+            inputs: Inputs::new(stations, 2, 0.0),
+        }
+    }
+}
+
+pub(super) struct Evaluator<'a> {
+    problem: &'a Problem,
+    /// One set for each lane.
+    rates: Vec<Vec<Rates<f64>>>,
+    exact: Option<(&'a Task, FloatSolver)>,
+    setup: Setup<Double>,
+    inputs: Inputs<f64>,
+}
+
+impl Evaluator<'_> {
+    pub fn cost(&mut self, glue: &[f64]) -> Result<f64> {
+        Ok(self.costs(1, |_| glue.to_vec())?[0])
+    }
+
+    /// The costs of the designs `glue(0)` to `glue(count − 1)`, several to a register.
+    pub fn costs(&mut self, count: usize, glue: impl Fn(usize) -> Vec<f64>) -> Result<Vec<f64>> {
+        let Problem { model, variables, .. } = self.problem;
+        let (mut costs, mut solution): (Vec<f64>, Solution) = (Vec::with_capacity(count), Solution::default());
+        while costs.len() < count {
+            let designs: Vec<Vec<f64>> = (costs.len()..count).take(self.rates.len()).map(&glue).collect();
+            for (rates, design) in self.rates.iter_mut().zip(&designs) {
+                variables.iter().zip(design).for_each(|(&index, &mean)| rates[index].mean_glue = mean);
+            }
+            let Some((task, solver)) = &mut self.exact else {
+                costs.push(self.approximate_cost(&designs[0])?);
+                continue;
+            };
+            let loaded: Vec<bool> =
+                (0..designs.len()).map(|lane| solver.load(lane, model, &self.rates[lane], 1.0)).collect();
+            solver.run(task);
+            for (lane, design) in designs.iter().enumerate() {
+                let is_solved: bool = loaded[lane]
+                    && solver.finish(lane, task, model, &self.rates[lane], &mut solution) != Outcome::Failed;
+                costs.push(if is_solved && solution.relative_error.to_f64() <= SEARCH_ERROR {
+                    weighted(model, solution.stations.iter().map(|station| station.mean_wait.to_f64()))
+                } else {
+                    weighted(model, exact_waits(&self.problem.model_with(design)?, &task.options)?.into_iter())
+                });
+            }
+        }
+        Ok(costs)
+    }
+
+    fn approximate_cost(&mut self, glue: &[f64]) -> Result<f64> {
+        let model: &Model = &self.problem.model;
+        let mut waits: Vec<f64> = vec![0.0; model.station_count()];
+        if self.setup.fill(model, &self.rates[0], 1.0, &mut self.inputs).is_some()
+            && *self.inputs.closed_form_error() <= SEARCH_ERROR
+        {
+            approximate_waits(&DOUBLE, &self.inputs, &mut waits);
+            return Ok(weighted(model, waits.into_iter()) * self.inputs.unit());
+        }
+        let approximation = crate::approximate(&self.problem.model_with(glue)?, &Options::new())?;
+        Ok(weighted(model, approximation.approximate_wait.iter().map(crate::Number::to_f64)))
+    }
+}

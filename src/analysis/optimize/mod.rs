@@ -1,0 +1,209 @@
+//! The glue lengths that minimise a weighted sum of the mean waits.
+
+mod cost;
+mod lagrange;
+mod search;
+
+use num_traits::Zero;
+use rayon::prelude::*;
+
+use self::cost::Problem;
+use self::search::{Minimum, Region};
+use crate::arithmetic::float::is_moderate;
+use crate::arithmetic::{DOUBLE, Scalar};
+use crate::error::{Error, Result};
+use crate::{Distribution, Model, Number, Options, Quantity};
+
+/// Costs closer than this are taken for the same minimum.
+const SAME_COST: f64 = 1e-7;
+/// The most work spent on an exact cost that is only shown beside an approximate one.
+const COMPARISON_WORK: f64 = 1e10;
+
+/// Whose mean waits are minimised.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Objective {
+    /// The true ones.
+    #[default]
+    Exact,
+    /// Those of the paper's approximation.
+    Approximate,
+}
+
+/// The options of [`optimize`].
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct OptimizeOptions {
+    total: Option<Quantity>,
+    objective: Objective,
+    deterministic: bool,
+    solver: Options,
+}
+
+impl OptimizeOptions {
+    /// The exact objective, a free total, and each glue keeping its shape.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Fixes the sum of the mean glue lengths.
+    pub fn total(self, total: impl Into<Quantity>) -> Self {
+        Self { total: Some(total.into()), ..self }
+    }
+
+    /// Whose waits to minimise.
+    pub fn objective(self, objective: Objective) -> Self {
+        Self { objective, ..self }
+    }
+
+    /// Whether to replace every glue by a constant one.
+    pub fn deterministic(self, deterministic: bool) -> Self {
+        Self { deterministic, ..self }
+    }
+
+    /// Takes the limits, the kernels and the progress callback from `solver`.
+    pub fn solver(self, solver: &Options) -> Self {
+        let Options { kernel, kernels, instruction_set, max_memory, max_work, progress, .. } = solver.clone();
+        Self {
+            solver: Options { kernel, kernels, instruction_set, max_memory, max_work, progress, ..Options::new() },
+            ..self
+        }
+    }
+}
+
+/// A choice of glue lengths and its consequences, station by station.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Design {
+    /// The mean glue lengths; 0 at an ordinary gated station.
+    pub glue: Vec<f64>,
+    /// The mean waits of the chosen objective.
+    pub mean_wait: Vec<f64>,
+    /// Their weighted sum.
+    pub cost: f64,
+    /// The true mean waits. With the approximate objective they are left out for large systems.
+    pub exact_wait: Option<Vec<f64>>,
+    /// Their weighted sum.
+    pub exact_cost: Option<f64>,
+}
+
+/// The results of [`optimize`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Optimum {
+    /// The model as given; `None` if it could not be solved before its glue was made deterministic.
+    pub before: Option<Design>,
+    /// The best design found.
+    pub after: Design,
+    /// The model with that design.
+    pub model: Model,
+    /// Whether it was checked to be a local minimum.
+    pub converged: bool,
+    /// Whether it is known to be the global minimum, as it is for the paper's Lagrange method.
+    pub is_global: bool,
+    /// How many starting points were tried.
+    pub starts: usize,
+    /// How many of them reached this cost.
+    pub agreeing_starts: usize,
+    /// The stations, from 1, whose best glue tends to zero. Theirs is the least length that was tried.
+    pub vanishing: Vec<usize>,
+}
+
+/// Minimises Σ cᵢE(Wᵢ) over the mean glue lengths, with the stations' weights as the cᵢ.
+///
+/// ```
+/// use gluepoll::OptimizeOptions;
+///
+/// let optimum = gluepoll::optimize(&gluepoll::example("table7")?, &OptimizeOptions::new().total(3))?;
+/// assert!(optimum.converged && (optimum.after.cost - 270.18481).abs() < 1e-4);
+/// # Ok::<(), gluepoll::Error>(())
+/// ```
+pub fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optimum> {
+    let total: Option<f64> =
+        options.total.clone().map(|total| total.positive("total")).transpose()?.map(|total| DOUBLE.rational(&total));
+    check(model, total)?;
+    let mut stations = model.stations.clone();
+    for glue in stations.iter_mut().filter_map(|station| station.glue.as_mut()).filter(|_| options.deterministic) {
+        glue.length = glue.length.with_shape_of(&Distribution::deterministic(1)?);
+    }
+    let problem = Problem::new(Model::from_checked(stations)?, options.objective, &options.solver)?;
+    let paper_optimum: Vec<f64> = match total {
+        Some(total) => lagrange::allocate(&problem, total)?,
+        None => lagrange::allocate_best_total(&problem)?,
+    };
+    let region = Region::new(&problem, total, &paper_optimum);
+    let is_global: bool = total.is_some()
+        && (problem.variables.len() == 1 || options.deterministic && options.objective == Objective::Approximate);
+    let mut minima: Vec<Minimum> = if is_global {
+        vec![Minimum { glue: region.feasible(&paper_optimum), cost: 0.0, converged: true }]
+    } else {
+        let (starts, done) =
+            (region.starts(&paper_optimum, &problem.current_glue()), std::sync::atomic::AtomicUsize::new(0));
+        let descend = |start: &Vec<f64>| {
+            let minimum: Result<Minimum> = search::descend(&problem, &region, start);
+            options.solver.progress.report(
+                "starts",
+                1 + done.fetch_add(1, std::sync::atomic::Ordering::Relaxed),
+                starts.len(),
+            );
+            minimum
+        };
+        starts.par_iter().map(descend).collect::<Result<_>>()?
+    };
+    let (starts, least) = (minima.len(), minima.iter().fold(f64::INFINITY, |least, minimum| least.min(minimum.cost)));
+    minima.retain(|minimum| minimum.cost <= least * (1.0 + SAME_COST));
+    let best: &Minimum = minima.iter().find(|minimum| minimum.converged).unwrap_or(&minima[0]);
+    let best_model: Model = problem.model_with(&best.glue)?;
+    Ok(Optimum {
+        before: design(model, options).ok(),
+        after: design(&best_model, options)?,
+        model: best_model,
+        converged: best.converged,
+        is_global,
+        starts,
+        agreeing_starts: minima.len(),
+        vanishing: region.at_floor(&best.glue).map(|variable| problem.variables[variable] + 1).collect(),
+    })
+}
+
+fn check(model: &Model, total: Option<f64>) -> Result<()> {
+    model.check_stable()?;
+    let refuse = |reason: &str| Err(Error::Request(format!("there is nothing to optimise: {reason}")));
+    if model.stations.iter().all(|station| station.glue.is_none()) {
+        return refuse("no station has a glue period");
+    }
+    if model.stations.iter().all(|station| station.weight.exact.is_zero()) {
+        return refuse("every weight is 0");
+    }
+    if !model.fits_double
+        || !total.is_none_or(is_moderate)
+        || !model.stations.iter().all(|station| station.weight.fits_double())
+    {
+        return Err(Error::Limit(
+            "the optimiser works in f64: keep the model's numbers and the total between 1e-69 and 1e69".to_owned(),
+        ));
+    }
+    Ok(())
+}
+
+fn design(model: &Model, options: &OptimizeOptions) -> Result<Design> {
+    let exact = |max_work: f64| cost::exact_waits(model, &options.solver.clone().max_work(max_work));
+    let (mean_wait, exact_wait): (Vec<f64>, Option<Vec<f64>>) = match options.objective {
+        Objective::Exact => exact(options.solver.max_work).map(|waits| (waits.clone(), Some(waits)))?,
+        Objective::Approximate => {
+            let waits = crate::approximate(model, &options.solver)?.approximate_wait;
+            (waits.iter().map(Number::to_f64).collect(), exact(COMPARISON_WORK.min(options.solver.max_work)).ok())
+        }
+    };
+    let total_cost: f64 = cost::weighted(model, mean_wait.iter().copied());
+    if !total_cost.is_finite() {
+        return Err(Error::Computation("the cost is beyond the range of f64".to_owned()));
+    }
+    Ok(Design {
+        glue: model.rates.iter().map(|rates| rates.mean_glue).collect(),
+        cost: total_cost,
+        exact_cost: exact_wait.as_ref().map(|waits| cost::weighted(model, waits.iter().copied())),
+        mean_wait,
+        exact_wait,
+    })
+}

@@ -1,0 +1,176 @@
+//! Independent checks of a solution.
+
+mod identities;
+mod rounding;
+#[cfg(test)]
+mod tests;
+
+use crate::arithmetic::{Arithmetic, Field, Rationals};
+use crate::error::{Error, Result};
+use crate::figures::Publish;
+use crate::solve::{FloatSolver, Outcome, Solved, solve_long};
+use crate::task::{Task, Wanted};
+use crate::{KernelKind, Method, Model, Options, Precision, Solution, paper};
+
+/// The digits to which a model that is not rational is checked, unless more are asked for.
+const DEFAULT_DIGITS: usize = 50;
+
+/// How a check came out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    /// The solution satisfies it.
+    Passed,
+    /// The solution violates it.
+    Failed,
+    /// It says nothing about this model.
+    NotApplicable,
+}
+
+/// One named check.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Check {
+    /// `fixed-point`, `paper-recurrence`, `paper-first-moments`, `conservation-law`, `kernels-agree` or
+    /// `float-bound`.
+    pub name: &'static str,
+    /// How it came out.
+    pub verdict: Verdict,
+    /// What was found, or why it does not apply.
+    pub detail: String,
+}
+
+/// The results of [`verify`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Verification {
+    /// [`Precision::Exact`], or the digits to which identities had to hold.
+    pub precision: Precision,
+    /// The checks.
+    pub checks: Vec<Check>,
+    /// The significant digits that are right in every raw moment and wait of the floating-point answer.
+    pub right_digits: usize,
+}
+
+impl Verification {
+    /// Whether no check failed.
+    pub fn passed(&self) -> bool {
+        self.checks.iter().all(|check| check.verdict != Verdict::Failed)
+    }
+}
+
+/// Solves `model` exactly if it is rational, or else to 50 digits, and checks the solution against
+/// identities that the solver did not use. [`Precision::Digits`] in `options` forces long floats.
+///
+/// ```
+/// let verification = gluepoll::verify(&gluepoll::example("table2")?, &Default::default())?;
+/// assert!(verification.passed() && verification.right_digits >= 9);
+/// # Ok::<(), gluepoll::Error>(())
+/// ```
+pub fn verify(model: &Model, options: &Options) -> Result<Verification> {
+    model.check_stable()?;
+    let options: Options = options.clone().method(Method::Fast);
+    let precision: Precision = match options.precision {
+        Precision::Float if model.check_solvable(options.order, Precision::Exact).is_ok() => Precision::Exact,
+        Precision::Exact => Precision::Exact,
+        other => Precision::Digits(other.digits().unwrap_or(0).max(DEFAULT_DIGITS)),
+    };
+    let task = |options: &Options| -> Result<Task> {
+        let task = Task { keeps_everything: true, ..Task::new(model.station_count(), options, Wanted::ALL)? };
+        task.check_model(model).map(|()| task)
+    };
+    let precise: Task = task(&options.clone().precision(precision))?;
+    let by_tables: Option<Task> =
+        precise.kernels.map(|_| task(&precise.options.clone().kernel(KernelKind::Table))).transpose()?;
+    let float: Solution = float_answer(model, &task(&options.precision(Precision::Float))?)?;
+    let (checks, right_digits) = if let Precision::Digits(digits) = precision {
+        let (reference, solved) = solve_long(model, &precise)?;
+        let twin = by_tables.map(|task| solve_long(model, &task)).transpose()?.map(|twin| twin.1);
+        let ar = solved.runner.ar;
+        let tolerance = ar.div(&ar.one(), &ar.power(&ar.count(10), digits));
+        Evidence { model, task: precise, solved, twin, tolerance, reference, float }.check()?
+    } else {
+        let mut solved = Solved::exactly(model, &precise)?;
+        let twin = by_tables.map(|task| Solved::exactly(model, &task)).transpose()?;
+        let reference: Solution = solved.figures(&precise).0;
+        Evidence { model, task: precise, solved, twin, tolerance: Rationals.zero(), reference, float }.check()?
+    };
+    Ok(Verification { precision, checks, right_digits })
+}
+
+/// The answer of `f64` itself wherever that has a bound, even one too wide for [`solve`](crate::solve()).
+fn float_answer(model: &Model, task: &Task) -> Result<Solution> {
+    let mut solution = Solution::default();
+    match FloatSolver::new(task, false).map(|mut solver| solver.solve(task, model, &mut solution)) {
+        Some(Outcome::AsPromised | Outcome::Bounded) => Ok(solution),
+        _ => crate::solve(model, &task.options),
+    }
+}
+
+/// Everything that the checks look at.
+struct Evidence<'a, A: Publish> {
+    model: &'a Model,
+    task: Task,
+    solved: Solved<A>,
+    /// The same by the table path, if `solved` is by generated kernels.
+    twin: Option<Solved<A>>,
+    /// The relative gap that an identity may have.
+    tolerance: A::Value,
+    /// The figures of `solved`.
+    reference: Solution,
+    float: Solution,
+}
+
+impl<A: Publish> Evidence<'_, A> {
+    fn check(&mut self) -> Result<(Vec<Check>, usize)> {
+        let (ar, tolerance) = (self.solved.runner.ar.clone(), self.tolerance.clone());
+        let judge = |name: &'static str, what: &str, gaps: identities::Gaps<A>| {
+            let failed: bool = ar.exceeds(&gaps.worst, &tolerance);
+            let finding: String = match ar.is_zero(&gaps.worst) && ar.bits().is_none() {
+                true => "exactly".to_owned(),
+                false => format!(
+                    "{} a relative {}",
+                    if failed { "only to" } else { "to" },
+                    ar.publish(&gaps.worst, None).rounded(2)
+                ),
+            };
+            let detail: String = format!("{what}: {} of them, satisfied {finding}", gaps.count);
+            Check { name, verdict: if failed { Verdict::Failed } else { Verdict::Passed }, detail }
+        };
+        let skip = |name: &'static str, detail: String| Check { name, verdict: Verdict::NotApplicable, detail };
+
+        let mut checks: Vec<Check> =
+            vec![judge("fixed-point", "the equations between glue starts", identities::fixed_point(&self.solved))];
+        match paper::check_applies(self.model) {
+            Ok(()) => {
+                let [recurrence, first_moments] = identities::paper_equations(self.model, &self.solved)?;
+                checks.push(judge("paper-recurrence", "the paper's recurrence equations", recurrence));
+                checks.push(judge("paper-first-moments", "the paper's first-moment formulas", first_moments));
+            }
+            Err(Error::Unsupported { station, .. }) => {
+                let reason: String =
+                    format!("the paper needs exponential glue, retrials and arrivals, unlike {station}");
+                checks.extend(["paper-recurrence", "paper-first-moments"].map(|name| skip(name, reason.clone())));
+            }
+            Err(other) => return Err(other),
+        }
+        checks.push(match self.reference.load.log10().is_finite() {
+            true => judge(
+                "conservation-law",
+                "pseudo conservation laws",
+                identities::conservation_law(&mut self.solved, &self.task),
+            ),
+            false => skip("conservation-law", "with a load of 0 the law says nothing".to_owned()),
+        });
+        checks.push(match &self.twin {
+            Some(twin) => judge(
+                "kernels-agree",
+                "equalities of generated and table terms",
+                identities::same_series(&self.solved, twin),
+            ),
+            None => skip("kernels-agree", "no generated kernel is in use for this size".to_owned()),
+        });
+        let (check, right_digits) = rounding::float_bound(&self.float, &self.reference);
+        checks.push(check);
+        Ok((checks, right_digits))
+    }
+}

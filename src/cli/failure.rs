@@ -1,0 +1,80 @@
+//! How the command ends when it does not succeed.
+
+use std::io::{self, IsTerminal, Write};
+use std::process::ExitCode;
+
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use gluepoll::{Error, Location, ModelError};
+
+use crate::{progress, text};
+
+pub enum Failure {
+    /// Bad input or a limit.
+    Input(String),
+    /// A model file that cannot be read, with the name of the file.
+    File(String, Error),
+    /// A check, a computation or a write failed.
+    Failed(String),
+    /// The reader of the output has gone, which is no error.
+    ClosedPipe,
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Computation(message) => Self::Failed(message),
+            other => Self::Input(other.to_string()),
+        }
+    }
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::BrokenPipe => Self::ClosedPipe,
+            _ => Self::Failed(format!("cannot write the results: {error}")),
+        }
+    }
+}
+
+impl Failure {
+    /// Explains the failure on standard error.
+    pub fn exit(self) -> ExitCode {
+        let plain = |message: &str| format!("error: {}", text::plain(message));
+        let (status, message): (u8, String) = match &self {
+            Self::ClosedPipe => return ExitCode::SUCCESS,
+            Self::Input(message) => (2, plain(message)),
+            Self::Failed(message) => (1, plain(message)),
+            Self::File(name, Error::Model(error)) if let Some(location) = &error.location => {
+                (2, excerpt(name, error, location))
+            }
+            Self::File(name, error) => (2, plain(&format!("{name}: {error}"))),
+        };
+        say(&message);
+        ExitCode::from(status)
+    }
+}
+
+pub fn warn(message: impl std::fmt::Display) {
+    progress::without_bar(|| say(&format!("warning: {}", text::plain(&message.to_string()))));
+}
+
+/// If standard error is closed there is nobody left to tell.
+fn say(message: &str) {
+    let _unheard = writeln!(io::stderr(), "{message}");
+}
+
+fn excerpt(name: &str, error: &ModelError, Location { line, text, span, .. }: &Location) -> String {
+    let station: String = error.station.as_ref().map_or(String::new(), |station| format!("{station}: "));
+    let title: String = text::plain(&format!("{station}{}", error.message));
+    let [before, at_fault, after] =
+        [&text[..span.start], &text[span.clone()], &text[span.end..]].map(|part| text::plain(&part.replace('\t', " ")));
+    let (source, name) = ([before.as_str(), &at_fault, &after].concat(), text::plain(name));
+    let mark = AnnotationKind::Primary.span(before.len()..before.len() + at_fault.len());
+    let report = [Level::ERROR
+        .primary_title(&title)
+        .element(Snippet::source(&source).line_start(*line).path(&name).annotation(mark))];
+    let has_colour: bool =
+        io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+    if has_colour { Renderer::styled() } else { Renderer::plain() }.render(&report)
+}

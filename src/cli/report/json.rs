@@ -1,0 +1,20 @@
+//! Numbers in JSON.
+
+use gluepoll::Number;
+use serde_json::Value;
+
+/// A finite `f64` is a JSON number. Anything that a JSON reader would round is a string.
+pub fn number(value: &Number) -> Value {
+    match value {
+        Number::Float(value) if value.is_finite() => (*value).into(),
+        other => other.to_string().into(),
+    }
+}
+
+pub fn numbers(values: &[Number]) -> Value {
+    values.iter().map(number).collect()
+}
+
+pub fn optional(value: Option<&Number>) -> Value {
+    value.map_or(Value::Null, number)
+}

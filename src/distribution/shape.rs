@@ -1,0 +1,118 @@
+//! A distribution scaled to mean 1.
+
+use num_rational::BigRational;
+use num_traits::{One, ToPrimitive};
+
+use super::PhaseType;
+use crate::arithmetic::Parameter;
+use crate::limits::MAX_ORDER;
+
+/// Pairs of a positive probability and a size.
+pub(crate) type Mixture = Vec<(Parameter, Parameter)>;
+
+/// The spread of a lognormal, in the form in which it was given, since only that one is rational.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Spread {
+    Scv(Parameter),
+    LogVariance(Parameter),
+}
+
+/// A distribution with mean 1.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Shape {
+    Deterministic,
+    /// Exponential and Erlang too: `phases` is the shape when that is whole.
+    Gamma {
+        shape: Parameter,
+        phases: Option<usize>,
+    },
+    Hyperexponential(Mixture),
+    PhaseType(PhaseType),
+    Uniform {
+        min: Parameter,
+        max: Parameter,
+    },
+    Discrete(Mixture),
+    Lognormal(Spread),
+    Weibull {
+        shape: Parameter,
+    },
+    /// `moments` is how many are finite.
+    Pareto {
+        shape: Parameter,
+        moments: usize,
+    },
+    /// E[Tⁿ] / n! for n = 1, 2, …
+    Moments(Vec<Parameter>),
+}
+
+impl Shape {
+    pub fn gamma(shape: BigRational) -> Self {
+        let phases: Option<usize> = shape.is_integer().then(|| shape.to_integer().to_usize().unwrap_or(usize::MAX));
+        Self::Gamma { shape: Parameter::new(shape), phases }
+    }
+
+    pub fn pareto(shape: BigRational) -> Self {
+        let moments: usize = shape.ceil().to_integer().to_usize().map_or(usize::MAX, |ceiling| ceiling - 1);
+        Self::Pareto { shape: Parameter::new(shape), moments }
+    }
+
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Deterministic => "deterministic",
+            Self::Gamma { phases: Some(1), .. } => "exponential",
+            Self::Gamma { .. } => "gamma",
+            Self::Hyperexponential(_) => "hyperexponential",
+            Self::PhaseType(_) => "phase-type",
+            Self::Uniform { .. } => "uniform",
+            Self::Discrete(_) => "discrete",
+            Self::Lognormal(_) => "lognormal",
+            Self::Weibull { .. } => "weibull",
+            Self::Pareto { .. } => "pareto",
+            Self::Moments(_) => "moments",
+        }
+    }
+
+    pub fn is_exponential(&self) -> bool {
+        matches!(self, Self::Gamma { phases: Some(1), .. })
+    }
+
+    /// How many moments are finite and known; more than any order needs if all are.
+    pub fn moment_count(&self) -> usize {
+        match self {
+            Self::Pareto { moments, .. } => *moments,
+            Self::Moments(series) => series.len(),
+            _ => MAX_ORDER + 1,
+        }
+    }
+
+    pub fn has_rational_moments(&self) -> bool {
+        match self {
+            Self::Lognormal(spread) => matches!(spread, Spread::Scv(_)),
+            Self::Weibull { shape } => shape.exact.numer().is_one(),
+            _ => true,
+        }
+    }
+
+    /// Whether every parameter is well inside the range of `f64`.
+    pub fn fits_double(&self) -> bool {
+        match self {
+            Self::Deterministic => true,
+            Self::Gamma { shape: only, .. }
+            | Self::Weibull { shape: only }
+            | Self::Lognormal(Spread::Scv(only) | Spread::LogVariance(only)) => only.fits_double(),
+            // Moments divide by shape − n, which a rounded shape must not have lost.
+            Self::Pareto { shape, .. } => {
+                shape.fits_double() && (shape.exact.is_integer() || shape.rounded.fract() != 0.0)
+            }
+            Self::Hyperexponential(parts) | Self::Discrete(parts) => {
+                parts.iter().all(|(probability, size)| probability.fits_double() && size.fits_double())
+            }
+            Self::PhaseType(chain) => {
+                chain.initial.iter().chain(&chain.moves).chain(&chain.exits).all(Parameter::fits_double)
+            }
+            Self::Uniform { min, max } => min.fits_double() && max.fits_double(),
+            Self::Moments(series) => series.iter().all(Parameter::fits_double),
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! The engine in `f64`, on one model or on a register of them.
+
+use std::sync::Arc;
+
+use gluepoll_codegen::monomials::Monomials;
+use pulp::bytemuck;
+
+use super::embedded::Embedded;
+use super::fixed_point::RESTART;
+use super::inputs::Inputs;
+use super::observe::{Observed, Observer};
+use super::runner::Runner;
+use crate::InstructionSet;
+use crate::arithmetic::DOUBLE;
+use crate::arithmetic::float::{self, Lanes, MODERATE, Packed, Single};
+use crate::kernel::Finder;
+use crate::options::Reporter;
+use crate::task::Task;
+
+/// Restarts of GMRES before `f64` gives up, and long floats take over.
+const MAX_ROUNDS: usize = 12;
+
+/// An engine whose instruction set was chosen at run time.
+pub(crate) trait FloatEngine: Send {
+    /// How many models it solves at once.
+    fn lanes(&self) -> usize;
+    fn load(&mut self, lane: usize, inputs: &Inputs<f64>);
+    fn run(&mut self, progress: &Reporter);
+    /// Copies out one lane. Its error is infinite if underflow or overflow may have touched its state.
+    fn read(&self, lane: usize, out: &mut Observed<f64>);
+}
+
+/// An engine for the instruction set of `task`, with several lanes if `packed` and the set has them.
+pub(crate) fn float_engine(task: &Task, packed: bool) -> Box<dyn FloatEngine> {
+    let kernels = task.kernels;
+    match (task.instruction_set, float::detect(), packed) {
+        (InstructionSet::Portable, ..) | (_, (None, _), _) => boxed(DOUBLE, kernels.map(|set| set.portable), task),
+        (InstructionSet::Avx512, (_, Some(simd)), true) => {
+            boxed(Packed(simd), kernels.map(|set| set.wide_vector), task)
+        }
+        (_, (Some(simd), _), true) => boxed(Packed(simd), kernels.map(|set| set.vector), task),
+        (_, (Some(simd), _), false) => boxed(Single(simd), kernels.map(|set| set.fused), task),
+    }
+}
+
+fn boxed<A: Lanes + Send + 'static>(ar: A, finder: Option<Finder<A>>, task: &Task) -> Box<dyn FloatEngine> {
+    let runner = Runner::native(ar, Arc::new(Monomials::new(task.stations, task.degree)), task.degree, finder);
+    Box::new(Engine {
+        inputs: Inputs::new(task.stations, task.degree, runner.ar.zero()),
+        observed: Observed::new(task, runner.ar.zero()),
+        observer: Observer::new(&runner, task),
+        embedded: Embedded::new(runner, false, RESTART, MAX_ROUNDS),
+    })
+}
+
+struct Engine<A: Lanes> {
+    inputs: Inputs<A::Value>,
+    embedded: Embedded<A>,
+    observer: Observer<A>,
+    observed: Observed<A::Value>,
+}
+
+impl<A: Lanes + Send> FloatEngine for Engine<A> {
+    fn lanes(&self) -> usize {
+        A::COUNT
+    }
+
+    fn load(&mut self, lane: usize, inputs: &Inputs<f64>) {
+        let interleaved: &mut [f64] = bytemuck::cast_slice_mut(&mut self.inputs.values);
+        for (register, &value) in interleaved.chunks_exact_mut(A::COUNT).zip(&inputs.values) {
+            register[lane] = value;
+        }
+    }
+
+    fn run(&mut self, progress: &Reporter) {
+        let error: A::Value = self.embedded.solve(&self.inputs, None, progress);
+        let Embedded { runner, state, .. } = &mut self.embedded;
+        let roundoff: A::Value = runner.ar.roundoff();
+        self.observer.observe(runner, &self.inputs, state, [&error, &roundoff], &mut self.observed);
+    }
+
+    fn read(&self, lane: usize, out: &mut Observed<f64>) {
+        let in_lane = |register: &A::Value| bytemuck::cast_slice::<A::Value, f64>(std::slice::from_ref(register))[lane];
+        out.convert_from(&self.observed, in_lane);
+        if !(0.0..MODERATE).contains(&in_lane(&self.embedded.extent)) {
+            out.error = f64::INFINITY;
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! Exact moments of cyclic polling systems with retrials and glue periods.
+//!
+//! One server visits the stations in turn. Customers wait in an orbit, and are served only if they
+//! arrive or retry during the glue period just before a visit. The model is that of Abidini, Boxma,
+//! Kim, Kim and Resing, *Performance analysis of polling systems with retrials and glue periods*,
+//! Queueing Systems 87 (2017).
+//!
+//! ```
+//! use gluepoll::{Distribution, Model, Options, Station};
+//!
+//! let station = Station::new(0.1, Distribution::exponential(1.5)?, Distribution::erlang(2, 2)?)
+//!     .glue(Distribution::exponential(1)?, 2);
+//! let model = Model::builder().stations(vec![station; 5]).build()?;
+//!
+//! let solution = gluepoll::solve(&model, &Options::new().order(4))?;
+//! assert_eq!(solution.stations[0].mean_wait.rounded(9).to_string(), "69");
+//! println!("fourth moment of station 1: {}", solution.stations[0].total.raw[3]);
+//! # Ok::<(), gluepoll::Error>(())
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | describe a system | [`Model`], [`Station`], [`Distribution`], [`example`] |
+//! | solve it, in floats or exactly | [`solve()`], [`Options`], [`Solution`] |
+//! | solve many | [`Solver`], [`Batch`], [`Sweep`] |
+//! | check a result | [`verify()`], [`simulate()`], [`coefficients()`] |
+//! | choose glue lengths | [`optimize()`], [`approximate`] |
+//!
+//! Parallel work runs on the current [rayon](https://docs.rs/rayon) pool, and results never depend
+//! on its size. Without the default feature `cli`, the command line and plotting crates are left out.
+
+// Generated code names this crate as its users do.
+extern crate self as gluepoll;
+
+mod analysis;
+mod arithmetic;
+mod cost;
+mod distribution;
+mod engine;
+mod epoch;
+mod error;
+mod examples;
+mod figures;
+pub mod kernel;
+mod keyword;
+pub mod limits;
+mod model;
+mod number;
+mod options;
+mod paper;
+mod quantity;
+mod reader;
+mod simulation;
+mod solution;
+mod solve;
+mod study;
+mod task;
+
+pub use analysis::approximate::{Approximation, approximate};
+pub use analysis::coefficients::{Coefficient, Family, coefficients};
+pub use analysis::formulas::{Formula, Term, formulas};
+pub use analysis::optimize::{Design, Objective, OptimizeOptions, Optimum, optimize};
+pub use analysis::verify::{Check, Verdict, Verification, verify};
+pub use arithmetic::float::InstructionSet;
+pub use distribution::Distribution;
+pub use epoch::Epoch;
+pub use error::{Error, Location, ModelError, StationLabel};
+pub use examples::{EXAMPLES, Example, example};
+pub use model::{Model, ModelBuilder, Path, Station};
+pub use num_rational::BigRational;
+pub use number::{Decimal, Number};
+pub use options::{KernelKind, Method, Options, Precision, Progress};
+pub use quantity::Quantity;
+pub use simulation::{Estimate, PERCENTILES, SimulatedStation, Simulation, SimulationOptions, simulate};
+pub use solution::{JointMoment, Moments, Solution, StationSolution, Warning, Workload};
+pub use solve::{Solver, solve};
+pub use study::{Axis, Batch, Column, Metric, Row, Sweep};

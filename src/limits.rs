@@ -1,0 +1,36 @@
+//! The fixed limits. Memory and work have limits that [`Options`](crate::Options) can raise.
+
+/// The size of a model file, or of one line of a batch.
+pub const MAX_FILE_BYTES: usize = 16 << 20;
+/// The depth of tables and lists in a model file.
+pub const MAX_NESTING: usize = 16;
+/// The digits of one number in a model.
+pub const MAX_NUMBER_DIGITS: usize = 10_000;
+/// The magnitude of a number's exponent.
+pub const MAX_EXPONENT: u32 = 1000;
+/// The stations of a model.
+pub const MAX_STATIONS: usize = 100_000;
+/// The phases of a phase-type time.
+pub const MAX_PHASES: usize = 100;
+/// The moments listed for a time.
+pub const MAX_MOMENTS: usize = 200;
+/// The shape of an Erlang glue in an exact run.
+pub const MAX_EXACT_ERLANG_SHAPE: usize = 1000;
+/// The magnitude of a lognormal's `log_mean` and `log_sd`.
+pub const MAX_LOG_PARAMETER: f64 = 100.0;
+/// The least shape of a Weibull time.
+pub const MIN_WEIBULL_SHAPE: f64 = 0.01;
+/// The order of a moment.
+pub const MAX_ORDER: usize = 1000;
+/// The significant digits of a result.
+pub const MAX_DIGITS: usize = 10_000;
+/// The points of a sweep.
+pub const MAX_POINTS: u64 = 1_000_000_000;
+/// The coefficients, or the terms of their formulas, in one listing. Long entries count as several.
+pub const MAX_LISTED: usize = 1_000_000;
+/// The order of the coefficients' formulas.
+pub const MAX_FORMULA_ORDER: usize = 30;
+/// The order of a simulated moment.
+pub const MAX_SIMULATED_ORDER: usize = 16;
+/// The customers in a simulated system at one time.
+pub const MAX_SIMULATED_CUSTOMERS: usize = 10_000_000;

@@ -1,0 +1,181 @@
+//! A polling system: its stations, in the order of the server's visits.
+
+mod setting;
+mod solvable;
+mod station;
+
+use num_rational::BigRational;
+use num_traits::{One, Signed, Zero};
+pub use setting::Path;
+pub use station::Station;
+pub(crate) use station::{CheckedStation, Glue, Rates};
+
+use crate::Number;
+use crate::arithmetic::{Arithmetic, Field, Irrational, LongFloats, Parameter, Rationals, Scalar};
+use crate::error::{Error, Result, StationLabel};
+use crate::limits::MAX_STATIONS;
+
+/// The precision at which an irrational load is compared with 1, and scaled.
+const IRRATIONAL_LOAD_BITS: usize = 1024;
+
+/// A polling system. Build one, or read one with [`Model::parse`].
+///
+/// ```
+/// use gluepoll::{Distribution, Model, Station};
+///
+/// let port = Station::new(0.2, Distribution::exponential(1)?, Distribution::deterministic(0.5)?)
+///     .glue(Distribution::erlang(2, 1)?, 3);
+/// let model = Model::builder().station(port.clone().name("port A")).station(port).build()?;
+/// assert_eq!(model.load(), 0.4);
+/// # Ok::<(), gluepoll::Error>(())
+/// ```
+///
+/// An unstable model can be built, so that [`Model::set`] can still bring its load down. Every
+/// analysis refuses it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Model {
+    pub(crate) stations: Vec<CheckedStation>,
+    /// The stations' rates and means, rounded.
+    pub(crate) rates: Vec<Rates<f64>>,
+    /// Whether every number is well inside the range of `f64`.
+    pub(crate) fits_double: bool,
+    /// Whether `load` was set on irrational service times, so that the arrival rates are rounded.
+    pub(crate) has_rounded_rates: bool,
+    load: Parameter,
+    stability: Result<()>,
+}
+
+/// Collects the stations of a [`Model`].
+#[derive(Clone, Debug, Default)]
+pub struct ModelBuilder {
+    stations: Vec<Station>,
+}
+
+impl ModelBuilder {
+    /// Adds the next station of the cycle.
+    #[must_use]
+    pub fn station(self, station: Station) -> Self {
+        self.stations([station])
+    }
+
+    /// Adds several stations, in order.
+    #[must_use]
+    pub fn stations(mut self, stations: impl IntoIterator<Item = Station>) -> Self {
+        self.stations.extend(stations);
+        self
+    }
+
+    /// Checks every station's numbers.
+    pub fn build(self) -> Result<Model> {
+        let checked = self.stations.into_iter().enumerate().map(|(index, station)| {
+            let label = StationLabel { number: index + 1, name: station.name.clone() };
+            station.check().map_err(|error| error.at_station(label))
+        });
+        Model::from_checked(checked.collect::<Result<_>>()?)
+    }
+}
+
+impl Model {
+    /// An empty builder.
+    pub fn builder() -> ModelBuilder {
+        ModelBuilder::default()
+    }
+
+    pub(crate) fn from_checked(mut stations: Vec<CheckedStation>) -> Result<Self> {
+        if stations.is_empty() {
+            return Err(Error::model("the model has no station; add a [[station]] table"));
+        }
+        if stations.len() > MAX_STATIONS {
+            return Err(Error::Limit(format!(
+                "the model has {} stations, and the limit is {MAX_STATIONS}",
+                stations.len()
+            )));
+        }
+        // Neighbours with one glue shape share it, so that the solver sees their weights are equal.
+        for index in 1..stations.len() {
+            if let [CheckedStation { glue: Some(previous), .. }, CheckedStation { glue: Some(glue), .. }] =
+                &mut stations[index - 1..=index]
+                && previous.length.shape == glue.length.shape
+            {
+                glue.length = glue.length.with_shape_of(&previous.length);
+            }
+        }
+        let (load, is_exact) = total_load(&stations);
+        Ok(Self {
+            rates: stations.iter().map(CheckedStation::rounded_rates).collect(),
+            fits_double: stations.iter().all(CheckedStation::fits_double),
+            has_rounded_rates: false,
+            stability: stability(&stations, &load, is_exact),
+            load: Parameter::new(load),
+            stations,
+        })
+    }
+
+    /// The number of stations.
+    pub fn station_count(&self) -> usize {
+        self.stations.len()
+    }
+
+    /// The name of each station; one without a name is called by its number.
+    pub fn station_names(&self) -> Vec<String> {
+        self.stations
+            .iter()
+            .zip(1..)
+            .map(|(station, number): (_, usize)| station.name.clone().unwrap_or_else(|| number.to_string()))
+            .collect()
+    }
+
+    /// The load ρ = Σ λᵢE(Bᵢ), rounded to an `f64`.
+    pub fn load(&self) -> f64 {
+        self.load.rounded
+    }
+
+    /// 1 − ρ.
+    pub(crate) fn slack(&self) -> BigRational {
+        Rationals.sub(&BigRational::one(), &self.load.exact)
+    }
+
+    pub(crate) fn label(&self, index: usize) -> StationLabel {
+        StationLabel { number: index + 1, name: self.stations[index].name.clone() }
+    }
+
+    /// Refuses a model that has no steady state.
+    pub(crate) fn check_stable(&self) -> Result<()> {
+        self.stability.clone()
+    }
+
+    /// The stations' rates and means in another arithmetic.
+    pub(crate) fn rates_in<A: Scalar>(&self, ar: &A) -> Result<Vec<Rates<A::Value>>, Irrational> {
+        self.stations.iter().map(|station| station.rates_in(ar)).collect()
+    }
+}
+
+/// The load, and whether it is exact rather than rounded to [`IRRATIONAL_LOAD_BITS`].
+fn total_load(stations: &[CheckedStation]) -> (BigRational, bool) {
+    let (mut load, mut is_exact): (BigRational, bool) = (BigRational::zero(), true);
+    for station in stations.iter().filter(|station| !station.arrival_rate.exact.is_zero()) {
+        let mean: BigRational = station.service.mean_in(&Rationals).unwrap_or_else(|Irrational| {
+            is_exact = false;
+            LongFloats::to_rational(&station.service.long_mean(IRRATIONAL_LOAD_BITS))
+        });
+        load = Rationals.mul_add(&station.arrival_rate.exact, &mean, &load);
+    }
+    (load, is_exact)
+}
+
+fn stability(stations: &[CheckedStation], load: &BigRational, is_exact: bool) -> Result<()> {
+    let slack: BigRational = Rationals.sub(&BigRational::one(), load);
+    let doubt =
+        BigRational::new_raw(u32::from(!is_exact).into(), num_bigint::BigInt::one() << (IRRATIONAL_LOAD_BITS - 64));
+    if !Rationals.sub(&slack, &doubt).is_positive() {
+        let load: Number = match is_exact {
+            true => Number::Exact(Box::new(load.clone())),
+            false => Number::nearest(&LongFloats::new(64).rational(load)),
+        };
+        return Err(Error::Unstable { load: Box::new(load) });
+    }
+    if stations.iter().all(|station| station.switchover.is_zero() && station.glue.is_none()) {
+        return Err(Error::model("the cycle has no idle time: give some station a switchover or a glue period"));
+    }
+    Ok(())
+}

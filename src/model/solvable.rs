@@ -1,0 +1,100 @@
+//! What a model's distributions allow to be computed.
+
+use super::Model;
+use crate::Precision;
+use crate::arithmetic::{Field, Rationals};
+use crate::distribution::Shape;
+use crate::error::{Error, Result};
+use crate::limits::MAX_EXACT_ERLANG_SHAPE;
+
+/// Digits that stay right when `load` was set on a model with an irrational load.
+const DIGITS_WITH_ROUNDED_RATES: usize = 200;
+
+impl Model {
+    /// Refuses a model whose moments of `order` cannot be computed in `precision`.
+    pub(crate) fn check_solvable(&self, order: usize, precision: Precision) -> Result<()> {
+        for (index, station) in self.stations.iter().enumerate() {
+            if let Some(shape) = station.retrial_shape() {
+                self.check_glue(index, shape, precision)?;
+            }
+        }
+        self.check_moments(order, precision)
+    }
+
+    /// The bits that moments up to `degree` lose, which happens for a Pareto shape just above it.
+    pub(crate) fn moment_loss(&self, degree: usize) -> usize {
+        let gaps =
+            self.stations.iter().flat_map(|station| station.times()).filter_map(|(_, time)| match &*time.shape {
+                Shape::Pareto { shape, .. } => Some(Rationals.sub(&shape.exact, &Rationals.count(degree))),
+                _ => None,
+            });
+        gaps.map(|gap| gap.denom().bits().saturating_sub(gap.numer().bits()) as usize).max().unwrap_or(0)
+    }
+
+    fn check_glue(&self, index: usize, shape: &Shape, precision: Precision) -> Result<()> {
+        let unsupported = |reason: String| Err(Error::Unsupported { station: self.label(index), reason });
+        let irrational = |reason: String| Err(Error::NotRational { station: self.label(index), reason });
+        match shape {
+            Shape::Moments(_) => {
+                unsupported("the glue needs a whole distribution: moments alone do not tell who sticks".to_owned())
+            }
+            Shape::Lognormal(_) | Shape::Weibull { .. } | Shape::Pareto { .. } => unsupported(format!(
+                "{} glue has no exact solution; estimate this model with `gluepoll simulate`",
+                shape.name()
+            )),
+            _ if precision != Precision::Exact => Ok(()),
+            Shape::Gamma { phases: None, .. } => {
+                irrational("the gamma glue's shape is not whole, which puts a root in the chance to stick".to_owned())
+            }
+            Shape::Gamma { phases: Some(phases), .. } if *phases > MAX_EXACT_ERLANG_SHAPE => {
+                Err(Error::Limit(format!(
+                    "{}: an exact run takes Erlang glue up to shape {MAX_EXACT_ERLANG_SHAPE}; use --digits D",
+                    self.label(index)
+                )))
+            }
+            Shape::Gamma { .. } | Shape::Hyperexponential(_) | Shape::PhaseType(_) => Ok(()),
+            Shape::Deterministic | Shape::Uniform { .. } | Shape::Discrete(_) => {
+                irrational(format!("{} glue puts e^(−νG) in the chance to stick", shape.name()))
+            }
+        }
+    }
+
+    /// Refuses a model in which some time lacks the `order` + 1 moments, or lacks them in `precision`.
+    pub(crate) fn check_moments(&self, order: usize, precision: Precision) -> Result<()> {
+        let times = || {
+            self.stations
+                .iter()
+                .enumerate()
+                .flat_map(|(index, station)| station.times().map(move |(name, time)| (index, name, time)))
+        };
+        if let Some((index, time, distribution)) = times().min_by_key(|entry| entry.2.shape.moment_count())
+            && let count = distribution.shape.moment_count()
+            && count <= order
+        {
+            let infinite: bool = matches!(*distribution.shape, Shape::Pareto { .. });
+            return Err(Error::MissingMoment {
+                station: self.label(index),
+                time,
+                moment: count + 1,
+                infinite,
+                highest_order: count - 1,
+            });
+        }
+        let mut irrational =
+            times().filter(|(.., time)| time.exact_mean().is_none() || !time.shape.has_rational_moments());
+        if precision == Precision::Exact
+            && let Some((index, name, time)) = irrational.next()
+        {
+            let reason: String = format!("the moments of the {} {name} are irrational", time.shape.name());
+            return Err(Error::NotRational { station: self.label(index), reason });
+        }
+        if self.has_rounded_rates
+            && (precision == Precision::Exact || precision.digits() > Some(DIGITS_WITH_ROUNDED_RATES))
+        {
+            return Err(Error::Limit(format!(
+                "setting the load of irrational service times is right to {DIGITS_WITH_ROUNDED_RATES} digits only; set the arrival rates instead"
+            )));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,141 @@
+//! One station: as a user describes it, and once its numbers are checked.
+
+use crate::arithmetic::{Irrational, Parameter, Scalar};
+use crate::distribution::{Distribution, Shape};
+use crate::error::{Error, Result};
+use crate::quantity::Quantity;
+
+/// A station for [`Model::builder`](crate::Model::builder). Without [`Station::glue`] it is an
+/// ordinary gated station.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Station {
+    pub(super) name: Option<String>,
+    arrival_rate: Quantity,
+    service: Distribution,
+    switchover: Distribution,
+    glue: Option<(Distribution, Quantity)>,
+    weight: Quantity,
+}
+
+impl Station {
+    /// A station with Poisson arrivals at `arrival_rate` (λ), a `service` time (B), and a
+    /// `switchover` time (S) from here to the next station.
+    pub fn new(arrival_rate: impl Into<Quantity>, service: Distribution, switchover: Distribution) -> Self {
+        Self { name: None, arrival_rate: arrival_rate.into(), service, switchover, glue: None, weight: 1.into() }
+    }
+
+    /// Adds a glue period (G) before each visit, and the rate (ν) at which each orbiting customer
+    /// retries. With an infinite rate everybody sticks, and the glue is a set-up time.
+    pub fn glue(self, length: Distribution, retrial_rate: impl Into<Quantity>) -> Self {
+        Self { glue: Some((length, retrial_rate.into())), ..self }
+    }
+
+    /// Names the station in reports and errors.
+    pub fn name(self, name: impl Into<String>) -> Self {
+        Self { name: Some(name.into()), ..self }
+    }
+
+    /// Sets the cost (c) per unit of mean wait, which [`optimize`](crate::optimize()) uses. It is 1 by default.
+    pub fn weight(self, weight: impl Into<Quantity>) -> Self {
+        Self { weight: weight.into(), ..self }
+    }
+
+    pub(crate) fn check(self) -> Result<CheckedStation> {
+        Ok(CheckedStation {
+            name: self.name,
+            arrival_rate: Parameter::new(self.arrival_rate.nonnegative("arrival_rate")?),
+            service: self.service,
+            switchover: self.switchover,
+            glue: self.glue.map(|(length, rate)| Glue::new(length, Glue::check_rate(rate)?)).transpose()?,
+            weight: Parameter::new(self.weight.nonnegative("weight")?),
+        })
+    }
+}
+
+/// A glue period of positive mean.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Glue {
+    pub length: Distribution,
+    /// Positive; `None` is infinite.
+    pub retrial_rate: Option<Parameter>,
+}
+
+impl Glue {
+    pub fn new(length: Distribution, retrial_rate: Option<Parameter>) -> Result<Self> {
+        if length.is_zero() {
+            let complaint = "is 0, so no customer would ever stick; for an ordinary gated station, leave out `glue` and `retrial_rate`";
+            return Err(Error::value("glue", complaint));
+        }
+        Ok(Self { length, retrial_rate })
+    }
+
+    pub fn check_rate(rate: Quantity) -> Result<Option<Parameter>> {
+        if rate.is_infinite() { Ok(None) } else { Ok(Some(Parameter::new(rate.positive("retrial_rate")?))) }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct CheckedStation {
+    pub name: Option<String>,
+    pub arrival_rate: Parameter,
+    pub service: Distribution,
+    pub switchover: Distribution,
+    pub glue: Option<Glue>,
+    pub weight: Parameter,
+}
+
+/// The numbers of a station that can change while its distributions keep their shapes.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Rates<V> {
+    pub arrival_rate: V,
+    /// `None` where everybody sticks.
+    pub retrial_rate: Option<V>,
+    pub mean_service: V,
+    pub mean_switchover: V,
+    /// 0 at an ordinary gated station.
+    pub mean_glue: V,
+}
+
+impl CheckedStation {
+    pub fn retrial_rate(&self) -> Option<&Parameter> {
+        self.glue.as_ref()?.retrial_rate.as_ref()
+    }
+
+    /// The shape of the glue, if customers can miss it.
+    pub fn retrial_shape(&self) -> Option<&Shape> {
+        self.glue.as_ref().filter(|glue| glue.retrial_rate.is_some()).map(|glue| &*glue.length.shape)
+    }
+
+    /// Each time with its key.
+    pub fn times(&self) -> impl Iterator<Item = (&'static str, &Distribution)> {
+        let glue = self.glue.iter().map(|glue| ("glue", &glue.length));
+        [("service", &self.service), ("switchover", &self.switchover)].into_iter().chain(glue)
+    }
+
+    pub(super) fn fits_double(&self) -> bool {
+        self.arrival_rate.fits_double()
+            && self.retrial_rate().is_none_or(Parameter::fits_double)
+            && self.times().all(|(_, time)| time.fits_double())
+    }
+
+    pub(super) fn rounded_rates(&self) -> Rates<f64> {
+        Rates {
+            arrival_rate: self.arrival_rate.rounded,
+            retrial_rate: self.retrial_rate().map(|rate| rate.rounded),
+            mean_service: self.service.mean(),
+            mean_switchover: self.switchover.mean(),
+            mean_glue: self.glue.as_ref().map_or(0.0, |glue| glue.length.mean()),
+        }
+    }
+
+    pub(super) fn rates_in<A: Scalar>(&self, ar: &A) -> Result<Rates<A::Value>, Irrational> {
+        Ok(Rates {
+            arrival_rate: ar.parameter(&self.arrival_rate),
+            retrial_rate: self.retrial_rate().map(|rate| ar.parameter(rate)),
+            mean_service: self.service.mean_in(ar)?,
+            mean_switchover: self.switchover.mean_in(ar)?,
+            mean_glue: self.glue.as_ref().map_or(Ok(ar.zero()), |glue| glue.length.mean_in(ar))?,
+        })
+    }
+}

@@ -1,0 +1,127 @@
+//! The paper's linear system for one degree, by its iteration (Theorem 3) or by LU.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::{Equations, ScaledMoments};
+use crate::arithmetic::{DOUBLE, Double, Scalar};
+use crate::error::{Error, Result};
+use crate::{Method, Options};
+
+/// The iteration stops when no step is more than this share of its equation's constant term, which
+/// is then also a bound on the relative error.
+const TOLERANCE: f64 = 1e-12;
+/// Enough for a load of 0.9999.
+const MAX_SWEEPS: f64 = 1e7;
+
+/// x = Wx + b, with W by rows.
+struct System {
+    constants: Vec<f64>,
+    row_ends: Vec<usize>,
+    columns: Vec<u32>,
+    weights: Vec<f64>,
+    /// The most terms in one equation.
+    longest: usize,
+}
+
+impl System {
+    fn new(equations: &Equations<Double>, phi: &ScaledMoments<f64>) -> Self {
+        let degree: usize = phi.len();
+        let mut system =
+            Self { constants: Vec::new(), row_ends: Vec::new(), columns: Vec::new(), weights: Vec::new(), longest: 0 };
+        for i in 0..equations.stations.len() {
+            for l in 0..equations.tuples.counts[degree] {
+                let (mut constant, mut terms): (f64, usize) = (0.0, 0);
+                equations.recurrence(i, l, degree, |source_degree, position, weight| {
+                    terms += 1;
+                    if source_degree < degree {
+                        constant += weight * phi[source_degree][position];
+                    } else {
+                        system.columns.push(position as u32);
+                        system.weights.push(weight);
+                    }
+                });
+                system.constants.push(constant);
+                system.row_ends.push(system.columns.len());
+                system.longest = system.longest.max(terms);
+            }
+        }
+        system
+    }
+
+    fn rows(&self) -> impl Iterator<Item = impl Iterator<Item = (usize, f64)>> {
+        self.row_ends.iter().scan(0, |start, &end| {
+            let range = std::mem::replace(start, end)..end;
+            Some(
+                self.columns[range.clone()]
+                    .iter()
+                    .map(|&column| column as usize)
+                    .zip(self.weights[range].iter().copied()),
+            )
+        })
+    }
+
+    fn sweep(&self, x: &[f64], next: &mut [f64]) {
+        for ((next, row), &constant) in next.iter_mut().zip(self.rows()).zip(&self.constants) {
+            *next = row.fold(constant, |sum, (column, weight)| sum + weight * x[column]);
+        }
+    }
+
+    /// From 0 the iterates rise to the solution.
+    fn iterate(&self, max_work: f64) -> Result<Vec<f64>> {
+        let (mut x, mut next): (Vec<f64>, Vec<f64>) = (vec![0.0; self.constants.len()], self.constants.clone());
+        let sweeps: usize = MAX_SWEEPS.min(max_work / self.weights.len() as f64) as usize;
+        for _ in 0..sweeps {
+            self.sweep(&x, &mut next);
+            std::mem::swap(&mut x, &mut next);
+            if !x.iter().zip(&next).zip(&self.constants).any(|((new, old), constant)| new - old > TOLERANCE * constant)
+            {
+                return Ok(x);
+            }
+        }
+        Err(Error::Computation(format!(
+            "the paper's iteration did not converge in {sweeps} sweeps; use --method direct or fast"
+        )))
+    }
+
+    /// Solves for x / b, whose entries are alike in size, and refines the result twice.
+    fn eliminate(&self) -> Result<Vec<f64>> {
+        let (len, scales) = (self.constants.len(), &self.constants);
+        let mut matrix: DMatrix<f64> = DMatrix::identity(len, len);
+        for (index, row) in self.rows().enumerate() {
+            row.for_each(|(column, weight)| matrix[(index, column)] -= weight * scales[column] / scales[index]);
+        }
+        let factors = matrix.lu();
+        let (mut x, mut next): (Vec<f64>, Vec<f64>) = (vec![0.0; len], vec![0.0; len]);
+        for _ in 0..3 {
+            self.sweep(&x, &mut next);
+            let residual: DVector<f64> = DVector::from_fn(len, |row, _| (next[row] - x[row]) / scales[row]);
+            let singular = || Error::Computation("the paper's system is singular in f64; use --method fast".to_owned());
+            let correction: DVector<f64> = factors.solve(&residual).ok_or_else(singular)?;
+            (0..len).for_each(|row| x[row] += correction[row] * scales[row]);
+        }
+        Ok(x)
+    }
+}
+
+/// The moments of the next degree, and the relative error that they add.
+pub(super) fn solve(
+    equations: &Equations<Double>,
+    phi: &ScaledMoments<f64>,
+    options: &Options,
+) -> Result<(Vec<f64>, f64)> {
+    let system = System::new(equations, phi);
+    let x: Vec<f64> =
+        if options.method == Method::Direct { system.eliminate()? } else { system.iterate(options.max_work)? };
+    let mut next: Vec<f64> = vec![0.0; x.len()];
+    system.sweep(&x, &mut next);
+    // W is nonnegative, so a residual within ε·b puts x within 1 ± ε. Its weights hold no higher moment.
+    let degree: f64 = phi.len() as f64;
+    let in_constants: f64 = DOUBLE.roundings(system.longest as f64 + degree * equations.roundings);
+    let errors = system.rows().enumerate().map(|(index, row)| {
+        let rounding: f64 = DOUBLE.roundings(row.count() as f64 + 7.0 * degree + 10.0) * x[index].abs();
+        let is_in_range: bool = system.constants[index] > 1e-250 && x[index].is_finite();
+        if is_in_range { ((next[index] - x[index]).abs() + rounding) / system.constants[index] } else { f64::INFINITY }
+    });
+    let error: f64 = errors.fold(0.0, f64::max) + in_constants;
+    Ok((x, error))
+}

@@ -1,0 +1,27 @@
+//! Bytes to text.
+
+use std::borrow::Cow;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::error::{Error, Result};
+
+/// Follows a byte-order mark. Without one, zero bytes mean UTF-16, and what is not UTF-8 is taken
+/// as Windows-1252: only names and comments can differ between code pages, never a number.
+pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
+    let (encoding, mark): (&Encoding, usize) = Encoding::for_bom(bytes).unwrap_or_else(|| match bytes {
+        [0, 1..=255, ..] => (UTF_16BE, 0),
+        [1..=255, 0, ..] => (UTF_16LE, 0),
+        _ if str::from_utf8(bytes).is_ok() => (UTF_8, 0),
+        _ => (WINDOWS_1252, 0),
+    });
+    match encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]) {
+        Some(text) if !text.contains('\0') => Ok(text),
+        _ => Err(Error::model(format!("the file is not valid {} text; save it as UTF-8", encoding.name()))),
+    }
+}
+
+/// `text` with every line ending in a line feed, and without the end-of-file mark of DOS.
+pub(super) fn plain_line_ends(text: &str) -> String {
+    text.trim_end_matches('\u{1a}').replace("\r\n", "\n").replace('\r', "\n")
+}

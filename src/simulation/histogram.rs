@@ -1,0 +1,54 @@
+//! Waits in bins of equal relative width.
+
+/// The top bits of an `f64` are its bin: 128 bins to a doubling, each under 0.8% wide.
+const DROPPED_BITS: u32 = f64::MANTISSA_DIGITS - 1 - 7;
+/// Doublings on either side of the time scale. Waits beyond fall in the end bins.
+const DOUBLINGS: u64 = 26;
+const BINS: usize = (2 * DOUBLINGS as usize) << 7;
+
+#[derive(Clone)]
+pub(super) struct Histogram {
+    first_bin: u64,
+    counts: Vec<u64>,
+}
+
+impl Histogram {
+    pub fn new(time_scale: f64) -> Self {
+        Self { first_bin: (time_scale.to_bits() >> DROPPED_BITS) - (DOUBLINGS << 7), counts: vec![0; BINS] }
+    }
+
+    /// The sum of one or more histograms of one time scale.
+    pub fn merged<'a>(parts: impl Iterator<Item = &'a Self>) -> Self {
+        let mut sum = Self { first_bin: 0, counts: vec![0; BINS] };
+        parts.for_each(|part| sum.absorb(part));
+        sum
+    }
+
+    pub fn absorb(&mut self, other: &Self) {
+        self.first_bin = other.first_bin;
+        self.counts.iter_mut().zip(&other.counts).for_each(|(count, other)| *count += other);
+    }
+
+    pub fn clear(&mut self) {
+        self.counts.fill(0);
+    }
+
+    #[inline]
+    pub fn record(&mut self, wait: f64) {
+        self.counts[((wait.to_bits() >> DROPPED_BITS).saturating_sub(self.first_bin) as usize).min(BINS - 1)] += 1;
+    }
+
+    /// The wait that `percent` of all stay below, interpolated within its bin; 0 if there are none.
+    pub fn percentile(&self, percent: u32) -> f64 {
+        let edge =
+            |bin: usize| if bin == 0 { 0.0 } else { f64::from_bits((self.first_bin + bin as u64) << DROPPED_BITS) };
+        let mut remaining: f64 = self.counts.iter().sum::<u64>() as f64 * f64::from(percent) / 100.0;
+        for (bin, &count) in self.counts.iter().enumerate().filter(|entry| *entry.1 > 0) {
+            if remaining <= count as f64 {
+                return edge(bin) + (edge(bin + 1) - edge(bin)) * remaining / count as f64;
+            }
+            remaining -= count as f64;
+        }
+        0.0
+    }
+}

@@ -1,0 +1,313 @@
+//! A customer-by-customer simulation, which shares only the model with the solver.
+
+mod estimate;
+mod histogram;
+mod queue;
+mod sampler;
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+pub use estimate::Estimate;
+use histogram::Histogram;
+use queue::{Queue, Tally};
+use rand::SeedableRng;
+use rand::rngs::Xoshiro256PlusPlus as Generator;
+use rayon::prelude::*;
+
+use crate::error::{Error, Result};
+use crate::limits::{MAX_SIMULATED_CUSTOMERS, MAX_SIMULATED_ORDER};
+use crate::options::Reporter;
+use crate::{Model, Options, Precision, Progress};
+
+/// The percentiles of the wait that are estimated.
+pub const PERCENTILES: [u32; 4] = [50, 90, 95, 99];
+
+/// Independent runs. Their number is fixed, so that the threads only decide who does which.
+const STREAMS: usize = 8;
+const BATCHES_PER_STREAM: usize = estimate::BATCHES / STREAMS;
+/// The default run has about this many customers and visits, within the cycles below.
+const DEFAULT_EVENTS: f64 = 3e7;
+const DEFAULT_CYCLES: std::ops::RangeInclusive<f64> = 3200.0..=1e6;
+/// The work of a customer or a visit, in the `f64` operations of [`Options::max_work`].
+const WORK_PER_EVENT: f64 = 100.0;
+/// The memory of a station's tallies and histograms, over all streams.
+const BYTES_PER_STATION: f64 = 1e6;
+/// A batch must span this many relaxation times, and serve this many customers at each station.
+const RELAXATIONS_PER_BATCH: f64 = 20.0;
+const CUSTOMERS_PER_BATCH: f64 = 100.0;
+
+/// The options of [`simulate`].
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct SimulationOptions {
+    cycles: Option<u64>,
+    seed: u64,
+    order: usize,
+    max_memory: f64,
+    max_work: f64,
+    progress: Reporter,
+}
+
+impl Default for SimulationOptions {
+    fn default() -> Self {
+        Self {
+            cycles: None,
+            seed: 1,
+            order: 2,
+            max_memory: Options::DEFAULT_MAX_MEMORY,
+            max_work: Options::DEFAULT_MAX_WORK,
+            progress: Reporter::default(),
+        }
+    }
+}
+
+impl SimulationOptions {
+    /// Seed 1, order 2, and a run of a few seconds.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The cycles to measure, rounded up to fill 32 batches. A quarter as many again are warm-up.
+    pub fn cycles(self, cycles: u64) -> Self {
+        Self { cycles: Some(cycles), ..self }
+    }
+
+    /// The seed. The same seed gives the same results on any number of threads.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// The highest order of the station sizes' moments.
+    pub fn order(self, order: usize) -> Self {
+        Self { order, ..self }
+    }
+
+    /// As [`Options::max_memory`].
+    pub fn max_memory(self, bytes: f64) -> Self {
+        Self { max_memory: bytes, ..self }
+    }
+
+    /// As [`Options::max_work`].
+    pub fn max_work(self, operations: f64) -> Self {
+        Self { max_work: operations, ..self }
+    }
+
+    /// Calls `callback` as the run advances.
+    pub fn on_progress(self, callback: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        Self { progress: Reporter::new(callback), ..self }
+    }
+}
+
+/// The results of [`simulate`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Simulation {
+    /// The cycles measured.
+    pub cycles: u64,
+    /// The cycles discarded before measuring, over all independent runs.
+    pub warm_up_cycles: u64,
+    /// The customers served while measuring.
+    pub customers: u64,
+    /// The share of time spent serving.
+    pub load: Estimate,
+    /// The mean cycle time.
+    pub mean_cycle: Estimate,
+    /// The estimates for each station.
+    pub stations: Vec<SimulatedStation>,
+    /// The cycles needed for intervals that can be trusted, if this run had fewer.
+    pub cycles_needed: Option<u64>,
+    /// Whether a time has so heavy a tail that some estimates have no variance, and so no valid interval.
+    pub has_heavy_tail: bool,
+}
+
+/// The estimates for one station. Those of waits are missing if nobody was served there.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SimulatedStation {
+    /// The share of time spent serving here.
+    pub load: Estimate,
+    /// The mean wait.
+    pub mean_wait: Option<Estimate>,
+    /// The mean wait plus service.
+    pub mean_sojourn: Option<Estimate>,
+    /// The wait at each of [`PERCENTILES`], when a visit serves its customers in the order in which they
+    /// stuck. At a gated station that is their order of arrival. Empty if some batch served nobody.
+    pub wait_percentiles: Vec<Estimate>,
+    /// The time-averaged raw moments of the orbit, from order 1.
+    pub orbit: Vec<Estimate>,
+    /// The same with the glued customers who wait.
+    pub waiting: Vec<Estimate>,
+    /// The same with the customer in service too.
+    pub total: Vec<Estimate>,
+}
+
+/// One batch: its length in time, and each station's tally.
+struct BatchRecord {
+    duration: f64,
+    tallies: Vec<Tally>,
+}
+
+/// Estimates waits and station sizes, with 95% confidence intervals from 32 batch means.
+///
+/// ```
+/// use gluepoll::SimulationOptions;
+///
+/// let simulation = gluepoll::simulate(&gluepoll::example("table1")?, &SimulationOptions::new().cycles(100_000))?;
+/// let wait = simulation.stations[0].mean_wait.unwrap();
+/// assert!((wait.estimate - 20.5013).abs() < 2.0 * (wait.high - wait.low));
+/// # Ok::<(), gluepoll::Error>(())
+/// ```
+pub fn simulate(model: &Model, options: &SimulationOptions) -> Result<Simulation> {
+    let idle: f64 = model.rates.iter().map(|rates| rates.mean_glue + rates.mean_switchover).sum();
+    let time_scale: f64 = idle / (1.0 - model.load());
+    let batch_cycles: u64 = plan(model, options, time_scale)?;
+    let queues =
+        || (0..model.station_count()).map(|index| Queue::new(model, index, time_scale)).collect::<Result<Vec<Queue>>>();
+    let mut seeds = Generator::seed_from_u64(options.seed);
+    let generators: Vec<Generator> = (0..STREAMS).map(|_| Generator::from_rng(&mut seeds)).collect();
+    let done = AtomicUsize::new(0);
+    let advance = |cycles: usize| {
+        options.progress.report(
+            "cycles",
+            cycles + done.fetch_add(cycles, Ordering::Relaxed),
+            batch_cycles as usize * (estimate::BATCHES + STREAMS),
+        );
+    };
+    let streams = generators
+        .into_par_iter()
+        .map(|generator| run_stream(queues()?, generator, batch_cycles, options.order, &advance));
+    let (batches, histograms): (Vec<Vec<BatchRecord>>, Vec<Vec<Histogram>>) = streams.collect::<Result<_>>()?;
+    let batches: Vec<BatchRecord> = batches.into_iter().flatten().collect();
+
+    let tallies = || batches.iter().flat_map(|batch| &batch.tallies);
+    let stations: Vec<SimulatedStation> = (0..model.station_count())
+        .map(|index| {
+            summarise(
+                &batches,
+                index,
+                &Histogram::merged(histograms.iter().map(|stream| &stream[index])),
+                options.order,
+            )
+        })
+        .collect();
+    let mean_cycle = Estimate::ratio(batches.iter().map(|batch| (batch.duration, batch_cycles as f64)));
+    Ok(Simulation {
+        cycles: batch_cycles * estimate::BATCHES as u64,
+        warm_up_cycles: batch_cycles * STREAMS as u64,
+        customers: tallies().map(|tally| tally.served).sum(),
+        load: Estimate::ratio(
+            batches.iter().map(|batch| (batch.tallies.iter().map(|tally| tally.service_time).sum(), batch.duration)),
+        ),
+        cycles_needed: Some(batch_cycles_needed(model, &stations, time_scale))
+            .filter(|&needed| needed > batch_cycles)
+            .map(|needed| needed.saturating_mul(estimate::BATCHES as u64)),
+        has_heavy_tail: model.check_moments(2 * options.order + 1, Precision::Float).is_err(),
+        mean_cycle,
+        stations,
+    })
+}
+
+/// Checks the request, and returns the cycles in a batch.
+fn plan(model: &Model, options: &SimulationOptions, mean_cycle: f64) -> Result<u64> {
+    model.check_stable()?;
+    if !(1..=MAX_SIMULATED_ORDER).contains(&options.order) || options.cycles == Some(0) {
+        return Err(Error::Request(format!(
+            "a simulation needs at least one cycle, and an order from 1 to {MAX_SIMULATED_ORDER}"
+        )));
+    }
+    sampler::check_can_sample(model)?;
+    model.check_moments(options.order, Precision::Float)?;
+    let stations: f64 = model.station_count() as f64;
+    let events: f64 = stations + mean_cycle * model.rates.iter().map(|rates| rates.arrival_rate).sum::<f64>();
+    if !model.fits_double || !(0.0..=MAX_SIMULATED_CUSTOMERS as f64).contains(&events) {
+        return Err(Error::Limit(format!(
+            "a simulation takes up to {MAX_SIMULATED_CUSTOMERS} customers a cycle, and numbers between 1e-69 and 1e69"
+        )));
+    }
+    let cycles: u64 = options
+        .cycles
+        .unwrap_or((DEFAULT_EVENTS / events).clamp(*DEFAULT_CYCLES.start(), *DEFAULT_CYCLES.end()) as u64);
+    let (bytes, work): (f64, f64) = (stations * BYTES_PER_STATION, cycles as f64 * events * WORK_PER_EVENT);
+    if !(bytes <= options.max_memory && work <= options.max_work) {
+        return Err(Error::Limit(format!(
+            "{cycles} cycles need an estimated {:.1} GB and {work:.1e} operations, against limits of {:.1} GB and {:.1e}; \
+             lower --cycles, or raise the limits with --max-memory and --max-work",
+            bytes / 1e9,
+            options.max_memory / 1e9,
+            options.max_work
+        )));
+    }
+    Ok(cycles.div_ceil(estimate::BATCHES as u64))
+}
+
+/// One independent run: a batch of warm-up from an empty system, then the batches that count.
+fn run_stream(
+    mut queues: Vec<Queue>,
+    mut generator: Generator,
+    batch_cycles: u64,
+    order: usize,
+    advance: &impl Fn(usize),
+) -> Result<(Vec<BatchRecord>, Vec<Histogram>)> {
+    const CYCLES_PER_REPORT: u64 = 256;
+    queues.iter_mut().for_each(|queue| queue.open(&mut generator));
+    let (mut now, mut batches): (f64, Vec<BatchRecord>) = (0.0, Vec::new());
+    for batch in 0..=BATCHES_PER_STREAM {
+        let start: f64 = now;
+        for first in (0..batch_cycles).step_by(CYCLES_PER_REPORT as usize) {
+            let cycles: u64 = CYCLES_PER_REPORT.min(batch_cycles - first);
+            for _ in 0..cycles {
+                for queue in &mut queues {
+                    now = queue.attend(now, &mut generator)?;
+                }
+            }
+            advance(cycles as usize);
+        }
+        let tallies = queues
+            .iter_mut()
+            .map(|queue| queue.close_batch(now, order, batch > 0, &mut generator))
+            .collect::<Result<_>>()?;
+        batches.extend((batch > 0).then_some(BatchRecord { duration: now - start, tallies }));
+    }
+    Ok((batches, queues.into_iter().map(Queue::into_waits).collect()))
+}
+
+fn summarise(batches: &[BatchRecord], index: usize, waits: &Histogram, order: usize) -> SimulatedStation {
+    let tallies = || batches.iter().map(|batch| &batch.tallies[index]);
+    let over_time = |amount: &dyn Fn(&Tally) -> f64| {
+        Estimate::ratio(batches.iter().map(|batch| (amount(&batch.tallies[index]), batch.duration)))
+    };
+    let per_customer = |amount: fn(&Tally) -> f64| {
+        tallies()
+            .any(|tally| tally.served > 0)
+            .then(|| Estimate::ratio(tallies().map(|tally| (amount(tally), tally.served as f64))))
+    };
+    let moments =
+        |count: usize| (0..order).map(|power| over_time(&|tally| tally.power_integrals[count][power])).collect();
+    let percentile = |place: usize| {
+        Estimate::around(waits.percentile(PERCENTILES[place]), tallies().map(|tally| tally.percentiles[place]))
+    };
+    SimulatedStation {
+        load: over_time(&|tally| tally.service_time),
+        mean_wait: per_customer(|tally| tally.wait_time),
+        mean_sojourn: per_customer(|tally| tally.wait_time + tally.service_time),
+        wait_percentiles: (0..PERCENTILES.len())
+            .filter(|_| tallies().all(|tally| tally.served > 0))
+            .map(percentile)
+            .collect(),
+        orbit: moments(0),
+        waiting: moments(1),
+        total: moments(2),
+    }
+}
+
+/// The system forgets its state in about (the cycles that a customer waits) / (1 − ρ) cycles.
+fn batch_cycles_needed(model: &Model, stations: &[SimulatedStation], mean_cycle: f64) -> u64 {
+    let needs =
+        model.rates.iter().zip(stations).filter(|(rates, _)| rates.arrival_rate > 0.0).map(|(rates, station)| {
+            // By Little's law this counts the customers who are still waiting too.
+            let cycles_waited: f64 = station.waiting[0].estimate / (rates.arrival_rate * mean_cycle);
+            let to_relax: f64 = RELAXATIONS_PER_BATCH * cycles_waited.max(1.0) / (1.0 - model.load());
+            to_relax.max(CUSTOMERS_PER_BATCH / (rates.arrival_rate * mean_cycle))
+        });
+    needs.fold(0.0, f64::max).ceil() as u64
+}

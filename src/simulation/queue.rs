@@ -1,0 +1,192 @@
+//! One simulated station. It catches up on its arrivals only when the server, or a tally, needs them.
+
+use rand::RngExt;
+
+use super::histogram::Histogram;
+use super::sampler::{Sampler, exponential};
+use super::{Generator, PERCENTILES};
+use crate::Model;
+use crate::error::{Error, Result};
+use crate::limits::MAX_SIMULATED_CUSTOMERS;
+
+/// What one station saw in one batch.
+#[derive(Default)]
+pub(super) struct Tally {
+    pub served: u64,
+    pub wait_time: f64,
+    pub service_time: f64,
+    pub percentiles: [f64; PERCENTILES.len()],
+    /// The integrals over time of each power of the orbit, waiting and total counts.
+    pub power_integrals: [Vec<f64>; 3],
+}
+
+pub(super) struct Queue {
+    mean_interarrival: f64,
+    /// `None` where everybody sticks.
+    mean_retrial: Option<f64>,
+    glue: Option<Sampler>,
+    service: Sampler,
+    switchover: Sampler,
+    next_arrival: f64,
+    /// Arrival times. The glued are in the order in which they stuck.
+    orbit: Vec<f64>,
+    glued: Vec<f64>,
+    /// How many of `glued` have not started service, and how many are in service.
+    waiting: usize,
+    serving: usize,
+    /// The time up to which `time_at` is complete.
+    clock: f64,
+    /// The time spent at each value of the orbit, waiting and total counts.
+    time_at: Vec<[f64; 3]>,
+    tally: Tally,
+    batch_waits: Histogram,
+    all_waits: Histogram,
+}
+
+impl Queue {
+    pub fn new(model: &Model, index: usize, time_scale: f64) -> Result<Self> {
+        let (station, rates) = (&model.stations[index], &model.rates[index]);
+        Ok(Self {
+            mean_interarrival: rates.arrival_rate.recip(),
+            mean_retrial: rates.retrial_rate.map(f64::recip),
+            glue: station.glue.as_ref().map(|glue| Sampler::new(&glue.length)).transpose()?,
+            service: Sampler::new(&station.service)?,
+            switchover: Sampler::new(&station.switchover)?,
+            next_arrival: f64::INFINITY,
+            orbit: Vec::new(),
+            glued: Vec::new(),
+            waiting: 0,
+            serving: 0,
+            clock: 0.0,
+            time_at: vec![[0.0; 3]],
+            tally: Tally::default(),
+            batch_waits: Histogram::new(time_scale),
+            all_waits: Histogram::new(time_scale),
+        })
+    }
+
+    /// Draws the first arrival, if there are any.
+    pub fn open(&mut self, generator: &mut Generator) {
+        if self.mean_interarrival.is_finite() {
+            self.next_arrival = self.mean_interarrival * exponential(generator);
+        }
+    }
+
+    /// Credits the present counts with the time until `time`.
+    #[inline]
+    fn hold_until(&mut self, time: f64) {
+        let (span, orbit): (f64, usize) = (time - self.clock, self.orbit.len());
+        self.time_at[orbit][0] += span;
+        self.time_at[orbit + self.waiting][1] += span;
+        self.time_at[orbit + self.waiting + self.serving][2] += span;
+        self.clock = time;
+    }
+
+    /// Moves on to the next arrival, and returns its time. The caller places the customer.
+    #[inline]
+    fn arrive(&mut self, generator: &mut Generator) -> Result<f64> {
+        let time: f64 = self.next_arrival;
+        self.hold_until(time);
+        self.next_arrival += self.mean_interarrival * exponential(generator);
+        if self.orbit.len() + self.waiting + self.serving + 1 == self.time_at.len() {
+            self.make_room()?;
+        }
+        Ok(time)
+    }
+
+    #[cold]
+    fn make_room(&mut self) -> Result<()> {
+        if self.time_at.len() > MAX_SIMULATED_CUSTOMERS {
+            return Err(Error::Limit(format!(
+                "a simulated station grew past the limit of {MAX_SIMULATED_CUSTOMERS} customers"
+            )));
+        }
+        self.time_at.push([0.0; 3]);
+        Ok(())
+    }
+
+    /// Sends the arrivals before `time` to the orbit.
+    #[inline]
+    fn catch_up(&mut self, time: f64, generator: &mut Generator) -> Result<()> {
+        while self.next_arrival < time {
+            let arrival: f64 = self.arrive(generator)?;
+            self.orbit.push(arrival);
+        }
+        Ok(())
+    }
+
+    /// The glue period, the visit and the switchover, from `now`. Returns the time at their end.
+    pub fn attend(&mut self, now: f64, generator: &mut Generator) -> Result<f64> {
+        self.catch_up(now, generator)?;
+        let mut now: f64 = self.glue_period(now, generator)?;
+        for place in 0..self.glued.len() {
+            self.hold_until(now);
+            (self.waiting, self.serving) = (self.waiting - 1, 1);
+            let (wait, service): (f64, f64) = ((now - self.glued[place]).max(0.0), self.service.sample(generator));
+            self.batch_waits.record(wait);
+            self.tally.wait_time += wait;
+            self.tally.service_time += service;
+            now += service;
+            self.catch_up(now, generator)?;
+        }
+        self.hold_until(now);
+        self.tally.served += self.glued.len() as u64;
+        self.serving = 0;
+        self.glued.clear();
+        Ok(now + self.switchover.sample(generator))
+    }
+
+    /// Retrials are memoryless, so those outside glue periods need not be drawn: in a glue period the
+    /// next comes at the orbit's total rate, from a customer chosen at random.
+    fn glue_period(&mut self, start: f64, generator: &mut Generator) -> Result<f64> {
+        let length: f64 = self.glue.as_ref().map_or(0.0, |glue| glue.sample(generator));
+        if self.mean_retrial.is_none() {
+            self.hold_until(start);
+            std::mem::swap(&mut self.orbit, &mut self.glued);
+            self.waiting = self.glued.len();
+        }
+        // Counted from the start, so that a glue far shorter than the clock's resolution still works.
+        let mut retrial: f64 = 0.0;
+        loop {
+            retrial = match self.mean_retrial.filter(|_| !self.orbit.is_empty()) {
+                Some(mean) => retrial + mean * exponential(generator) / self.orbit.len() as f64,
+                None => f64::INFINITY,
+            };
+            while self.next_arrival < start + retrial.min(length) {
+                let arrival: f64 = self.arrive(generator)?;
+                self.glued.push(arrival);
+                self.waiting += 1;
+            }
+            if retrial >= length {
+                return Ok(start + length);
+            }
+            self.hold_until(start + retrial);
+            self.glued.push(self.orbit.swap_remove(generator.random_range(0..self.orbit.len())));
+            self.waiting += 1;
+        }
+    }
+
+    /// Ends a batch at `now`. Its waits join the overall percentiles if it `counts`.
+    pub fn close_batch(&mut self, now: f64, order: usize, counts: bool, generator: &mut Generator) -> Result<Tally> {
+        self.catch_up(now, generator)?;
+        self.hold_until(now);
+        let integral = |count: usize, power: usize| {
+            self.time_at.iter().enumerate().map(|(size, times)| times[count] * (size as f64).powi(power as i32)).sum()
+        };
+        let tally = Tally {
+            percentiles: PERCENTILES.map(|percent| self.batch_waits.percentile(percent)),
+            power_integrals: [0, 1, 2].map(|count| (1..=order).map(|power| integral(count, power)).collect()),
+            ..std::mem::take(&mut self.tally)
+        };
+        if counts {
+            self.all_waits.absorb(&self.batch_waits);
+        }
+        self.batch_waits.clear();
+        self.time_at.fill([0.0; 3]);
+        Ok(tally)
+    }
+
+    pub fn into_waits(self) -> Histogram {
+        self.all_waits
+    }
+}

@@ -1,0 +1,141 @@
+//! Random times.
+
+use rand::RngExt;
+use rand::distr::Distribution as _;
+use rand::distr::weighted::WeightedIndex;
+use rand_distr::{Exp1, Gamma, LogNormal, Pareto, Weibull};
+
+use super::Generator;
+use crate::arithmetic::Parameter;
+use crate::distribution::{Mixture, PhaseType, Shape, Spread};
+use crate::error::{Error, Result};
+use crate::{Distribution, Model};
+
+pub(super) fn check_can_sample(model: &Model) -> Result<()> {
+    for (index, station) in model.stations.iter().enumerate() {
+        if let Some((name, _)) = station.times().find(|time| matches!(*time.1.shape, Shape::Moments(_))) {
+            return Err(Error::Unsupported {
+                station: model.label(index),
+                reason: format!("the {name} is given by its moments alone, which cannot be sampled"),
+            });
+        }
+    }
+    Ok(())
+}
+
+#[inline]
+pub(super) fn exponential(generator: &mut Generator) -> f64 {
+    generator.sample(Exp1)
+}
+
+/// Draws from one distribution.
+pub(super) struct Sampler {
+    mean: f64,
+    unit: UnitSampler,
+}
+
+/// Draws with mean 1.
+enum UnitSampler {
+    Constant,
+    Exponential,
+    Gamma(Gamma<f64>),
+    Uniform {
+        min: f64,
+        width: f64,
+    },
+    Mixture {
+        choice: WeightedIndex<f64>,
+        sizes: Vec<f64>,
+        is_exponential: bool,
+    },
+    /// For each phase its mean sojourn and its next phase, where one past the last is absorption.
+    Chain {
+        start: WeightedIndex<f64>,
+        phases: Vec<(f64, WeightedIndex<f64>)>,
+    },
+    Lognormal(LogNormal<f64>),
+    Weibull(Weibull<f64>),
+    Pareto(Pareto<f64>),
+}
+
+fn choice<'a>(weights: impl IntoIterator<Item = &'a Parameter>) -> Option<WeightedIndex<f64>> {
+    WeightedIndex::new(weights.into_iter().map(|weight| weight.rounded)).ok()
+}
+
+impl UnitSampler {
+    fn new(shape: &Shape) -> Option<Self> {
+        let mixture = |parts: &Mixture, is_exponential: bool| {
+            Some(Self::Mixture {
+                choice: choice(parts.iter().map(|part| &part.0))?,
+                sizes: parts.iter().map(|part| part.1.rounded).collect(),
+                is_exponential,
+            })
+        };
+        match shape {
+            Shape::Deterministic => Some(Self::Constant),
+            Shape::Gamma { phases: Some(1), .. } => Some(Self::Exponential),
+            Shape::Gamma { shape, .. } => Gamma::new(shape.rounded, shape.rounded.recip()).ok().map(Self::Gamma),
+            Shape::Uniform { min, max } => Some(Self::Uniform { min: min.rounded, width: max.rounded - min.rounded }),
+            Shape::Hyperexponential(parts) => mixture(parts, true),
+            Shape::Discrete(parts) => mixture(parts, false),
+            Shape::PhaseType(PhaseType { initial, moves, exits }) => {
+                let phases = moves.chunks(exits.len()).zip(exits).map(|(row, exit)| {
+                    let next: WeightedIndex<f64> = choice(row.iter().chain([exit]))?;
+                    Some((next.total_weight().recip(), next))
+                });
+                Some(Self::Chain { start: choice(initial)?, phases: phases.collect::<Option<_>>()? })
+            }
+            Shape::Lognormal(spread) => {
+                let variance: f64 = match spread {
+                    Spread::Scv(scv) => scv.rounded.ln_1p(),
+                    Spread::LogVariance(variance) => variance.rounded,
+                };
+                LogNormal::new(-variance / 2.0, variance.sqrt()).ok().map(Self::Lognormal)
+            }
+            Shape::Weibull { shape } => {
+                Weibull::new(libm::tgamma(1.0 + shape.rounded.recip()).recip(), shape.rounded).ok().map(Self::Weibull)
+            }
+            Shape::Pareto { shape, .. } => {
+                Pareto::new(1.0 - shape.rounded.recip(), shape.rounded).ok().map(Self::Pareto)
+            }
+            Shape::Moments(_) => None,
+        }
+    }
+
+    #[inline(never)]
+    fn sample(&self, generator: &mut Generator) -> f64 {
+        match self {
+            Self::Constant => 1.0,
+            Self::Exponential => exponential(generator),
+            Self::Gamma(gamma) => gamma.sample(generator),
+            Self::Uniform { min, width } => min + width * generator.random::<f64>(),
+            Self::Mixture { choice, sizes, is_exponential } => {
+                sizes[choice.sample(generator)] * if *is_exponential { exponential(generator) } else { 1.0 }
+            }
+            Self::Chain { start, phases } => {
+                let (mut phase, mut time): (usize, f64) = (start.sample(generator), 0.0);
+                while let Some((sojourn, next)) = phases.get(phase) {
+                    time += sojourn * exponential(generator);
+                    phase = next.sample(generator);
+                }
+                time
+            }
+            Self::Lognormal(lognormal) => lognormal.sample(generator),
+            Self::Weibull(weibull) => weibull.sample(generator),
+            Self::Pareto(pareto) => pareto.sample(generator),
+        }
+    }
+}
+
+impl Sampler {
+    pub fn new(time: &Distribution) -> Result<Self> {
+        let unit = UnitSampler::new(&time.shape)
+            .ok_or_else(|| Error::Limit(format!("this {} time is too extreme to sample", time.shape.name())))?;
+        Ok(Self { mean: time.mean(), unit })
+    }
+
+    #[inline]
+    pub fn sample(&self, generator: &mut Generator) -> f64 {
+        self.mean * self.unit.sample(generator)
+    }
+}

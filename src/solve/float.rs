@@ -1,0 +1,132 @@
+//! Solving in `f64`, and knowing when that was not enough.
+
+use crate::arithmetic::float::{MODERATE, is_moderate};
+use crate::arithmetic::{DOUBLE, Double};
+use crate::engine::{FloatEngine, Inputs, Observed, Setup, float_engine};
+use crate::figures::{Accuracy, Finisher};
+use crate::model::{Model, Rates};
+use crate::task::Task;
+use crate::{Number, Solution};
+
+/// The promised bound on the relative error of raw and factorial moments, waits and workloads.
+pub(crate) const PROMISE: f64 = 1e-9;
+/// The promised bound for figures formed by subtraction.
+pub(crate) const CENTRED_PROMISE: f64 = 1e-7;
+/// Up to here 1/n! and the binomial coefficients leave the room that [`MODERATE`] assumes.
+const MAX_DEGREE: usize = 101;
+
+/// What an `f64` solve achieved.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Outcome {
+    AsPromised,
+    /// The figures lie within their stated bounds, which are wider than promised.
+    Bounded,
+    Failed,
+}
+
+/// Stores the bounds in `solution`, and compares them with the promises.
+pub(crate) fn grade(accuracy: &Accuracy<f64>, solution: &mut Solution) -> Outcome {
+    (solution.relative_error, solution.centred_error) =
+        (Number::Float(accuracy.relative), Number::Float(accuracy.centred));
+    match accuracy.is_bounded {
+        true if accuracy.relative <= PROMISE && accuracy.centred <= CENTRED_PROMISE => Outcome::AsPromised,
+        true => Outcome::Bounded,
+        false => Outcome::Failed,
+    }
+}
+
+/// Load some lanes, run, then finish each. After the first model nothing is allocated.
+pub(crate) struct FloatSolver {
+    engine: Box<dyn FloatEngine>,
+    setup: Setup<Double>,
+    inputs: Vec<Inputs<f64>>,
+    observed: Observed<f64>,
+    finisher: Finisher<Double>,
+}
+
+impl FloatSolver {
+    /// `None` if the order is beyond `f64` for any model.
+    pub fn new(task: &Task, packed: bool) -> Option<Self> {
+        let engine: Box<dyn FloatEngine> = (task.degree <= MAX_DEGREE).then(|| float_engine(task, packed))?;
+        Some(Self {
+            setup: Setup::new(DOUBLE, task.stations, task.degree),
+            inputs: vec![Inputs::new(task.stations, task.degree, 0.0); engine.lanes()],
+            observed: Observed::new(task, 0.0),
+            finisher: Finisher::new(DOUBLE, task),
+            engine,
+        })
+    }
+
+    pub fn lanes(&self) -> usize {
+        self.engine.lanes()
+    }
+
+    /// Loads the shapes of `model` with `rates`, each within `roundings` of its true value.
+    /// Returns false, leaving the lane as it was, if `f64` cannot hold them.
+    pub fn load(&mut self, lane: usize, model: &Model, rates: &[Rates<f64>], roundings: f64) -> bool {
+        let inputs: &mut Inputs<f64> = &mut self.inputs[lane];
+        let fits: bool = model.fits_double
+            && self.setup.fill(model, rates, roundings, inputs).is_some()
+            && inputs.values.iter().fold(true, |fits, value| fits & (*value < MODERATE));
+        if fits {
+            self.engine.load(lane, inputs);
+        }
+        fits
+    }
+
+    pub fn run(&mut self, task: &Task) {
+        self.engine.run(&task.options.progress);
+    }
+
+    pub fn finish(
+        &mut self,
+        lane: usize,
+        task: &Task,
+        model: &Model,
+        rates: &[Rates<f64>],
+        out: &mut Solution,
+    ) -> Outcome {
+        self.engine.read(lane, &mut self.observed);
+        if !is_clear_of_underflow(task, model, &self.inputs[lane], &self.observed) {
+            return Outcome::Failed;
+        }
+        grade(&self.finisher.finish(task, rates, &self.inputs[lane], &self.observed, out), out)
+    }
+
+    /// Loads, runs and finishes one model.
+    pub fn solve(&mut self, task: &Task, model: &Model, out: &mut Solution) -> Outcome {
+        if !self.load(0, model, &model.rates, 1.0) {
+            return Outcome::Failed;
+        }
+        self.run(task);
+        self.finish(0, task, model, &model.rates, out)
+    }
+}
+
+/// Whether every moment is either certainly 0, or so large that underflow cannot have touched it,
+/// both as it stands and before it was multiplied by powers of λ.
+pub(crate) fn is_clear_of_underflow(
+    task: &Task,
+    model: &Model,
+    inputs: &Inputs<f64>,
+    observed: &Observed<f64>,
+) -> bool {
+    let rate = |index: usize| *inputs.station(index).arrival_rate;
+    let floor = |index: usize, power: usize| rate(index).max(1.0).powi(power as i32);
+    let marginals_are_clear = |index: usize| {
+        let has_no_orbit: bool = task.options.epoch.empties_orbit(model, index);
+        let mut least: f64 = 1.0 / MODERATE;
+        (index * task.order()..(index + 1) * task.order()).all(|at| {
+            least *= rate(index).max(1.0);
+            observed.waiting[at] >= least
+                && (observed.orbit[at] >= least || has_no_orbit || !task.wanted.orbit_and_waiting)
+        })
+    };
+    let target_is_clear = |(target, moment): (&Vec<(usize, usize)>, &f64)| {
+        target.iter().any(|factor| rate(factor.0) == 0.0)
+            || moment * MODERATE >= target.iter().map(|&(index, power)| floor(index, power)).product()
+    };
+    (0..task.stations).all(|index| rate(index) == 0.0 || marginals_are_clear(index))
+        && task.targets.iter().zip(&observed.joint).all(target_is_clear)
+        && observed.mean_wait.iter().chain(&observed.idle_work).all(|&value| is_moderate(value))
+}

@@ -1,0 +1,136 @@
+//! Chooses the method and the arithmetic, and raises the precision when `f64` falls short.
+
+mod float;
+mod precise;
+
+pub(crate) use float::{FloatSolver, Outcome, PROMISE};
+pub(crate) use precise::{LEAST_BITS, Solved, bits_to_start, goal_bits, solve_long};
+
+use crate::arithmetic::DOUBLE;
+use crate::engine::Setup;
+use crate::error::{Error, Result};
+use crate::figures::Finisher;
+use crate::task::{Task, Wanted};
+use crate::{Method, Model, Options, Precision, Solution, Warning, cost, paper};
+
+/// A worst-case bound can overstate the error ten-thousandfold. Above this, where the slack starts to
+/// hide digits that a reader would use, [`solve`] replaces it by a solve in long floats.
+const TIGHT_BOUND: f64 = 1e-11;
+/// The most work that tightening a bound is worth: some tenths of a second.
+const TIGHTENING_WORK: f64 = 3e8;
+
+/// Computes the moments of the station sizes, the mean waits and the workload.
+///
+/// ```
+/// use gluepoll::{Options, Precision};
+///
+/// let model = gluepoll::example("table3-i")?;
+/// let solution = gluepoll::solve(&model, &Options::new().order(3))?;
+/// assert!((solution.stations[0].mean_wait.to_f64() - 69.0).abs() < 1e-9);
+///
+/// let exact = gluepoll::solve(&model, &Options::new().precision(Precision::Exact))?;
+/// assert_eq!(exact.stations[0].mean_wait.to_string(), "69");
+/// # Ok::<(), gluepoll::Error>(())
+/// ```
+pub fn solve(model: &Model, options: &Options) -> Result<Solution> {
+    model.check_stable()?;
+    let mut solver = Solver::new(model.station_count(), options)?;
+    solver.solve(model)?;
+    let Solver { task, solution, .. } = solver;
+    let is_loose: bool = solution.kernel.is_some()
+        && solution.precision_bits == Some(53)
+        && solution.relative_error.to_f64() >= TIGHT_BOUND;
+    if is_loose && cost::of_floats(task.stations, task.degree - 1, options, LEAST_BITS).work <= TIGHTENING_WORK {
+        return Ok(solve_long(model, &task).map_or(solution, |tighter| tighter.0));
+    }
+    Ok(solution)
+}
+
+/// A solver prepared for one number of stations, for solving many models.
+///
+/// After its first model it allocates nothing, so long as `f64` is accurate enough and no glue is
+/// uniform, or gamma of a shape that is not whole: those take long floats.
+///
+/// ```
+/// use gluepoll::{Options, Solver};
+///
+/// let base = gluepoll::example("example1")?;
+/// let mut solver = Solver::new(5, &Options::new().order(1))?;
+/// for load in [0.5, 0.7, 0.9] {
+///     let solution = solver.solve(&base.set("load", load)?)?;
+///     println!("{load}: {}", solution.stations[0].mean_wait);
+/// }
+/// # Ok::<(), gluepoll::Error>(())
+/// ```
+pub struct Solver {
+    task: Task,
+    float: Option<FloatSolver>,
+    solution: Solution,
+}
+
+impl Solver {
+    /// Checks `options`, links the kernels and allocates the work space.
+    pub fn new(stations: usize, options: &Options) -> Result<Self> {
+        let task = Task::new(stations, options, Wanted::ALL)?;
+        let float: Option<FloatSolver> = if uses_float_engine(&task) { FloatSolver::new(&task, false) } else { None };
+        Ok(Self { task, float, solution: Solution::default() })
+    }
+
+    /// Solves `model`, to the accuracy that [`solve`] promises.
+    pub fn solve(&mut self, model: &Model) -> Result<&Solution> {
+        self.task.check_model(model)?;
+        let outcome: Option<Outcome> =
+            self.float.as_mut().map(|float| float.solve(&self.task, model, &mut self.solution));
+        if outcome != Some(Outcome::AsPromised) {
+            self.solution = solve_slowly(model, &self.task)?;
+        }
+        Ok(&self.solution)
+    }
+}
+
+impl std::fmt::Debug for Solver {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter
+            .debug_struct("Solver")
+            .field("stations", &self.task.stations)
+            .field("options", &self.task.options)
+            .finish_non_exhaustive()
+    }
+}
+
+pub(crate) fn uses_float_engine(task: &Task) -> bool {
+    task.options.method == Method::Fast && task.options.precision == Precision::Float
+}
+
+/// Solves a checked model that the `f64` engine is not for, or has failed on.
+pub(crate) fn solve_slowly(model: &Model, task: &Task) -> Result<Solution> {
+    match (task.options.method, task.options.precision) {
+        (Method::Paper | Method::Direct, _) => solve_by_paper(model, task),
+        (_, Precision::Exact) => precise::solve_exactly(model, task),
+        (_, Precision::Digits(_)) => Ok(solve_long(model, task)?.0),
+        (_, Precision::Float) => {
+            let mut solution: Solution = solve_long(model, task)?.0;
+            solution.warnings.extend(solution.precision_bits.map(|bits| Warning::PrecisionRaised { bits }));
+            Ok(solution)
+        }
+    }
+}
+
+fn solve_by_paper(model: &Model, task: &Task) -> Result<Solution> {
+    paper::check_applies(model)?;
+    let beyond_double = || {
+        Error::Computation("the figures are beyond the range or the precision of f64, in which the paper's methods run; use --method fast".to_owned())
+    };
+    let inputs =
+        Setup::inputs_of(&DOUBLE, model, task.degree).filter(|_| model.fits_double).ok_or_else(beyond_double)?;
+    let observed = paper::observe(model, task, *inputs.unit())?;
+    let mut solution = Solution::default();
+    let accuracy = Finisher::new(DOUBLE, task).finish(task, &model.rates, &inputs, &observed, &mut solution);
+    match float::grade(&accuracy, &mut solution) {
+        _ if !float::is_clear_of_underflow(task, model, &inputs, &observed) => return Err(beyond_double()),
+        Outcome::AsPromised => {}
+        Outcome::Bounded => solution.warnings.push(Warning::Inaccurate),
+        Outcome::Failed => return Err(beyond_double()),
+    }
+    Ok(solution)
+}

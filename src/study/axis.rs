@@ -1,0 +1,175 @@
+//! One varied parameter of a sweep.
+
+use std::str::FromStr;
+
+use num_bigint::BigInt;
+use num_rational::BigRational;
+use num_traits::ToPrimitive;
+
+use crate::arithmetic::float::is_moderate;
+use crate::arithmetic::{DOUBLE, Field, LongFloats, Rationals, Scalar, lcm};
+use crate::error::{Error, Result};
+use crate::limits::MAX_POINTS;
+use crate::quantity::quote;
+use crate::{Number, Path, Quantity};
+
+/// A parameter and its values, written `PATH=1,2,5`, `PATH=FROM:TO:COUNT` or `PATH=FROM:TO:COUNT:log`.
+///
+/// ```
+/// let axis: gluepoll::Axis = "glue.mean=0.1:1000:5:log".parse()?;
+/// assert_eq!(axis.value(2).unwrap().to_string(), "10");
+/// # Ok::<(), gluepoll::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Axis {
+    path: Path,
+    values: Values,
+    count: u64,
+}
+
+#[derive(Clone, Debug)]
+enum Values {
+    /// Each value with its nearest `f64`; `None` is `inf`.
+    List(Vec<(Option<BigRational>, f64)>),
+    /// Value i is (first + i·step) / denominator. `rounded` has those three if `f64` holds every
+    /// numerator exactly, so that one division rounds the value correctly.
+    Linear { first: BigInt, step: BigInt, denominator: BigInt, rounded: Option<[f64; 3]> },
+    /// The ends are exact. Values between are cut to 12 digits, so that they print as they are.
+    Logarithmic { ends: [BigRational; 2], logs: [f64; 2] },
+}
+
+impl Axis {
+    /// An axis through `values`.
+    pub fn list(path: &str, values: impl IntoIterator<Item: Into<Quantity>>) -> Result<Self> {
+        let read = |value: Quantity| match value.is_infinite() {
+            true => Ok((None, f64::INFINITY)),
+            false => value.finite("value").map(|value| (Some(value.clone()), DOUBLE.rational(&value))),
+        };
+        let values: Vec<_> = values.into_iter().map(|value| read(value.into())).collect::<Result<_>>()?;
+        Self::new(path, values.len() as u64, Values::List(values))
+    }
+
+    /// An axis of `count` evenly spaced values from `from` to `to`.
+    pub fn linear(path: &str, from: impl Into<Quantity>, to: impl Into<Quantity>, count: u64) -> Result<Self> {
+        let (from, to) = (from.into().finite("from")?, to.into().finite("to")?);
+        let step: BigRational = Rationals
+            .div(&Rationals.sub(&to, &from), &BigRational::from_integer(count.saturating_sub(1).max(1).into()));
+        let denominator: BigInt = lcm(from.denom(), step.denom());
+        let [first, step] = [from, step].map(|value| value.numer() * (&denominator / value.denom()));
+        let is_small: bool = [&first, &(&step * count), &denominator].iter().all(|value| value.bits() < 52);
+        let rounded = is_small.then(|| [&first, &step, &denominator].map(|value| value.to_f64().unwrap_or(f64::NAN)));
+        Self::new(path, count, Values::Linear { first, step, denominator, rounded })
+    }
+
+    /// An axis of `count` values from `from` to `to` in equal ratios.
+    pub fn logarithmic(path: &str, from: impl Into<Quantity>, to: impl Into<Quantity>, count: u64) -> Result<Self> {
+        let ends: [BigRational; 2] = [from.into().positive("from")?, to.into().positive("to")?];
+        let rounded: [f64; 2] = [0, 1].map(|end| DOUBLE.rational(&ends[end]));
+        if !rounded.into_iter().all(is_moderate) {
+            return Err(Error::Limit("a logarithmic range must lie between 1e-69 and 1e69".to_owned()));
+        }
+        Self::new(path, count, Values::Logarithmic { ends, logs: rounded.map(libm::log) })
+    }
+
+    fn new(path: &str, count: u64, values: Values) -> Result<Self> {
+        match count {
+            0 => Err(Error::Request("an axis needs at least one value".to_owned())),
+            1..=MAX_POINTS => Ok(Self { path: path.parse()?, values, count }),
+            _ => Err(Error::Limit(format!("{count} points are above the limit of {MAX_POINTS}"))),
+        }
+    }
+
+    /// The parameter.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The number of values.
+    pub fn count(&self) -> u64 {
+        self.count
+    }
+
+    /// Whether the values are in equal ratios.
+    pub fn is_logarithmic(&self) -> bool {
+        matches!(self.values, Values::Logarithmic { .. })
+    }
+
+    pub(super) fn has_infinity(&self) -> bool {
+        matches!(&self.values, Values::List(values) if values.iter().any(|value| value.0.is_none()))
+    }
+
+    /// The value at `index`, rounded; `None` beyond the last. A listed `inf` is an infinite float.
+    pub fn value(&self, index: u64) -> Option<Number> {
+        (index < self.count).then(|| self.shown(index, self.rounded(index), false))
+    }
+
+    /// The value for a row: a fraction if `exactly`, else its `rounded` form where that is in range.
+    pub(super) fn shown(&self, index: u64, rounded: f64, exactly: bool) -> Number {
+        match (exactly || !rounded.is_normal()).then(|| self.exact(index)).flatten() {
+            Some(value) if exactly => Number::Exact(Box::new(value)),
+            Some(value) => Number::nearest(&LongFloats::new(128).rational(&value)),
+            None => Number::Float(rounded),
+        }
+    }
+
+    pub(super) fn rounded(&self, index: u64) -> f64 {
+        match &self.values {
+            Values::List(values) => values[index as usize].1,
+            Values::Linear { rounded: Some([first, step, denominator]), .. } => {
+                (first + index as f64 * step) / denominator
+            }
+            Values::Logarithmic { logs: [from, to], .. } if index > 0 && index + 1 < self.count => {
+                let value: f64 = libm::exp(from + (to - from) * index as f64 / (self.count - 1) as f64);
+                format!("{value:.11e}").parse().unwrap_or(value)
+            }
+            _ => self.exact(index).map_or(f64::INFINITY, |value| DOUBLE.rational(&value)),
+        }
+    }
+
+    /// `None` is `inf`.
+    fn exact(&self, index: u64) -> Option<BigRational> {
+        match &self.values {
+            Values::List(values) => values[index as usize].0.clone(),
+            Values::Linear { first, step, denominator, .. } => {
+                Some(Rationals::fraction(&(first + step * index), denominator))
+            }
+            Values::Logarithmic { ends, .. } if index == 0 || index + 1 == self.count => {
+                Some(ends[usize::from(index > 0)].clone())
+            }
+            Values::Logarithmic { .. } => Quantity::from(self.rounded(index)).finite("value").ok(),
+        }
+    }
+
+    pub(super) fn quantity(&self, index: u64) -> Quantity {
+        self.exact(index).map_or_else(|| f64::INFINITY.into(), Quantity::from)
+    }
+}
+
+impl FromStr for Axis {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let malformed = || {
+            Error::Request(format!("{} is not PATH=1,2,5, PATH=FROM:TO:COUNT or PATH=FROM:TO:COUNT:log", quote(text)))
+        };
+        let (path, values) = text.split_once('=').ok_or_else(malformed)?;
+        let count = |text: &str| {
+            let count: BigRational = Quantity::from(text).positive("count")?;
+            let whole = count.is_integer().then(|| count.to_integer().to_u64().unwrap_or(u64::MAX));
+            whole.ok_or_else(|| {
+                Error::Request(format!(
+                    "the third part of a range is the number of points, and {} is not whole",
+                    quote(text)
+                ))
+            })
+        };
+        match *values.split(':').collect::<Vec<&str>>() {
+            [list] => Self::list(path, list.split(',')),
+            [from, to, points] => Self::linear(path, from, to, count(points)?),
+            [from, to, points, log] if log.trim().eq_ignore_ascii_case("log") => {
+                Self::logarithmic(path, from, to, count(points)?)
+            }
+            _ => Err(malformed()),
+        }
+    }
+}

@@ -1,0 +1,13 @@
+//! Many models at once: several to a register, and on all threads.
+
+mod axis;
+mod batch;
+mod metric;
+mod sweep;
+mod worker;
+
+pub use axis::Axis;
+pub use batch::Batch;
+pub use metric::{Column, Metric};
+pub use sweep::{Row, Sweep};
+pub(crate) use worker::fits_lanes;

@@ -1,0 +1,247 @@
+//! One model over a grid of parameter values.
+
+use std::fmt;
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::worker::{Crew, Job, Worker, chunk_len, solve_alone};
+use super::{Axis, Column, Metric};
+use crate::arithmetic::float::is_moderate;
+use crate::error::{Error, Result};
+use crate::limits::MAX_POINTS;
+use crate::model::Rates;
+use crate::options::Reporter;
+use crate::task::Task;
+use crate::{Method, Model, Number, Options, Precision, Solution, Warning, paper};
+
+/// Chunks that each thread solves between two hand-overs of rows, at which threads may idle.
+const CHUNKS_PER_THREAD: u64 = 16;
+
+/// One point of a [`Sweep`].
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Row<'a> {
+    /// The value of each axis.
+    pub point: &'a [Number],
+    /// The value of each column; all `None` if there is an error.
+    pub values: &'a [Option<Number>],
+    /// This point's own [`Solution::relative_error`].
+    pub relative_error: Option<&'a Number>,
+    /// This point's own [`Solution::centred_error`].
+    pub centred_error: Option<&'a Number>,
+    /// This point's warnings.
+    pub warnings: &'a [Warning],
+    /// Why this point has no values.
+    pub error: Option<&'a Error>,
+}
+
+/// What a solved point has beside its values.
+struct Remarks {
+    relative_error: Number,
+    centred_error: Number,
+    warnings: Vec<Warning>,
+}
+
+/// The rows of consecutive points.
+#[derive(Default)]
+struct Chunk {
+    points: Vec<Number>,
+    values: Vec<Option<Number>>,
+    outcomes: Vec<Result<Remarks, Box<Error>>>,
+}
+
+/// A model to be solved at every point of a grid. The last axis varies fastest, and the axes are
+/// applied in order, as by [`Model::set`].
+///
+/// ```
+/// use gluepoll::{Metric, Options, Sweep};
+///
+/// let axis = "load=0.5,0.9,1.1".parse()?;
+/// let sweep = Sweep::new(&gluepoll::example("example1")?, vec![axis], &[Metric::MeanWait], &Options::new())?;
+/// let mut solved = Vec::new();
+/// sweep.try_for_each(|row| Ok::<_, ()>(solved.push(row.error.is_none()))).unwrap();
+/// assert_eq!(solved, [true, true, false]);
+/// # Ok::<(), gluepoll::Error>(())
+/// ```
+pub struct Sweep {
+    model: Model,
+    axes: Vec<Axis>,
+    /// The stations that each axis changes.
+    targets: Vec<Vec<usize>>,
+    columns: Vec<Column>,
+    points: u64,
+    crew: Crew,
+    progress: Reporter,
+}
+
+impl Sweep {
+    /// Checks everything that does not depend on the point. The order is that which `metrics` need.
+    pub fn new(model: &Model, axes: Vec<Axis>, metrics: &[Metric], options: &Options) -> Result<Self> {
+        let order: Option<usize> = metrics.iter().map(|metric| metric.order()).max().filter(|_| !axes.is_empty());
+        let order: usize = order.ok_or_else(|| Error::Request("a sweep needs an axis and a metric".to_owned()))?;
+        if let Some(twice) =
+            (1..axes.len()).find(|&index| axes[..index].iter().any(|axis| axis.path() == axes[index].path()))
+        {
+            return Err(Error::Request(format!("{} is varied twice", axes[twice].path())));
+        }
+        let points: Option<u64> = axes
+            .iter()
+            .try_fold(1, |points: u64, axis| points.checked_mul(axis.count()))
+            .filter(|&points| points <= MAX_POINTS);
+        let points: u64 =
+            points.ok_or_else(|| Error::Limit(format!("the grid has more points than the limit of {MAX_POINTS}")))?;
+        let task = Task::new(
+            model.station_count(),
+            &Options { order, joint: Vec::new(), ..options.clone() },
+            Metric::wanted(metrics),
+        )?;
+        let mut columns: Vec<Column> = Vec::new();
+        for metric in metrics {
+            columns.extend(metric.columns(model.station_count())?);
+        }
+        let mut seen = std::collections::HashSet::new();
+        columns.retain(|column| seen.insert(column.to_string()));
+        // What the distributions rule out is ruled out at every point, once the axes have set ordinary values.
+        if axes.iter().all(|axis| axis.path().keeps_shapes() && !axis.has_infinity()) {
+            let ordinary: Model =
+                axes.iter().try_fold(model.clone(), |model, axis| model.set_path(axis.path(), 0.5.into()))?;
+            task.check_shapes(&ordinary)?;
+            (options.method != Method::Fast).then(|| paper::check_applies(&ordinary)).transpose()?;
+        }
+        let targets: Vec<Vec<usize>> = axes.iter().map(|axis| axis.path().targets(model)).collect::<Result<_>>()?;
+        Ok(Self {
+            model: model.clone(),
+            axes,
+            targets,
+            columns,
+            points,
+            crew: Crew::new(task),
+            progress: options.progress.clone(),
+        })
+    }
+
+    /// The axes.
+    pub fn axes(&self) -> &[Axis] {
+        &self.axes
+    }
+
+    /// The columns: each metric for each station or pair.
+    pub fn columns(&self) -> &[Column] {
+        &self.columns
+    }
+
+    /// Gives `take` every row in order, until it fails. Memory does not grow with the grid.
+    pub fn try_for_each<E: Send>(&self, mut take: impl FnMut(Row) -> Result<(), E> + Send) -> Result<(), E> {
+        let chunk: u64 = chunk_len(&self.crew.task) as u64;
+        let block: u64 = chunk * rayon::current_num_threads() as u64 * if chunk > 1 { CHUNKS_PER_THREAD } else { 1 };
+        let mut ready: Vec<Chunk> = Vec::new();
+        for start in (0..self.points + block).step_by(block as usize) {
+            let firsts: Vec<u64> = (start..self.points.min(start + block)).step_by(chunk as usize).collect();
+            self.progress.report("points", start.min(self.points) as usize, self.points as usize);
+            // Rows go out while the next are solved.
+            let (taken, solved) = rayon::join(
+                || ready.iter().flat_map(|chunk| self.rows(chunk)).try_for_each(&mut take),
+                || {
+                    firsts
+                        .par_iter()
+                        .with_max_len(1)
+                        .map(|&first| self.solve_chunk(first..self.points.min(first + chunk)))
+                        .collect()
+                },
+            );
+            taken?;
+            ready = solved;
+        }
+        Ok(())
+    }
+
+    fn rows<'a>(&self, chunk: &'a Chunk) -> impl Iterator<Item = Row<'a>> {
+        let cells = chunk.points.chunks(self.axes.len()).zip(chunk.values.chunks(self.columns.len()));
+        cells.zip(&chunk.outcomes).map(|((point, values), outcome)| {
+            let solved = outcome.as_ref().ok();
+            Row {
+                point,
+                values,
+                relative_error: solved.map(|solved| &solved.relative_error),
+                centred_error: solved.map(|solved| &solved.centred_error),
+                warnings: solved.map_or(&[], |solved| &solved.warnings),
+                error: outcome.as_ref().err().map(|error| &**error),
+            }
+        })
+    }
+
+    /// Each axis with its index at `point`.
+    fn indices(&self, point: u64) -> impl Iterator<Item = (&Axis, u64)> {
+        self.axes.iter().scan(self.points, move |stride, axis| {
+            *stride /= axis.count();
+            Some((axis, point / *stride % axis.count()))
+        })
+    }
+
+    fn model_at(&self, point: u64) -> Result<Model> {
+        self.indices(point)
+            .try_fold(self.model.clone(), |model, (axis, index)| model.set_path(axis.path(), axis.quantity(index)))
+    }
+
+    fn solve_chunk(&self, points: Range<u64>) -> Chunk {
+        let mut chunk = Chunk::default();
+        self.crew.with_worker(|worker| {
+            let mut rates: Vec<Vec<Rates<f64>>> = vec![self.model.rates.clone(); worker.lanes()];
+            for first in points.clone().step_by(worker.lanes()) {
+                self.solve_group(worker, first..points.end.min(first + rates.len() as u64), &mut rates, &mut chunk);
+            }
+        });
+        chunk
+    }
+
+    /// Most points change only rates and means, which is done in `f64` without building a model.
+    fn solve_group(&self, worker: &mut Worker, points: Range<u64>, rates: &mut [Vec<Rates<f64>>], chunk: &mut Chunk) {
+        let task: &Task = &self.crew.task;
+        let is_exact: bool = task.options.precision == Precision::Exact;
+        let prepare = |(point, rates): (u64, &mut Vec<Rates<f64>>)| {
+            rates.clone_from_slice(&self.model.rates);
+            let mut roundings: Option<f64> = Some(1.0);
+            for ((axis, index), targets) in self.indices(point).zip(&self.targets) {
+                let value: f64 = axis.rounded(index);
+                chunk.points.push(axis.shown(index, value, is_exact));
+                roundings = roundings
+                    .filter(|_| axis.path().keeps_shapes() && value > 0.0 && is_moderate(value))
+                    .map(|roundings| axis.path().set_rounded(targets, value, rates, roundings));
+            }
+            roundings.filter(|_| self.model.fits_double).ok_or_else(|| Box::new(self.model_at(point)))
+        };
+        let prepared: Vec<Result<f64, Box<Result<Model>>>> = points.clone().zip(&mut *rates).map(prepare).collect();
+        let job = |lane: usize| match &prepared[lane] {
+            Ok(roundings) => Some(Job { model: &self.model, rates: &rates[lane], roundings: *roundings }),
+            Err(model) => Job::of((**model).as_ref().ok()?, task),
+        };
+        worker.solve(task, prepared.len(), job, |lane, solution| match solution {
+            Some(solution) => self.record(Ok(solution), chunk),
+            None => self.record(
+                self.model_at(points.start + lane as u64).and_then(|model| solve_alone(&model, task)).as_ref(),
+                chunk,
+            ),
+        });
+    }
+
+    fn record(&self, solution: Result<&Solution, &Error>, chunk: &mut Chunk) {
+        chunk.values.extend(self.columns.iter().map(|column| column.value(solution.ok()?).cloned()));
+        let outcome = solution.map(|solution| Remarks {
+            relative_error: solution.relative_error.clone(),
+            centred_error: solution.centred_error.clone(),
+            warnings: solution.warnings.clone(),
+        });
+        chunk.outcomes.push(outcome.map_err(|error| Box::new(error.clone())));
+    }
+}
+
+impl fmt::Debug for Sweep {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("Sweep")
+            .field("axes", &self.axes)
+            .field("columns", &self.columns)
+            .finish_non_exhaustive()
+    }
+}

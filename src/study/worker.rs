@@ -1,0 +1,120 @@
+//! One thread's solver for groups of models.
+
+use std::sync::{Mutex, PoisonError};
+
+use crate::error::Result;
+use crate::model::Rates;
+use crate::solve::{FloatSolver, Outcome, solve_slowly, uses_float_engine};
+use crate::task::Task;
+use crate::{Model, Solution, cost};
+
+/// The most models in a register, for any instruction set.
+pub(super) const MAX_LANES: usize = 8;
+/// Lanes pay while their arrays stay near the caches.
+const LANES_BYTES: f64 = 64e6;
+/// The estimated work of one thread's share: long enough to hide the hand-over, and short enough
+/// for rows to stream.
+const CHUNK_WORK: f64 = 3e7;
+
+fn estimate(task: &Task) -> cost::Cost {
+    cost::of_floats(task.stations, task.degree - 1, &task.options, 0)
+}
+
+pub(crate) fn fits_lanes(task: &Task) -> bool {
+    estimate(task).bytes * MAX_LANES as f64 <= LANES_BYTES.min(task.options.max_memory)
+}
+
+/// How many models a thread takes at a time.
+pub(super) fn chunk_len(task: &Task) -> usize {
+    if !uses_float_engine(task) || !fits_lanes(task) {
+        return 1;
+    }
+    MAX_LANES * ((CHUNK_WORK / estimate(task).work) as usize / MAX_LANES).clamp(1, 16)
+}
+
+/// What the `f64` engine needs of a model: its shapes, and rates within `roundings` of the true ones.
+#[derive(Clone, Copy)]
+pub(super) struct Job<'a> {
+    pub model: &'a Model,
+    pub rates: &'a [Rates<f64>],
+    pub roundings: f64,
+}
+
+impl<'a> Job<'a> {
+    /// The job of a model, unless it has an error to report.
+    pub fn of(model: &'a Model, task: &Task) -> Option<Self> {
+        task.check_model(model).is_ok().then_some(Self { model, rates: &model.rates, roundings: 1.0 })
+    }
+}
+
+pub(super) struct Worker {
+    float: Option<FloatSolver>,
+    solution: Solution,
+}
+
+impl Worker {
+    pub fn lanes(&self) -> usize {
+        self.float.as_ref().map_or(1, FloatSolver::lanes)
+    }
+
+    /// Solves `job(0)` to `job(count − 1)` together, for `count` up to [`Worker::lanes`]. `take` gets
+    /// each solution in turn, or `None` where [`solve_alone`] must take over.
+    pub fn solve<'a>(
+        &mut self,
+        task: &Task,
+        count: usize,
+        job: impl Fn(usize) -> Option<Job<'a>>,
+        mut take: impl FnMut(usize, Option<&Solution>),
+    ) {
+        let Some(float) = &mut self.float else { return (0..count).for_each(|lane| take(lane, None)) };
+        let loaded: [Option<Job>; MAX_LANES] = std::array::from_fn(|lane| {
+            (lane < count)
+                .then(|| job(lane))
+                .flatten()
+                .filter(|job| float.load(lane, job.model, job.rates, job.roundings))
+        });
+        if loaded.iter().any(Option::is_some) {
+            float.run(task);
+        }
+        for (lane, job) in loaded[..count].iter().enumerate() {
+            let is_solved: bool = job.is_some_and(|job| {
+                float.finish(lane, task, job.model, job.rates, &mut self.solution) == Outcome::AsPromised
+            });
+            take(lane, is_solved.then_some(&self.solution));
+        }
+    }
+}
+
+/// The error of a model that the lanes left, or its solution in a higher precision.
+pub(super) fn solve_alone(model: &Model, task: &Task) -> Result<Solution> {
+    task.check_model(model)?;
+    solve_slowly(model, task)
+}
+
+/// A task with the idle workers that were prepared for it.
+pub(super) struct Crew {
+    pub task: Task,
+    idle: Mutex<Vec<Worker>>,
+}
+
+impl Crew {
+    /// Progress within one model is not reported: a study counts whole models.
+    pub fn new(mut task: Task) -> Self {
+        task.options.progress = Default::default();
+        Self { task, idle: Mutex::default() }
+    }
+
+    pub fn with_worker<R>(&self, work: impl FnOnce(&mut Worker) -> R) -> R {
+        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
+        let spare: Option<Worker> = idle().pop();
+        let mut worker: Worker = spare.unwrap_or_else(|| Worker {
+            float: uses_float_engine(&self.task)
+                .then(|| FloatSolver::new(&self.task, fits_lanes(&self.task)))
+                .flatten(),
+            solution: Solution::default(),
+        });
+        let result: R = work(&mut worker);
+        idle().push(worker);
+        result
+    }
+}
