@@ -7,7 +7,8 @@ use gluepoll_codegen::graph::Graph;
 use gluepoll_codegen::layout;
 pub use gluepoll_codegen::{Arithmetic, Kernel, Window};
 
-use crate::arithmetic::float::{Double, Packed, Single, Vector, WideVector};
+use crate::arithmetic::Double;
+use crate::arithmetic::instruction_set::{Fused, Vector, WideVector};
 
 /// A generated kernel: from two arrays to a third.
 pub type KernelFn<A> =
@@ -33,9 +34,9 @@ pub trait KernelSource {
 pub struct KernelSet {
     sizes: &'static [(usize, usize)],
     pub(crate) portable: Finder<Double>,
-    pub(crate) fused: Finder<Single<Vector, true>>,
-    pub(crate) vector: Finder<Packed<Vector>>,
-    pub(crate) wide_vector: Finder<Packed<WideVector>>,
+    pub(crate) fused: Finder<Fused>,
+    pub(crate) vector: Finder<Vector>,
+    pub(crate) wide_vector: Finder<WideVector>,
     pub(crate) symbolic: Finder<Graph>,
 }
 

@@ -61,7 +61,7 @@ pub use analysis::coefficients::{Coefficient, Family, coefficients};
 pub use analysis::formulas::{Formula, Term, formulas};
 pub use analysis::optimize::{Design, Objective, OptimizeOptions, Optimum, optimize};
 pub use analysis::verify::{Check, Verdict, Verification, verify};
-pub use arithmetic::float::InstructionSet;
+pub use arithmetic::instruction_set::InstructionSet;
 pub use distribution::Distribution;
 pub use epoch::Epoch;
 pub use error::{Error, Location, ModelError, StationLabel};

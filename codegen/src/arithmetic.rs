@@ -43,10 +43,11 @@ pub trait Arithmetic {
         body()
     }
 
-    /// Calls `body(self, offset, part)` on parts that cover `out`, perhaps on several threads.
+    /// Calls `body(self, offset, part)` on parts that cover `out`, perhaps on several threads. If
+    /// `scattered`, each part reads from all over an array that was just written.
     #[doc(hidden)]
     #[inline(always)]
-    fn fill(&self, out: &mut [Self::Value], body: impl Fn(&Self, usize, &mut [Self::Value]) + Sync) {
+    fn fill(&self, out: &mut [Self::Value], _scattered: bool, body: impl Fn(&Self, usize, &mut [Self::Value]) + Sync) {
         body(self, 0, out);
     }
 }

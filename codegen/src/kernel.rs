@@ -127,7 +127,8 @@ impl Kernel {
                 [layout::glue_len(lone, degree + 1), layout::triangle_len(degree + 1), layout::step_len(degree + 1)]
             }
             Self::Inflow { stations, degree } => {
-                [layout::step_len(degree + 1), block(stations + 1, degree - 1), block(stations, degree)]
+                let lower: usize = (0..degree).map(|lower| block(stations, lower)).sum();
+                [layout::step_len(degree + 1), lower, block(stations, degree)]
             }
             Self::Transfer { stations, degree } => {
                 [layout::step_len(degree + 1), block(stations, degree), block(stations, degree)]

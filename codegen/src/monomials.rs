@@ -31,7 +31,7 @@ pub struct Monomials {
     level_starts: Vec<usize>,
     block_starts: Vec<usize>,
     groups: Vec<Vec<Group>>,
-    first_variables: Vec<u32>,
+    factorisations: Vec<[u32; 2]>,
     rotations: Vec<Vec<u32>>,
 }
 
@@ -45,7 +45,7 @@ impl Monomials {
             level_starts: vec![0, 1],
             block_starts: vec![0, 1],
             groups: vec![Vec::new()],
-            first_variables: vec![0],
+            factorisations: vec![[0; 2]],
             rotations: vec![vec![0]],
         };
         for level in 1..=degree {
@@ -78,10 +78,10 @@ impl Monomials {
         &self.groups[level]
     }
 
-    /// The variable by which monomial `index` differs from its first parent.
+    /// Each monomial of the others as a variable, times a position within the degree below.
     #[inline(always)]
-    pub fn first_variable(&self, index: usize) -> usize {
-        self.first_variables[index] as usize
+    pub fn factorisations(&self) -> &[[u32; 2]] {
+        &self.factorisations
     }
 
     /// For each term of a block as the next station sees it, its index as this station sees it.
@@ -140,10 +140,9 @@ impl Monomials {
             groups.push(Group { range: len..len + count, width, parents: Vec::with_capacity(count * width) });
             len += count;
         }
-        let mut first_variables: Vec<u32> = Vec::with_capacity(len);
+        let mut factorisations: Vec<[u32; 2]> = Vec::with_capacity(len);
         let mut parent: Vec<(usize, usize)> = Vec::new();
         self.for_each(level, |monomial| {
-            first_variables.push(monomial[0].0 as u32);
             for place in 0..monomial.len() {
                 parent.clear();
                 parent.extend_from_slice(monomial);
@@ -153,10 +152,11 @@ impl Monomials {
                 }
                 let position: usize = self.index(&parent) - self.level_starts[level - 1];
                 groups[monomial.len() - 1].parents.push(position as u32);
+                factorisations.extend((place == 0).then_some([monomial[0].0 as u32, position as u32]));
             }
         });
         self.groups.push(groups);
-        self.first_variables.append(&mut first_variables);
+        self.factorisations.append(&mut factorisations);
         self.level_starts.push(self.level_starts[level] + len);
         self.block_starts.push(self.block_starts[level] + self.level_starts[level + 1]);
     }

@@ -1,77 +1,23 @@
 //! `f64`, alone or several to a register, for each instruction set.
 
+use std::marker::PhantomData;
+
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
 use pulp::{Simd, bytemuck};
 use rayon::prelude::*;
 
-use super::{Arithmetic, Field, Function, Irrational, Long, LongFloats, Parameter, Real, Scalar};
-
-#[cfg(target_arch = "x86_64")]
-mod target {
-    pub type Vector = pulp::x86::V3;
-    pub type WideVector = pulp::x86::V4;
-    pub const VECTOR_SET: super::InstructionSet = super::InstructionSet::Avx2;
-
-    pub fn detect() -> (Option<Vector>, Option<WideVector>) {
-        (Vector::try_new(), WideVector::try_new())
-    }
-}
-
-#[cfg(target_arch = "aarch64")]
-mod target {
-    pub type Vector = pulp::aarch64::Neon;
-    pub type WideVector = Vector;
-    pub const VECTOR_SET: super::InstructionSet = super::InstructionSet::Neon;
-
-    pub fn detect() -> (Option<Vector>, Option<WideVector>) {
-        (Vector::try_new(), None)
-    }
-}
-
-#[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
-mod target {
-    pub type Vector = pulp::Scalar;
-    pub type WideVector = Vector;
-    pub const VECTOR_SET: super::InstructionSet = super::InstructionSet::Portable;
-
-    pub fn detect() -> (Option<Vector>, Option<WideVector>) {
-        (None, None)
-    }
-}
-
-pub(crate) use target::{Vector, WideVector, detect};
-
-/// The processor instructions that `f64` runs use. The best available is chosen at run time.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum InstructionSet {
-    /// Any processor: no fused multiply-add, and one model at a time.
-    Portable,
-    /// 64-bit Arm: two models to a register.
-    Neon,
-    /// x86-64 with AVX2 and FMA: four models to a register.
-    Avx2,
-    /// x86-64 with AVX-512: eight models to a register.
-    Avx512,
-}
-
-impl InstructionSet {
-    /// The sets that this processor runs, the fastest last.
-    pub fn available() -> Vec<Self> {
-        let (vector, wide) = detect();
-        [Some(Self::Portable), vector.map(|_| target::VECTOR_SET), wide.map(|_| Self::Avx512)]
-            .into_iter()
-            .flatten()
-            .collect()
-    }
-}
+use super::{Arithmetic, Field, Function, Irrational, Long, LongFloats, Parameter, RUN, Real, Scalar};
 
 const ROUNDOFF: f64 = f64::EPSILON / 2.0;
 
 /// 2²³⁰. While every factor is below this and every result above its reciprocal, what underflow
 /// loses along the way is far below one rounding; docs/accuracy.md has the argument.
 pub(crate) const MODERATE: f64 = f64::from_bits((1023 + 230) << 52);
+
+/// The fewest terms that are worth a thread of their own: 400 stations broke even, and 500 gained.
+/// Scattered reads never gained, as moving the terms between cores costs more than adding them.
+const LEAST_SHARE: usize = 50_000;
 
 pub(crate) fn is_moderate(value: f64) -> bool {
     (1.0 / MODERATE..=MODERATE).contains(&value.abs())
@@ -95,8 +41,11 @@ pub(super) fn fill_in_parallel<A: Arithmetic + Sync>(
 }
 
 /// An arithmetic whose values are a fixed number of `f64` lanes.
-pub(crate) trait Lanes: Real + Arithmetic<Value: bytemuck::Pod> {
-    const COUNT: usize = size_of::<Self::Value>() / size_of::<f64>();
+pub(crate) trait Lanes: Real {
+    const COUNT: usize;
+
+    fn lane(register: &Self::Value, lane: usize) -> f64;
+    fn set_lane(register: &mut Self::Value, lane: usize, value: f64);
 }
 
 /// One `f64`, with or without fused multiply-add.
@@ -107,7 +56,19 @@ pub(crate) struct Single<S, const FUSED: bool>(pub S);
 pub(crate) type Double = Single<pulp::Scalar, false>;
 pub(crate) const DOUBLE: Double = Single(pulp::Scalar);
 
-impl<S: Simd, const FUSED: bool> Lanes for Single<S, FUSED> {}
+impl<S: Simd, const FUSED: bool> Lanes for Single<S, FUSED> {
+    const COUNT: usize = 1;
+
+    #[inline(always)]
+    fn lane(register: &f64, _: usize) -> f64 {
+        *register
+    }
+
+    #[inline(always)]
+    fn set_lane(register: &mut f64, _: usize, value: f64) {
+        *register = value;
+    }
+}
 
 impl<S: Simd, const FUSED: bool> Arithmetic for Single<S, FUSED> {
     type Value = f64;
@@ -138,8 +99,8 @@ impl<S: Simd, const FUSED: bool> Arithmetic for Single<S, FUSED> {
     }
 
     #[inline(always)]
-    fn fill(&self, out: &mut [f64], body: impl Fn(&Self, usize, &mut [f64]) + Sync) {
-        fill_in_parallel(self, 8192, out, body);
+    fn fill(&self, out: &mut [f64], scattered: bool, body: impl Fn(&Self, usize, &mut [f64]) + Sync) {
+        if scattered { body(self, 0, out) } else { fill_in_parallel(self, LEAST_SHARE, out, body) }
     }
 }
 
@@ -189,6 +150,16 @@ impl<S: Simd, const FUSED: bool> Real for Single<S, FUSED> {
     #[inline(always)]
     fn roundoff(&self) -> f64 {
         ROUNDOFF
+    }
+
+    /// Left to itself, the compiler vectorises this with shuffles that cost more than they save.
+    #[inline(always)]
+    fn mul_add_run(&self, a: &[f64; RUN], b: &[f64; RUN], sums: &mut [f64; RUN]) {
+        for ((sum, &a), &b) in
+            S::as_mut_simd_f64s(sums).0.iter_mut().zip(S::as_simd_f64s(a).0).zip(S::as_simd_f64s(b).0)
+        {
+            *sum = self.0.mul_add_e_f64s(a, b, *sum);
+        }
     }
 }
 
@@ -254,24 +225,46 @@ impl Scalar for Double {
     }
 }
 
-/// A register of `f64`, each lane a different model.
+/// Several `f64` to a register, each lane a different model. `Align` has a register's alignment.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Packed<S>(pub S);
+pub(crate) struct Packed<S, Align>(S, PhantomData<Align>);
 
-impl<S: Simd> Lanes for Packed<S> {}
+/// `pulp`'s own registers are aligned as one `f64`, so most loads would straddle two cache lines.
+#[derive(Clone, Copy)]
+pub(crate) struct Register<S: Simd, Align>(S::f64s, [Align; 0]);
+
+impl<S, Align> Packed<S, Align> {
+    pub fn new(simd: S) -> Self {
+        Self(simd, PhantomData)
+    }
+}
+
+impl<S: Simd, Align: Copy + Send + Sync> Lanes for Packed<S, Align> {
+    const COUNT: usize = S::F64_LANES;
+
+    #[inline(always)]
+    fn lane(register: &Self::Value, lane: usize) -> f64 {
+        bytemuck::cast_slice(std::slice::from_ref(&register.0))[lane]
+    }
+
+    #[inline(always)]
+    fn set_lane(register: &mut Self::Value, lane: usize, value: f64) {
+        bytemuck::cast_slice_mut(std::slice::from_mut(&mut register.0))[lane] = value;
+    }
+}
 
 /// Defines methods that pass their operands to one instruction.
 macro_rules! instructions {
     ($($name:ident($($operand:ident),+) = $instruction:ident;)+) => {$(
         #[inline(always)]
-        fn $name(&self, $($operand: &S::f64s),+) -> S::f64s {
-            self.0.$instruction($(*$operand),+)
+        fn $name(&self, $($operand: &Self::Value),+) -> Self::Value {
+            Register(self.0.$instruction($($operand.0),+), [])
         }
     )+};
 }
 
-impl<S: Simd> Arithmetic for Packed<S> {
-    type Value = S::f64s;
+impl<S: Simd, Align: Copy + Send + Sync> Arithmetic for Packed<S, Align> {
+    type Value = Register<S, Align>;
 
     instructions! {
         add(a, b) = add_f64s;
@@ -280,8 +273,8 @@ impl<S: Simd> Arithmetic for Packed<S> {
     }
 
     #[inline(always)]
-    fn integer(&self, value: u32) -> S::f64s {
-        self.0.splat_f64s(f64::from(value))
+    fn integer(&self, value: u32) -> Self::Value {
+        self.float(f64::from(value))
     }
 
     #[inline(always)]
@@ -290,7 +283,7 @@ impl<S: Simd> Arithmetic for Packed<S> {
     }
 }
 
-impl<S: Simd> Field for Packed<S> {
+impl<S: Simd, Align: Copy + Send + Sync> Field for Packed<S, Align> {
     instructions! {
         sub(a, b) = sub_f64s;
         div(a, b) = div_f64s;
@@ -298,29 +291,29 @@ impl<S: Simd> Field for Packed<S> {
     }
 }
 
-impl<S: Simd> Real for Packed<S> {
+impl<S: Simd, Align: Copy + Send + Sync> Real for Packed<S, Align> {
     instructions! {
         sqrt(a) = sqrt_f64s;
         max(a, b) = max_f64s;
     }
 
     #[inline(always)]
-    fn float(&self, value: f64) -> S::f64s {
-        self.0.splat_f64s(value)
+    fn float(&self, value: f64) -> Self::Value {
+        Register(self.0.splat_f64s(value), [])
     }
 
     #[inline(always)]
-    fn above(&self, a: &S::f64s, b: &S::f64s) -> S::f64s {
-        self.0.select_f64s(self.0.greater_than_f64s(*a, *b), self.one(), self.zero())
+    fn above(&self, a: &Self::Value, b: &Self::Value) -> Self::Value {
+        Register(self.0.select_f64s(self.0.greater_than_f64s(a.0, b.0), self.one().0, self.zero().0), [])
     }
 
     #[inline(always)]
-    fn any(&self, mask: &S::f64s) -> bool {
-        self.0.reduce_sum_f64s(*mask) > 0.0
+    fn any(&self, mask: &Self::Value) -> bool {
+        self.0.reduce_sum_f64s(mask.0) > 0.0
     }
 
     #[inline(always)]
-    fn roundoff(&self) -> S::f64s {
+    fn roundoff(&self) -> Self::Value {
         self.float(ROUNDOFF)
     }
 }

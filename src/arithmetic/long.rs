@@ -2,8 +2,8 @@
 
 use dashu_float::round::mode::HalfEven;
 use dashu_float::{Context, FBig};
-use dashu_int::IBig;
 use dashu_int::ops::{Abs, BitTest};
+use dashu_int::{IBig, Sign};
 use num_bigint::BigInt;
 use num_rational::BigRational;
 
@@ -58,17 +58,18 @@ impl LongFloats {
     }
 
     pub fn function(&self, function: Function, x: &Long) -> Long {
-        match function {
+        // Exact results, such as e⁰, come back with unlimited precision, in which dividing panics.
+        self.adopt(match function {
             Function::Exp => self.exp(x),
             Function::ExpMinusOne if self.approximate(x) < -1.0 => self.exp(x) - self.one(),
             Function::ExpMinusOne => x.exp_m1(),
             Function::Gamma => self.gamma(x),
             Function::SquareRoot => self.sqrt(x),
-        }
+        })
     }
 
     pub fn exp(&self, x: &Long) -> Long {
-        if self.approximate(x) < -LARGEST_DECAY { self.zero() } else { x.exp() }
+        if self.approximate(x) < -LARGEST_DECAY { self.zero() } else { self.adopt(x.exp()) }
     }
 
     /// Γ(x) = Tˣ e⁻ᵀ Σₖ Tᵏ / (x(x + 1)…(x + k)), plus a tail that a large cut-off T makes
@@ -104,10 +105,10 @@ impl Arithmetic for LongFloats {
     }
 
     fn mul_add(&self, a: &Long, b: &Long, c: &Long) -> Long {
-        a * b + c
+        a.fma(b, c, Sign::Positive)
     }
 
-    fn fill(&self, out: &mut [Long], body: impl Fn(&Self, usize, &mut [Long]) + Sync) {
+    fn fill(&self, out: &mut [Long], _scattered: bool, body: impl Fn(&Self, usize, &mut [Long]) + Sync) {
         fill_in_parallel(self, 128, out, body);
     }
 }
@@ -133,7 +134,7 @@ impl Real for LongFloats {
     }
 
     fn sqrt(&self, a: &Long) -> Long {
-        if self.exceeds(a, &Long::ZERO) { a.sqrt() } else { self.zero() }
+        if self.exceeds(a, &Long::ZERO) { self.adopt(a.sqrt()) } else { self.zero() }
     }
 
     fn max(&self, a: &Long, b: &Long) -> Long {
@@ -212,6 +213,6 @@ mod tests {
         let zero = ar.zero();
         let values =
             [ar.float(0.5), ar.exp(&zero), ar.sub(&ar.one(), &ar.one()), ar.sqrt(&ar.count(4)), ar.roundoff(), zero];
-        assert!(values.iter().all(|value| value.precision() == 150));
+        assert_eq!(values.map(|value| value.precision()), [150; 6]);
     }
 }

@@ -2,6 +2,7 @@
 
 mod exact;
 pub(crate) mod float;
+pub(crate) mod instruction_set;
 mod long;
 mod modular;
 
@@ -62,6 +63,9 @@ pub(crate) trait Field: Arithmetic + Clone {
     }
 }
 
+/// The values that vector operations take at a time: enough to hide the latency of an addition.
+pub(crate) const RUN: usize = 8;
+
 /// A floating-point arithmetic, whose values may hold several independent lanes. Comparisons give
 /// masks, 1 or 0 in each lane, so that lanes can stop iterating at different times.
 pub(crate) trait Real: Field {
@@ -74,6 +78,14 @@ pub(crate) trait Real: Field {
     fn any(&self, mask: &Self::Value) -> bool;
     /// A bound on the relative error of one operation.
     fn roundoff(&self) -> Self::Value;
+
+    /// `sums` += `a` · `b`, entry by entry.
+    #[inline(always)]
+    fn mul_add_run(&self, a: &[Self::Value; RUN], b: &[Self::Value; RUN], sums: &mut [Self::Value; RUN]) {
+        for ((sum, a), b) in sums.iter_mut().zip(a).zip(b) {
+            *sum = self.mul_add(a, b, sum);
+        }
+    }
 
     /// 1 / `a` where `a` is positive, and 0 elsewhere.
     #[inline(always)]

@@ -8,7 +8,7 @@ use gluepoll::limits::MAX_FILE_BYTES;
 use gluepoll::{Error, Model};
 
 use crate::arguments::{ModelArguments, Settings};
-use crate::failure::Failure;
+use crate::failure::{Failure, warn};
 
 pub fn name_of(path: &Path) -> String {
     if path == "-" { "standard input".to_owned() } else { path.display().to_string() }
@@ -29,6 +29,16 @@ pub fn read_model(path: &Path, settings: &Settings) -> Result<Model, Failure> {
     let mut bytes: Vec<u8> = Vec::new();
     open(path)?.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(|error| unreadable(path, &error))?;
     let model: Model = Model::from_bytes(&bytes).map_err(|error| Failure::File(name_of(path), error))?;
+    // A model that was read has zero bytes only if it is UTF-16.
+    if str::from_utf8(&bytes).is_err()
+        && !bytes.contains(&0)
+        && model.station_names().iter().any(|name| !name.is_ascii())
+    {
+        warn(format!(
+            "{} is not all UTF-8, and was read as Windows-1252; if a name looks wrong, save it as UTF-8",
+            name_of(path)
+        ));
+    }
     settings.apply(model).map_err(|error| Failure::Input(format!("--set: {error}")))
 }
 

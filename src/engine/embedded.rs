@@ -4,11 +4,10 @@
 //! ε·r in every component, then x is within a factor 1 ± ε of the solution in every component.
 
 use super::fixed_point::Corrector;
-use super::gmres::dot;
 use super::inputs::Inputs;
 use super::lap::{Lap, State, accumulate, kept_block};
 use super::runner::Runner;
-use super::weights::Weigher;
+use super::vectors::dot;
 use crate::arithmetic::{Real, vectorized};
 use crate::options::Reporter;
 
@@ -31,7 +30,6 @@ pub(super) struct Embedded<A: Real> {
     /// The sum of everything that underflow could be multiplied by, and of each 1 / r.
     pub extent: A::Value,
     max_rounds: usize,
-    weigher: Weigher<A>,
     lap: Lap<A>,
     corrector: Corrector<A>,
     inflow: Vec<A::Value>,
@@ -56,7 +54,6 @@ impl<A: Real> Embedded<A> {
             state,
             extent: runner.ar.zero(),
             max_rounds,
-            weigher: Weigher::new(&runner),
             lap: Lap::new(&runner),
             corrector: Corrector::new(&runner, restart),
             inflow: runner.zeros(top.len()),
@@ -66,7 +63,7 @@ impl<A: Real> Embedded<A> {
         }
     }
 
-    /// Fills the state, and returns a first-order bound on the relative error of every term in it.
+    /// Fills the series from the weights, and returns a first-order bound on the relative error of every term.
     pub fn solve(
         &mut self,
         inputs: &Inputs<A::Value>,
@@ -74,7 +71,6 @@ impl<A: Real> Embedded<A> {
         progress: &Reporter,
     ) -> A::Value {
         let ar: A = self.runner.ar.clone();
-        self.weigher.fill(&mut self.runner, inputs, &mut self.state.weights);
         self.state.series.iter_mut().for_each(|series| series[0] = ar.one());
         self.extent = ar.zero();
         let mut error: A::Value = inputs.closed_form_error().clone();

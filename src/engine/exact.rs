@@ -26,9 +26,9 @@ pub(crate) fn exact_state(
     task: &Task,
 ) -> Result<(Runner<Rationals>, State<BigRational>)> {
     let monomials = Arc::new(Monomials::new(task.stations, task.degree));
-    let mut rational = Runner::replaying(Rationals, monomials.clone(), task);
+    let rational = Runner::replaying(Rationals, monomials.clone(), task);
     let mut weights: Weights<BigRational> = Weights::new(&rational);
-    Weigher::new(&rational).fill(&mut rational, inputs, &mut weights);
+    Weigher::new(&rational).fill_in_parallel(&rational, inputs, &mut weights);
 
     // A series gains each station's denominator as it passes: `scales[i]` on reaching station i.
     let mut scales: Vec<BigInt> = vec![BigInt::one()];

@@ -53,14 +53,13 @@ impl<A: Real> Corrector<A> {
         vectorized!(ar, {
             diagonal.fill(ar.one());
             for weights in step_weights {
-                for level in 0..degree {
-                    let weight: A::Value =
-                        weights[layout::step(degree - level, degree - level, degree - level)].clone();
-                    for entry in &mut diagonal[monomials.level(level)] {
-                        *entry = ar.mul(entry, &weight);
+                for level in 0..=degree {
+                    let (own, terms) = (degree - level, monomials.level(level));
+                    let weight: A::Value = weights[layout::step(own, own, own)].clone();
+                    for (staying, entry) in staying[terms.clone()].iter_mut().zip(&diagonal[terms]) {
+                        *staying = ar.mul(entry, &weight);
                     }
                 }
-                staying.swap_with_slice(diagonal);
                 for (entry, &from) in diagonal.iter_mut().zip(monomials.rotation(degree)) {
                     entry.clone_from(&staying[from as usize]);
                 }

@@ -2,46 +2,8 @@
 
 use gluepoll_codegen::layout::triangle;
 
+use super::vectors::{add_multiple, add_multiple_then_dot, dot, scale};
 use crate::arithmetic::{Real, vectorized};
-
-/// Independent partial sums in a dot product. They hide the latency of an addition, and give
-/// single values and lanes the same order of summation, hence the same bits.
-const PARTIAL_SUMS: usize = 8;
-
-#[inline(always)]
-pub(super) fn dot<A: Real>(ar: &A, a: &[A::Value], b: &[A::Value]) -> A::Value {
-    let zero: A::Value = ar.zero();
-    let mut sums: [A::Value; PARTIAL_SUMS] = std::array::from_fn(|_| zero.clone());
-    let ((a_chunks, a_rest), (b_chunks, b_rest)) = (a.as_chunks::<PARTIAL_SUMS>(), b.as_chunks::<PARTIAL_SUMS>());
-    for (a, b) in a_chunks.iter().zip(b_chunks) {
-        for lane in 0..PARTIAL_SUMS {
-            sums[lane] = ar.mul_add(&a[lane], &b[lane], &sums[lane]);
-        }
-    }
-    let mut rest: A::Value = zero;
-    for (a, b) in a_rest.iter().zip(b_rest) {
-        rest = ar.mul_add(a, b, &rest);
-    }
-    let [a, b, c, d, e, f, g, h] = sums;
-    let (even, odd) = (ar.add(&ar.add(&a, &e), &ar.add(&c, &g)), ar.add(&ar.add(&b, &f), &ar.add(&d, &h)));
-    ar.add(&ar.add(&even, &odd), &rest)
-}
-
-/// `sums` += `factor` · `terms`.
-#[inline(always)]
-fn add_multiple<A: Real>(ar: &A, sums: &mut [A::Value], factor: &A::Value, terms: &[A::Value]) {
-    let factor: A::Value = factor.clone();
-    for (sum, term) in sums.iter_mut().zip(terms) {
-        *sum = ar.mul_add(&factor, term, sum);
-    }
-}
-
-#[inline(always)]
-fn scale<A: Real>(ar: &A, vector: &mut [A::Value], factor: A::Value) {
-    for entry in vector {
-        *entry = ar.mul(entry, &factor);
-    }
-}
 
 /// The work space of GMRES with modified Gram–Schmidt and Givens rotations.
 pub(super) struct Gmres<A: Real> {
@@ -100,11 +62,12 @@ impl<A: Real> Gmres<A> {
                 }
                 let (known, fresh) = basis[..(step + 2) * len].split_at_mut((step + 1) * len);
                 apply(&known[step * len..], fresh);
-                for vector in known.chunks_exact(len) {
-                    let overlap: A::Value = dot(ar, vector, fresh);
-                    add_multiple(ar, fresh, &ar.neg(&overlap), vector);
-                    upper.push(overlap);
+                upper.push(dot(ar, &known[..len], fresh));
+                for index in 0..step {
+                    let (factor, pair) = (ar.neg(&upper[upper.len() - 1]), &known[index * len..]);
+                    upper.push(add_multiple_then_dot(ar, fresh, &factor, pair, &pair[len..]));
                 }
+                add_multiple(ar, fresh, &ar.neg(&upper[upper.len() - 1]), &known[step * len..]);
                 let norm: A::Value = ar.sqrt(&dot(ar, fresh, fresh));
                 scale(ar, fresh, ar.mul(&active, &ar.reciprocal_or_zero(&norm)));
 

@@ -3,16 +3,16 @@
 use std::sync::Arc;
 
 use gluepoll_codegen::monomials::Monomials;
-use pulp::bytemuck;
 
 use super::embedded::Embedded;
 use super::fixed_point::RESTART;
 use super::inputs::Inputs;
 use super::observe::{Observed, Observer};
 use super::runner::Runner;
+use super::weights::Weigher;
 use crate::InstructionSet;
-use crate::arithmetic::DOUBLE;
-use crate::arithmetic::float::{self, Lanes, MODERATE, Packed, Single};
+use crate::arithmetic::float::{Lanes, MODERATE, Packed, Single};
+use crate::arithmetic::{DOUBLE, instruction_set};
 use crate::kernel::Finder;
 use crate::options::Reporter;
 use crate::task::Task;
@@ -33,12 +33,12 @@ pub(crate) trait FloatEngine: Send {
 /// An engine for the instruction set of `task`, with several lanes if `packed` and the set has them.
 pub(crate) fn float_engine(task: &Task, packed: bool) -> Box<dyn FloatEngine> {
     let kernels = task.kernels;
-    match (task.instruction_set, float::detect(), packed) {
+    match (task.instruction_set, instruction_set::detect(), packed) {
         (InstructionSet::Portable, ..) | (_, (None, _), _) => boxed(DOUBLE, kernels.map(|set| set.portable), task),
         (InstructionSet::Avx512, (_, Some(simd)), true) => {
-            boxed(Packed(simd), kernels.map(|set| set.wide_vector), task)
+            boxed(Packed::new(simd), kernels.map(|set| set.wide_vector), task)
         }
-        (_, (Some(simd), _), true) => boxed(Packed(simd), kernels.map(|set| set.vector), task),
+        (_, (Some(simd), _), true) => boxed(Packed::new(simd), kernels.map(|set| set.vector), task),
         (_, (Some(simd), _), false) => boxed(Single(simd), kernels.map(|set| set.fused), task),
     }
 }
@@ -49,12 +49,14 @@ fn boxed<A: Lanes + Send + 'static>(ar: A, finder: Option<Finder<A>>, task: &Tas
         inputs: Inputs::new(task.stations, task.degree, runner.ar.zero()),
         observed: Observed::new(task, runner.ar.zero()),
         observer: Observer::new(&runner, task),
+        weigher: Weigher::new(&runner),
         embedded: Embedded::new(runner, false, RESTART, MAX_ROUNDS),
     })
 }
 
 struct Engine<A: Lanes> {
     inputs: Inputs<A::Value>,
+    weigher: Weigher<A>,
     embedded: Embedded<A>,
     observer: Observer<A>,
     observed: Observed<A::Value>,
@@ -66,13 +68,13 @@ impl<A: Lanes + Send> FloatEngine for Engine<A> {
     }
 
     fn load(&mut self, lane: usize, inputs: &Inputs<f64>) {
-        let interleaved: &mut [f64] = bytemuck::cast_slice_mut(&mut self.inputs.values);
-        for (register, &value) in interleaved.chunks_exact_mut(A::COUNT).zip(&inputs.values) {
-            register[lane] = value;
+        for (register, &value) in self.inputs.values.iter_mut().zip(&inputs.values) {
+            A::set_lane(register, lane, value);
         }
     }
 
     fn run(&mut self, progress: &Reporter) {
+        self.weigher.fill(&mut self.embedded.runner, &self.inputs, &mut self.embedded.state.weights);
         let error: A::Value = self.embedded.solve(&self.inputs, None, progress);
         let Embedded { runner, state, .. } = &mut self.embedded;
         let roundoff: A::Value = runner.ar.roundoff();
@@ -80,7 +82,7 @@ impl<A: Lanes + Send> FloatEngine for Engine<A> {
     }
 
     fn read(&self, lane: usize, out: &mut Observed<f64>) {
-        let in_lane = |register: &A::Value| bytemuck::cast_slice::<A::Value, f64>(std::slice::from_ref(register))[lane];
+        let in_lane = |register: &A::Value| A::lane(register, lane);
         out.convert_from(&self.observed, in_lane);
         if !(0.0..MODERATE).contains(&in_lane(&self.embedded.extent)) {
             out.error = f64::INFINITY;

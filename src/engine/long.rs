@@ -10,6 +10,7 @@ use super::fixed_point::{Corrector, RESTART};
 use super::inputs::Inputs;
 use super::lap::{Lap, State};
 use super::runner::Runner;
+use super::weights::Weigher;
 use crate::arithmetic::{DOUBLE, Double, Long, LongFloats, Real, Scalar};
 use crate::task::Task;
 
@@ -29,6 +30,7 @@ pub(crate) fn long_state(
         Shadow::new(ar, Runner::native(DOUBLE, monomials.clone(), task.degree, task.kernels.map(|set| set.portable)));
     let mut embedded =
         Embedded::new(Runner::replaying(ar, monomials, task), task.keeps_everything, restart, 20 + ar.precision() / 10);
+    Weigher::new(&embedded.runner).fill_in_parallel(&embedded.runner, inputs, &mut embedded.state.weights);
     let error: Long = embedded.solve(inputs, Some(&mut shadow), &task.options.progress);
     (embedded.runner, embedded.state, error)
 }

@@ -4,6 +4,8 @@
 //! each degree of the series at the first station's glue start, and its fixed points, degree by
 //! degree, give the [`State`]. Observing that state gives [`Observed`].
 
+#[cfg(test)]
+mod counting;
 mod dixon;
 mod embedded;
 mod exact;
@@ -17,6 +19,7 @@ mod observe;
 mod phases;
 mod projection;
 mod runner;
+mod vectors;
 mod weights;
 mod workload;
 

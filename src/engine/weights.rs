@@ -1,8 +1,9 @@
 //! Each station's coefficient tables.
 
 use gluepoll_codegen::layout::{self, Families};
+use rayon::prelude::*;
 
-use super::inputs::Inputs;
+use super::inputs::{Inputs, StationInputs};
 use super::runner::{Routine, Runner};
 use crate::kernel::{Arithmetic, Kernel};
 
@@ -24,6 +25,14 @@ impl<V: Clone> Weights<V> {
             step: tables(layout::step_len(runner.degree + 1)),
         }
     }
+
+    fn by_station(&mut self) -> impl Iterator<Item = [&mut Vec<V>; 3]> {
+        self.families
+            .iter_mut()
+            .zip(&mut self.glue)
+            .zip(&mut self.step)
+            .map(|((families, glue), step)| [families, glue, step])
+    }
 }
 
 /// The kernels that fill [`Weights`].
@@ -44,13 +53,37 @@ impl<A: Arithmetic> Weigher<A> {
     }
 
     pub fn fill(&self, runner: &mut Runner<A>, inputs: &Inputs<A::Value>, weights: &mut Weights<A::Value>) {
-        let gamma: usize = Families::up_to(runner.degree).gamma;
-        for (index, station) in inputs.stations().enumerate() {
-            runner.run(&self.coefficients, station.service, station.switchover, &mut weights.families[index]);
-            for (glue, step) in self.glue.iter().zip(&self.step) {
-                runner.run(glue, station.retrials, &[], &mut weights.glue[index]);
-                runner.run(step, &weights.glue[index], &weights.families[index][gamma..], &mut weights.step[index]);
-            }
+        for (index, tables) in weights.by_station().enumerate() {
+            self.fill_station(runner, &inputs.station(index), tables);
         }
+    }
+
+    fn fill_station(
+        &self,
+        runner: &mut Runner<A>,
+        station: &StationInputs<A::Value>,
+        [families, glue, step]: [&mut Vec<A::Value>; 3],
+    ) {
+        let gamma: usize = Families::up_to(runner.degree).gamma;
+        runner.run(&self.coefficients, station.service, station.switchover, families);
+        for (glue_kernel, step_kernel) in self.glue.iter().zip(&self.step) {
+            runner.run(glue_kernel, station.retrials, &[], glue);
+            runner.run(step_kernel, glue, &families[gamma..], step);
+        }
+    }
+}
+
+impl<A: Arithmetic + Clone + Sync> Weigher<A> {
+    /// As [`Weigher::fill`], for arithmetics so slow that at high orders the tables are most of the work.
+    pub fn fill_in_parallel(&self, runner: &Runner<A>, inputs: &Inputs<A::Value>, weights: &mut Weights<A::Value>) {
+        let own_runner = || Runner::native(runner.ar.clone(), runner.monomials.clone(), runner.degree, None);
+        let stations: Vec<[&mut Vec<A::Value>; 3]> = weights.by_station().collect();
+        let share: usize = stations.len().div_ceil(rayon::current_num_threads());
+        stations.into_par_iter().enumerate().with_min_len(share / 2).for_each_init(
+            own_runner,
+            |runner, (index, tables)| {
+                self.fill_station(runner, &inputs.station(index), tables);
+            },
+        );
     }
 }

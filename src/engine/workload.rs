@@ -17,7 +17,9 @@ pub(super) struct IdleWork<V> {
     order: usize,
     /// The longest chain of roundings in a result.
     pub roundings: f64,
-    /// Each monomial of the others as a series in θ, from its first nonzero term on.
+    /// The variables of the other stations as series in θ, term by term from θ¹.
+    others_service: Vec<V>,
+    /// Their monomials likewise: by degree, then term by term from the first that is not 0.
     monomial_series: Vec<V>,
     /// The coefficient of θⁿ in Λᵐ, at `triangle(m, n)`.
     arrival_powers: Vec<V>,
@@ -45,6 +47,7 @@ impl<V: Clone> IdleWork<V> {
         Self {
             order,
             roundings: (monomials + 3 * order * (order + 4) + (order + 2) * runner.stations()) as f64,
+            others_service: runner.zeros(order * runner.stations()),
             monomial_series: runner.zeros(runner.monomials.block(order).end),
             arrival_powers: table.clone(),
             by_own_power: table,
@@ -121,32 +124,43 @@ impl<V: Clone> IdleWork<V> {
         series: &[V],
     ) {
         let (order, stations) = (self.order, monomials.stations());
+        for (distance, station) in (index + 1..stations).chain(0..index).enumerate() {
+            for (term, value) in inputs.station(station).service[1..=order].iter().enumerate() {
+                self.others_service[term * stations + distance] = value.clone();
+            }
+        }
         self.by_own_power.fill(ar.zero());
         for own in 0..=order {
             self.by_own_power[triangle(own, own)] = series[monomials.block(own).start].clone();
             self.monomial_series[own] = ar.count(usize::from(own == 0));
         }
         let (mut below, mut next): (usize, usize) = (0, order + 1);
-        for level in 1..=order {
-            let (terms, first) = (order + 1 - level, monomials.level(level).start);
+        for level in (1..=order).filter(|_| stations > 1) {
+            let (terms, indices) = (order + 1 - level, monomials.level(level));
             let (parents, current) = self.monomial_series[below..].split_at_mut(next - below);
-            for group in monomials.groups(level) {
-                for (position, divisors) in group.range.clone().zip(group.parents.chunks_exact(group.width)) {
-                    let station: usize = index + 1 + monomials.first_variable(first + position);
-                    let service: &[V] =
-                        &inputs.station(if station < stations { station } else { station - stations }).service[1..];
-                    for term in 0..terms {
-                        let value: V = product_term(ar, &parents[divisors[0] as usize * (terms + 1)..], service, term);
-                        for own in 0..terms - term {
-                            let sum: &mut V = &mut self.by_own_power[triangle(own, own + level + term)];
-                            *sum =
-                                ar.mul_add(&series[monomials.block(own + level).start + first + position], &value, sum);
-                        }
-                        current[position * terms + term] = value;
+            for (term, values) in current.chunks_exact_mut(indices.len()).take(terms).enumerate() {
+                values.fill(ar.zero());
+                for (lower, parents) in
+                    parents.chunks_exact(monomials.level(level - 1).len()).take(term + 1).enumerate()
+                {
+                    let service: &[V] = &self.others_service[(term - lower) * stations..];
+                    for (value, &[variable, parent]) in
+                        values.iter_mut().zip(&monomials.factorisations()[indices.clone()])
+                    {
+                        *value = ar.mul_add(&parents[parent as usize], &service[variable as usize], value);
                     }
                 }
+                for own in 0..terms - term {
+                    let mut sum: V = self.by_own_power[triangle(own, own + level + term)].clone();
+                    for (coefficient, value) in
+                        series[monomials.block(own + level).start + indices.start..].iter().zip(&*values)
+                    {
+                        sum = ar.mul_add(coefficient, value, &sum);
+                    }
+                    self.by_own_power[triangle(own, own + level + term)] = sum;
+                }
             }
-            (below, next) = (next, next + terms * monomials.level(level).len());
+            (below, next) = (next, next + terms * indices.len());
         }
         // Horner's rule in the station's own variable, whose series starts at θ¹.
         let service: &[V] = &inputs.station(index).service[1..];

@@ -6,16 +6,25 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::error::{Error, Result};
 
-/// Follows a byte-order mark. Without one, zero bytes mean UTF-16, and what is not UTF-8 is taken
+/// Follows a byte-order mark. Without one, zero bytes mean UTF-16, and a line that is not UTF-8 is taken
 /// as Windows-1252: only names and comments can differ between code pages, never a number.
 pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
-    let (encoding, mark): (&Encoding, usize) = Encoding::for_bom(bytes).unwrap_or_else(|| match bytes {
+    let (encoding, mark): (&Encoding, usize) = Encoding::for_bom(bytes).unwrap_or(match bytes {
         [0, 1..=255, ..] => (UTF_16BE, 0),
         [1..=255, 0, ..] => (UTF_16LE, 0),
-        _ if str::from_utf8(bytes).is_ok() => (UTF_8, 0),
-        _ => (WINDOWS_1252, 0),
+        _ => (UTF_8, 0),
     });
-    match encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]) {
+    let line_by_line = || {
+        let lines = bytes.split_inclusive(|byte| matches!(byte, b'\n' | b'\r'));
+        lines
+            .map(|line| {
+                str::from_utf8(line).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(line).0, Cow::from)
+            })
+            .collect::<String>()
+            .into()
+    };
+    let strictly: Option<Cow<str>> = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
+    match strictly.or_else(|| (encoding == UTF_8 && mark == 0).then(line_by_line)) {
         Some(text) if !text.contains('\0') => Ok(text),
         _ => Err(Error::model(format!("the file is not valid {} text; save it as UTF-8", encoding.name()))),
     }

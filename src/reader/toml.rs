@@ -7,21 +7,26 @@ use ::toml::de::{DeTable, DeValue};
 
 use super::tree::{Entry, Fault, Node, Value, check_depth};
 
-/// TOML has no bare `1/3`, `.5` or `exp`, but their meaning is plain. So the parser's complaints
-/// about unquoted values are dropped, and whoever reads the value judges its text.
+/// TOML has no bare `1/3`, `.5` or `exp`, but their meaning is plain. So a file with faults gets a
+/// second reading with each unquoted value masked by a 0. If that is valid, only the spelling of those
+/// values was at fault, and whoever reads each of them judges its text.
 pub(super) fn parse(text: &str) -> Result<Node, Fault> {
     let (table, errors) = DeTable::parse_recoverable(text);
     let mut converter = Converter { text, bare: Vec::new() };
     let tree: Result<Node, Fault> = converter.node(&Spanned::new(0..0, DeValue::Table(table.into_inner())), 0);
-    converter.bare.sort_by_key(|span| span.start);
-    let is_in_bare_value = |span: &Range<usize>| {
-        let after: usize = converter.bare.partition_point(|bare| bare.start <= span.start);
-        after > 0 && span.end <= converter.bare[after - 1].end
-    };
-    let faults = errors.iter().map(|error| (error.span().unwrap_or(0..0), error.message()));
-    match faults.filter(|(span, _)| !is_in_bare_value(span)).min_by_key(|(span, _)| span.start) {
-        Some((span, message)) => Err(Fault::syntax(&format!("invalid TOML: {message}"), span, text)),
-        None => tree,
+    if errors.is_empty() {
+        return tree;
+    }
+    let mut masked: Vec<u8> = text.as_bytes().to_vec();
+    for span in converter.bare {
+        masked[span.clone()].fill(b' ');
+        masked[span.start] = b'0';
+    }
+    match DeTable::parse(&String::from_utf8_lossy(&masked)) {
+        Ok(_) => tree,
+        Err(error) => {
+            Err(Fault::syntax(&format!("invalid TOML: {}", error.message()), error.span().unwrap_or(0..0), text))
+        }
     }
 }
 

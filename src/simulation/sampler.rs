@@ -23,9 +23,9 @@ pub(super) fn check_can_sample(model: &Model) -> Result<()> {
     Ok(())
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn exponential(generator: &mut Generator) -> f64 {
-    generator.sample(Exp1)
+    Exp1.sample(generator)
 }
 
 /// Draws from one distribution.

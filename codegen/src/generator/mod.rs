@@ -3,6 +3,7 @@
 mod naming;
 mod print;
 mod schedule;
+mod statements;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;

@@ -1,13 +1,14 @@
 //! Scheduled programs as Rust source.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
 use super::Expansion;
 use super::schedule::{Part, Schedule, schedule};
-use crate::graph::{Operand, Operation};
+use super::statements::{number, part_body};
+use crate::graph::Operation;
 use crate::{Kernel, Size, layout};
 
 /// The whole generated file.
@@ -59,14 +60,17 @@ fn operation_count<'a>(operations: impl IntoIterator<Item = &'a Operation>) -> S
     format!("Operations: {} ({add} add, {mul} multiply, {mul_add} multiply-add).", add + mul + mul_add)
 }
 
-/// The pretty-printer leaves no room between items; this puts a line before each.
+/// The pretty-printer leaves no blank lines. This puts one before each item, after a kernel's inputs,
+/// and after each of its results.
 fn with_blank_lines(source: &str) -> String {
     let mut spaced = String::with_capacity(source.len());
     let mut previous: &str = ";";
     for line in source.lines() {
         let text: &str = line.trim_start();
         let starts_item: bool = ["///", "mod ", "impl ", "fn find"].iter().any(|start| text.starts_with(start));
-        if starts_item && previous.ends_with([';', '}']) {
+        let is_input = |line: &str| line.contains(" = &") && line.ends_with("];");
+        let follows_result: bool = text.starts_with("let ") && previous.contains("] = ") && !previous.contains("let ");
+        if starts_item && previous.ends_with([';', '}']) || follows_result || is_input(previous) && !is_input(line) {
             spaced.push('\n');
         }
         spaced.extend([line, "\n"]);
@@ -118,10 +122,6 @@ fn entry_points(sizes: &[Size], expansions: &BTreeMap<Kernel, Expansion>) -> Tok
             }
         }
     }
-}
-
-fn number(value: usize) -> Literal {
-    Literal::usize_unsuffixed(value)
 }
 
 /// A kernel: one function, or a driver and its parts when it is over the budget.
@@ -188,64 +188,4 @@ fn array_names(expansion: &Expansion, used: [bool; 2]) -> [Ident; 3] {
         let is_silent: bool = name.starts_with('_') || used.get(array) != Some(&false);
         format_ident!("{}{name}", if is_silent { "" } else { "_" })
     })
-}
-
-/// Which inputs `part` reads, and its statements: carried values, inputs as they are first needed,
-/// operations, and each result's store right after it.
-fn part_body(expansion: &Expansion, part: &Part) -> ([bool; 2], TokenStream) {
-    let arrays = &expansion.description.arrays;
-    let out: Ident = format_ident!("{}", arrays[2].name);
-    let mut targets: BTreeMap<Operand, Vec<usize>> = BTreeMap::new();
-    part.outputs.iter().for_each(|&(index, operand)| targets.entry(operand).or_default().push(index));
-    let value = |operand: Operand| -> TokenStream {
-        let name: Ident = match operand {
-            Operand::Integer(value) => {
-                let value = Literal::u32_unsuffixed(value);
-                return quote!(ar.integer(#value));
-            }
-            Operand::Input(array, index) => format_ident!("{}", arrays[usize::from(array)].label(index as usize)),
-            Operand::Result(node) => match targets.get(&operand) {
-                Some(indices) => format_ident!("{}", arrays[2].label(indices[0])),
-                None => format_ident!("t{node}"),
-            },
-        };
-        quote!(#name)
-    };
-    let stores = |operand: Operand| -> TokenStream {
-        let (indices, value) =
-            (targets.get(&operand).into_iter().flatten().map(|&index| number(index)), value(operand));
-        quote!(#(#out[#indices] = #value;)*)
-    };
-    let mut loaded: BTreeSet<(u8, u32)> = BTreeSet::new();
-    let mut load = |operand: Operand| -> Option<TokenStream> {
-        let Operand::Input(array, index) = operand else { return None };
-        let (name, source) = (value(operand), format_ident!("{}", arrays[usize::from(array)].name));
-        let position: Literal = number(index as usize);
-        loaded.insert((array, index)).then(|| quote!(let #name = #source[#position];))
-    };
-
-    let mut body = TokenStream::new();
-    for (&node, &slot) in &part.loads {
-        let (name, slot) = (value(Operand::Result(node)), number(slot));
-        body.extend(quote!(let #name = carry[#slot];));
-    }
-    for &copied in targets.keys().filter(|operand| !matches!(operand, Operand::Result(_))) {
-        body.extend(load(copied).into_iter().chain([stores(copied)]));
-    }
-    for node in part.operations.clone() {
-        let operation: &Operation = &expansion.program.operations[node];
-        body.extend(operation.operands().iter().filter_map(|&operand| load(operand)));
-        let method: TokenStream = match operation {
-            Operation::Add(_) => quote!(add),
-            Operation::Mul(_) => quote!(mul),
-            Operation::MulAdd(_) => quote!(mul_add),
-        };
-        let result = Operand::Result(node as u32);
-        let (name, arguments) = (value(result), operation.operands().iter().map(|&operand| value(operand)));
-        body.extend([quote!(let #name = ar.#method(#(&#arguments),*);), stores(result)]);
-        if let Some(slot) = part.stores.get(&(node as u32)).map(|&slot| number(slot)) {
-            body.extend(quote!(carry[#slot] = #name;));
-        }
-    }
-    ([0, 1].map(|array| loaded.iter().any(|input| input.0 == array)), body)
 }

@@ -60,6 +60,8 @@ fn horner_in_others<A: Arithmetic, F: Fn(&A, usize, A::Value) -> A::Value + Sync
     out: &mut [A::Value],
     terms: impl Fn(usize, usize) -> F,
 ) {
+    // Up to degree 2 the level below is short, and a rotation moves terms only a little way.
+    let scattered: bool = degree > 2;
     ar.vectorize(
         #[inline(always)]
         || {
@@ -75,6 +77,7 @@ fn horner_in_others<A: Arithmetic, F: Fn(&A, usize, A::Value) -> A::Value + Sync
                     for group in monomials.groups(level) {
                         ar.fill(
                             &mut current[group.range.clone()],
+                            scattered,
                             #[inline(always)]
                             |ar, offset, part| raise(ar, group, below, offset, part, &add_terms),
                         );
@@ -84,6 +87,7 @@ fn horner_in_others<A: Arithmetic, F: Fn(&A, usize, A::Value) -> A::Value + Sync
             let (rotation, work): (&[u32], &[A::Value]) = (monomials.rotation(degree), work);
             ar.fill(
                 &mut out[..rotation.len()],
+                scattered,
                 #[inline(always)]
                 |_, offset, part| {
                     for (term, &from) in part.iter_mut().zip(&rotation[offset..]) {

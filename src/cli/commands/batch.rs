@@ -90,6 +90,9 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
 
 fn solve_group(group: Vec<(usize, Vec<u8>)>, batch: &mut Batch, arguments: &Arguments) -> Vec<Answer> {
     let read = |bytes: &[u8]| {
+        if !bytes.contains(&b'{') || bytes.trim_ascii_start().starts_with(b"[") {
+            return Err(Error::Request("a line must hold one whole model, as a JSON object".to_owned()));
+        }
         let mut model: Result<Model, Error> =
             Model::from_bytes(bytes).and_then(|model| arguments.settings.apply(model));
         // The row has the number of the line in the whole file.
@@ -169,7 +172,7 @@ fn rows((line, answer): &Answer, metrics: &[Metric]) -> Vec<[Cell; 6]> {
     columns(metrics, model).map(row).collect()
 }
 
-/// The lines of the input that are not blank, in groups.
+/// The lines of the input that are neither blank nor comments, in groups.
 struct Lines {
     reader: BufReader<Box<dyn Read>>,
     number: usize,
@@ -205,7 +208,8 @@ impl Lines {
                 self.reader.skip_until(b'\n')?;
             }
             self.number += 1;
-            group.extend((!line.trim_ascii().is_empty()).then_some((self.number, line)));
+            let is_remark: bool = matches!(line.trim_ascii(), [] | [b'#', ..] | [b'/', b'/', ..]);
+            group.extend((!is_remark).then_some((self.number, line)));
         }
         Ok(group)
     }

@@ -12,6 +12,9 @@ use super::{Area, Drawn, FONT, Grid, Series, quantity};
 pub(super) const SIZE: (u32, u32) = (520, 400);
 const MAP_WIDTH: u32 = 420;
 const BAR_STEPS: usize = 64;
+/// Values further apart than this factor are coloured by their logarithms, as near a load of 1 a
+/// few cells would otherwise take all the colours.
+const WIDE_RATIO: f64 = 100.0;
 /// Points without a value.
 const MISSING: RGBColor = RGBColor(210, 210, 210);
 
@@ -39,7 +42,13 @@ pub(super) fn draw(area: &Area, across: &Grid, up: &Grid, series: &Series) -> Dr
     let area: Area =
         area.margin(10, 0, 0, 0).titled(&format!("{}: {}", series.name, quantity(series.metric)), (FONT, 17))?;
     let (map, bar) = area.split_horizontally(MAP_WIDTH);
-    let range: Range<f64> = extent(series.values.iter().copied());
+    let plain: Range<f64> = extent(series.values.iter().copied());
+    let is_logarithmic: bool = plain.start > 0.0 && plain.end > WIDE_RATIO * plain.start;
+    let shade = |value: f64| if is_logarithmic { value.log10() } else { value };
+    let range: Range<f64> = shade(plain.start)..shade(plain.end);
+    let key_label = |shade: &f64| {
+        if is_logarithmic { Number::Float(10_f64.powf(*shade)).rounded(4).to_string() } else { label(*shade, &range) }
+    };
     let describe = |grid: &Grid| format!("{}{}", grid.label, if grid.is_logarithmic { " (log scale)" } else { "" });
 
     let mut chart = ChartBuilder::on(&map)
@@ -61,7 +70,7 @@ pub(super) fn draw(area: &Area, across: &Grid, up: &Grid, series: &Series) -> Dr
         .draw()?;
     chart.draw_series(series.values.iter().enumerate().map(|(index, &value)| {
         let (x, y): (f64, f64) = ((index / up.values.len()) as f64, (index % up.values.len()) as f64);
-        Rectangle::new([(x - 0.5, y - 0.5), (x + 0.5, y + 0.5)], colour(value, &range))
+        Rectangle::new([(x - 0.5, y - 0.5), (x + 0.5, y + 0.5)], colour(shade(value), &range))
     }))?;
 
     let mut key = ChartBuilder::on(&bar)
@@ -70,12 +79,7 @@ pub(super) fn draw(area: &Area, across: &Grid, up: &Grid, series: &Series) -> Dr
         .margin_left(0)
         .right_y_label_area_size(72)
         .build_cartesian_2d(0.0..1.0, range.clone())?;
-    key.configure_mesh()
-        .disable_mesh()
-        .y_labels(6)
-        .y_label_formatter(&|y| label(*y, &range))
-        .label_style((FONT, 14))
-        .draw()?;
+    key.configure_mesh().disable_mesh().y_labels(6).y_label_formatter(&key_label).label_style((FONT, 14)).draw()?;
     let level = |step: usize| range.start + (range.end - range.start) * step as f64 / BAR_STEPS as f64;
     key.draw_series(
         (0..BAR_STEPS)

@@ -37,7 +37,8 @@ pub(super) fn draw(area: &Area, grid: &Grid, group: &[Series]) -> Drawn {
     let (chart, legend) = area.split_horizontally(CHART_WIDTH);
     let across: Range<f64> = extent(grid.values.iter().copied());
     if grid.is_logarithmic {
-        draw_chart(&chart, across.log_scale(), grid, group)?;
+        // A hair of room, or rounding drops the ticks at the ends.
+        draw_chart(&chart, (across.start / 1.001..across.end * 1.001).log_scale(), grid, group)?;
     } else {
         draw_chart(&chart, across, grid, group)?;
     }

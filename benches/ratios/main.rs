@@ -1,0 +1,224 @@
+//! The speed and memory targets, as ratios in one run. docs/performance.md explains the cases.
+//!
+//! `cargo bench --bench ratios -- NAME…` runs the named groups; without a name, all but `build`.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod measure;
+#[path = "../../tests/suite/naive.rs"]
+mod naive;
+mod peak;
+
+use std::process::Command;
+
+use common::{stretched, stretched_range};
+use gluepoll::{Distribution, Epoch, KernelKind, Method, Model, Options, Precision, SimulationOptions, Station};
+use measure::{baseline, duration, megabytes, per_model, printed_numbers, race, report, report_ratio, run, seconds};
+
+fn main() {
+    if measure::serve_memory_probe() {
+        return;
+    }
+    rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global().expect("no pool exists yet");
+    let names: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    let groups: [(&str, fn()); 8] = [
+        ("small", small),
+        ("large", large),
+        ("exact", exact),
+        ("sweep", sweep),
+        ("huge", huge),
+        ("simulation", simulation),
+        ("peer", peer),
+        ("build", build),
+    ];
+    for (name, group) in groups {
+        if names.iter().any(|wanted| wanted == name) || names.is_empty() && name != "build" {
+            println!("\n{name}");
+            group();
+        }
+    }
+}
+
+fn small() {
+    let (options, models) = (Options::new().order(4), stretched_range(5, 200));
+    let [slow, unprepared, generated, table, paper] = race(
+        15,
+        [
+            &mut || baseline(5, 4, 20),
+            &mut || seconds(|| models.iter().filter(|model| gluepoll::solve(model, &options).is_ok()).count()) / 200.0,
+            &mut || per_model(5, 200, &options.clone().kernel(KernelKind::Generated)),
+            &mut || per_model(5, 200, &options.clone().kernel(KernelKind::Table)),
+            &mut || per_model(5, 20, &options.clone().method(Method::Paper)),
+        ],
+    );
+    report_ratio("5 stations, order 4: baseline / solve with set-up", slow, unprepared, "30");
+    report_ratio("  baseline / prepared solver", slow, generated, "30");
+    report_ratio("  table path / generated kernel", table, generated, "2");
+    report_ratio("  --method paper / baseline", paper, slow, "at most 2");
+}
+
+fn large() {
+    for (stations, order, target) in [(10, 6, "100"), (5, 12, "100"), (100, 1, "500")] {
+        let (model, arguments) = (stretched(stations, 0.5), format!("solve --order {order} --threads 1"));
+        let (slow, [fast]) = (baseline(stations, order, 1), race(10, [&mut || run(&model, &arguments)]));
+        report_ratio(
+            &format!(
+                "{stations} stations, order {order}: baseline / process ({:.0} MB)",
+                megabytes(&model, &arguments)
+            ),
+            slow,
+            fast,
+            target,
+        );
+    }
+}
+
+fn exact() {
+    let model: String = stretched(5, 1.0);
+    for (order, target) in [(4, "at most 100"), (6, "at most 300")] {
+        let arguments: String = format!("solve --order {order} --exact --format json --threads 1");
+        let [exact, float] = race(3, [&mut || run(&model, &arguments), &mut || baseline(5, order, 20)]);
+        report_ratio(
+            &format!("exact order {order} ({:.0} MB) / baseline in floats", megabytes(&model, &arguments)),
+            exact,
+            float,
+            target,
+        );
+    }
+    let mut elimination: f64 = 0.0;
+    let moments = naive::Example1(5).moments(4, |system| {
+        let mut solution: Vec<gluepoll::BigRational> = Vec::new();
+        elimination += seconds(|| solution = naive::eliminate(system));
+        solution
+    });
+    let model: Model = model.parse().expect("the model is valid");
+    let solve = |epoch: Epoch| {
+        gluepoll::solve(&model, &Options::new().order(3).precision(Precision::Exact).at(epoch)).expect("it is rational")
+    };
+    let third = solve(Epoch::GlueStart(1)).stations.swap_remove(0).total.factorial.swap_remove(2);
+    assert_eq!(third.as_exact(), Some(&(moments.coefficient(&[3, 0, 0, 0, 0]) * naive::factorial(3))));
+    report_ratio(
+        "order 3: BigRational elimination alone / whole solve",
+        elimination,
+        race(3, [&mut || seconds(|| solve(Epoch::Any))])[0],
+        "none",
+    );
+}
+
+fn sweep() {
+    const POINTS: usize = 20_000;
+    let arguments = |points: usize, threads: usize| {
+        format!("sweep --vary glue.mean=0.5:10:{points} --metric raw:4 --threads {threads}")
+    };
+    let with_glue =
+        |glue: &str| stretched(5, 1.0).replace("glue = { dist = \"exponential\"", &format!("glue = {{ dist = {glue}"));
+    let [exponential, deterministic, erlang] =
+        ["\"exponential\"", "\"deterministic\"", "\"erlang\", shape = 3"].map(with_glue);
+    let per_point = |model: &str, threads: usize| run(model, &arguments(POINTS, threads)) / POINTS as f64;
+    let [slow, singly, one, two, constant, phased] = race(
+        12,
+        [
+            &mut || baseline(5, 4, 50),
+            &mut || per_model(5, 4000, &Options::new().order(4).kernel(KernelKind::Generated)),
+            &mut || per_point(&exponential, 1),
+            &mut || per_point(&exponential, 2),
+            &mut || per_point(&deterministic, 1),
+            &mut || per_point(&erlang, 1),
+        ],
+    );
+    report_ratio("sweep, per point: baseline / process", slow, one, "150");
+    report_ratio("  one at a time / sweep", singly, one, "3");
+    report_ratio("  one thread / two", one, two, "1.7");
+    report_ratio("  deterministic / exponential glue", constant, one, "at most 2");
+    report_ratio("  Erlang-3 / exponential glue", phased, one, "at most 2");
+    let [few, many] = [10_000, 1_000_000].map(|points| megabytes(&exponential, &arguments(points, 2)));
+    report("  memory of 10⁴ and of 10⁶ points", format!("{few:.1} MB and {many:.1} MB"));
+    report("  the core's peak rate", format!("{:.1} GFLOP/s", peak::flops() / 1e9));
+}
+
+fn huge() {
+    for (stations, order) in [(500, 1), (10, 10), (2, 60)] {
+        let (model, arguments) =
+            (stretched(stations, 0.5), |threads: usize| format!("solve --order {order} --threads {threads}"));
+        let [one, two] = race(3, [&mut || run(&model, &arguments(1)), &mut || run(&model, &arguments(2))]);
+        report(
+            &format!("{stations} stations, order {order}: one thread, two"),
+            format!("{}, {}; {:.0} MB", duration(one), duration(two), megabytes(&model, &arguments(2))),
+        );
+    }
+}
+
+fn simulation() {
+    let model: Model = gluepoll::example("table1").expect("it is bundled");
+    let simulate =
+        |cycles: u64| gluepoll::simulate(&model, &SimulationOptions::new().cycles(cycles)).expect("it can be sampled");
+    let [million] = race(5, [&mut || seconds(|| simulate(1_000_000))]);
+    report(
+        "Table 1, row 4: customers a second, without warm-up's",
+        format!("{:.1} million (target 10)", simulate(1_000_000).customers as f64 / million / 1e6),
+    );
+    // Both waits are between 10 and 100, so three digits means within 0.05.
+    let has_three_digits = |cycles: &u64| {
+        simulate(*cycles)
+            .stations
+            .iter()
+            .flat_map(|station| station.mean_wait)
+            .all(|wait| wait.high - wait.estimate <= 0.05)
+    };
+    let cycles: u64 = (1..).map(|step| step * 250_000).find(has_three_digits).expect("intervals shrink");
+    let [simulated, solved] = race(
+        3,
+        [&mut || seconds(|| simulate(cycles)), &mut || seconds(|| gluepoll::solve(&model, &Options::new().order(1)))],
+    );
+    report_ratio(&format!("  three digits ({cycles} cycles) / solve"), simulated, solved, "none");
+}
+
+fn peer() {
+    let Some(python) = std::env::var_os("GLUEPOLL_PEER_PYTHON") else {
+        return println!("set GLUEPOLL_PEER_PYTHON to a Python that has line-solver");
+    };
+    let stations: Vec<[f64; 3]> = (0..40).map(|index| [0.003_125, f64::from(1 << (index % 5)), 1.0]).collect();
+    let mut script = Command::new(python);
+    script.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/benches/line_solver_gated.py")).env("OPENBLAS_NUM_THREADS", "1");
+    let theirs: Vec<f64> = printed_numbers(
+        script.args(stations.iter().map(|[rate, service, switchover]| format!("{rate},{service},{switchover}"))),
+    );
+    let solve = || -> Result<gluepoll::Solution, gluepoll::Error> {
+        let built = stations.iter().map(|&[rate, service, switchover]| {
+            Ok(Station::new(rate, Distribution::exponential(service)?, Distribution::exponential(switchover)?))
+        });
+        gluepoll::solve(
+            &Model::builder().stations(built.collect::<Result<Vec<Station>, gluepoll::Error>>()?).build()?,
+            &Options::new().order(1),
+        )
+    };
+    let ours = solve().expect("the model is stable").stations;
+    let gap: f64 = ours
+        .iter()
+        .zip(&theirs[1..])
+        .map(|(ours, theirs)| (ours.mean_wait.to_f64() / theirs - 1.0).abs())
+        .fold(0.0, f64::max);
+    assert!(theirs.len() == 41 && gap < 1e-9, "the answers differ by {gap}");
+    report_ratio(
+        &format!("40 gated stations: line-solver / gluepoll (gap {gap:.0e})"),
+        theirs[0],
+        race(20, [&mut || seconds(solve)])[0],
+        "100",
+    );
+}
+
+fn build() {
+    let clean_build = |features: &str| {
+        let target = tempfile::tempdir().expect("a temporary folder can be made");
+        let mut cargo = Command::new(env!("CARGO"));
+        cargo
+            .args(["build", "--release", "--quiet", "--no-default-features", "--features", features, "--target-dir"])
+            .arg(target.path());
+        seconds(|| printed_numbers(&mut cargo))
+    };
+    let [with, without] = ["cli,default-kernels", "cli"].map(clean_build);
+    report(
+        "clean release build, with and without default kernels",
+        format!("{} and {} (target: at most 60 s more)", duration(with), duration(without)),
+    );
+}
