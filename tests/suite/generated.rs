@@ -1,0 +1,97 @@
+//! The generator, and the committed samples of its output.
+
+use gluepoll::kernel::{Arithmetic, Kernel, KernelFn, KernelSet, KernelSource};
+use gluepoll::{KernelKind, Method, Options, Precision};
+use gluepoll_codegen::{GenerateError, Size, generate};
+
+use crate::common::*;
+
+mod one_station {
+    include!("../../generated/stations_1_order_2.rs");
+}
+
+mod three_stations {
+    include!("../../generated/stations_3_order_1.rs");
+}
+
+fn source(sizes: &str) -> Result<String, GenerateError> {
+    generate(&Size::parse_list(sizes)?)
+}
+
+#[test]
+fn the_samples_are_fresh() {
+    for (stations, order) in [(1, 2), (3, 1)] {
+        let command = format!("generate --stations {stations} --order {order}");
+        let path = format!("generated/stations_{stations}_order_{order}.rs");
+        let is_fresh = gluepoll(&command, "").output() == std::fs::read_to_string(&path).unwrap();
+        assert!(is_fresh, "run: cargo run -- {command} --output {path}");
+    }
+}
+
+#[test]
+fn the_samples_solve_in_floats_and_exactly() {
+    let vacation = model(&station(&[("glue", "{ dist = 'exp', mean = 2 }")]));
+    let table2 = example("table2");
+    let by_paper = |model, order| solve(model, &Options::new().order(order).method(Method::Direct));
+    for precision in [Precision::Float, Precision::Exact] {
+        let options = |order| Options::new().order(order).precision(precision);
+        assert!(gap(&one_station::solve(&vacation, &options(2)).unwrap(), &by_paper(&vacation, 2)) < 1e-12);
+        assert!(gap(&three_stations::solve(&table2, &options(1)).unwrap(), &by_paper(&table2, 1)) < 1e-12);
+    }
+    assert_eq!(three_stations::KERNELS.sizes(), [(3, 1)]);
+}
+
+/// Claims nine stations, and panics when its kernels are used.
+struct Tripwire<const LAYOUT: u32>;
+
+impl<const LAYOUT: u32> KernelSource for Tripwire<LAYOUT> {
+    const LAYOUT: u32 = LAYOUT;
+    const SIZES: &'static [(usize, usize)] = &[(9, 1)];
+
+    fn find<A: Arithmetic<Value: Copy>>(_: Kernel) -> Option<KernelFn<A>> {
+        Some(|_, _, _, _| panic!("a generated kernel ran"))
+    }
+}
+
+#[test]
+fn every_arithmetic_runs_the_given_kernels_unless_their_layout_is_foreign() {
+    static CURRENT: KernelSet = KernelSet::of::<Tripwire<1>>();
+    static FOREIGN: KernelSet = KernelSet::of::<Tripwire<0>>();
+    for precision in [Precision::Float, Precision::Digits(20), Precision::Exact] {
+        let run = |kernels| {
+            let nine = model(&station(&[("arrival_rate", "0.01"), ("retrial_rate", "inf")]).repeat(9));
+            solve(&nine, &Options::new().order(1).precision(precision).kernels(kernels)).kernel
+        };
+        assert_eq!(
+            std::panic::catch_unwind(|| run(&CURRENT)).unwrap_err().downcast_ref(),
+            Some(&"a generated kernel ran")
+        );
+        assert_eq!(run(&FOREIGN), Some(KernelKind::Table));
+    }
+}
+
+#[test]
+fn no_function_exceeds_the_operation_budget() {
+    let source = source("5x4").unwrap();
+    let operations = source
+        .split(" fn ")
+        .map(|function| function.matches("= ar.add(").count() + function.matches("= ar.mul").count());
+    assert!((200..=256).contains(&operations.max().unwrap()));
+    assert!(source.contains("_part_2") && source.lines().nth(1).unwrap().starts_with("// Operations: "));
+}
+
+#[test]
+fn the_text_depends_only_on_the_set_of_sizes() {
+    assert_eq!(source("3x2, 2X1,3x1,").unwrap(), source("2x1,3x2").unwrap());
+}
+
+#[test]
+fn malformed_and_absurd_sizes_are_refused() {
+    for sizes in ["7", "7x", "0x4", "7x0", "7x4x2", "-7x4", "seven x four", "7x4;3x2", "99999999999999999999x1"] {
+        assert!(matches!(source(sizes), Err(GenerateError::Size(_))), "{sizes}");
+    }
+    for sizes in ["50x50", "2x60", "1x80", "12x8", "100000x1", "18446744073709551615x1", "1x18446744073709551615"] {
+        assert!(matches!(source(sizes), Err(GenerateError::TooLarge(_))), "{sizes}");
+    }
+    gluepoll("generate --stations 50 --order 50", "").assert_refused(&["50x50", "limit"]);
+}

@@ -1,0 +1,79 @@
+//! Seeded random models.
+
+use gluepoll::{Distribution, Epoch, Model, Station};
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Glue {
+    Exponential,
+    /// Any rational glue, set-up times and gated stations.
+    Rational,
+    Any,
+}
+
+pub struct Random {
+    generator: Xoshiro256PlusPlus,
+    /// The powers of ten over which rates and means are spread.
+    decades: f64,
+}
+
+impl Random {
+    pub fn new(seed: u64, decades: f64) -> Self {
+        Self { generator: Xoshiro256PlusPlus::seed_from_u64(seed), decades }
+    }
+
+    pub fn below(&mut self, bound: usize) -> usize {
+        self.generator.random_range(0..bound)
+    }
+
+    /// A number of two digits, which keeps exact runs short.
+    fn size(&mut self) -> f64 {
+        format!("{:.1e}", 10_f64.powf(self.decades * (self.generator.random::<f64>() - 0.5))).parse().unwrap()
+    }
+
+    fn time(&mut self, kinds: usize) -> Distribution {
+        let shape = match self.below(kinds) {
+            0 => Distribution::exponential(1),
+            1 => Distribution::erlang(2 + self.below(3) as i32, 1),
+            2 => Distribution::hyperexponential([0.75, 0.25], [1, 5]),
+            3 => Distribution::phase_type([0.5, 0.5], [[-3, 2], [1, -2]]),
+            4 => Distribution::deterministic(1),
+            5 => Distribution::uniform(self.below(2) as i32, 3),
+            6 => Distribution::discrete([0, 1, 4], [0.25, 0.5, 0.25]),
+            _ => Distribution::gamma([0.5, 2.5][self.below(2)], 1),
+        };
+        shape.unwrap().with_mean(self.size()).unwrap()
+    }
+
+    /// Stations whose load is between 0.05 and `max_load`, give or take the rounding of their rates.
+    pub fn stations(&mut self, count: usize, glue: Glue, max_load: f64) -> Vec<Station> {
+        let parts: Vec<_> = (0..count).map(|_| (self.size(), self.time(8))).collect();
+        let load = [0.05, 0.3 * max_load, 0.6 * max_load, 0.9 * max_load, max_load][self.below(5)];
+        let factor = load / parts.iter().map(|(rate, service)| rate * service.mean()).sum::<f64>();
+        let station = |(rate, service): (f64, Distribution)| {
+            let station = Station::new(format!("{:.2e}", rate * factor).as_str(), service, self.time(8));
+            match (glue, self.below(8)) {
+                (Glue::Exponential, _) => station.glue(self.time(1), self.size()),
+                (_, 0) => station,
+                (_, 1) => station.glue(self.time(8), f64::INFINITY),
+                _ => station.glue(self.time(if glue == Glue::Any { 8 } else { 4 }), self.size()),
+            }
+        };
+        parts.into_iter().map(station).collect()
+    }
+
+    pub fn model(&mut self, count: usize, glue: Glue, max_load: f64) -> Model {
+        build(self.stations(count, glue, max_load))
+    }
+
+    /// An epoch that occurs in every model of this generator.
+    pub fn epoch(&mut self, stations: usize) -> Epoch {
+        let at = [Epoch::GlueStart, Epoch::VisitStart, Epoch::SwitchoverStart, Epoch::Visit, Epoch::Switchover];
+        at.get(self.below(8)).map_or(Epoch::Any, |at| at(1 + self.below(stations)))
+    }
+}
+
+pub fn build(stations: Vec<Station>) -> Model {
+    Model::builder().stations(stations).build().unwrap()
+}
