@@ -6,7 +6,9 @@ use crate::error::{Error, Result};
 use crate::number::bits_for;
 use crate::{Method, Options, Precision};
 
-/// Laps per degree: GMRES took 8 to 25 on even models, and up to 60 on lopsided ones.
+/// GMRES iterations before a restart, in `f64`.
+pub(crate) const RESTART: usize = 80;
+/// Laps per degree: about twice what Example 1 takes, to allow for lopsided models.
 const TYPICAL_LAPS: f64 = 25.0;
 /// Sweeps per degree of the paper's iteration, per station, on Example 1.
 const TYPICAL_SWEEPS: f64 = 200.0;
@@ -68,7 +70,7 @@ impl Counts {
 pub(crate) fn of_floats(stations: usize, order: usize, options: &Options, bits: usize) -> Cost {
     let counts = Counts::new(stations, order, options);
     let in_doubles = Cost {
-        bytes: 8.0 * (counts.values + crate::engine::RESTART as f64 * counts.unknowns) + counts.index_bytes,
+        bytes: 8.0 * (counts.values + RESTART as f64 * counts.unknowns) + counts.index_bytes,
         work: counts.once + TYPICAL_LAPS * (counts.lap + TYPICAL_LAPS * counts.unknowns),
     };
     if bits <= f64::MANTISSA_DIGITS as usize {

@@ -10,6 +10,25 @@ use crate::arithmetic::{DOUBLE, Field, Long, LongFloats, Rationals, Real, Scalar
 /// Significant digits that identify an `f64`.
 pub(crate) const DOUBLE_DIGITS: usize = 17;
 
+/// The arithmetic.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Precision {
+    /// `f64` where that is accurate enough, and otherwise as many bits as it takes.
+    #[default]
+    Float,
+    /// This many significant digits, all of them right.
+    Digits(usize),
+    /// Fractions in lowest terms.
+    Exact,
+}
+
+impl Precision {
+    pub(crate) fn digits(self) -> Option<usize> {
+        if let Self::Digits(digits) = self { Some(digits) } else { None }
+    }
+}
+
 /// A result.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::kernel::KernelSet;
-use crate::{Epoch, InstructionSet};
+use crate::{Epoch, InstructionSet, Precision};
 
 /// The algorithm.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -29,25 +29,6 @@ pub enum KernelKind {
     Table,
 }
 
-/// The arithmetic.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Precision {
-    /// `f64` where that is accurate enough, and otherwise as many bits as it takes.
-    #[default]
-    Float,
-    /// This many significant digits, all of them right.
-    Digits(usize),
-    /// Fractions in lowest terms.
-    Exact,
-}
-
-impl Precision {
-    pub(crate) fn digits(self) -> Option<usize> {
-        if let Self::Digits(digits) = self { Some(digits) } else { None }
-    }
-}
-
 /// How far a long computation has come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -65,10 +46,6 @@ pub struct Progress {
 pub(crate) struct Reporter(Option<Arc<dyn Fn(Progress) + Send + Sync>>);
 
 impl Reporter {
-    pub fn new(callback: impl Fn(Progress) + Send + Sync + 'static) -> Self {
-        Self(Some(Arc::new(callback)))
-    }
-
     pub fn report(&self, stage: &'static str, done: usize, total: usize) {
         if let Some(callback) = &self.0 {
             callback(Progress { stage, done: done as u64, total: total as u64 });
@@ -188,6 +165,6 @@ impl Options {
 
     /// Calls `callback` as long computations advance.
     pub fn on_progress(self, callback: impl Fn(Progress) + Send + Sync + 'static) -> Self {
-        Self { progress: Reporter::new(callback), ..self }
+        Self { progress: Reporter(Some(Arc::new(callback))), ..self }
     }
 }

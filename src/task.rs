@@ -99,6 +99,10 @@ impl Task {
         }
     }
 
+    pub fn float_cost(&self) -> cost::Cost {
+        cost::of_floats(self.stations, self.degree - 1, &self.options, f64::MANTISSA_DIGITS as usize)
+    }
+
     pub fn order(&self) -> usize {
         self.options.order
     }

@@ -1,6 +1,7 @@
 //! The instruction sets of each processor family, and which of them this processor runs.
 
-use super::float::{Packed, Single};
+use super::float::Single;
+use super::packed::Packed;
 
 #[cfg(target_arch = "x86_64")]
 mod target {

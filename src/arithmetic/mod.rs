@@ -5,6 +5,7 @@ pub(crate) mod float;
 pub(crate) mod instruction_set;
 mod long;
 mod modular;
+pub(crate) mod packed;
 
 pub(crate) use exact::{Integers, Rationals, lcm};
 pub(crate) use float::{DOUBLE, Double};

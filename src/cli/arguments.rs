@@ -140,10 +140,6 @@ fn parse_limit(text: &str) -> Result<f64, &'static str> {
 const MAX_THREADS: usize = 1024;
 
 impl Resources {
-    pub fn max_bytes(&self) -> f64 {
-        self.max_memory * 1e9
-    }
-
     /// Starts the threads, and returns options with these limits and a progress bar.
     pub fn start(&self) -> Result<Options, Failure> {
         if let Some(threads) = self.threads {
@@ -152,7 +148,7 @@ impl Resources {
                 .use_current_thread();
             pool.build_global().map_err(|error| Failure::Input(format!("cannot start {threads} threads: {error}")))?;
         }
-        Ok(Options::new().max_memory(self.max_bytes()).max_work(self.max_work).on_progress(progress::show))
+        Ok(Options::new().max_memory(self.max_memory * 1e9).max_work(self.max_work).on_progress(progress::show))
     }
 }
 

@@ -4,6 +4,7 @@ mod arguments;
 mod commands;
 mod failure;
 mod input;
+mod lines;
 mod output;
 mod plot;
 mod progress;

@@ -1,6 +1,7 @@
 //! Service, switchover and glue times: each a mean and a [`Shape`].
 
 mod differences;
+mod mean;
 mod moments;
 mod phase_type;
 mod retrials;
@@ -8,15 +9,14 @@ mod shape;
 
 use std::sync::Arc;
 
+use mean::Mean;
 use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
 pub(crate) use phase_type::PhaseType;
 pub(crate) use retrials::Roundings;
 pub(crate) use shape::{Mixture, Shape, Spread};
 
-use crate::arithmetic::{
-    Arithmetic, Field, Function, Irrational, Long, LongFloats, Parameter, Rationals, Scalar, float,
-};
+use crate::arithmetic::{Arithmetic, Field, Function, Irrational, Long, Parameter, Rationals, Scalar, float};
 use crate::error::{Error, Result};
 use crate::limits::{MAX_LOG_PARAMETER, MAX_MOMENTS, MIN_WEIBULL_SHAPE};
 use crate::quantity::{Quantity, show};
@@ -36,17 +36,6 @@ pub struct Distribution {
     pub(crate) shape: Arc<Shape>,
     mean: Mean,
     rounded_mean: f64,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-enum Mean {
-    Rational(BigRational),
-    /// `factor · function(argument)`.
-    Transcendental {
-        factor: BigRational,
-        function: Function,
-        argument: BigRational,
-    },
 }
 
 fn all_nonnegative(values: impl IntoIterator<Item: Into<Quantity>>, key: &'static str) -> Result<Vec<BigRational>> {
@@ -307,25 +296,5 @@ impl Distribution {
 
     pub(crate) fn fits_double(&self) -> bool {
         (self.is_zero() || float::is_moderate(self.rounded_mean)) && self.shape.fits_double()
-    }
-}
-
-impl Mean {
-    fn of(factor: BigRational, function: Function, argument: BigRational) -> Self {
-        match Rationals.evaluate(function, &argument) {
-            Ok(value) => Self::Rational(Rationals.mul(&factor, &value)),
-            Err(Irrational) => Self::Transcendental { factor, function, argument },
-        }
-    }
-
-    /// The mean, right to well over `bits` bits.
-    fn to_long(&self, bits: usize) -> Long {
-        let ar = LongFloats::new(bits + 64);
-        match self {
-            Self::Rational(mean) => ar.rational(mean),
-            Self::Transcendental { factor, function, argument } => {
-                ar.rational(factor) * ar.function(*function, &ar.rational(argument))
-            }
-        }
     }
 }

@@ -8,7 +8,7 @@ use gluepoll_codegen::monomials::Monomials;
 
 use super::embedded::Embedded;
 use super::weights::Weigher;
-use super::{Observed, Observer, RESTART, Runner, Setup};
+use super::{Observed, Observer, Runner, Setup};
 use crate::arithmetic::{Arithmetic, DOUBLE, Field, Real};
 use crate::task::{Task, Wanted};
 use crate::{Model, Options, cost};
@@ -62,7 +62,7 @@ fn operations(model: &Model, order: usize, wanted: Wanted) -> f64 {
     let inputs = Setup::inputs_of(&DOUBLE, model, task.degree).unwrap();
     let runner = Runner::replaying(ar.clone(), Arc::new(Monomials::new(task.stations, task.degree)), &task);
     let (weigher, mut observer) = (Weigher::new(&runner), Observer::new(&runner, &task));
-    let mut embedded = Embedded::new(runner, false, RESTART, 10);
+    let mut embedded = Embedded::new(runner, false, cost::RESTART, 10);
     ar.0.set(0);
     weigher.fill(&mut embedded.runner, &inputs, &mut embedded.state.weights);
     let error = embedded.solve(&inputs, None, &Default::default());

@@ -3,7 +3,7 @@
 //! (I − T)⁻¹ is nonnegative. So if the residual of x, with the rounding that it may hide, is within
 //! ε·r in every component, then x is within a factor 1 ± ε of the solution in every component.
 
-use super::fixed_point::Corrector;
+use super::corrector::Corrector;
 use super::inputs::Inputs;
 use super::lap::{Lap, State, accumulate, kept_block};
 use super::runner::Runner;

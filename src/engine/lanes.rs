@@ -5,14 +5,15 @@ use std::sync::Arc;
 use gluepoll_codegen::monomials::Monomials;
 
 use super::embedded::Embedded;
-use super::fixed_point::RESTART;
 use super::inputs::Inputs;
 use super::observe::{Observed, Observer};
 use super::runner::Runner;
 use super::weights::Weigher;
 use crate::InstructionSet;
-use crate::arithmetic::float::{Lanes, MODERATE, Packed, Single};
+use crate::arithmetic::float::{Lanes, MODERATE, Single};
+use crate::arithmetic::packed::Packed;
 use crate::arithmetic::{DOUBLE, instruction_set};
+use crate::cost::RESTART;
 use crate::kernel::Finder;
 use crate::options::Reporter;
 use crate::task::Task;

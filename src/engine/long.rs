@@ -5,13 +5,14 @@ use std::sync::Arc;
 use gluepoll_codegen::layout;
 use gluepoll_codegen::monomials::Monomials;
 
+use super::corrector::Corrector;
 use super::embedded::{Embedded, Shortcut};
-use super::fixed_point::{Corrector, RESTART};
 use super::inputs::Inputs;
 use super::lap::{Lap, State};
 use super::runner::Runner;
 use super::weights::Weigher;
 use crate::arithmetic::{DOUBLE, Double, Long, LongFloats, Real, Scalar};
+use crate::cost::RESTART;
 use crate::task::Task;
 
 /// The memory that a long Krylov basis may take, which sets the restart length of the last resort.

@@ -4,12 +4,13 @@
 //! each degree of the series at the first station's glue start, and its fixed points, degree by
 //! degree, give the [`State`]. Observing that state gives [`Observed`].
 
+mod corrector;
 #[cfg(test)]
 mod counting;
 mod dixon;
 mod embedded;
 mod exact;
-mod fixed_point;
+
 mod gmres;
 mod inputs;
 mod lanes;
@@ -19,15 +20,16 @@ mod observe;
 mod phases;
 mod projection;
 mod runner;
+mod setup;
 mod vectors;
 mod weights;
 mod workload;
 
 pub(crate) use exact::exact_state;
-pub(crate) use fixed_point::RESTART;
-pub(crate) use inputs::{Inputs, Setup};
+pub(crate) use inputs::Inputs;
 pub(crate) use lanes::{FloatEngine, float_engine};
 pub(crate) use lap::{Lap, State};
 pub(crate) use long::long_state;
 pub(crate) use observe::{Observed, Observer};
 pub(crate) use runner::Runner;
+pub(crate) use setup::Setup;

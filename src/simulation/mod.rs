@@ -2,6 +2,7 @@
 
 mod estimate;
 mod histogram;
+mod options;
 mod queue;
 mod sampler;
 
@@ -9,15 +10,14 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 pub use estimate::Estimate;
 use histogram::Histogram;
+pub use options::SimulationOptions;
 use queue::{Queue, Tally};
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus as Generator;
 use rayon::prelude::*;
 
-use crate::error::{Error, Result};
-use crate::limits::{MAX_SIMULATED_CUSTOMERS, MAX_SIMULATED_ORDER};
-use crate::options::Reporter;
-use crate::{Model, Options, Precision, Progress};
+use crate::error::Result;
+use crate::{Model, Precision};
 
 /// The percentiles of the wait that are estimated.
 pub const PERCENTILES: [u32; 4] = [50, 90, 95, 99];
@@ -25,78 +25,9 @@ pub const PERCENTILES: [u32; 4] = [50, 90, 95, 99];
 /// Independent runs. Their number is fixed, so that the threads only decide who does which.
 const STREAMS: usize = 8;
 const BATCHES_PER_STREAM: usize = estimate::BATCHES / STREAMS;
-/// The default run has about this many customers and visits, within the cycles below.
-const DEFAULT_EVENTS: f64 = 3e7;
-const DEFAULT_CYCLES: std::ops::RangeInclusive<f64> = 3200.0..=1e6;
-/// The work of a customer or a visit, in the `f64` operations of [`Options::max_work`].
-const WORK_PER_EVENT: f64 = 100.0;
-/// The memory of a station's tallies and histograms, over all streams.
-const BYTES_PER_STATION: f64 = 1e6;
 /// A batch must span this many relaxation times, and serve this many customers at each station.
 const RELAXATIONS_PER_BATCH: f64 = 20.0;
 const CUSTOMERS_PER_BATCH: f64 = 100.0;
-
-/// The options of [`simulate`].
-#[derive(Clone, Debug)]
-#[must_use]
-pub struct SimulationOptions {
-    cycles: Option<u64>,
-    seed: u64,
-    order: usize,
-    max_memory: f64,
-    max_work: f64,
-    progress: Reporter,
-}
-
-impl Default for SimulationOptions {
-    fn default() -> Self {
-        Self {
-            cycles: None,
-            seed: 1,
-            order: 2,
-            max_memory: Options::DEFAULT_MAX_MEMORY,
-            max_work: Options::DEFAULT_MAX_WORK,
-            progress: Reporter::default(),
-        }
-    }
-}
-
-impl SimulationOptions {
-    /// Seed 1, order 2, and a run of a few seconds.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// The cycles to measure, rounded up to fill 32 batches. A quarter as many again are warm-up.
-    pub fn cycles(self, cycles: u64) -> Self {
-        Self { cycles: Some(cycles), ..self }
-    }
-
-    /// The seed. The same seed gives the same results on any number of threads.
-    pub fn seed(self, seed: u64) -> Self {
-        Self { seed, ..self }
-    }
-
-    /// The highest order of the station sizes' moments.
-    pub fn order(self, order: usize) -> Self {
-        Self { order, ..self }
-    }
-
-    /// As [`Options::max_memory`].
-    pub fn max_memory(self, bytes: f64) -> Self {
-        Self { max_memory: bytes, ..self }
-    }
-
-    /// As [`Options::max_work`].
-    pub fn max_work(self, operations: f64) -> Self {
-        Self { max_work: operations, ..self }
-    }
-
-    /// Calls `callback` as the run advances.
-    pub fn on_progress(self, callback: impl Fn(Progress) + Send + Sync + 'static) -> Self {
-        Self { progress: Reporter::new(callback), ..self }
-    }
-}
 
 /// The results of [`simulate`].
 #[derive(Clone, Debug, PartialEq)]
@@ -160,14 +91,14 @@ struct BatchRecord {
 pub fn simulate(model: &Model, options: &SimulationOptions) -> Result<Simulation> {
     let idle: f64 = model.rates.iter().map(|rates| rates.mean_glue + rates.mean_switchover).sum();
     let time_scale: f64 = idle / (1.0 - model.load());
-    let batch_cycles: u64 = plan(model, options, time_scale)?;
+    let batch_cycles: u64 = options::plan(model, options, time_scale)?;
     let queues =
         || (0..model.station_count()).map(|index| Queue::new(model, index, time_scale)).collect::<Result<Vec<Queue>>>();
     let mut seeds = Generator::seed_from_u64(options.seed);
     let generators: Vec<Generator> = (0..STREAMS).map(|_| Generator::from_rng(&mut seeds)).collect();
     let done = AtomicUsize::new(0);
     let advance = |cycles: usize| {
-        options.progress.report(
+        options.resources.progress.report(
             "cycles",
             cycles + done.fetch_add(cycles, Ordering::Relaxed),
             batch_cycles as usize * (estimate::BATCHES + STREAMS),
@@ -205,39 +136,6 @@ pub fn simulate(model: &Model, options: &SimulationOptions) -> Result<Simulation
         mean_cycle,
         stations,
     })
-}
-
-/// Checks the request, and returns the cycles in a batch.
-fn plan(model: &Model, options: &SimulationOptions, mean_cycle: f64) -> Result<u64> {
-    model.check_stable()?;
-    if !(1..=MAX_SIMULATED_ORDER).contains(&options.order) || options.cycles == Some(0) {
-        return Err(Error::Request(format!(
-            "a simulation needs at least one cycle, and an order from 1 to {MAX_SIMULATED_ORDER}"
-        )));
-    }
-    sampler::check_can_sample(model)?;
-    model.check_moments(options.order, Precision::Float)?;
-    let stations: f64 = model.station_count() as f64;
-    let events: f64 = stations + mean_cycle * model.rates.iter().map(|rates| rates.arrival_rate).sum::<f64>();
-    if !model.fits_double || !(0.0..=MAX_SIMULATED_CUSTOMERS as f64).contains(&events) {
-        return Err(Error::Limit(format!(
-            "a simulation takes up to {MAX_SIMULATED_CUSTOMERS} customers a cycle, and numbers between 1e-69 and 1e69"
-        )));
-    }
-    let cycles: u64 = options
-        .cycles
-        .unwrap_or((DEFAULT_EVENTS / events).clamp(*DEFAULT_CYCLES.start(), *DEFAULT_CYCLES.end()) as u64);
-    let (bytes, work): (f64, f64) = (stations * BYTES_PER_STATION, cycles as f64 * events * WORK_PER_EVENT);
-    if !(bytes <= options.max_memory && work <= options.max_work) {
-        return Err(Error::Limit(format!(
-            "{cycles} cycles need an estimated {:.1} GB and {work:.1e} operations, against limits of {:.1} GB and {:.1e}; \
-             lower --cycles, or raise the limits with --max-memory and --max-work",
-            bytes / 1e9,
-            options.max_memory / 1e9,
-            options.max_work
-        )));
-    }
-    Ok(cycles.div_ceil(estimate::BATCHES as u64))
 }
 
 /// One independent run: a batch of warm-up from an empty system, then the batches that count.

@@ -15,6 +15,15 @@ pub(crate) const CENTRED_PROMISE: f64 = 1e-7;
 /// Up to here 1/n! and the binomial coefficients leave the room that [`MODERATE`] assumes.
 const MAX_DEGREE: usize = 101;
 
+/// The most models in a register, for any instruction set.
+pub(crate) const MAX_LANES: usize = 8;
+/// Lanes multiply the memory, and pay only while their arrays stay near the caches.
+const LANES_BYTES: f64 = 64e6;
+
+pub(crate) fn fits_lanes(task: &Task) -> bool {
+    task.float_cost().bytes * MAX_LANES as f64 <= LANES_BYTES.min(task.options.max_memory)
+}
+
 /// What an `f64` solve achieved.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Outcome {

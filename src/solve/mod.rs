@@ -3,7 +3,7 @@
 mod float;
 mod precise;
 
-pub(crate) use float::{FloatSolver, Outcome, PROMISE};
+pub(crate) use float::{FloatSolver, MAX_LANES, Outcome, PROMISE, fits_lanes};
 pub(crate) use precise::{LEAST_BITS, Solved, bits_to_start, goal_bits, solve_long};
 
 use crate::arithmetic::DOUBLE;
@@ -16,8 +16,8 @@ use crate::{Method, Model, Options, Precision, Solution, Warning, cost, paper};
 /// A worst-case bound can overstate the error ten-thousandfold. Above this, where the slack starts to
 /// hide digits that a reader would use, [`solve`] replaces it by a solve in long floats.
 const TIGHT_BOUND: f64 = 1e-11;
-/// The most work that tightening a bound is worth: some tenths of a second.
-const TIGHTENING_WORK: f64 = 3e8;
+/// The most work that tightening a bound is worth: about a tenth of a second.
+const TIGHTENING_WORK: f64 = 1e8;
 
 /// Computes the moments of the station sizes, the mean waits and the workload.
 ///

@@ -10,4 +10,3 @@ pub use axis::Axis;
 pub use batch::Batch;
 pub use metric::{Column, Metric};
 pub use sweep::{Row, Sweep};
-pub(crate) use worker::fits_lanes;

@@ -4,32 +4,20 @@ use std::sync::{Mutex, PoisonError};
 
 use crate::error::Result;
 use crate::model::Rates;
-use crate::solve::{FloatSolver, Outcome, solve_slowly, uses_float_engine};
+use crate::solve::{FloatSolver, MAX_LANES, Outcome, fits_lanes, solve_slowly, uses_float_engine};
 use crate::task::Task;
-use crate::{Model, Solution, cost};
+use crate::{Model, Solution};
 
-/// The most models in a register, for any instruction set.
-pub(super) const MAX_LANES: usize = 8;
-/// Lanes pay while their arrays stay near the caches.
-const LANES_BYTES: f64 = 64e6;
 /// The estimated work of one thread's share: long enough to hide the hand-over, and short enough
 /// for rows to stream.
 const CHUNK_WORK: f64 = 3e7;
-
-fn estimate(task: &Task) -> cost::Cost {
-    cost::of_floats(task.stations, task.degree - 1, &task.options, 0)
-}
-
-pub(crate) fn fits_lanes(task: &Task) -> bool {
-    estimate(task).bytes * MAX_LANES as f64 <= LANES_BYTES.min(task.options.max_memory)
-}
 
 /// How many models a thread takes at a time.
 pub(super) fn chunk_len(task: &Task) -> usize {
     if !uses_float_engine(task) || !fits_lanes(task) {
         return 1;
     }
-    MAX_LANES * ((CHUNK_WORK / estimate(task).work) as usize / MAX_LANES).clamp(1, 16)
+    MAX_LANES * ((CHUNK_WORK / task.float_cost().work) as usize / MAX_LANES).clamp(1, 16)
 }
 
 /// What the `f64` engine needs of a model: its shapes, and rates within `roundings` of the true ones.

@@ -81,6 +81,21 @@ fn no_function_exceeds_the_operation_budget() {
 }
 
 #[test]
+fn no_function_binds_a_name_that_it_leaves_unused() {
+    for function in source("1x12,2x8,7x4,30x1").unwrap().split(" fn ") {
+        let words: Vec<&str> =
+            function.split(|character: char| !character.is_alphanumeric() && character != '_').collect();
+        for name in
+            function.split("let ").skip(1).filter_map(|rest| rest.trim_start_matches("mut ").split([' ', ':']).next())
+        {
+            // An array is named as a parameter, and twice where it is bound.
+            let binding = if function.contains(&format!("let {name}: &")) { 3 } else { 1 };
+            assert!(words.iter().filter(|word| **word == name).count() > binding, "{name} in {}", words[0]);
+        }
+    }
+}
+
+#[test]
 fn the_text_depends_only_on_the_set_of_sizes() {
     assert_eq!(source("3x2, 2X1,3x1,").unwrap(), source("2x1,3x2").unwrap());
 }

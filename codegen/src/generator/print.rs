@@ -132,7 +132,7 @@ fn kernel_function(kernel: Kernel, expansion: &Expansion) -> TokenStream {
     let summary: String = format!(" {}", description.summary);
     let count: String = format!(" {}", operation_count(&program.operations));
     let lengths: [Literal; 3] = kernel.lengths().map(number);
-    let signature = |name: &Ident, used: [bool; 2], extra: TokenStream| -> TokenStream {
+    let signature = |name: &Ident, used: [bool; 3], extra: TokenStream| -> TokenStream {
         let [first, second, out] = array_names(expansion, used);
         quote! {
             fn #name<A: Arithmetic<Value: Copy>>(
@@ -146,10 +146,11 @@ fn kernel_function(kernel: Kernel, expansion: &Expansion) -> TokenStream {
         let heads = [first, second].into_iter().zip(&lengths).zip(used).filter(|(_, used)| *used);
         let heads = heads.map(|((array, len), _)| quote!(let #array: &[A::Value; #len] = head(#array);));
         let (signature, out_len) = (signature(name, used, carry), &lengths[2]);
+        let out_head = used[2].then(|| quote!(let #out: &mut [A::Value; #out_len] = head_mut(#out);));
         quote! {
             #signature {
                 #(#heads)*
-                let #out: &mut [A::Value; #out_len] = head_mut(#out);
+                #out_head
                 ar.vectorize(#[inline(always)] move || { #body });
             }
         }
@@ -169,8 +170,8 @@ fn kernel_function(kernel: Kernel, expansion: &Expansion) -> TokenStream {
         let function: TokenStream = part_function(name, part, quote!(#carry: &mut [A::Value; #carry_len]));
         quote!(#[doc = #count] #[inline(never)] #function)
     });
-    let driver: TokenStream = signature(&name, [true; 2], quote!());
-    let [first, second, out] = array_names(expansion, [true; 2]);
+    let driver: TokenStream = signature(&name, [true; 3], quote!());
+    let [first, second, out] = array_names(expansion, [true; 3]);
     quote! {
         #docs
         pub(super) #driver {
@@ -181,11 +182,11 @@ fn kernel_function(kernel: Kernel, expansion: &Expansion) -> TokenStream {
     }
 }
 
-/// The parameter names, with an underscore before an input that is not `used`.
-fn array_names(expansion: &Expansion, used: [bool; 2]) -> [Ident; 3] {
+/// The parameter names, with an underscore before an array that is not `used`.
+fn array_names(expansion: &Expansion, used: [bool; 3]) -> [Ident; 3] {
     std::array::from_fn(|array| {
         let name: &str = expansion.description.arrays[array].name;
-        let is_silent: bool = name.starts_with('_') || used.get(array) != Some(&false);
+        let is_silent: bool = name.starts_with('_') || used[array];
         format_ident!("{}{name}", if is_silent { "" } else { "_" })
     })
 }

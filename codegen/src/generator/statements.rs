@@ -50,16 +50,16 @@ impl Names<'_> {
     }
 }
 
-/// Which of the two input arrays `part` reads, and its statements: the carried values and the inputs,
+/// Which of the three arrays `part` touches, and its statements: the carried values and the inputs,
 /// then the operations, with each result stored as soon as it is known.
-pub(super) fn part_body(expansion: &Expansion, part: &Part) -> ([bool; 2], TokenStream) {
+pub(super) fn part_body(expansion: &Expansion, part: &Part) -> ([bool; 3], TokenStream) {
     let mut names = Names { arrays: &expansion.description.arrays, targets: BTreeMap::new() };
     part.outputs.iter().for_each(|&(position, operand)| names.targets.entry(operand).or_default().push(position));
     let operations: &[Operation] = &expansion.program.operations[part.operations.clone()];
     let operands: BTreeSet<&Operand> =
         operations.iter().flat_map(Operation::operands).chain(names.targets.keys()).collect();
 
-    let (mut used, mut body): ([bool; 2], TokenStream) = Default::default();
+    let (mut used, mut body): ([bool; 3], TokenStream) = ([false, false, !part.outputs.is_empty()], TokenStream::new());
     for (&node, &slot) in &part.loads {
         let (name, slot) = (names.of(Operand::Result(node)), number(slot));
         body.extend(quote!(let #name = carry[#slot];));

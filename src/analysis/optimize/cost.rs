@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::figures::approximate_waits;
 use crate::model::Rates;
 use crate::options::Reporter;
-use crate::solve::{FloatSolver, Outcome, Solver};
+use crate::solve::{FloatSolver, Outcome, Solver, fits_lanes};
 use crate::task::{Task, Wanted};
 use crate::{Model, Options, Precision, Solution};
 
@@ -60,8 +60,7 @@ impl Problem {
     }
 
     pub fn evaluator(&self) -> Evaluator<'_> {
-        let exact =
-            self.task.as_ref().and_then(|task| Some((task, FloatSolver::new(task, crate::study::fits_lanes(task))?)));
+        let exact = self.task.as_ref().and_then(|task| Some((task, FloatSolver::new(task, fits_lanes(task))?)));
         Evaluator {
             rates: vec![self.model.rates.clone(); exact.as_ref().map_or(1, |exact| exact.1.lanes())],
             exact,

@@ -61,9 +61,9 @@ impl OptimizeOptions {
         Self { deterministic, ..self }
     }
 
-    /// Takes the limits, the kernels and the progress callback from `solver`.
-    pub fn solver(self, solver: &Options) -> Self {
-        let Options { kernel, kernels, instruction_set, max_memory, max_work, progress, .. } = solver.clone();
+    /// Takes the limits on memory and work, the kernels and the progress callback from `options`.
+    pub fn resources(self, options: &Options) -> Self {
+        let Options { kernel, kernels, instruction_set, max_memory, max_work, progress, .. } = options.clone();
         Self {
             solver: Options { kernel, kernels, instruction_set, max_memory, max_work, progress, ..Options::new() },
             ..self

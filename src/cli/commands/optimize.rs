@@ -42,7 +42,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let mut options: OptimizeOptions = OptimizeOptions::new()
         .objective(if is_approximate { Objective::Approximate } else { Objective::Exact })
         .deterministic(arguments.deterministic)
-        .solver(&arguments.resources.start()?);
+        .resources(&arguments.resources.start()?);
     if let Some(total) = &arguments.total {
         options = options.total(total.as_str());
     }

@@ -7,7 +7,6 @@ use serde_json::{Value, json};
 use super::solve::counts;
 use crate::arguments::{ModelArguments, ReportArguments, Resources};
 use crate::failure::{Failure, warn};
-use crate::progress;
 use crate::report::{Block, Cell, Digits, Report, Table};
 
 /// The most work spent on the exact values shown beside the estimates: some seconds.
@@ -43,16 +42,11 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let Arguments { cycles, seed, order, resources, .. } = arguments;
     let model: Model = arguments.model.read()?;
     let printer = arguments.report.printer(Some(&arguments.model.model))?;
-    let solver_options: Options = resources.start()?.max_work(COMPARISON_WORK.min(resources.max_work));
-    let options = SimulationOptions::new()
-        .seed(*seed)
-        .order(*order)
-        .max_memory(resources.max_bytes())
-        .max_work(resources.max_work);
-    let simulation: Simulation = gluepoll::simulate(
-        &model,
-        &cycles.iter().fold(options, |options, &cycles| options.cycles(cycles)).on_progress(progress::show),
-    )?;
+    let solver_options: Options = resources.start()?;
+    let options = SimulationOptions::new().seed(*seed).order(*order).resources(&solver_options);
+    let solver_options: Options = solver_options.max_work(COMPARISON_WORK.min(resources.max_work));
+    let simulation: Simulation =
+        gluepoll::simulate(&model, &cycles.iter().fold(options, |options, &cycles| options.cycles(cycles)))?;
     // Where the order is too costly, the means may still be had.
     let solve = |order: usize| {
         Solver::new(model.station_count(), &solver_options.clone().order(order)).ok()?.solve(&model).ok().cloned()

@@ -3,6 +3,7 @@
 mod cell;
 mod json;
 mod layout;
+mod notation;
 mod stream;
 
 use std::io::Write;
@@ -11,6 +12,7 @@ use std::path::Path;
 pub use cell::{Cell, Digits};
 pub use json::{number, numbers, optional};
 pub use layout::{Block, Table};
+pub use notation::{LATEX, PLAIN};
 use serde_json::Value;
 pub use stream::RowWriter;
 

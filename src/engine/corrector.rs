@@ -7,9 +7,6 @@ use super::lap::Lap;
 use super::runner::Runner;
 use crate::arithmetic::{Real, vectorized};
 
-/// GMRES iterations before a restart, in `f64`.
-pub(crate) const RESTART: usize = 80;
-
 /// Solves (I − T) e = r ∘ defect. Rows are divided by r, which makes a small residual small relative
 /// to every component; columns are multiplied by r / (1 − d), with d the part of T's diagonal that
 /// comes from customers staying put. That removes the slow modes of short glue periods.

@@ -1,0 +1,36 @@
+//! A mean, kept exactly even where it is not rational.
+
+use num_rational::BigRational;
+
+use crate::arithmetic::{Arithmetic, Function, Irrational, Long, LongFloats, Rationals, Scalar};
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Mean {
+    Rational(BigRational),
+    /// `factor · function(argument)`.
+    Transcendental {
+        factor: BigRational,
+        function: Function,
+        argument: BigRational,
+    },
+}
+
+impl Mean {
+    pub fn of(factor: BigRational, function: Function, argument: BigRational) -> Self {
+        match Rationals.evaluate(function, &argument) {
+            Ok(value) => Self::Rational(Rationals.mul(&factor, &value)),
+            Err(Irrational) => Self::Transcendental { factor, function, argument },
+        }
+    }
+
+    /// The mean, right to well over `bits` bits.
+    pub fn to_long(&self, bits: usize) -> Long {
+        let ar = LongFloats::new(bits + 64);
+        match self {
+            Self::Rational(mean) => ar.rational(mean),
+            Self::Transcendental { factor, function, argument } => {
+                ar.rational(factor) * ar.function(*function, &ar.rational(argument))
+            }
+        }
+    }
+}

@@ -1,0 +1,91 @@
+//! What to simulate, and for how long.
+
+use super::estimate::BATCHES;
+use super::sampler;
+use crate::error::{Error, Result};
+use crate::limits::{MAX_SIMULATED_CUSTOMERS, MAX_SIMULATED_ORDER};
+use crate::{Model, Options, Precision};
+
+/// The default run has about this many customers and visits, within the cycles below.
+const DEFAULT_EVENTS: f64 = 3e7;
+const DEFAULT_CYCLES: std::ops::RangeInclusive<f64> = 3200.0..=1e6;
+/// The work of a customer or a visit, in the `f64` operations of [`Options::max_work`].
+const WORK_PER_EVENT: f64 = 100.0;
+/// The memory of a station's tallies and histograms, over all streams.
+const BYTES_PER_STATION: f64 = 1e6;
+
+/// The options of [`simulate`](crate::simulate).
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct SimulationOptions {
+    cycles: Option<u64>,
+    pub(super) seed: u64,
+    pub(super) order: usize,
+    pub(super) resources: Options,
+}
+
+impl Default for SimulationOptions {
+    fn default() -> Self {
+        Self { cycles: None, seed: 1, order: 2, resources: Options::new() }
+    }
+}
+
+impl SimulationOptions {
+    /// Seed 1, order 2, and a run of a few seconds.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The cycles to measure, rounded up to fill 32 batches. A quarter as many again are warm-up.
+    pub fn cycles(self, cycles: u64) -> Self {
+        Self { cycles: Some(cycles), ..self }
+    }
+
+    /// The seed. The same seed gives the same results on any number of threads.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// The highest order of the station sizes' moments.
+    pub fn order(self, order: usize) -> Self {
+        Self { order, ..self }
+    }
+
+    /// Takes the limits on memory and work, and the progress callback, from `options`.
+    pub fn resources(self, options: &Options) -> Self {
+        Self { resources: options.clone(), ..self }
+    }
+}
+
+/// Checks the request, and returns the cycles in a batch.
+pub(super) fn plan(model: &Model, options: &SimulationOptions, mean_cycle: f64) -> Result<u64> {
+    model.check_stable()?;
+    if !(1..=MAX_SIMULATED_ORDER).contains(&options.order) || options.cycles == Some(0) {
+        return Err(Error::Request(format!(
+            "a simulation needs at least one cycle, and an order from 1 to {MAX_SIMULATED_ORDER}"
+        )));
+    }
+    sampler::check_can_sample(model)?;
+    model.check_moments(options.order, Precision::Float)?;
+    let stations: f64 = model.station_count() as f64;
+    let events: f64 = stations + mean_cycle * model.rates.iter().map(|rates| rates.arrival_rate).sum::<f64>();
+    if !model.fits_double || !(0.0..=MAX_SIMULATED_CUSTOMERS as f64).contains(&events) {
+        return Err(Error::Limit(format!(
+            "a simulation takes up to {MAX_SIMULATED_CUSTOMERS} customers a cycle, and numbers between 1e-69 and 1e69"
+        )));
+    }
+    let cycles: u64 = options
+        .cycles
+        .unwrap_or((DEFAULT_EVENTS / events).clamp(*DEFAULT_CYCLES.start(), *DEFAULT_CYCLES.end()) as u64);
+    let (bytes, work): (f64, f64) = (stations * BYTES_PER_STATION, cycles as f64 * events * WORK_PER_EVENT);
+    if !(bytes <= options.resources.max_memory && work <= options.resources.max_work) {
+        return Err(Error::Limit(format!(
+            "{cycles} cycles need an estimated {:.1} GB and {work:.1e} operations, against limits of {:.1} GB and {:.1e}; \
+             lower --cycles, or raise the limits with --max-memory and --max-work",
+            bytes / 1e9,
+            options.resources.max_memory / 1e9,
+            options.resources.max_work
+        )));
+    }
+    Ok(cycles.div_ceil(BATCHES as u64))
+}
