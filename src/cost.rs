@@ -134,7 +134,7 @@ pub(crate) fn check(stations: usize, order: usize, options: &Options, precision:
     };
     let highest: String = match (1..order).take_while(fits).last() {
         Some(highest) => format!("The highest order that fits is {highest}"),
-        None => "No order fits".to_owned(),
+        None => "No order fits, though `gluepoll approximate` would".to_owned(),
     };
     Err(Error::Limit(format!(
         "order {order} on {stations} stations{} needs an estimated {} GB and {} operations, against limits of {} GB and {}. \

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::{Epoch, KernelKind, Method, Number, StationLabel};
+use crate::{Epoch, KernelKind, Method, Number, Precision, StationLabel};
 
 /// Everything that [`solve`](crate::solve()) computes. Lists of moments start at order 1, and
 /// stations at index 0.
@@ -17,6 +17,8 @@ pub struct Solution {
     pub method: Method,
     /// The kernels that ran; `None` for the paper's methods.
     pub kernel: Option<KernelKind>,
+    /// The arithmetic that was asked for.
+    pub precision: Precision,
     /// The precision that was computed in: 53 for `f64`, and `None` for an exact run.
     pub precision_bits: Option<usize>,
     /// A bound on the relative error of every raw and factorial moment, wait and workload.

@@ -1,9 +1,8 @@
 //! The commands, and the options that several of them share.
 
-use std::num::NonZeroU16;
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum, value_parser};
 use gluepoll::{Epoch, KernelKind, Method, Options, Precision};
 
 use crate::commands::{approximate, batch, coefficients, optimize, simulate, solve, sweep, tools, verify};
@@ -20,6 +19,12 @@ use crate::progress;
 pub struct Cli {
     #[command(subcommand)]
     pub command: Command,
+}
+
+/// Parses the command line. A negative number is a value to be judged, not an unknown option.
+pub fn parse() -> Cli {
+    let command = Cli::command().mut_subcommands(|command| command.allow_negative_numbers(true));
+    Cli::from_arg_matches(&command.get_matches()).unwrap_or_else(|error| error.exit())
 }
 
 #[derive(Subcommand)]
@@ -122,8 +127,8 @@ impl PrecisionArguments {
 #[command(next_help_heading = "Resources")]
 pub struct Resources {
     /// The threads to use [default: one for each core]
-    #[arg(long, value_name = "T")]
-    threads: Option<NonZeroU16>,
+    #[arg(long, value_name = "T", value_parser = value_parser!(u16).range(1..=MAX_THREADS))]
+    threads: Option<u16>,
     /// Refuse a run whose estimated memory is above this many gigabytes
     #[arg(long, value_name = "GB", default_value_t = Options::DEFAULT_MAX_MEMORY / 1e9, value_parser = parse_limit)]
     max_memory: f64,
@@ -137,15 +142,13 @@ fn parse_limit(text: &str) -> Result<f64, &'static str> {
 }
 
 /// More threads than this only cost memory.
-const MAX_THREADS: usize = 1024;
+const MAX_THREADS: i64 = 1024;
 
 impl Resources {
     /// Starts the threads, and returns options with these limits and a progress bar.
     pub fn start(&self) -> Result<Options, Failure> {
         if let Some(threads) = self.threads {
-            let pool = rayon::ThreadPoolBuilder::new()
-                .num_threads(usize::from(threads.get()).min(MAX_THREADS))
-                .use_current_thread();
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).use_current_thread();
             pool.build_global().map_err(|error| Failure::Input(format!("cannot start {threads} threads: {error}")))?;
         }
         Ok(Options::new().max_memory(self.max_memory * 1e9).max_work(self.max_work).on_progress(progress::show))
@@ -222,6 +225,10 @@ fn parse_powers(text: &str) -> Result<Powers, &'static str> {
 }
 
 impl JointArguments {
+    pub fn is_empty(&self) -> bool {
+        self.joint.is_empty()
+    }
+
     pub fn add_to(&self, options: Options) -> Options {
         self.joint.iter().fold(options, |options, powers| options.joint(powers.0.as_slice()))
     }

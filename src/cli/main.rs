@@ -13,12 +13,11 @@ mod text;
 
 use std::process::ExitCode;
 
-use arguments::{Cli, Command};
-use clap::Parser;
+use arguments::Command;
 use failure::Failure;
 
 fn main() -> ExitCode {
-    let outcome: Result<(), Failure> = run(Cli::parse().command);
+    let outcome: Result<(), Failure> = run(arguments::parse().command);
     progress::finish();
     outcome.map_or_else(Failure::exit, |()| ExitCode::SUCCESS)
 }

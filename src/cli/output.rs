@@ -2,6 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, IsTerminal, Write};
+use std::iter::successors;
 use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
@@ -19,7 +20,7 @@ enum Destination {
         draft: File,
         target: PathBuf,
     },
-    /// A device or a pipe, which cannot be replaced.
+    /// A device, a pipe or an open descriptor, which cannot be replaced.
     Stream(File),
 }
 
@@ -45,7 +46,11 @@ pub struct Output(BufWriter<Destination>);
 
 /// Follows links, also for a file that does not exist yet.
 pub fn resolved(path: &Path) -> io::Result<PathBuf> {
-    fs::canonicalize(path).or_else(|_| std::path::absolute(path))
+    /// More links in a row than any system follows.
+    const MAX_LINKS: usize = 64;
+    let follow = |link: &PathBuf| Some(directory_of(link).join(fs::read_link(link).ok()?));
+    fs::canonicalize(path)
+        .or_else(|error| successors(Some(std::path::absolute(path)?), follow).take(MAX_LINKS).last().ok_or(error))
 }
 
 fn directory_of(target: &Path) -> &Path {
@@ -56,7 +61,7 @@ impl Output {
     /// Standard output, or a draft of `path`, which must not be the `input`. Opening it before the
     /// work starts finds an unwritable path early.
     pub fn open(path: Option<&Path>, input: Option<&Path>) -> Result<Self, Failure> {
-        let destination: Destination = match path.filter(|path| *path != "-") {
+        let destination: Destination = match path.filter(|path| *path != "-" && *path != "/dev/stdout") {
             None => Destination::Stdout { is_terminal: io::stdout().is_terminal() },
             Some(path) => Self::draft(path, input)
                 .map_err(|error| Failure::Input(format!("cannot write {}: {error}", path.display())))?,
@@ -66,8 +71,15 @@ impl Output {
 
     fn draft(path: &Path, input: Option<&Path>) -> io::Result<Destination> {
         let target: PathBuf = resolved(path)?;
+        let is_descriptor: bool = ["/dev/fd", "/dev/stderr", "/proc"].iter().any(|prefix| path.starts_with(prefix));
         match fs::metadata(path) {
-            Ok(existing) if !existing.is_file() => File::options().write(true).open(path).map(Destination::Stream),
+            Err(error) if error.kind() != io::ErrorKind::NotFound => Err(error),
+            Err(_) if !directory_of(&target).is_dir() || path.to_string_lossy().ends_with(std::path::is_separator) => {
+                Err(io::Error::other("its folder does not exist"))
+            }
+            Ok(existing) if !existing.is_file() || is_descriptor => {
+                File::options().append(true).open(path).map(Destination::Stream)
+            }
             Ok(_) if input.is_some_and(|input| resolved(input).is_ok_and(|input| input == target)) => {
                 Err(io::Error::other("it is the input file"))
             }

@@ -1,36 +1,37 @@
 //! The progress bar on standard error.
 
 use std::io::IsTerminal;
-use std::sync::{LazyLock, OnceLock};
-use std::time::{Duration, Instant};
+use std::sync::OnceLock;
+use std::time::Duration;
 
 use gluepoll::Progress;
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 /// Runs shorter than this show no bar.
 const PATIENCE: Duration = Duration::from_millis(300);
 
-/// When the work began, if there is a terminal to show it on.
-static STARTED: LazyLock<Option<Instant>> = LazyLock::new(|| std::io::stderr().is_terminal().then(Instant::now));
-static BAR: OnceLock<ProgressBar> = OnceLock::new();
+/// `None` without a terminal.
+static BAR: OnceLock<Option<ProgressBar>> = OnceLock::new();
 
-/// The bar, once the run has gone on long enough to have one.
 fn bar(template: &str) -> Option<&'static ProgressBar> {
-    STARTED.filter(|started| started.elapsed() >= PATIENCE)?;
-    Some(BAR.get_or_init(|| {
+    let start = || {
         let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
-        let bar: ProgressBar = ProgressBar::no_length().with_style(style);
-        bar.enable_steady_tick(Duration::from_millis(200));
-        bar
-    }))
+        let bar: ProgressBar = ProgressBar::hidden().with_style(style);
+        let late: ProgressBar = bar.clone();
+        let reveal = move || {
+            std::thread::sleep(PATIENCE);
+            late.set_draw_target(ProgressDrawTarget::stderr());
+            late.enable_steady_tick(Duration::from_millis(200));
+        };
+        std::thread::Builder::new().spawn(reveal).ok().map(|_| bar)
+    };
+    BAR.get_or_init(|| std::io::stderr().is_terminal().then(start).flatten()).as_ref()
 }
 
 pub fn show(progress: Progress) {
     let Some(bar) = bar("{msg} {pos}/{len} {wide_bar} {elapsed}") else { return };
-    if bar.length() != Some(progress.total) {
-        bar.set_length(progress.total);
-        bar.set_message(progress.stage);
-    }
+    bar.set_message(progress.stage);
+    bar.set_length(progress.total);
     bar.set_position(progress.done);
 }
 
@@ -43,12 +44,12 @@ pub fn count(stage: &'static str, done: u64) {
 
 /// Runs `print` with the bar out of its way.
 pub fn without_bar<R>(print: impl FnOnce() -> R) -> R {
-    match BAR.get() {
+    match BAR.get().and_then(Option::as_ref) {
         Some(bar) => bar.suspend(print),
         None => print(),
     }
 }
 
 pub fn finish() {
-    BAR.get().into_iter().for_each(ProgressBar::finish_and_clear);
+    BAR.get().into_iter().flatten().for_each(ProgressBar::finish_and_clear);
 }

@@ -64,6 +64,7 @@ impl<A: Publish> Finisher<A> {
         self.ledger.reset();
         (out.order, out.epoch, out.method, out.precision_bits) =
             (task.order(), task.options.epoch, task.options.method, ar.bits());
+        out.precision = task.options.precision;
         out.kernel = (out.method == Method::Fast).then_some(if task.kernels.is_some() {
             KernelKind::Generated
         } else {

@@ -101,6 +101,23 @@ impl Path {
         Ok(targets)
     }
 
+    fn sets_shape(&self) -> bool {
+        matches!(self.parameter, Some("shape" | "scv"))
+    }
+
+    /// Whether setting either path can undo the other.
+    pub(crate) fn conflicts_with(&self, other: &Self) -> bool {
+        let is_same_aspect: bool =
+            (self.station, self.key, self.sets_shape()) == (other.station, other.key, other.sets_shape());
+        is_same_aspect || matches!((self.key, other.key), ("load", "arrival_rate") | ("arrival_rate", "load"))
+    }
+
+    /// Paths that do not conflict all hold if they are set in this order: shapes, then sizes, the load
+    /// last, and every station before a single one.
+    pub(crate) fn precedence(&self) -> impl Ord + use<> {
+        (self.key == "load", !self.sets_shape(), self.station.is_some())
+    }
+
     /// Whether [`Path::set_rounded`] applies: the path changes no shape.
     pub(crate) fn keeps_shapes(&self) -> bool {
         self.parameter == Some("mean") || !matches!(self.key, "service" | "switchover" | "glue")
@@ -142,7 +159,7 @@ impl Path {
 
     fn changed(&self, time: &Distribution, value: Quantity) -> Result<Distribution> {
         let changed: Result<Distribution> = match (self.parameter, &*time.shape) {
-            (None, _) => Distribution::deterministic(value),
+            (None, _) => return Distribution::deterministic(value.nonnegative(self.key)?),
             (Some(parameter @ ("rate" | "scale" | "shape" | "scv")), Shape::Gamma { shape, .. }) => {
                 value.positive(parameter).and_then(|value| match parameter {
                     "rate" => time.with_mean(Rationals.div(&shape.exact, &value)),

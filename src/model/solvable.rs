@@ -31,6 +31,16 @@ impl Model {
         gaps.map(|gap| gap.denom().bits().saturating_sub(gap.numer().bits()) as usize).max().unwrap_or(0)
     }
 
+    /// The highest order whose moments are finite and known.
+    pub(crate) fn highest_order(&self) -> usize {
+        self.stations
+            .iter()
+            .flat_map(|station| station.times())
+            .map(|(_, time)| time.shape.moment_count() - 1)
+            .min()
+            .unwrap_or(0)
+    }
+
     fn check_glue(&self, index: usize, shape: &Shape, precision: Precision) -> Result<()> {
         let unsupported = |reason: String| Err(Error::Unsupported { station: self.label(index), reason });
         let irrational = |reason: String| Err(Error::NotRational { station: self.label(index), reason });

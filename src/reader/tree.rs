@@ -73,17 +73,17 @@ pub(super) fn check_depth(depth: usize, span: &Range<usize>) -> Result<(), Fault
 }
 
 impl Node {
-    /// A list. `[1,5, 2,5]` is valid, but its uneven spacing says that two numbers were meant.
+    /// A list. `[1,5, 2,5]` is valid, but its spacing says that two numbers were meant.
     pub fn list(items: Vec<Self>, span: Range<usize>, text: &str) -> Result<Self, Fault> {
-        let is_tight = |pair: &&[Self]| is_comma_between_digits(text.as_bytes(), pair[0].span.end);
-        let is_wrapped =
-            |pair: &[Self]| text.get(pair[0].span.end..pair[1].span.start).is_some_and(|gap| gap.contains('\n'));
+        let tight: Vec<bool> =
+            items.iter().map(|item| is_comma_between_digits(text.as_bytes(), item.span.end)).collect();
         let has_points: bool = items.iter().any(|item| item.text().is_some_and(|text| text.contains('.')));
-        if let Some(pair) = items.windows(2).find(is_tight)
+        if let Some(first) = tight.iter().position(|&tight| tight)
+            && items.len() > 2
             && !has_points
-            && items.windows(2).any(|pair| !is_tight(&pair) && !is_wrapped(pair))
+            && !tight.windows(2).any(|pair| pair[0] && pair[1])
         {
-            return Err(Fault::decimal_comma(pair[0].span.end));
+            return Err(Fault::decimal_comma(items[first].span.end));
         }
         Ok(Self { value: Value::List(items), span })
     }

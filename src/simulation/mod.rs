@@ -16,8 +16,8 @@ use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus as Generator;
 use rayon::prelude::*;
 
+use crate::Model;
 use crate::error::Result;
-use crate::{Model, Precision};
 
 /// The percentiles of the wait that are estimated.
 pub const PERCENTILES: [u32; 4] = [50, 90, 95, 99];
@@ -33,6 +33,9 @@ const CUSTOMERS_PER_BATCH: f64 = 100.0;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Simulation {
+    /// The highest order in the lists of moments: the one asked for, unless moments of that order are
+    /// infinite. At 0 the mean waits are infinite too, and missing.
+    pub order: usize,
     /// The cycles measured.
     pub cycles: u64,
     /// The cycles discarded before measuring, over all independent runs.
@@ -111,28 +114,25 @@ pub fn simulate(model: &Model, options: &SimulationOptions) -> Result<Simulation
     let batches: Vec<BatchRecord> = batches.into_iter().flatten().collect();
 
     let tallies = || batches.iter().flat_map(|batch| &batch.tallies);
+    let order: usize = options.order.min(model.highest_order());
     let stations: Vec<SimulatedStation> = (0..model.station_count())
         .map(|index| {
-            summarise(
-                &batches,
-                index,
-                &Histogram::merged(histograms.iter().map(|stream| &stream[index])),
-                options.order,
-            )
+            summarise(&batches, index, &Histogram::merged(histograms.iter().map(|stream| &stream[index])), order)
         })
         .collect();
     let mean_cycle = Estimate::ratio(batches.iter().map(|batch| (batch.duration, batch_cycles as f64)));
     Ok(Simulation {
+        order,
         cycles: batch_cycles * estimate::BATCHES as u64,
         warm_up_cycles: batch_cycles * STREAMS as u64,
         customers: tallies().map(|tally| tally.served).sum(),
         load: Estimate::ratio(
             batches.iter().map(|batch| (batch.tallies.iter().map(|tally| tally.service_time).sum(), batch.duration)),
         ),
-        cycles_needed: Some(batch_cycles_needed(model, &stations, time_scale))
+        cycles_needed: Some(batch_cycles_needed(model, &batches, time_scale))
             .filter(|&needed| needed > batch_cycles)
             .map(|needed| needed.saturating_mul(estimate::BATCHES as u64)),
-        has_heavy_tail: model.check_moments(2 * options.order + 1, Precision::Float).is_err(),
+        has_heavy_tail: model.highest_order() <= 2 * order,
         mean_cycle,
         stations,
     })
@@ -175,8 +175,7 @@ fn summarise(batches: &[BatchRecord], index: usize, waits: &Histogram, order: us
         Estimate::ratio(batches.iter().map(|batch| (amount(&batch.tallies[index]), batch.duration)))
     };
     let per_customer = |amount: fn(&Tally) -> f64| {
-        tallies()
-            .any(|tally| tally.served > 0)
+        (order > 0 && tallies().any(|tally| tally.served > 0))
             .then(|| Estimate::ratio(tallies().map(|tally| (amount(tally), tally.served as f64))))
     };
     let moments =
@@ -199,13 +198,14 @@ fn summarise(batches: &[BatchRecord], index: usize, waits: &Histogram, order: us
 }
 
 /// The system forgets its state in about (the cycles that a customer waits) / (1 − ρ) cycles.
-fn batch_cycles_needed(model: &Model, stations: &[SimulatedStation], mean_cycle: f64) -> u64 {
-    let needs =
-        model.rates.iter().zip(stations).filter(|(rates, _)| rates.arrival_rate > 0.0).map(|(rates, station)| {
-            // By Little's law this counts the customers who are still waiting too.
-            let cycles_waited: f64 = station.waiting[0].estimate / (rates.arrival_rate * mean_cycle);
-            let to_relax: f64 = RELAXATIONS_PER_BATCH * cycles_waited.max(1.0) / (1.0 - model.load());
-            to_relax.max(CUSTOMERS_PER_BATCH / (rates.arrival_rate * mean_cycle))
-        });
+fn batch_cycles_needed(model: &Model, batches: &[BatchRecord], mean_cycle: f64) -> u64 {
+    let needs = model.rates.iter().enumerate().filter(|(_, rates)| rates.arrival_rate > 0.0).map(|(index, rates)| {
+        // By Little's law this counts the customers who are still waiting too.
+        let waiting =
+            Estimate::ratio(batches.iter().map(|batch| (batch.tallies[index].power_integrals[1][0], batch.duration)));
+        let cycles_waited: f64 = waiting.estimate / (rates.arrival_rate * mean_cycle);
+        let to_relax: f64 = RELAXATIONS_PER_BATCH * cycles_waited.max(1.0) / (1.0 - model.load());
+        to_relax.max(CUSTOMERS_PER_BATCH / (rates.arrival_rate * mean_cycle))
+    });
     needs.fold(0.0, f64::max).ceil() as u64
 }

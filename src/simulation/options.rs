@@ -4,7 +4,7 @@ use super::estimate::BATCHES;
 use super::sampler;
 use crate::error::{Error, Result};
 use crate::limits::{MAX_SIMULATED_CUSTOMERS, MAX_SIMULATED_ORDER};
-use crate::{Model, Options, Precision};
+use crate::{Model, Options};
 
 /// The default run has about this many customers and visits, within the cycles below.
 const DEFAULT_EVENTS: f64 = 3e7;
@@ -60,13 +60,13 @@ impl SimulationOptions {
 /// Checks the request, and returns the cycles in a batch.
 pub(super) fn plan(model: &Model, options: &SimulationOptions, mean_cycle: f64) -> Result<u64> {
     model.check_stable()?;
-    if !(1..=MAX_SIMULATED_ORDER).contains(&options.order) || options.cycles == Some(0) {
-        return Err(Error::Request(format!(
-            "a simulation needs at least one cycle, and an order from 1 to {MAX_SIMULATED_ORDER}"
-        )));
+    if !(1..=MAX_SIMULATED_ORDER).contains(&options.order) {
+        return Err(Error::Request(format!("the order of a simulation must be from 1 to {MAX_SIMULATED_ORDER}")));
+    }
+    if options.cycles == Some(0) {
+        return Err(Error::Request("a simulation needs at least one cycle".to_owned()));
     }
     sampler::check_can_sample(model)?;
-    model.check_moments(options.order, Precision::Float)?;
     let stations: f64 = model.station_count() as f64;
     let events: f64 = stations + mean_cycle * model.rates.iter().map(|rates| rates.arrival_rate).sum::<f64>();
     if !model.fits_double || !(0.0..=MAX_SIMULATED_CUSTOMERS as f64).contains(&events) {
@@ -80,8 +80,9 @@ pub(super) fn plan(model: &Model, options: &SimulationOptions, mean_cycle: f64) 
     let (bytes, work): (f64, f64) = (stations * BYTES_PER_STATION, cycles as f64 * events * WORK_PER_EVENT);
     if !(bytes <= options.resources.max_memory && work <= options.resources.max_work) {
         return Err(Error::Limit(format!(
-            "{cycles} cycles need an estimated {:.1} GB and {work:.1e} operations, against limits of {:.1} GB and {:.1e}; \
+            "{:.3e} cycles need an estimated {:.3} GB and {work:.3e} operations, against limits of {} GB and {:e}; \
              lower --cycles, or raise the limits with --max-memory and --max-work",
+            cycles as f64,
             bytes / 1e9,
             options.resources.max_memory / 1e9,
             options.resources.max_work

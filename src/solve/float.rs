@@ -122,6 +122,7 @@ pub(crate) fn is_clear_of_underflow(
 ) -> bool {
     let rate = |index: usize| *inputs.station(index).arrival_rate;
     let floor = |index: usize, power: usize| rate(index).max(1.0).powi(power as i32);
+    let has_work: bool = inputs.stations().any(|station| *station.load() > 0.0);
     let marginals_are_clear = |index: usize| {
         let has_no_orbit: bool = task.options.epoch.empties_orbit(model, index);
         let mut least: f64 = 1.0 / MODERATE;
@@ -137,5 +138,9 @@ pub(crate) fn is_clear_of_underflow(
     };
     (0..task.stations).all(|index| rate(index) == 0.0 || marginals_are_clear(index))
         && task.targets.iter().zip(&observed.joint).all(target_is_clear)
-        && observed.mean_wait.iter().chain(&observed.idle_work).all(|&value| is_moderate(value))
+        && observed
+            .mean_wait
+            .iter()
+            .chain(observed.idle_work.iter().filter(|_| has_work))
+            .all(|&value| is_moderate(value))
 }

@@ -10,8 +10,9 @@ use crate::arithmetic::float::is_moderate;
 use crate::arithmetic::{DOUBLE, Field, LongFloats, Rationals, Scalar, lcm};
 use crate::error::{Error, Result};
 use crate::limits::MAX_POINTS;
+use crate::number::DOUBLE_DIGITS;
 use crate::quantity::quote;
-use crate::{Number, Path, Quantity};
+use crate::{Number, Path, Precision, Quantity};
 
 /// A parameter and its values, written `PATH=1,2,5`, `PATH=FROM:TO:COUNT` or `PATH=FROM:TO:COUNT:log`.
 ///
@@ -38,6 +39,15 @@ enum Values {
     Logarithmic { ends: [BigRational; 2], logs: [f64; 2] },
 }
 
+fn check_ends(from: &BigRational, to: &BigRational, count: u64) -> Result<()> {
+    if count == 1 && from != to {
+        return Err(Error::Request(
+            "the third part of a range is the number of points, and one point cannot span it".to_owned(),
+        ));
+    }
+    Ok(())
+}
+
 impl Axis {
     /// An axis through `values`.
     pub fn list(path: &str, values: impl IntoIterator<Item: Into<Quantity>>) -> Result<Self> {
@@ -52,6 +62,7 @@ impl Axis {
     /// An axis of `count` evenly spaced values from `from` to `to`.
     pub fn linear(path: &str, from: impl Into<Quantity>, to: impl Into<Quantity>, count: u64) -> Result<Self> {
         let (from, to) = (from.into().finite("from")?, to.into().finite("to")?);
+        check_ends(&from, &to, count)?;
         let step: BigRational = Rationals
             .div(&Rationals.sub(&to, &from), &BigRational::from_integer(count.saturating_sub(1).max(1).into()));
         let denominator: BigInt = lcm(from.denom(), step.denom());
@@ -64,6 +75,7 @@ impl Axis {
     /// An axis of `count` values from `from` to `to` in equal ratios.
     pub fn logarithmic(path: &str, from: impl Into<Quantity>, to: impl Into<Quantity>, count: u64) -> Result<Self> {
         let ends: [BigRational; 2] = [from.into().positive("from")?, to.into().positive("to")?];
+        check_ends(&ends[0], &ends[1], count)?;
         let rounded: [f64; 2] = [0, 1].map(|end| DOUBLE.rational(&ends[end]));
         if !rounded.into_iter().all(is_moderate) {
             return Err(Error::Limit("a logarithmic range must lie between 1e-69 and 1e69".to_owned()));
@@ -100,15 +112,18 @@ impl Axis {
 
     /// The value at `index`, rounded; `None` beyond the last. A listed `inf` is an infinite float.
     pub fn value(&self, index: u64) -> Option<Number> {
-        (index < self.count).then(|| self.shown(index, self.rounded(index), false))
+        (index < self.count).then(|| self.shown(index, self.rounded(index), Precision::Float))
     }
 
-    /// The value for a row: a fraction if `exactly`, else its `rounded` form where that is in range.
-    pub(super) fn shown(&self, index: u64, rounded: f64, exactly: bool) -> Number {
-        match (exactly || !rounded.is_normal()).then(|| self.exact(index)).flatten() {
-            Some(value) if exactly => Number::Exact(Box::new(value)),
-            Some(value) => Number::nearest(&LongFloats::new(128).rational(&value)),
-            None => Number::Float(rounded),
+    /// The value for a row in `precision`, given its `rounded` form.
+    pub(super) fn shown(&self, index: u64, rounded: f64, precision: Precision) -> Number {
+        let needs_more: bool = precision != Precision::Float || !rounded.is_normal();
+        let Some(value) = needs_more.then(|| self.exact(index)).flatten() else { return Number::Float(rounded) };
+        let exact = Number::Exact(Box::new(value));
+        match precision {
+            Precision::Exact => exact,
+            Precision::Digits(digits) => Number::Decimal(Box::new(exact.rounded(digits.max(DOUBLE_DIGITS)))),
+            Precision::Float => Number::nearest(&exact.to_long(&LongFloats::new(128))),
         }
     }
 

@@ -103,6 +103,9 @@ impl FromStr for Metric {
 
     fn from_str(text: &str) -> Result<Self> {
         let (name, numbers) = text.split_once(':').map_or((text, None), |(name, numbers)| (name, Some(numbers)));
+        if name.contains(',') {
+            return Err(Error::Request(format!("{} names several metrics; give --metric once for each", quote(text))));
+        }
         let name: &str = recognise(name, NAMES, "metric").map_err(Error::Request)?;
         let numbers: Vec<usize> =
             numbers.iter().flat_map(|list| list.split(',')).map(|number| number.trim().parse().unwrap_or(0)).collect();

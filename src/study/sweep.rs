@@ -13,7 +13,7 @@ use crate::limits::MAX_POINTS;
 use crate::model::Rates;
 use crate::options::Reporter;
 use crate::task::Task;
-use crate::{Method, Model, Number, Options, Precision, Solution, Warning, paper};
+use crate::{Method, Model, Number, Options, Solution, Warning, paper};
 
 /// Chunks that each thread solves between two hand-overs of rows, at which threads may idle.
 const CHUNKS_PER_THREAD: u64 = 16;
@@ -51,8 +51,17 @@ struct Chunk {
     outcomes: Vec<Result<Remarks, Box<Error>>>,
 }
 
-/// A model to be solved at every point of a grid. The last axis varies fastest, and the axes are
-/// applied in order, as by [`Model::set`].
+/// How an axis is applied.
+struct Setting {
+    axis: usize,
+    /// The points between one of its values and the next.
+    stride: u64,
+    /// The stations that it changes.
+    targets: Vec<usize>,
+}
+
+/// A model to be solved at every point of a grid. The last axis varies fastest. Each is applied as by
+/// [`Model::set`], and `load` after the others, so that every value in a row holds.
 ///
 /// ```
 /// use gluepoll::{Metric, Options, Sweep};
@@ -67,8 +76,8 @@ struct Chunk {
 pub struct Sweep {
     model: Model,
     axes: Vec<Axis>,
-    /// The stations that each axis changes.
-    targets: Vec<Vec<usize>>,
+    /// One for each axis, in the order in which they are applied.
+    settings: Vec<Setting>,
     columns: Vec<Column>,
     points: u64,
     crew: Crew,
@@ -80,10 +89,14 @@ impl Sweep {
     pub fn new(model: &Model, axes: Vec<Axis>, metrics: &[Metric], options: &Options) -> Result<Self> {
         let order: Option<usize> = metrics.iter().map(|metric| metric.order()).max().filter(|_| !axes.is_empty());
         let order: usize = order.ok_or_else(|| Error::Request("a sweep needs an axis and a metric".to_owned()))?;
-        if let Some(twice) =
-            (1..axes.len()).find(|&index| axes[..index].iter().any(|axis| axis.path() == axes[index].path()))
-        {
-            return Err(Error::Request(format!("{} is varied twice", axes[twice].path())));
+        for (index, axis) in axes.iter().enumerate() {
+            if let Some(earlier) = axes[..index].iter().find(|earlier| earlier.path().conflicts_with(axis.path())) {
+                return Err(Error::Request(format!(
+                    "{} and {} vary the same thing twice; keep one",
+                    earlier.path(),
+                    axis.path()
+                )));
+            }
         }
         let points: Option<u64> = axes
             .iter()
@@ -102,18 +115,25 @@ impl Sweep {
         }
         let mut seen = std::collections::HashSet::new();
         columns.retain(|column| seen.insert(column.to_string()));
-        // What the distributions rule out is ruled out at every point, once the axes have set ordinary values.
+        let mut settings: Vec<Setting> = Vec::new();
+        for (index, axis) in axes.iter().enumerate() {
+            let stride: u64 = axes[index + 1..].iter().map(Axis::count).product();
+            settings.push(Setting { axis: index, stride, targets: axis.path().targets(model)? });
+        }
+        settings.sort_by_key(|setting| axes[setting.axis].path().precedence());
+        // What is ruled out once the axes have set ordinary values is ruled out at every point.
         if axes.iter().all(|axis| axis.path().keeps_shapes() && !axis.has_infinity()) {
-            let ordinary: Model =
-                axes.iter().try_fold(model.clone(), |model, axis| model.set_path(axis.path(), 0.5.into()))?;
+            let ordinary: Model = settings
+                .iter()
+                .try_fold(model.clone(), |model, setting| model.set_path(axes[setting.axis].path(), 0.5.into()))?;
             task.check_shapes(&ordinary)?;
+            options.epoch.check_occurs(&ordinary)?;
             (options.method != Method::Fast).then(|| paper::check_applies(&ordinary)).transpose()?;
         }
-        let targets: Vec<Vec<usize>> = axes.iter().map(|axis| axis.path().targets(model)).collect::<Result<_>>()?;
         Ok(Self {
             model: model.clone(),
             axes,
-            targets,
+            settings,
             columns,
             points,
             crew: Crew::new(task),
@@ -171,17 +191,17 @@ impl Sweep {
         })
     }
 
-    /// Each axis with its index at `point`.
-    fn indices(&self, point: u64) -> impl Iterator<Item = (&Axis, u64)> {
-        self.axes.iter().scan(self.points, move |stride, axis| {
-            *stride /= axis.count();
-            Some((axis, point / *stride % axis.count()))
+    /// Each setting with its axis, and the axis's index at `point`.
+    fn settings_at(&self, point: u64) -> impl Iterator<Item = (&Setting, &Axis, u64)> {
+        self.settings.iter().map(move |setting| {
+            let axis: &Axis = &self.axes[setting.axis];
+            (setting, axis, point / setting.stride % axis.count())
         })
     }
 
     fn model_at(&self, point: u64) -> Result<Model> {
-        self.indices(point)
-            .try_fold(self.model.clone(), |model, (axis, index)| model.set_path(axis.path(), axis.quantity(index)))
+        self.settings_at(point)
+            .try_fold(self.model.clone(), |model, (_, axis, index)| model.set_path(axis.path(), axis.quantity(index)))
     }
 
     fn solve_chunk(&self, points: Range<u64>) -> Chunk {
@@ -198,16 +218,17 @@ impl Sweep {
     /// Most points change only rates and means, which is done in `f64` without building a model.
     fn solve_group(&self, worker: &mut Worker, points: Range<u64>, rates: &mut [Vec<Rates<f64>>], chunk: &mut Chunk) {
         let task: &Task = &self.crew.task;
-        let is_exact: bool = task.options.precision == Precision::Exact;
         let prepare = |(point, rates): (u64, &mut Vec<Rates<f64>>)| {
             rates.clone_from_slice(&self.model.rates);
             let mut roundings: Option<f64> = Some(1.0);
-            for ((axis, index), targets) in self.indices(point).zip(&self.targets) {
+            let row: usize = chunk.points.len();
+            chunk.points.resize_with(row + self.axes.len(), Number::default);
+            for (setting, axis, index) in self.settings_at(point) {
                 let value: f64 = axis.rounded(index);
-                chunk.points.push(axis.shown(index, value, is_exact));
+                chunk.points[row + setting.axis] = axis.shown(index, value, task.options.precision);
                 roundings = roundings
                     .filter(|_| axis.path().keeps_shapes() && value > 0.0 && is_moderate(value))
-                    .map(|roundings| axis.path().set_rounded(targets, value, rates, roundings));
+                    .map(|roundings| axis.path().set_rounded(&setting.targets, value, rates, roundings));
             }
             roundings.filter(|_| self.model.fits_double).ok_or_else(|| Box::new(self.model_at(point)))
         };

@@ -73,6 +73,13 @@ fn every_spelling_reads_as_the_clean_file() {
 }
 
 #[test]
+fn lists_that_cannot_hold_decimal_commas_are_read() {
+    let samples =
+        |values: &str| model(&station(&[("service", &format!("{{ dist = 'discrete', values = [{values}] }}"))]));
+    assert!(["1,2,3,4", "1,2,3, 4", "1.0,2, 3,4"].iter().all(|values| samples(values) == samples("1, 2, 3, 4")));
+}
+
+#[test]
 fn every_typed_digit_counts() {
     let rate = "0.1000000000000000000000000000001";
     for file in [
@@ -154,6 +161,7 @@ fn faults_of_the_whole_file_are_named() {
         (station(&[("arrival_rate", "0,5")]), "decimal comma"),
         (station(&[("service", "{ dist = 'exp', mean = 1,5 }")]), "decimal comma"),
         (station(&[("service", "{ dist = 'discrete', values = [1,5, 2,5] }")]), "decimal comma"),
+        (station(&[("service", "{ dist = 'discrete', values = [0,5,\n1,5] }")]), "decimal comma"),
         (r#"{"station": [{"lambda": 0,5, "service": 1, "switchover": 1}]}"#.to_owned(), "decimal comma"),
         (r#"{"station": [{"lambda": 1, "lambda": 2}]}"#.to_owned(), "twice"),
         (r#"{"station": [{"lambda": null}]}"#.to_owned(), "null"),

@@ -86,6 +86,16 @@ fn a_glue_that_helps_nobody_tends_to_zero() {
 }
 
 #[test]
+fn without_switchovers_every_glue_tends_to_zero() {
+    for objective in [Objective::Exact, Objective::Approximate] {
+        let optimum =
+            optimize(&example("table7").set("switchover", 0).unwrap(), &OptimizeOptions::new().objective(objective))
+                .unwrap();
+        assert!(optimum.converged && !optimum.is_global && optimum.vanishing == [1, 2, 3], "{optimum:?}");
+    }
+}
+
+#[test]
 fn each_glue_keeps_its_shape_unless_it_is_made_deterministic() {
     let [kept, constant] = [false, true].map(|deterministic| {
         optimize(&example("table2"), &OptimizeOptions::new().total(3).deterministic(deterministic)).unwrap()

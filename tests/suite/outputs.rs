@@ -61,7 +61,7 @@ fn degenerate_ranges_still_draw() {
         "weight=1:2:5",
         "glue.mean=1",
         "glue.mean=1:1:3:log",
-        "nu=1,inf",
+        "glue.mean=1:1.000001:9",
         "nu=1e-200,1e200",
         "load=0.5 --vary nu=inf",
         "load=0:0.9:5000",
@@ -91,6 +91,38 @@ fn an_output_file_is_replaced_whole_or_not_at_all() {
             ("precious".to_owned(), station(&[]), 2)
         );
     }
+    run("sweep model.toml --vary nu=1,inf --plot old.svg").assert_refused(&["no place"]);
+    run("solve model.toml --output folder/").assert_refused(&["does not exist"]);
+    assert_eq!(run("batch model.toml --output old.svg").status, 2);
+    assert_eq!(read("old.svg"), "precious");
     assert_eq!(run("solve model.toml --output old.svg").output(), "");
     assert_eq!(read("old.svg"), run("solve model.toml").output());
+}
+
+#[cfg(unix)]
+#[test]
+fn links_and_descriptors_are_written_through() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str| folder.path().join(name);
+    std::os::unix::fs::symlink("later.txt", path("link")).unwrap();
+    let listing = gluepoll("kernels", "").output();
+    finish(command("kernels --output link").current_dir(&folder), b"").output();
+    for name in ["/dev/stdout", "/dev/fd/1"] {
+        let log = fs::File::options().append(true).open(path("later.txt")).unwrap();
+        finish(command(&format!("kernels --output {name}")).stdout(log), b"").output();
+    }
+    assert!(path("link").is_symlink() && fs::read_to_string(path("later.txt")).unwrap() == listing.repeat(3));
+}
+
+#[test]
+fn tables_round_what_they_show_and_long_latex_tables_are_split() {
+    let sweep = |flags: &str| {
+        gluepoll(&format!("sweep - --vary load=0.1:0.9:100 --metric mean {flags}"), station(&[])).output()
+    };
+    assert!(
+        sweep("--format table").contains(" 0.1080808081 ")
+            && sweep("--digits 20").contains("\n0.10808080808080808081,")
+    );
+    assert_eq!(sweep("--format latex").matches("\\begin{tabular}").count(), 3);
+    assert!(gluepoll("solve - --set load=1e-400", station(&[])).output().starts_with("Load 1.000000e-400,"));
 }

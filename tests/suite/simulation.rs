@@ -94,6 +94,17 @@ fn without_service_time_the_wait_is_uniform_over_the_switchover() {
 }
 
 #[test]
+fn figures_that_a_heavy_tail_makes_infinite_are_left_out() {
+    let with_shape = |shape: f64| {
+        first_station(&model(&station(&[("service", &format!("{{ dist = 'pareto', shape = {shape}, mean = 1 }}"))])))
+    };
+    let (no_mean, no_variance) = (with_shape(1.8), with_shape(2.5));
+    assert!(no_mean.mean_wait.is_none() && no_mean.total.is_empty() && no_mean.wait_percentiles.len() == 4);
+    assert!(no_variance.mean_wait.is_some() && no_variance.total.len() == 1);
+    assert_close(no_mean.load.estimate, 0.2, 0.03);
+}
+
+#[test]
 fn the_seed_alone_decides_the_result() {
     let run = |threads, seed| {
         with_threads(threads, || {

@@ -56,6 +56,23 @@ fn every_row_equals_solve_at_its_point() {
 }
 
 #[test]
+fn every_value_in_a_row_holds_whatever_the_order_of_the_axes() {
+    let values = |axes: &[&str]| {
+        sweep(&example("table2"), axes, "mean_wait", &Options::new().precision(Precision::Exact)).1.remove(0).1
+    };
+    let axes = ["service.mean=2", "station.2.service.mean=5", "glue.shape=2", "glue.scale=3", "load=0.5"];
+    let model = axes.iter().fold(example("table2"), |model, axis| {
+        axis.split_once('=').map(|(path, value)| model.set(path, value)).unwrap().unwrap()
+    });
+    let waits: Vec<_> = solve(&model, &Options::new().precision(Precision::Exact))
+        .stations
+        .into_iter()
+        .map(|station| Some(station.mean_wait))
+        .collect();
+    assert!(values(&axes) == waits && values(&Vec::from_iter(axes.into_iter().rev())) == waits);
+}
+
+#[test]
 fn rows_come_in_order_whatever_the_threads() {
     let rows = |threads| {
         with_threads(threads, || {
@@ -136,6 +153,10 @@ fn what_fails_at_every_point_is_refused_at_once() {
         ("--vary load=1:2:0.1", "number of points"),
         ("--vary load=0:1:5:log", "positive"),
         ("--vary load=0.5 --vary load=0.6", "twice"),
+        ("--vary load=0.5 --vary station.1.arrival_rate=1", "twice"),
+        ("--vary load=0.5 --set station.1.switchover=0 --at switchover:1", "never occurs"),
+        ("--vary load=0.1:0.9:1", "one point"),
+        ("--vary load=0.5 --metric raw:4 --order 2", "needs order 4"),
         ("--vary load=0:1:1e5 --vary glue=0:1:1e5", "limit"),
         ("--vary load=0.5 --metric varience", "`variance`"),
         ("--vary load=0.5 --plot picture.png", ".svg"),
@@ -167,6 +188,7 @@ fn a_batch_answers_each_line_and_goes_on_after_bad_ones() {
         lines[1]["error"].as_str().unwrap().contains("arrival_rate")
             && lines[2]["error"].as_str().unwrap().contains("unstable")
     );
+    gluepoll("batch - --joint 1 --format csv", GATED).assert_refused(&["--format json"]);
     // (λE[B²] + (1 + ρ)S) / 2(1 − ρ).
     assert_eq!(lines[3]["stations"][0]["mean_wait"], "7/2");
     assert_eq!(

@@ -51,6 +51,20 @@ impl Problem {
         self.variables.iter().map(|&index| self.model.rates[index].mean_glue).collect()
     }
 
+    pub fn mean_switchovers(&self) -> f64 {
+        self.model.rates.iter().map(|rates| rates.mean_switchover).sum()
+    }
+
+    /// The shortest time between retrials; at a set-up time, its length.
+    pub fn shortest_time(&self) -> f64 {
+        let times = self
+            .variables
+            .iter()
+            .map(|&index| &self.model.rates[index])
+            .map(|rates| rates.retrial_rate.map_or(rates.mean_glue, f64::recip));
+        times.fold(f64::INFINITY, f64::min)
+    }
+
     pub fn model_with(&self, glue: &[f64]) -> Result<Model> {
         let mut stations = self.model.stations.clone();
         for (period, &mean) in stations.iter_mut().filter_map(|station| station.glue.as_mut()).zip(glue) {

@@ -16,6 +16,8 @@ use crate::{Distribution, Model, Number, Options, Quantity};
 
 /// Costs closer than this are taken for the same minimum.
 const SAME_COST: f64 = 1e-7;
+/// The total that stands in for 0, as a share of the shortest time between retrials.
+const LEAST_TOTAL_SHARE: f64 = 1e-4;
 /// The most work spent on an exact cost that is only shown beside an approximate one.
 const COMPARISON_WORK: f64 = 1e10;
 
@@ -105,7 +107,7 @@ pub struct Optimum {
     pub starts: usize,
     /// How many of them reached this cost.
     pub agreeing_starts: usize,
-    /// The stations, from 1, whose best glue tends to zero. Theirs is the least length that was tried.
+    /// The stations, from 1, whose best glue tends to zero. Theirs is a negligible length that stands in for 0.
     pub vanishing: Vec<usize>,
 }
 
@@ -139,6 +141,7 @@ pub fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optimum> {
     } else {
         let (starts, done) =
             (region.starts(&paper_optimum, &problem.current_glue()), std::sync::atomic::AtomicUsize::new(0));
+        options.solver.progress.report("starts", 0, starts.len());
         let descend = |start: &Vec<f64>| {
             let minimum: Result<Minimum> = search::descend(&problem, &region, start);
             options.solver.progress.report(
@@ -153,6 +156,12 @@ pub fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optimum> {
     let (starts, least) = (minima.len(), minima.iter().fold(f64::INFINITY, |least, minimum| least.min(minimum.cost)));
     minima.retain(|minimum| minimum.cost <= least * (1.0 + SAME_COST));
     let best: &Minimum = minima.iter().find(|minimum| minimum.converged).unwrap_or(&minima[0]);
+    // Without switchovers the cycle itself can shrink to nothing, and every glue with it.
+    let least_total: f64 = LEAST_TOTAL_SHARE * problem.shortest_time();
+    if total.is_none() && problem.mean_switchovers() == 0.0 && best.glue.iter().sum::<f64>() < least_total {
+        let vanishing: Vec<usize> = problem.variables.iter().map(|index| index + 1).collect();
+        return Ok(Optimum { vanishing, is_global: false, ..optimize(model, &options.clone().total(least_total))? });
+    }
     let best_model: Model = problem.model_with(&best.glue)?;
     Ok(Optimum {
         before: design(model, options).ok(),

@@ -23,19 +23,24 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let printer = arguments.report.printer(Some(&arguments.model.model))?;
     let approximation: Approximation =
         gluepoll::approximate(&model, &Options::new().precision(arguments.precision.get()))?;
-    printer.print(&ApproximateReport { names: model.station_names(), approximation })
+    printer.print(&ApproximateReport {
+        names: model.station_names(),
+        approximation,
+        digits: Digits::of(arguments.precision.get()),
+    })
 }
 
 struct ApproximateReport {
     names: Vec<String>,
     approximation: Approximation,
-}
-
-fn cell(value: &Number) -> Cell {
-    Cell::number(value, Digits::USUAL)
+    digits: Digits,
 }
 
 impl ApproximateReport {
+    fn cell(&self, value: &Number) -> Cell {
+        Cell::number(value, self.digits)
+    }
+
     fn waits(&self) -> impl Iterator<Item = (&String, &Number)> {
         self.names.iter().zip(&self.approximation.approximate_wait)
     }
@@ -44,13 +49,13 @@ impl ApproximateReport {
 impl Report for ApproximateReport {
     fn blocks(&self) -> Vec<Block> {
         let Approximation { load, mean_cycle, conservation_law, .. } = &self.approximation;
-        let waits = self.waits().map(|(name, wait)| vec![name.into(), cell(wait)]);
+        let waits = self.waits().map(|(name, wait)| vec![name.into(), self.cell(wait)]);
         vec![
             Block::Lines(vec![
-                vec!["Load ".into(), cell(load), ", mean cycle ".into(), cell(mean_cycle)],
+                vec!["Load ".into(), self.cell(load), ", mean cycle ".into(), self.cell(mean_cycle)],
                 vec![
                     "By the pseudo conservation law, the load-weighted sum of the true mean waits is ".into(),
-                    cell(conservation_law),
+                    self.cell(conservation_law),
                 ],
             ]),
             Block::Table(String::new(), Table::new(["station", "approx. wait"], waits)),
@@ -69,7 +74,7 @@ impl Report for ApproximateReport {
         let rows = self
             .waits()
             .zip(1_usize..)
-            .map(|((name, wait), number)| vec![number.into(), name.into(), cell(wait), cell(law)]);
+            .map(|((name, wait), number)| vec![number.into(), name.into(), self.cell(wait), self.cell(law)]);
         Table::new(["station", "name", "approximate_wait", "conservation_law"], rows)
     }
 }

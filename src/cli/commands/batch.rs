@@ -45,6 +45,9 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let format: Format =
         arguments.report.format.unwrap_or(if arguments.metric.is_empty() { Format::Json } else { Format::Csv });
     let is_whole: bool = format == Format::Json && arguments.metric.is_empty();
+    if !is_whole && !arguments.joint.is_empty() {
+        return Err(Failure::Input("joint moments come only with whole solutions: use --format json".to_owned()));
+    }
     let order: usize = if is_whole {
         arguments.order.unwrap_or(2)
     } else {
@@ -64,10 +67,13 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     };
 
     let (mut batch, mut tally) = (Batch::new(&options), Tally::new());
+    progress::count("lines", 0);
+    let mut has_object: Option<bool> = None;
     loop {
         let group: Vec<(usize, Vec<u8>)> =
             lines.next_group().map_err(|error| input::unreadable(&arguments.models, &error))?;
         let Some(&(last, _)) = group.last() else { break };
+        has_object = has_object.max(Some(group.iter().any(|line| is_object(&line.1))));
         let answers: Vec<Answer> = solve_group(group, &mut batch, arguments);
         for (_, answer) in &answers {
             tally.count(answer.as_ref().err(), answer.as_ref().map_or(&[], |solved| &solved.1.warnings));
@@ -76,6 +82,12 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         progress::count("lines", last as u64);
     }
     progress::finish();
+    if has_object == Some(false) {
+        let name: String = input::name_of(&arguments.models);
+        return Err(Failure::Input(format!(
+            "no line of {name} is a whole JSON object; for a single model use `gluepoll solve`"
+        )));
+    }
     match sink {
         Sink::JsonLines(output) => output.finish()?,
         Sink::Rows(writer) => writer.finish()?,
@@ -84,9 +96,14 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     Ok(())
 }
 
+fn is_object(line: &[u8]) -> bool {
+    let line: &[u8] = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line).trim_ascii();
+    line.starts_with(b"{") && line.len() > 1
+}
+
 fn solve_group(group: Vec<(usize, Vec<u8>)>, batch: &mut Batch, arguments: &Arguments) -> Vec<Answer> {
     let read = |bytes: &[u8]| {
-        if !bytes.contains(&b'{') || bytes.trim_ascii_start().starts_with(b"[") {
+        if !is_object(bytes) {
             return Err(Error::Request("a line must hold one whole model, as a JSON object".to_owned()));
         }
         let mut model: Result<Model, Error> =
@@ -153,7 +170,8 @@ fn rows((line, answer): &Answer, metrics: &[Metric]) -> Vec<[Cell; 6]> {
         Ok(solved) => solved,
         Err(error) => return vec![[line.into(), Cell::Empty, Cell::Empty, Cell::Empty, Cell::Empty, error.into()]],
     };
-    let digits: [Digits; 2] = [&solution.relative_error, &solution.centred_error].map(Digits::relative);
+    let digits: [Digits; 2] =
+        [&solution.relative_error, &solution.centred_error].map(|bound| Digits::of(solution.precision).within(bound));
     let row = |column: Column| {
         let value: Cell = metric_cell(column.metric, column.value(solution), digits);
         [

@@ -40,6 +40,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let options: Options = Options::new().order(order).precision(arguments.precision.get());
     printer.print(&Values {
         order,
+        digits: Digits::of(arguments.precision.get()),
         coefficients: gluepoll::coefficients(&read_model(path, &arguments.settings)?, &options)?,
     })
 }
@@ -66,6 +67,7 @@ fn indices(family: Family, m: Option<usize>, powers: &[usize]) -> [Cell; 3] {
 
 struct Values {
     order: usize,
+    digits: Digits,
     coefficients: Vec<Coefficient>,
 }
 
@@ -74,7 +76,7 @@ impl Report for Values {
         let rows = self.coefficients.iter().map(|entry| {
             vec![
                 symbol(entry.family, &entry.station.to_string(), entry.m, &entry.powers),
-                Cell::number(&entry.value, Digits::USUAL),
+                Cell::number(&entry.value, self.digits),
             ]
         });
         vec![Block::Table(

@@ -21,7 +21,7 @@ pub struct Arguments {
     #[command(flatten)]
     model: ModelArguments,
     /// The sum of the mean glue lengths [default: free]
-    #[arg(long, value_name = "L", allow_negative_numbers = true)]
+    #[arg(long, value_name = "L")]
     total: Option<String>,
     /// Whose waits to minimise
     #[arg(long, default_value = "exact", ignore_case = true)]
@@ -76,7 +76,7 @@ impl OptimizeReport {
         };
         let vanishing = vanishing.iter().map(|&number| {
             format!(
-                "The best glue of station {} tends to zero; the length shown is the least that was tried.",
+                "The best glue of station {} tends to zero; the length shown stands in for that.",
                 self.names[number - 1]
             )
         });

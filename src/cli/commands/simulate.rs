@@ -33,9 +33,13 @@ pub struct Arguments {
 }
 
 fn parse_cycles(text: &str) -> Result<u64, &'static str> {
-    let cycles: Option<f64> =
-        text.trim().replace('_', "").parse().ok().filter(|cycles: &f64| *cycles >= 1.0 && cycles.fract() == 0.0);
-    cycles.map(|cycles| cycles as u64).ok_or("write a whole number from 1 up, such as 50000 or 1e7")
+    let cycles: Option<f64> = text
+        .trim()
+        .replace('_', "")
+        .parse()
+        .ok()
+        .filter(|cycles: &f64| (1.0..=1e18).contains(cycles) && cycles.fract() == 0.0);
+    cycles.map(|cycles| cycles as u64).ok_or("write a whole number from 1 to 1e18, such as 50000 or 1e7")
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
@@ -55,7 +59,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         names: model.station_names(),
         seed: *seed,
         order: *order,
-        exact: solve(*order).or_else(|| solve(1)),
+        exact: solve(simulation.order).or_else(|| solve(1)),
         simulation,
     };
     report.warnings().into_iter().for_each(warn);
@@ -89,7 +93,11 @@ impl SimulateReport {
         let heavy = self.simulation.has_heavy_tail.then(|| {
             "a Pareto tail leaves some estimates without a variance, so their intervals are too narrow".to_owned()
         });
-        short.into_iter().chain(heavy).collect()
+        let infinite = (self.simulation.order < self.order).then(|| match self.simulation.order {
+            0 => "a Pareto tail makes the mean waits and station sizes infinite, so they are left out".to_owned(),
+            order => format!("a Pareto tail makes the moments above order {order} infinite, so they are left out"),
+        });
+        short.into_iter().chain(infinite).chain(heavy).collect()
     }
 
     fn figures(&self) -> Vec<Figure> {
@@ -167,7 +175,7 @@ impl Report for SimulateReport {
 
     fn json(&self) -> Value {
         let mut object: Value = json!({
-            "order": self.order,
+            "order": self.simulation.order,
             "seed": self.seed,
             "cycles": self.simulation.cycles,
             "warm_up_cycles": self.simulation.warm_up_cycles,
@@ -175,17 +183,16 @@ impl Report for SimulateReport {
             "confidence": 0.95,
             "service_order": SERVICE_ORDER,
             "warnings": self.warnings(),
-            "stations": self.names.iter().map(|name| json!({"name": name})).collect::<Value>(),
+            "stations": self.names.iter().map(|name| json!({"name": name, "orbit": {"raw": []}, "waiting": {"raw": []}, "total": {"raw": []}})).collect::<Value>(),
         });
         for Figure { station, count, quantity, index, estimate, exact } in self.figures() {
             let value: Value = estimate.map_or(Value::Null, |estimate| json!({"estimate": estimate.estimate, "low": estimate.low, "high": estimate.high, "exact": exact}));
             let owner: &mut Value =
                 station.into_iter().fold(&mut object, |object, station| &mut object["stations"][station]);
             match (count, index) {
-                (Some(count), _) => match &mut owner[count][quantity] {
-                    Value::Array(list) => list.push(value),
-                    absent => *absent = json!([value]),
-                },
+                (Some(count), _) => {
+                    owner[count][quantity].as_array_mut().into_iter().for_each(|list| list.push(value.clone()))
+                }
                 (None, Some(percent)) => owner[quantity][percent.to_string()] = value,
                 (None, None) => owner[quantity] = value,
             }

@@ -18,15 +18,23 @@ pub fn metrics_or_default(metrics: &[Metric], order: Option<usize>) -> Result<Ve
             gluepoll::limits::MAX_ORDER
         )));
     }
+    if let Some((order, metric)) =
+        order.and_then(|order| Some((order, metrics.iter().find(|metric| metric.order() > order)?)))
+    {
+        return Err(Failure::Input(format!(
+            "{metric} needs order {}, above --order {order}; leave --order out",
+            metric.order()
+        )));
+    }
     let default = [Metric::Mean].into_iter().chain((2..=order.unwrap_or(1)).map(Metric::Raw)).chain([Metric::MeanWait]);
     Ok(if metrics.is_empty() { default.collect() } else { metrics.to_vec() })
 }
 
 /// A metric's cell, given the relative and the centred error bound.
 pub fn metric_cell(metric: Metric, value: Option<&Number>, [relative, centred]: [Digits; 2]) -> Cell {
-    let digits: Digits = match (metric, centred) {
-        (Metric::Mean | Metric::Raw(_) | Metric::MeanWait | Metric::ApproximateWait, _) => relative,
-        (Metric::Correlation, Digits::Significant(count)) => Digits::Places(count.min(6)),
+    let digits: Digits = match metric {
+        Metric::Mean | Metric::Raw(_) | Metric::MeanWait | Metric::ApproximateWait => relative,
+        Metric::Correlation => centred.as_places(),
         _ => centred,
     };
     Cell::optional(value, digits)

@@ -54,7 +54,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         tally.count(row.error, row.warnings);
         plot.iter_mut().for_each(|plot| plot.0.add(&row));
         let Some(open) = &mut writer else { return Ok(()) };
-        fill_cells(&sweep, &row, format, &mut cells);
+        fill_cells(&sweep, &row, format, Digits::of(arguments.solver.precision.get()), &mut cells);
         match open.write(&cells).and_then(|()| if tally.is_flush_due() { open.flush() } else { Ok(()) }) {
             // The plot is still wanted when nobody reads the rows any more.
             Err(error) if error.kind() == io::ErrorKind::BrokenPipe && plot.is_some() => writer = None,
@@ -81,10 +81,10 @@ fn open_plot(path: &Path, arguments: &Arguments, sweep: &Sweep, model: &Model) -
     Ok((Plot::new(sweep, &model.station_names())?, Output::open(Some(path), Some(&arguments.model.model))?))
 }
 
-fn fill_cells(sweep: &Sweep, row: &Row, format: Format, cells: &mut Vec<Cell>) {
+fn fill_cells(sweep: &Sweep, row: &Row, format: Format, digits: Digits, cells: &mut Vec<Cell>) {
     let is_for_people: bool = matches!(format, Format::Table | Format::Latex);
     let digits: [Digits; 2] = [row.relative_error, row.centred_error]
-        .map(|bound| bound.filter(|_| is_for_people).map_or(Digits::Given, Digits::relative));
+        .map(|bound| bound.filter(|_| is_for_people).map_or(digits, |bound| digits.within(bound)));
     cells.clear();
     cells.extend(row.point.iter().map(|value| Cell::number(value, Digits::Given)));
     cells.extend(

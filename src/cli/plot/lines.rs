@@ -7,7 +7,7 @@ use plotters::prelude::*;
 use plotters::series::DashedLineSeries;
 use unicode_width::UnicodeWidthStr;
 
-use super::scale::{extent, is_drawable, label};
+use super::scale::{extent, label};
 use super::{Area, Drawn, FONT, Grid, Series, quantity};
 
 /// Okabe and Ito's colours, which stay apart under colour blindness, without their pale yellow.
@@ -68,6 +68,9 @@ where
     let margin: f64 = (y_range.end - y_range.start) / 25.0;
     y_range =
         if (0.0..10.0 * margin).contains(&y_range.start) { 0.0 } else { y_range.start - margin }..y_range.end + margin;
+    // A narrow range needs long labels, and fewer of them fit.
+    let label_count: usize =
+        if grid.is_logarithmic || x_range.end - x_range.start > x_range.end.abs() / 100.0 { 10 } else { 4 };
     let mut chart = ChartBuilder::on(area)
         .margin(20)
         .x_label_area_size(44)
@@ -77,6 +80,7 @@ where
         .configure_mesh()
         .x_desc(&grid.label)
         .y_desc(quantity(group[0].metric))
+        .x_labels(label_count)
         .x_label_formatter(&|x| label(*x, &x_range))
         .y_label_formatter(&|y| label(*y, &y_range))
         .label_style((FONT, 15))
@@ -85,13 +89,7 @@ where
         .max_light_lines(0)
         .draw()?;
     for (index, series) in group.iter().enumerate() {
-        let mut points: Vec<(f64, f64)> = grid
-            .values
-            .iter()
-            .copied()
-            .zip(series.values.iter().copied())
-            .filter(|point| is_drawable(point.0))
-            .collect();
+        let mut points: Vec<(f64, f64)> = grid.values.iter().copied().zip(series.values.iter().copied()).collect();
         points.sort_by(|a, b| a.0.total_cmp(&b.0));
         let (style, dash) = stroke(index);
         for run in points.split(|point| point.1.is_nan()) {

@@ -93,8 +93,18 @@ impl Plot {
         }
         if columns.len() > MAX_SERIES {
             return Err(Failure::Input(format!(
-                "--plot draws up to {MAX_SERIES} columns, not {}; ask for fewer metrics, or for pairs by correlation:I,J",
+                "--plot draws up to {MAX_SERIES} columns, not {}; plot the CSV with a tool of your own, or ask for fewer",
                 columns.len()
+            )));
+        }
+        if let [axis] = axes
+            && let Some(value) =
+                Grid::new(axis, LINE_POINTS).values.into_iter().find(|value| !scale::is_drawable(*value))
+        {
+            return Err(Failure::Input(format!(
+                "--plot has no place on its axis for {}={}",
+                axis.path(),
+                Number::Float(value)
             )));
         }
         Ok(Self {

@@ -1,47 +1,50 @@
 //! One cell of a table, and how each format shows it.
 
-use gluepoll::Number;
+use gluepoll::{Number, Precision};
 
 use crate::text;
 
 /// The significant digits that a table shows of a float, and beside a fraction.
 const SHOWN_DIGITS: usize = 7;
+/// The most significant digits of a given value, such as a point of a sweep.
+const GIVEN_DIGITS: usize = 10;
 /// The digits kept at each end of a long numerator or denominator.
 const KEPT_DIGITS: usize = 5;
 
-/// How much of a float a table may show.
+/// How much of a number a table may show. Fractions have a form of their own.
 #[derive(Clone, Copy)]
 pub enum Digits {
     /// This many significant digits.
     Significant(usize),
     /// Digits down to this decimal place.
     Places(usize),
-    /// A value that was given, not computed: all of it.
+    /// A value that was given, not computed: as much as fits a column.
     Given,
+    /// A result to the digits that were asked for: all of them.
+    All,
     /// A float among exact results, to be marked as such.
     Rounded,
 }
 
 impl Digits {
-    pub const USUAL: Self = Self::Significant(SHOWN_DIGITS);
-
-    /// The digits that a relative error of `bound` leaves within one unit of the last.
-    fn supported_by(bound: &Number) -> usize {
-        (-bound.log10() - std::f64::consts::LOG10_2).clamp(0.0, SHOWN_DIGITS as f64) as usize
-    }
-
-    /// For a float with this relative error. A bound of 0 is that of an exact run.
-    pub fn relative(bound: &Number) -> Self {
-        if bound.log10().is_finite() { Self::Significant(Self::supported_by(bound)) } else { Self::Rounded }
-    }
-
-    /// For a float below 1 in size with this absolute error.
-    pub fn absolute(bound: &Number) -> Self {
-        if bound.log10().is_finite() {
-            Self::Places(Self::supported_by(bound).min(SHOWN_DIGITS - 1))
-        } else {
-            Self::Rounded
+    /// For a result in `precision` that keeps its promise.
+    pub fn of(precision: Precision) -> Self {
+        match precision {
+            Precision::Exact => Self::Rounded,
+            Precision::Digits(_) => Self::All,
+            _ => Self::Significant(SHOWN_DIGITS),
         }
+    }
+
+    /// No more digits than a relative error of `bound` leaves within one unit of the last.
+    pub fn within(self, bound: &Number) -> Self {
+        let supported: usize = (-bound.log10() - std::f64::consts::LOG10_2) as usize;
+        if let Self::Significant(count) = self { Self::Significant(count.min(supported)) } else { self }
+    }
+
+    /// For a correlation, whose error is absolute.
+    pub fn as_places(self) -> Self {
+        if let Self::Significant(count) = self { Self::Places(count.min(SHOWN_DIGITS - 1)) } else { self }
     }
 }
 
@@ -71,7 +74,7 @@ impl Cell {
     }
 
     pub fn float(value: f64) -> Self {
-        Self::Number(Number::Float(value), Digits::USUAL)
+        Self::Number(Number::Float(value), Digits::of(Precision::Float))
     }
 
     pub fn is_number(&self) -> bool {
@@ -115,21 +118,23 @@ impl Cell {
 }
 
 fn show(value: &Number, digits: Digits) -> String {
-    let significant = |count: usize| if count == 0 { "?".to_owned() } else { value.to_digits(count).to_string() };
     match (value, digits) {
-        (_, Digits::Given) | (Number::Decimal(_), Digits::Places(_)) => value.to_string(),
+        (Number::Exact(fraction), Digits::Given) => fraction.to_string(),
         (Number::Exact(fraction), _) => {
             let parts: Vec<String> = fraction.to_string().split('/').map(abbreviate).collect();
             let is_plain: bool = matches!(parts.as_slice(), [whole] if !whole.contains('…'));
             if is_plain { parts.concat() } else { format!("{} ≈ {}", parts.join("/"), value.rounded(SHOWN_DIGITS)) }
         }
+        (Number::Float(float), _) if float.is_infinite() => value.to_string(),
+        (_, Digits::All) => value.to_string(),
+        (_, Digits::Given) => value.rounded(GIVEN_DIGITS).to_string(),
         (_, Digits::Rounded) => format!("≈ {}", value.rounded(SHOWN_DIGITS)),
-        (Number::Float(_), Digits::Places(0)) => "?".to_owned(),
-        (Number::Float(value), Digits::Places(places)) => {
-            format!("{:.places$}", if value.abs() < 0.5 / 10_f64.powi(places as i32) { 0.0 } else { *value })
+        (_, Digits::Significant(0) | Digits::Places(0)) => "?".to_owned(),
+        (_, Digits::Significant(count)) => value.to_digits(count).to_string(),
+        (_, Digits::Places(places)) => {
+            let rounds_to_zero: bool = value.to_f64().abs() < 0.5 / 10_f64.powi(places as i32);
+            format!("{:.places$}", if rounds_to_zero { 0.0 } else { value.to_f64() })
         }
-        (Number::Float(_), Digits::Significant(count)) => significant(count),
-        _ => value.to_string(),
     }
 }
 
@@ -146,8 +151,10 @@ mod tests {
 
     #[test]
     fn a_table_shows_no_digit_that_the_bound_does_not_support() {
-        let shown =
-            |bound: f64| Cell::number(&Number::Float(98.765_432_1), Digits::relative(&Number::Float(bound))).to_text();
+        let shown = |bound: f64| {
+            Cell::number(&Number::Float(98.765_432_1), Digits::of(Precision::Float).within(&Number::Float(bound)))
+                .to_text()
+        };
         assert_eq!([shown(1e-13), shown(4e-5), shown(6e-5), shown(0.3)], ["98.76543", "98.77", "98.8", "?"]);
     }
 }

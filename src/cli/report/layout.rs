@@ -74,21 +74,40 @@ pub(super) fn write_text(blocks: &[Block], out: &mut impl Write) -> io::Result<(
     Ok(())
 }
 
-pub(super) fn write_latex_row(cells: &[Cell], out: &mut impl Write) -> io::Result<()> {
-    writeln!(out, "{} \\\\", cells.iter().map(Cell::to_latex).collect::<Vec<String>>().join(" & "))
+/// A `tabular` cannot break, so a new one starts before a page is full.
+const LATEX_ROWS: usize = 40;
+
+/// A table in LaTeX, written row by row.
+pub struct LatexTable {
+    /// Everything up to the first row.
+    opening: String,
+    rows: usize,
 }
 
-pub(super) fn begin_latex_table(header: &[Cell], to_right: &[bool], out: &mut impl Write) -> io::Result<()> {
-    writeln!(
-        out,
-        "\\begin{{tabular}}{{{}}}\n\\hline",
-        to_right.iter().map(|&right| if right { 'r' } else { 'l' }).collect::<String>()
-    )?;
-    write_latex_row(header, out)?;
-    writeln!(out, "\\hline")
+fn latex_row(cells: &[Cell]) -> String {
+    cells.iter().map(Cell::to_latex).collect::<Vec<String>>().join(" & ") + " \\\\"
 }
 
-pub(super) const END_LATEX_TABLE: &str = "\\hline\n\\end{tabular}";
+impl LatexTable {
+    pub const CLOSING: &str = "\\hline\n\\end{tabular}\n\n";
+
+    pub fn new(header: &[Cell], to_right: &[bool]) -> Self {
+        let columns: String = to_right.iter().map(|&right| if right { 'r' } else { 'l' }).collect();
+        Self { opening: format!("\\begin{{tabular}}{{{columns}}}\n\\hline\n{}\n\\hline\n", latex_row(header)), rows: 0 }
+    }
+
+    pub fn open(&self, out: &mut impl Write) -> io::Result<()> {
+        out.write_all(self.opening.as_bytes())
+    }
+
+    pub fn write(&mut self, row: &[Cell], out: &mut impl Write) -> io::Result<()> {
+        if self.rows > 0 && self.rows.is_multiple_of(LATEX_ROWS) {
+            write!(out, "{}{}", Self::CLOSING, self.opening)?;
+        }
+        self.rows += 1;
+        writeln!(out, "{}", latex_row(row))
+    }
+}
 
 pub(super) fn write_latex(blocks: &[Block], out: &mut impl Write) -> io::Result<()> {
     for block in blocks {
@@ -98,9 +117,10 @@ pub(super) fn write_latex(blocks: &[Block], out: &mut impl Write) -> io::Result<
                 .try_for_each(|line| writeln!(out, "{}\n", line.iter().map(Cell::to_latex).collect::<String>()))?,
             Block::Table(title, table) => {
                 (!title.is_empty()).then(|| writeln!(out, "{}\n", text::latex(title))).transpose()?;
-                begin_latex_table(&table.header, &table.numeric_columns(), out)?;
-                table.rows.iter().try_for_each(|row| write_latex_row(row, out))?;
-                writeln!(out, "{END_LATEX_TABLE}\n")?;
+                let mut latex = LatexTable::new(&table.header, &table.numeric_columns());
+                latex.open(out)?;
+                table.rows.iter().try_for_each(|row| latex.write(row, out))?;
+                out.write_all(LatexTable::CLOSING.as_bytes())?;
             }
         }
     }

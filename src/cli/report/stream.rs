@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use serde_json::{Map, Value};
 
-use super::layout::{self, END_LATEX_TABLE};
+use super::layout::{self, LatexTable};
 use super::{Cell, json};
 use crate::arguments::Format;
 use crate::failure::Failure;
@@ -23,7 +23,7 @@ pub enum RowWriter {
         widths: Vec<usize>,
         to_right: Vec<bool>,
     },
-    Latex(Output),
+    Latex(Output, LatexTable),
     /// An array with an object for each row, one to a line.
     Json {
         output: Output,
@@ -51,7 +51,8 @@ impl RowWriter {
                 Self::Text { output, widths: keys.iter().map(|key| key.len().max(COLUMN_WIDTH)).collect(), to_right }
             }
             Format::Latex => {
-                return layout::begin_latex_table(header, &to_right, &mut output).map(|()| Self::Latex(output));
+                let table = LatexTable::new(header, &to_right);
+                return table.open(&mut output).map(|()| Self::Latex(output, table));
             }
             Format::Json => return output.write_all(b"[").map(|()| Self::Json { output, keys, is_first: true }),
         };
@@ -72,7 +73,7 @@ impl RowWriter {
             Self::Text { output, widths, to_right } => {
                 layout::write_text_row(&Vec::from_iter(row.iter().map(Cell::to_text)), widths, to_right, output)
             }
-            Self::Latex(output) => layout::write_latex_row(row, output),
+            Self::Latex(output, table) => table.write(row, output),
             Self::Json { output, keys, is_first } => {
                 let values = row.iter().map(|cell| match cell {
                     Cell::Empty => Value::Null,
@@ -88,7 +89,7 @@ impl RowWriter {
     pub fn flush(&mut self) -> io::Result<()> {
         match self {
             Self::Csv { writer, .. } => writer.flush(),
-            Self::Text { output, .. } | Self::Latex(output) | Self::Json { output, .. } => output.flush(),
+            Self::Text { output, .. } | Self::Latex(output, _) | Self::Json { output, .. } => output.flush(),
         }
     }
 
@@ -96,7 +97,7 @@ impl RowWriter {
         let (mut output, ending): (Output, String) = match self {
             Self::Csv { writer, .. } => (writer.into_inner().map_err(|error| error.into_error())?, String::new()),
             Self::Text { output, .. } => (output, String::new()),
-            Self::Latex(output) => (output, format!("{END_LATEX_TABLE}\n")),
+            Self::Latex(output, _) => (output, LatexTable::CLOSING.to_owned()),
             Self::Json { output, .. } => (output, "\n]\n".to_owned()),
         };
         output.write_all(ending.as_bytes())?;

@@ -11,8 +11,9 @@ const WIDEST_MATRIX: usize = 12;
 
 pub(super) fn blocks(report: &SolveReport) -> Vec<Block> {
     let solution: &Solution = report.solution;
-    let plain = |value: &Number| Cell::number(value, Digits::relative(&solution.relative_error));
-    let centred = |value: Option<&Number>| Cell::optional(value, Digits::relative(&solution.centred_error));
+    let plain = |value: &Number| Cell::number(value, Digits::of(solution.precision).within(&solution.relative_error));
+    let centred =
+        |value: Option<&Number>| Cell::optional(value, Digits::of(solution.precision).within(&solution.centred_error));
     let spread_columns: usize = if solution.order >= 2 { 2 } else { 0 };
 
     let sizes = report.stations().map(|(name, station)| {
@@ -59,9 +60,12 @@ pub(super) fn blocks(report: &SolveReport) -> Vec<Block> {
         .map(|(name, row)| {
             [name.into()]
                 .into_iter()
-                .chain(
-                    row.iter().map(|entry| Cell::optional(entry.as_ref(), Digits::absolute(&solution.centred_error))),
-                )
+                .chain(row.iter().map(|entry| {
+                    Cell::optional(
+                        entry.as_ref(),
+                        Digits::of(solution.precision).within(&solution.centred_error).as_places(),
+                    )
+                }))
                 .collect()
         });
     let work = solution.workload.iter().flat_map(|work| {
@@ -89,7 +93,7 @@ fn percent_digits(bound: &Number) -> Digits {
 
 fn summary(report: &SolveReport) -> Block {
     let solution: &Solution = report.solution;
-    let digits: Digits = Digits::relative(&solution.relative_error);
+    let digits: Digits = Digits::of(solution.precision).within(&solution.relative_error);
     let route: String = if solution.kernel.is_some() {
         format!("{} kernel", report.kernel())
     } else {
