@@ -144,7 +144,7 @@ impl fmt::Display for Warning {
             }
             Self::OrbitUnderflow(station) => write!(
                 formatter,
-                "{station}: the orbit's moments underflow (they are below e^(-1e12)), and are given as 0"
+                "{station}: moments of the orbit underflow (they are below e^(-1e12)), and are given as 0"
             ),
         }
     }

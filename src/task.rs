@@ -175,7 +175,8 @@ fn choose_kernels(stations: usize, order: usize, options: &Options) -> Result<Op
     match (options.kernel, compiled) {
         (Some(KernelKind::Table), _) => Ok(None),
         (Some(KernelKind::Generated), None) => Err(Error::Request(format!(
-            "no kernel is compiled for {stations} stations to order {order}; build with GLUEPOLL_KERNELS={stations}x{order}, or use --kernel auto"
+            "no kernel is compiled for {stations} stations to order {order}; \
+             build with GLUEPOLL_KERNELS={stations}x{order}, or use --kernel auto"
         ))),
         _ => Ok(compiled),
     }

@@ -3,7 +3,8 @@
 /// Example 1 stretched to `stations` stations at the same total arrival rate, as a model file.
 pub fn stretched(stations: usize, mean_glue: f64) -> String {
     let defaults: String = format!(
-        "[defaults]\narrival_rate = \"1/{}\"\nswitchover = 1\nglue = {{ dist = \"exponential\", mean = {mean_glue} }}\nretrial_rate = 1\n",
+        "[defaults]\narrival_rate = \"1/{}\"\nswitchover = 1\nglue = {{ \
+         dist = \"exponential\", mean = {mean_glue} }}\nretrial_rate = 1\n",
         8 * stations
     );
     (0..stations).fold(defaults, |file, index| {

@@ -20,7 +20,7 @@ pub(crate) struct LongFloats {
 }
 
 /// Beyond this x, e⁻ˣ is taken as 0: its powers would overflow even a 64-bit exponent.
-const LARGEST_DECAY: f64 = 1e12;
+pub(crate) const LARGEST_DECAY: f64 = 1e12;
 
 impl LongFloats {
     pub fn new(bits: usize) -> Self {

@@ -10,7 +10,7 @@ pub(crate) mod packed;
 pub(crate) use exact::{Integers, Rationals, lcm};
 pub(crate) use float::{DOUBLE, Double};
 pub(crate) use gluepoll_codegen::Arithmetic;
-pub(crate) use long::{Long, LongFloats};
+pub(crate) use long::{LARGEST_DECAY, Long, LongFloats};
 pub(crate) use modular::Residues;
 use num_rational::BigRational;
 use num_traits::{ToPrimitive, Zero};

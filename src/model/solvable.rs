@@ -102,7 +102,8 @@ impl Model {
             && (precision == Precision::Exact || precision.digits() > Some(DIGITS_WITH_ROUNDED_RATES))
         {
             return Err(Error::Limit(format!(
-                "setting the load of irrational service times is right to {DIGITS_WITH_ROUNDED_RATES} digits only; set the arrival rates instead"
+                "setting the load of irrational service times is right to \
+                 {DIGITS_WITH_ROUNDED_RATES} digits only; set the arrival rates instead"
             )));
         }
         Ok(())

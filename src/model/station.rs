@@ -1,6 +1,6 @@
 //! One station: as a user describes it, and once its numbers are checked.
 
-use crate::arithmetic::{Irrational, Parameter, Scalar};
+use crate::arithmetic::{Irrational, Long, LongFloats, Parameter, Scalar};
 use crate::distribution::{Distribution, Shape};
 use crate::error::{Error, Result};
 use crate::quantity::Quantity;
@@ -64,7 +64,8 @@ pub(crate) struct Glue {
 impl Glue {
     pub fn new(length: Distribution, retrial_rate: Option<Parameter>) -> Result<Self> {
         if length.is_zero() {
-            let complaint = "is 0, so no customer would ever stick; for an ordinary gated station, leave out `glue` and `retrial_rate`";
+            let complaint = "is 0, so no customer would ever stick; for an ordinary \
+             gated station, leave out `glue` and `retrial_rate`";
             return Err(Error::value("glue", complaint));
         }
         Ok(Self { length, retrial_rate })
@@ -100,6 +101,11 @@ pub(crate) struct Rates<V> {
 impl CheckedStation {
     pub fn retrial_rate(&self) -> Option<&Parameter> {
         self.glue.as_ref()?.retrial_rate.as_ref()
+    }
+
+    /// νE[G], the retrials of one customer in a glue period, if the rate is finite.
+    pub fn exposure(&self) -> Option<Long> {
+        Some(LongFloats::new(64).parameter(self.retrial_rate()?) * self.glue.as_ref()?.length.long_mean(64))
     }
 
     /// The shape of the glue, if customers can miss it.

@@ -175,7 +175,8 @@ impl<'a> Description<'a> {
                 return Err(fields.blame(Error::value("glue", complaint)));
             }
             (None, Some(_)) => {
-                let complaint = "needs a `glue`; for an ordinary gated station give neither, or override the defaults with `glue = \"none\"`";
+                let complaint = "needs a `glue`; for an ordinary gated station give \
+                 neither, or override the defaults with `glue = \"none\"`";
                 return Err(fields.blame(Error::value("retrial_rate", complaint)));
             }
         }

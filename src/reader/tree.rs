@@ -55,7 +55,8 @@ impl Fault {
 
     fn decimal_comma(at: usize) -> Self {
         Self::new(
-            "this comma could be a decimal comma; write decimals with a point, and a space after a comma between values",
+            "this comma could be a decimal comma; write decimals \
+             with a point, and a space after a comma between values",
             at..at + 1,
         )
     }

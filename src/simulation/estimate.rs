@@ -24,6 +24,10 @@ impl Estimate {
         Self { estimate, low: (estimate - half_width).max(0.0), high: estimate + half_width }
     }
 
+    pub(super) fn widened(self, share: f64) -> Self {
+        Self { low: self.low * (1.0 - share), high: self.high * (1.0 + share), ..self }
+    }
+
     /// Σ amount / Σ weight over the batches, with the interval of the linearised ratio.
     pub(super) fn ratio(batches: impl Iterator<Item = (f64, f64)> + Clone) -> Self {
         let (amount, weight): (f64, f64) =

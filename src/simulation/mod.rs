@@ -1,5 +1,6 @@
 //! A customer-by-customer simulation, which shares only the model with the solver.
 
+mod adequacy;
 mod estimate;
 mod histogram;
 mod options;
@@ -25,9 +26,6 @@ pub const PERCENTILES: [u32; 4] = [50, 90, 95, 99];
 /// Independent runs. Their number is fixed, so that the threads only decide who does which.
 const STREAMS: usize = 8;
 const BATCHES_PER_STREAM: usize = estimate::BATCHES / STREAMS;
-/// A batch must span this many relaxation times, and serve this many customers at each station.
-const RELAXATIONS_PER_BATCH: f64 = 20.0;
-const CUSTOMERS_PER_BATCH: f64 = 100.0;
 
 /// The results of [`simulate`].
 #[derive(Clone, Debug, PartialEq)]
@@ -120,7 +118,11 @@ pub fn simulate(model: &Model, options: &SimulationOptions) -> Result<Simulation
             summarise(&batches, index, &Histogram::merged(histograms.iter().map(|stream| &stream[index])), order)
         })
         .collect();
-    let mean_cycle = Estimate::ratio(batches.iter().map(|batch| (batch.duration, batch_cycles as f64)));
+    // With constant phases the clock's rounding is all the error there is.
+    let clock_error: f64 =
+        f64::EPSILON * (batch_cycles as usize * (BATCHES_PER_STREAM + 1)) as f64 * model.station_count() as f64;
+    let mean_cycle =
+        Estimate::ratio(batches.iter().map(|batch| (batch.duration, batch_cycles as f64))).widened(clock_error);
     Ok(Simulation {
         order,
         cycles: batch_cycles * estimate::BATCHES as u64,
@@ -129,7 +131,7 @@ pub fn simulate(model: &Model, options: &SimulationOptions) -> Result<Simulation
         load: Estimate::ratio(
             batches.iter().map(|batch| (batch.tallies.iter().map(|tally| tally.service_time).sum(), batch.duration)),
         ),
-        cycles_needed: Some(batch_cycles_needed(model, &batches, time_scale))
+        cycles_needed: Some(adequacy::batch_cycles_needed(model, &batches, order, time_scale))
             .filter(|&needed| needed > batch_cycles)
             .map(|needed| needed.saturating_mul(estimate::BATCHES as u64)),
         has_heavy_tail: model.highest_order() <= 2 * order,
@@ -195,17 +197,4 @@ fn summarise(batches: &[BatchRecord], index: usize, waits: &Histogram, order: us
         waiting: moments(1),
         total: moments(2),
     }
-}
-
-/// The system forgets its state in about (the cycles that a customer waits) / (1 − ρ) cycles.
-fn batch_cycles_needed(model: &Model, batches: &[BatchRecord], mean_cycle: f64) -> u64 {
-    let needs = model.rates.iter().enumerate().filter(|(_, rates)| rates.arrival_rate > 0.0).map(|(index, rates)| {
-        // By Little's law this counts the customers who are still waiting too.
-        let waiting =
-            Estimate::ratio(batches.iter().map(|batch| (batch.tallies[index].power_integrals[1][0], batch.duration)));
-        let cycles_waited: f64 = waiting.estimate / (rates.arrival_rate * mean_cycle);
-        let to_relax: f64 = RELAXATIONS_PER_BATCH * cycles_waited.max(1.0) / (1.0 - model.load());
-        to_relax.max(CUSTOMERS_PER_BATCH / (rates.arrival_rate * mean_cycle))
-    });
-    needs.fold(0.0, f64::max).ceil() as u64
 }

@@ -119,7 +119,11 @@ pub(crate) fn solve_slowly(model: &Model, task: &Task) -> Result<Solution> {
 fn solve_by_paper(model: &Model, task: &Task) -> Result<Solution> {
     paper::check_applies(model)?;
     let beyond_double = || {
-        Error::Computation("the figures are beyond the range or the precision of f64, in which the paper's methods run; use --method fast".to_owned())
+        Error::Computation(
+            "the figures are beyond the range or the precision of \
+         f64, in which the paper's methods run; use --method fast"
+                .to_owned(),
+        )
     };
     let inputs =
         Setup::inputs_of(&DOUBLE, model, task.degree).filter(|_| model.fits_double).ok_or_else(beyond_double)?;

@@ -4,7 +4,7 @@ use num_rational::BigRational;
 use num_traits::Zero;
 
 use super::float::PROMISE;
-use crate::arithmetic::{Field, Long, LongFloats, Rationals, Real, Scalar};
+use crate::arithmetic::{Field, LARGEST_DECAY, Long, LongFloats, Rationals, Real, Scalar};
 use crate::engine::{Inputs, Observed, Observer, Runner, Setup, State, exact_state, long_state};
 use crate::error::{Error, Result};
 use crate::figures::{Accuracy, Finisher, Publish};
@@ -90,9 +90,7 @@ pub(crate) fn goal_bits(precision: Precision) -> usize {
 /// The precision to try first: the goal, and what heavy traffic and rare sticking are known to cost.
 pub(crate) fn bits_to_start(model: &Model, degree: usize, precision: Precision) -> usize {
     let ar = LongFloats::new(64);
-    let exposures = model.stations.iter().filter_map(|station| {
-        Some(log2(&(ar.parameter(station.retrial_rate()?) * station.glue.as_ref()?.length.long_mean(0))))
-    });
+    let exposures = model.stations.iter().filter_map(|station| Some(log2(&station.exposure()?)));
     let loss: f64 = -(exposures.fold(0.0, f64::min) + log2(&ar.rational(&model.slack())));
     (goal_bits(precision) + WORKING_BITS + loss as usize + model.moment_loss(degree)).max(LEAST_BITS)
 }
@@ -135,8 +133,10 @@ pub(crate) fn solve_long(model: &Model, task: &Task) -> Result<(Solution, Solved
 
 fn underflowed_orbit(model: &Model, task: &Task, solution: &Solution) -> Option<Warning> {
     let index: usize = task.options.epoch.station()? - 1;
-    let is_zero: bool = solution.stations[index].orbit.raw.first()?.log10() == f64::NEG_INFINITY;
-    let has_arrivals: bool = !model.stations[index].arrival_rate.exact.is_zero();
-    let has_retrials: bool = model.stations[index].retrial_rate().is_some();
-    (is_zero && has_arrivals && has_retrials).then(|| Warning::OrbitUnderflow(model.label(index)))
+    let station = &model.stations[index];
+    let exposure: f64 = station.exposure()?.to_f64().value() * task.degree as f64;
+    let has_zero: bool =
+        solution.stations[index].orbit.factorial.iter().any(|moment| moment.log10() == f64::NEG_INFINITY);
+    (has_zero && exposure >= LARGEST_DECAY && !station.arrival_rate.exact.is_zero())
+        .then(|| Warning::OrbitUnderflow(model.label(index)))
 }

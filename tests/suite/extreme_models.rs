@@ -101,8 +101,14 @@ fn numbers_far_outside_f64_still_give_the_exact_answer() {
 
 #[test]
 fn an_orbit_below_every_range_comes_with_a_warning() {
-    let solution = solve(&model(&station(&[("retrial_rate", "1e30")])), &Options::new().at(Epoch::VisitStart(1)));
-    assert!(solution.warnings.iter().any(|warning| matches!(warning, Warning::OrbitUnderflow(_))));
+    let warns = |changes: &[(&str, &str)]| {
+        let solution = solve(&model(&station(changes)), &Options::new().at(Epoch::VisitStart(1)));
+        solution.warnings.iter().any(|warning| matches!(warning, Warning::OrbitUnderflow(_)))
+    };
+    assert!(warns(&[("retrial_rate", "1e30")]));
+    // Here only the second moment underflows, and there nobody ever enters the orbit.
+    assert!(warns(&[("retrial_rate", "6e11"), ("glue", "{ dist = 'uniform', min = 1, max = 2 }")]));
+    assert!(!warns(&[("service", "0"), ("switchover", "0")]));
 }
 
 #[test]

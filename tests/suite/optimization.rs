@@ -96,6 +96,17 @@ fn without_switchovers_every_glue_tends_to_zero() {
 }
 
 #[test]
+fn the_search_converges_where_f64_costs_are_noisy() {
+    let unweighted = example("table7").set("station.1.weight", 0).unwrap().set("load", 0.9).unwrap();
+    let wide = (0..40).map(|seed| {
+        Random::new(seed, 5.0).model(2 + seed as usize % 3, Glue::Exponential, 0.9).set("load", 0.999).unwrap()
+    });
+    for (index, model) in wide.chain([unweighted]).enumerate() {
+        assert!(optimize(&model, &OptimizeOptions::new()).unwrap().converged, "model {index}");
+    }
+}
+
+#[test]
 fn each_glue_keeps_its_shape_unless_it_is_made_deterministic() {
     let [kept, constant] = [false, true].map(|deterministic| {
         optimize(&example("table2"), &OptimizeOptions::new().total(3).deterministic(deterministic)).unwrap()

@@ -105,6 +105,20 @@ fn figures_that_a_heavy_tail_makes_infinite_are_left_out() {
 }
 
 #[test]
+fn rare_long_times_make_the_batches_too_short() {
+    let run = |changes: &[(&str, &str)]| {
+        simulate(&model(&station(changes)), &SimulationOptions::new().cycles(50_000)).unwrap()
+    };
+    assert!(run(&[("service", "{ dist = 'lognormal', mean = 1, scv = 10 }")]).cycles_needed > Some(1_000_000));
+    assert!(
+        run(&[("switchover", "{ dist = 'discrete', values = [1, 1e4], probs = [0.999999, 1e-6] }")]).cycles_needed
+            > Some(1_000_000)
+    );
+    let constant = run(&[("service", "0"), ("switchover", "0.1"), ("glue", "0.2"), ("arrival_rate", "1")]);
+    assert!(constant.cycles_needed.is_none() && covers(constant.mean_cycle, 0.3));
+}
+
+#[test]
 fn the_seed_alone_decides_the_result() {
     let run = |threads, seed| {
         with_threads(threads, || {

@@ -85,7 +85,8 @@ impl Description {
             ),
             Kernel::Transfer { stations, degree } => (
                 per_size("transfer", stations, degree),
-                "What this degree keeps of itself between two glue starts. Subscripts are exponents, own station first.",
+                "What this degree keeps of itself between two glue \
+                 starts. Subscripts are exponents, own station first.",
                 [
                     step_weights(degree),
                     blocks("block", "x", monomials, degree..degree + 1),

@@ -11,9 +11,19 @@ use crate::solve::{FloatSolver, Outcome, Solver, fits_lanes};
 use crate::task::{Task, Wanted};
 use crate::{Model, Options, Precision, Solution};
 
-/// A search only compares costs, and its bounds are wide where a station of weight 0 has almost no
-/// glue. The final design is solved to the full promise.
-const SEARCH_ERROR: f64 = 1e-5;
+/// The error bound up to which a cost in `f64` is used. Bounds are wide in heavy traffic, and where a
+/// station of weight 0 has almost no glue; true errors are some hundred times smaller.
+#[derive(Clone, Copy)]
+pub(super) struct Tolerance(f64);
+
+impl Tolerance {
+    /// Enough to find the basin of a minimum.
+    pub const ROUGH: Self = Self(1e-5);
+    /// Enough to confirm one.
+    pub const FINE: Self = Self(1e-10);
+}
+
+const IN_FULL: Precision = Precision::Digits(16);
 
 pub(super) fn weighted(model: &Model, waits: impl Iterator<Item = f64>) -> f64 {
     model.stations.iter().zip(waits).map(|(station, wait)| station.weight.rounded * wait).sum()
@@ -73,11 +83,12 @@ impl Problem {
         Model::from_checked(stations)
     }
 
-    pub fn evaluator(&self) -> Evaluator<'_> {
+    pub fn evaluator(&self, tolerance: Tolerance) -> Evaluator<'_> {
         let exact = self.task.as_ref().and_then(|task| Some((task, FloatSolver::new(task, fits_lanes(task))?)));
         Evaluator {
             rates: vec![self.model.rates.clone(); exact.as_ref().map_or(1, |exact| exact.1.lanes())],
             exact,
+            tolerance,
             ..self.approximate_evaluator()
         }
     }
@@ -88,6 +99,7 @@ impl Problem {
             problem: self,
             rates: vec![self.model.rates.clone()],
             exact: None,
+            tolerance: Tolerance::ROUGH,
             setup: Setup::new(DOUBLE, stations, 2),
             inputs: Inputs::new(stations, 2, 0.0),
         }
@@ -99,6 +111,7 @@ pub(super) struct Evaluator<'a> {
     /// One set for each lane.
     rates: Vec<Vec<Rates<f64>>>,
     exact: Option<(&'a Task, FloatSolver)>,
+    tolerance: Tolerance,
     setup: Setup<Double>,
     inputs: Inputs<f64>,
 }
@@ -127,10 +140,14 @@ impl Evaluator<'_> {
             for (lane, design) in designs.iter().enumerate() {
                 let is_solved: bool = loaded[lane]
                     && solver.finish(lane, task, model, &self.rates[lane], &mut solution) != Outcome::Failed;
-                costs.push(if is_solved && solution.relative_error.to_f64() <= SEARCH_ERROR {
+                costs.push(if is_solved && solution.relative_error.to_f64() <= self.tolerance.0 {
                     weighted(model, solution.stations.iter().map(|station| station.mean_wait.to_f64()))
                 } else {
-                    weighted(model, exact_waits(&self.problem.model_with(design)?, &task.options)?.into_iter())
+                    weighted(
+                        model,
+                        exact_waits(&self.problem.model_with(design)?, &task.options.clone().precision(IN_FULL))?
+                            .into_iter(),
+                    )
                 });
             }
         }
@@ -141,12 +158,12 @@ impl Evaluator<'_> {
         let model: &Model = &self.problem.model;
         let mut waits: Vec<f64> = vec![0.0; model.station_count()];
         if self.setup.fill(model, &self.rates[0], 1.0, &mut self.inputs).is_some()
-            && *self.inputs.closed_form_error() <= SEARCH_ERROR
+            && *self.inputs.closed_form_error() <= self.tolerance.0
         {
             approximate_waits(&DOUBLE, &self.inputs, &mut waits);
             return Ok(weighted(model, waits.into_iter()) * self.inputs.unit());
         }
-        let approximation = crate::approximate(&self.problem.model_with(glue)?, &Options::new())?;
+        let approximation = crate::approximate(&self.problem.model_with(glue)?, &Options::new().precision(IN_FULL))?;
         Ok(weighted(model, approximation.approximate_wait.iter().map(crate::Number::to_f64)))
     }
 }

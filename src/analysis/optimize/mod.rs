@@ -4,14 +4,17 @@ mod cost;
 mod lagrange;
 mod search;
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use num_traits::Zero;
 use rayon::prelude::*;
 
-use self::cost::Problem;
+use self::cost::{Problem, Tolerance};
 use self::search::{Minimum, Region};
 use crate::arithmetic::float::is_moderate;
 use crate::arithmetic::{DOUBLE, Scalar};
 use crate::error::{Error, Result};
+use crate::options::Reporter;
 use crate::{Distribution, Model, Number, Options, Quantity};
 
 /// Costs closer than this are taken for the same minimum.
@@ -136,31 +139,27 @@ pub fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optimum> {
     let region = Region::new(&problem, total, &paper_optimum);
     let is_global: bool = total.is_some()
         && (problem.variables.len() == 1 || options.deterministic && options.objective == Objective::Approximate);
-    let mut minima: Vec<Minimum> = if is_global {
-        vec![Minimum { glue: region.feasible(&paper_optimum), cost: 0.0, converged: true }]
-    } else {
-        let (starts, done) =
-            (region.starts(&paper_optimum, &problem.current_glue()), std::sync::atomic::AtomicUsize::new(0));
-        options.solver.progress.report("starts", 0, starts.len());
-        let descend = |start: &Vec<f64>| {
-            let minimum: Result<Minimum> = search::descend(&problem, &region, start);
-            options.solver.progress.report(
-                "starts",
-                1 + done.fetch_add(1, std::sync::atomic::Ordering::Relaxed),
-                starts.len(),
-            );
-            minimum
-        };
-        starts.par_iter().map(descend).collect::<Result<_>>()?
+    let Search { mut best, starts, agreeing_starts } = match is_global {
+        true => Search {
+            best: Minimum { glue: region.feasible(&paper_optimum), cost: 0.0, converged: true },
+            starts: 1,
+            agreeing_starts: 1,
+        },
+        false => search_from(
+            &region.starts(&paper_optimum, &problem.current_glue()),
+            &problem,
+            &region,
+            &options.solver.progress,
+        )?,
     };
-    let (starts, least) = (minima.len(), minima.iter().fold(f64::INFINITY, |least, minimum| least.min(minimum.cost)));
-    minima.retain(|minimum| minimum.cost <= least * (1.0 + SAME_COST));
-    let best: &Minimum = minima.iter().find(|minimum| minimum.converged).unwrap_or(&minima[0]);
     // Without switchovers the cycle itself can shrink to nothing, and every glue with it.
     let least_total: f64 = LEAST_TOTAL_SHARE * problem.shortest_time();
     if total.is_none() && problem.mean_switchovers() == 0.0 && best.glue.iter().sum::<f64>() < least_total {
         let vanishing: Vec<usize> = problem.variables.iter().map(|index| index + 1).collect();
         return Ok(Optimum { vanishing, is_global: false, ..optimize(model, &options.clone().total(least_total))? });
+    }
+    if !best.converged {
+        best = search::descend(&problem, &region, &best.glue, Tolerance::FINE)?;
     }
     let best_model: Model = problem.model_with(&best.glue)?;
     Ok(Optimum {
@@ -170,9 +169,31 @@ pub fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optimum> {
         converged: best.converged,
         is_global,
         starts,
-        agreeing_starts: minima.len(),
+        agreeing_starts,
         vanishing: region.at_floor(&best.glue).map(|variable| problem.variables[variable] + 1).collect(),
     })
+}
+
+/// The best of several descents.
+struct Search {
+    best: Minimum,
+    starts: usize,
+    agreeing_starts: usize,
+}
+
+fn search_from(starts: &[Vec<f64>], problem: &Problem, region: &Region, progress: &Reporter) -> Result<Search> {
+    let done = AtomicUsize::new(0);
+    progress.report("starts", 0, starts.len());
+    let descend = |start: &Vec<f64>| {
+        let minimum: Result<Minimum> = search::descend(problem, region, start, Tolerance::ROUGH);
+        progress.report("starts", 1 + done.fetch_add(1, Ordering::Relaxed), starts.len());
+        minimum
+    };
+    let mut minima: Vec<Minimum> = starts.par_iter().map(descend).collect::<Result<_>>()?;
+    let least: f64 = minima.iter().fold(f64::INFINITY, |least, minimum| least.min(minimum.cost));
+    minima.retain(|minimum| minimum.cost <= least * (1.0 + SAME_COST));
+    let (agreeing_starts, best) = (minima.len(), minima.iter().position(|minimum| minimum.converged).unwrap_or(0));
+    Ok(Search { best: minima.swap_remove(best), starts: starts.len(), agreeing_starts })
 }
 
 fn check(model: &Model, total: Option<f64>) -> Result<()> {

@@ -6,7 +6,7 @@ use argmin::core::{CostFunction, Executor, Gradient};
 use argmin::solver::linesearch::MoreThuenteLineSearch;
 use argmin::solver::quasinewton::LBFGS;
 
-use super::cost::{Evaluator, Problem};
+use super::cost::{Evaluator, Problem, Tolerance};
 use crate::error::{Error, Result};
 
 /// The least glue that is tried, as a share of a typical glue or of the mean time between retrials.
@@ -19,7 +19,7 @@ const FLAT_SLOPE: f64 = 1e-6;
 /// The relative size of the trial moves that confirm a minimum, and the gain that refutes it.
 const TRIAL_MOVE: f64 = 1e-3;
 const REAL_GAIN: f64 = 1e-10;
-const MAX_RESTARTS: usize = 6;
+const MAX_RESTARTS: usize = 4;
 const MAX_EVALUATIONS: usize = 400;
 
 pub(super) struct Minimum {
@@ -188,11 +188,11 @@ impl Gradient for &Descent<'_> {
 }
 
 /// Descends from `start`, and again from each point that the check refutes.
-pub(super) fn descend(problem: &Problem, region: &Region, start: &[f64]) -> Result<Minimum> {
+pub(super) fn descend(problem: &Problem, region: &Region, start: &[f64], tolerance: Tolerance) -> Result<Minimum> {
     let mut descent = Descent {
         region,
         units: Vec::new(),
-        evaluator: RefCell::new(problem.evaluator()),
+        evaluator: RefCell::new(problem.evaluator(tolerance)),
         best: RefCell::new(Minimum { glue: start.to_vec(), cost: f64::INFINITY, converged: false }),
         evaluations: RefCell::new(0),
     };

@@ -70,7 +70,8 @@ impl OptimizeReport {
         let claim: String = match (converged, is_global) {
             (_, true) => "Converged to the global minimum, which is unique here.".to_owned(),
             (true, _) => format!(
-                "Converged to a local minimum, the best found; {agreeing_starts} of {starts} starts reached it. A lower one is not ruled out."
+                "Converged to a local minimum, the best found; {agreeing_starts} \
+                 of {starts} starts reached it. A lower one is not ruled out."
             ),
             (false, _) => format!("Did not converge from any of {starts} starts."),
         };
@@ -152,7 +153,8 @@ impl Report for OptimizeReport {
             ];
             [&[number.into(), name.into()][..], &self.figures(number - 1), &outcome].concat()
         });
-        let header = "station name glue_before glue mean_wait_before mean_wait exact_wait_before exact_wait cost_before cost converged vanishing";
+        let header = "station name glue_before glue mean_wait_before mean_wait \
+         exact_wait_before exact_wait cost_before cost converged vanishing";
         Table::new(header.split(' '), rows)
     }
 }

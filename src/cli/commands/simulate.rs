@@ -11,6 +11,8 @@ use crate::report::{Block, Cell, Digits, Report, Table};
 
 /// The most work spent on the exact values shown beside the estimates: some seconds.
 const COMPARISON_WORK: f64 = 2e10;
+/// Keeps a figure that is printed to two digits from being rounded down.
+const ROUNDING_ROOM: f64 = 1.05;
 const SERVICE_ORDER: &str = "within a visit, the order in which customers stuck";
 
 #[derive(Args)]
@@ -88,7 +90,11 @@ struct Figure {
 impl SimulateReport {
     fn warnings(&self) -> Vec<String> {
         let short = self.simulation.cycles_needed.map(|needed| {
-            format!("the batches are too short to trust the intervals; run again with at least --cycles {needed}")
+            format!(
+                "the batches are too short to trust the intervals; they need \
+             --cycles {:.1e} or more, which a lower --order may reduce",
+                needed as f64 * ROUNDING_ROOM
+            )
         });
         let heavy = self.simulation.has_heavy_tail.then(|| {
             "a Pareto tail leaves some estimates without a variance, so their intervals are too narrow".to_owned()

@@ -93,7 +93,8 @@ impl Plot {
         }
         if columns.len() > MAX_SERIES {
             return Err(Failure::Input(format!(
-                "--plot draws up to {MAX_SERIES} columns, not {}; plot the CSV with a tool of your own, or ask for fewer",
+                "--plot draws up to {MAX_SERIES} columns, not {}; plot \
+                 the CSV with a tool of your own, or ask for fewer",
                 columns.len()
             )));
         }
