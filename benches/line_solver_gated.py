@@ -1,7 +1,7 @@
 """Times the gated polling solver of the PyPI package line-solver, for the `ratios` benchmark.
 
 Each argument is one station: its arrival rate, and its exponential mean service and switchover
-times, separated by commas. Prints the best of three times in seconds, then the mean waits.
+times, separated by commas. Prints the median of three times in seconds, then the mean waits.
 """
 
 import sys
@@ -24,7 +24,7 @@ def main() -> None:
         start: float = time.perf_counter()
         waits: numpy.ndarray = polling_qsys_gated(arrivals, services, switchovers)
         seconds.append(time.perf_counter() - start)
-    print(min(seconds), *waits)
+    print(sorted(seconds)[1], *waits)
 
 
 if __name__ == "__main__":

@@ -44,11 +44,11 @@ fn small() {
     let [slow, unprepared, generated, table, paper] = race(
         15,
         [
-            &mut || baseline(5, 4, 20),
+            &mut || baseline(5, 4, 200),
             &mut || seconds(|| models.iter().filter(|model| gluepoll::solve(model, &options).is_ok()).count()) / 200.0,
             &mut || per_model(5, 200, &options.clone().kernel(KernelKind::Generated)),
             &mut || per_model(5, 200, &options.clone().kernel(KernelKind::Table)),
-            &mut || per_model(5, 20, &options.clone().method(Method::Paper)),
+            &mut || per_model(5, 200, &options.clone().method(Method::Paper)),
         ],
     );
     report_ratio("5 stations, order 4: baseline / solve with set-up", slow, unprepared, "30");
@@ -77,7 +77,7 @@ fn exact() {
     let model: String = stretched(5, 1.0);
     for (order, target) in [(4, "at most 100"), (6, "at most 300")] {
         let arguments: String = format!("solve --order {order} --exact --format json --threads 1");
-        let [exact, float] = race(3, [&mut || run(&model, &arguments), &mut || baseline(5, order, 20)]);
+        let [exact, float] = race(5, [&mut || run(&model, &arguments), &mut || baseline(5, order, 100)]);
         report_ratio(
             &format!("exact order {order} ({:.0} MB) / baseline in floats", megabytes(&model, &arguments)),
             exact,
@@ -116,9 +116,9 @@ fn sweep() {
         ["\"exponential\"", "\"deterministic\"", "\"erlang\", shape = 3"].map(with_glue);
     let per_point = |model: &str, threads: usize| run(model, &arguments(POINTS, threads)) / POINTS as f64;
     let [slow, singly, one, two, constant, phased] = race(
-        12,
+        15,
         [
-            &mut || baseline(5, 4, 50),
+            &mut || baseline(5, 4, 200),
             &mut || per_model(5, 4000, &Options::new().order(4).kernel(KernelKind::Generated)),
             &mut || per_point(&exponential, 1),
             &mut || per_point(&exponential, 2),

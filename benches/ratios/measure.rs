@@ -15,14 +15,14 @@ pub fn seconds<R>(work: impl FnOnce() -> R) -> f64 {
     start.elapsed().as_secs_f64()
 }
 
-/// The least time of each side over `rounds` turns. Taking turns gives every side the machine's
-/// quiet moments.
+/// The median time of each side over `rounds` turns. On a shared machine the least time would favour
+/// the shorter side, which fits into a quiet moment more often.
 pub fn race<const SIDES: usize>(rounds: usize, mut sides: [&mut dyn FnMut() -> f64; SIDES]) -> [f64; SIDES] {
-    let mut best: [f64; SIDES] = [f64::INFINITY; SIDES];
+    let mut times: [Vec<f64>; SIDES] = std::array::from_fn(|_| Vec::new());
     for _ in 0..rounds {
-        best.iter_mut().zip(&mut sides).for_each(|(best, side)| *best = best.min(side()));
+        times.iter_mut().zip(&mut sides).for_each(|(times, side)| times.push(side()));
     }
-    best
+    times.map(|mut times| *times.select_nth_unstable_by(rounds / 2, f64::total_cmp).1)
 }
 
 /// Runs `gluepoll` with `model` on standard input and its output going to a file. Returns the seconds

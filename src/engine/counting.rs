@@ -2,11 +2,9 @@
 
 use std::cell::Cell;
 use std::rc::Rc;
-use std::sync::Arc;
-
-use gluepoll_codegen::monomials::Monomials;
 
 use super::embedded::Embedded;
+use super::runner::monomials_of;
 use super::weights::Weigher;
 use super::{Observed, Observer, Runner, Setup};
 use crate::arithmetic::{Arithmetic, DOUBLE, Field, Real};
@@ -60,7 +58,7 @@ fn operations(model: &Model, order: usize, wanted: Wanted) -> f64 {
     let (ar, task) =
         (Counting::default(), Task::new(model.station_count(), &Options::new().order(order), wanted).unwrap());
     let inputs = Setup::inputs_of(&DOUBLE, model, task.degree).unwrap();
-    let runner = Runner::replaying(ar.clone(), Arc::new(Monomials::new(task.stations, task.degree)), &task);
+    let runner = Runner::replaying(ar.clone(), monomials_of(&task), &task);
     let (weigher, mut observer) = (Weigher::new(&runner), Observer::new(&runner, &task));
     let mut embedded = Embedded::new(runner, false, cost::RESTART, 10);
     ar.0.set(0);

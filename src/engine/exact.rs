@@ -3,9 +3,6 @@
 //! A greatest common divisor per operation would dominate everything. So each station's weights are
 //! scaled to integers, the series share one denominator, and laps run on integers.
 
-use std::sync::Arc;
-
-use gluepoll_codegen::monomials::Monomials;
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::One;
@@ -13,7 +10,7 @@ use num_traits::One;
 use super::dixon::{self, IntegerSystem};
 use super::inputs::Inputs;
 use super::lap::{Lap, State, accumulate, empty_series, kept_block};
-use super::runner::Runner;
+use super::runner::{Runner, monomials_of};
 use super::weights::{Weigher, Weights};
 use crate::arithmetic::{Arithmetic, Integers, Rationals, Residues, lcm};
 use crate::error::Result;
@@ -25,7 +22,7 @@ pub(crate) fn exact_state(
     inputs: &Inputs<BigRational>,
     task: &Task,
 ) -> Result<(Runner<Rationals>, State<BigRational>)> {
-    let monomials = Arc::new(Monomials::new(task.stations, task.degree));
+    let monomials = monomials_of(task);
     let rational = Runner::replaying(Rationals, monomials.clone(), task);
     let mut weights: Weights<BigRational> = Weights::new(&rational);
     Weigher::new(&rational).fill_in_parallel(&rational, inputs, &mut weights);

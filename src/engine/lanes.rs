@@ -1,13 +1,9 @@
 //! The engine in `f64`, on one model or on a register of them.
 
-use std::sync::Arc;
-
-use gluepoll_codegen::monomials::Monomials;
-
 use super::embedded::Embedded;
 use super::inputs::Inputs;
 use super::observe::{Observed, Observer};
-use super::runner::Runner;
+use super::runner::{Runner, monomials_of};
 use super::weights::Weigher;
 use crate::InstructionSet;
 use crate::arithmetic::float::{Lanes, MODERATE, Single};
@@ -45,7 +41,7 @@ pub(crate) fn float_engine(task: &Task, packed: bool) -> Box<dyn FloatEngine> {
 }
 
 fn boxed<A: Lanes + Send + 'static>(ar: A, finder: Option<Finder<A>>, task: &Task) -> Box<dyn FloatEngine> {
-    let runner = Runner::native(ar, Arc::new(Monomials::new(task.stations, task.degree)), task.degree, finder);
+    let runner = Runner::native(ar, monomials_of(task), task.degree, finder);
     Box::new(Engine {
         inputs: Inputs::new(task.stations, task.degree, runner.ar.zero()),
         observed: Observed::new(task, runner.ar.zero()),

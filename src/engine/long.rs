@@ -1,15 +1,12 @@
 //! The embedded series in long floats. Residuals are long; corrections come from `f64` when they can.
 
-use std::sync::Arc;
-
 use gluepoll_codegen::layout;
-use gluepoll_codegen::monomials::Monomials;
 
 use super::corrector::Corrector;
 use super::embedded::{Embedded, Shortcut};
 use super::inputs::Inputs;
 use super::lap::{Lap, State};
-use super::runner::Runner;
+use super::runner::{Runner, monomials_of};
 use super::weights::Weigher;
 use crate::arithmetic::{DOUBLE, Double, Long, LongFloats, Real, Scalar};
 use crate::cost::RESTART;
@@ -24,7 +21,7 @@ pub(crate) fn long_state(
     inputs: &Inputs<Long>,
     task: &Task,
 ) -> (Runner<LongFloats>, State<Long>, Long) {
-    let monomials = Arc::new(Monomials::new(task.stations, task.degree));
+    let monomials = monomials_of(task);
     let vector_bytes: usize = monomials.block(task.degree).len() * (size_of::<Long>() + ar.precision() / 8);
     let restart: usize = (BASIS_BYTES / vector_bytes).clamp(20, 1000);
     let mut shadow =

@@ -1,6 +1,6 @@
 //! Runs kernels, from generated code or from index tables.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use gluepoll_codegen::graph::{Graph, Program};
 use gluepoll_codegen::monomials::Monomials;
@@ -8,6 +8,17 @@ use gluepoll_codegen::steps::Steps;
 
 use crate::kernel::{Arithmetic, Finder, Kernel, KernelFn};
 use crate::task::Task;
+
+/// The index tables of `task`. Those of small sizes are kept: building them took a sixth of a whole
+/// solve of five stations to order 4.
+pub(super) fn monomials_of(task: &Task) -> Arc<Monomials> {
+    static SMALL: [[OnceLock<Arc<Monomials>>; 6]; 9] = [const { [const { OnceLock::new() }; 6] }; 9];
+    let build = || Arc::new(Monomials::new(task.stations, task.degree));
+    SMALL
+        .get(task.stations)
+        .and_then(|degrees| degrees.get(task.degree))
+        .map_or_else(build, |kept| kept.get_or_init(build).clone())
+}
 
 enum Source<A: Arithmetic> {
     Table,

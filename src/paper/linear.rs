@@ -60,9 +60,16 @@ impl System {
         })
     }
 
+    /// `next` = Wx + b. Most rows are a few terms long, and one running index starts them faster than `rows`.
     fn sweep(&self, x: &[f64], next: &mut [f64]) {
-        for ((next, row), &constant) in next.iter_mut().zip(self.rows()).zip(&self.constants) {
-            *next = row.fold(constant, |sum, (column, weight)| sum + weight * x[column]);
+        let (columns, mut entry): (&[u32], usize) = (&self.columns[..self.weights.len()], 0);
+        for ((next, &end), &constant) in next.iter_mut().zip(&self.row_ends).zip(&self.constants) {
+            let mut sum: f64 = constant;
+            while entry < end {
+                sum += self.weights[entry] * x[columns[entry] as usize];
+                entry += 1;
+            }
+            *next = sum;
         }
     }
 

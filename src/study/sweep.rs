@@ -16,7 +16,7 @@ use crate::task::Task;
 use crate::{Method, Model, Number, Options, Solution, Warning, paper};
 
 /// Chunks that each thread solves between two hand-overs of rows, at which threads may idle.
-const CHUNKS_PER_THREAD: u64 = 16;
+const CHUNKS_PER_THREAD: u64 = 32;
 
 /// One point of a [`Sweep`].
 #[derive(Clone, Copy, Debug)]

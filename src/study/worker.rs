@@ -17,7 +17,7 @@ pub(super) fn chunk_len(task: &Task) -> usize {
     if !uses_float_engine(task) || !fits_lanes(task) {
         return 1;
     }
-    MAX_LANES * ((CHUNK_WORK / task.float_cost().work) as usize / MAX_LANES).clamp(1, 16)
+    MAX_LANES * ((CHUNK_WORK / task.float_cost().work) as usize / MAX_LANES).clamp(1, 4)
 }
 
 /// What the `f64` engine needs of a model: its shapes, and rates within `roundings` of the true ones.
