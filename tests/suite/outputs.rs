@@ -123,6 +123,6 @@ fn tables_round_what_they_show_and_long_latex_tables_are_split() {
         sweep("--format table").contains(" 0.1080808081 ")
             && sweep("--digits 20").contains("\n0.10808080808080808081,")
     );
-    assert_eq!(sweep("--format latex").matches("\\begin{tabular}").count(), 3);
+    assert_eq!(sweep("--format latex").matches("\\begin{tabular}").count(), 4);
     assert!(gluepoll("solve - --set load=1e-400", station(&[])).output().starts_with("Load 1.000000e-400,"));
 }

@@ -74,8 +74,8 @@ pub(super) fn write_text(blocks: &[Block], out: &mut impl Write) -> io::Result<(
     Ok(())
 }
 
-/// A `tabular` cannot break, so a new one starts before a page is full.
-const LATEX_ROWS: usize = 40;
+/// A `tabular` cannot break, so a new one starts before a page of `article` is full of formulas.
+const LATEX_ROWS: usize = 32;
 
 /// A table in LaTeX, written row by row.
 pub struct LatexTable {
