@@ -2,6 +2,7 @@
 
 use gluepoll_codegen::layout::monomial_count;
 
+use crate::arithmetic::DOUBLE_BITS;
 use crate::error::{Error, Result};
 use crate::number::bits_for;
 use crate::{Method, Options, Precision};
@@ -73,7 +74,7 @@ pub(crate) fn of_floats(stations: usize, order: usize, options: &Options, bits: 
         bytes: 8.0 * (counts.values + RESTART as f64 * counts.unknowns) + counts.index_bytes,
         work: counts.once + TYPICAL_LAPS * (counts.lap + TYPICAL_LAPS * counts.unknowns),
     };
-    if bits <= f64::MANTISSA_DIGITS as usize {
+    if bits <= DOUBLE_BITS {
         return in_doubles;
     }
     // Each round of refinement gains about 36 bits, for one long lap and one solve in `f64`.
@@ -114,7 +115,7 @@ fn of_paper(stations: usize, order: usize, method: Method) -> Cost {
 /// Refuses a solve beyond the limits of `options`, naming the highest order within them.
 pub(crate) fn check(stations: usize, order: usize, options: &Options, precision: Precision) -> Result<()> {
     let cost = |order: usize| match (options.method, precision) {
-        (Method::Fast, Precision::Float) => of_floats(stations, order, options, 0),
+        (Method::Fast, Precision::Float) => of_floats(stations, order, options, DOUBLE_BITS),
         (Method::Fast, Precision::Digits(digits)) => of_floats(stations, order, options, bits_for(digits) + 64),
         (Method::Fast, Precision::Exact) => of_exact(stations, order, options),
         (method, _) => of_paper(stations, order, method),

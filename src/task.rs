@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::arithmetic::DOUBLE_BITS;
 use crate::error::{Error, Result};
 use crate::kernel::KernelSet;
 use crate::limits::{MAX_DIGITS, MAX_ORDER};
@@ -100,7 +101,7 @@ impl Task {
     }
 
     pub fn float_cost(&self) -> cost::Cost {
-        cost::of_floats(self.stations, self.degree - 1, &self.options, f64::MANTISSA_DIGITS as usize)
+        cost::of_floats(self.stations, self.degree - 1, &self.options, DOUBLE_BITS)
     }
 
     pub fn order(&self) -> usize {

@@ -7,6 +7,8 @@ use rayon::prelude::*;
 
 use super::{Arithmetic, Field, Function, Irrational, Long, LongFloats, Parameter, RUN, Real, Scalar};
 
+/// The precision of an `f64`.
+pub(crate) const DOUBLE_BITS: usize = f64::MANTISSA_DIGITS as usize;
 pub(super) const ROUNDOFF: f64 = f64::EPSILON / 2.0;
 
 /// 2²³⁰. While every factor is below this and every result above its reciprocal, what underflow
@@ -163,7 +165,7 @@ impl<S: Simd, const FUSED: bool> Real for Single<S, FUSED> {
 
 impl Scalar for Double {
     fn bits(&self) -> Option<usize> {
-        Some(f64::MANTISSA_DIGITS as usize)
+        Some(DOUBLE_BITS)
     }
 
     fn rational(&self, value: &BigRational) -> f64 {

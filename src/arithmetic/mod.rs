@@ -8,7 +8,7 @@ mod modular;
 pub(crate) mod packed;
 
 pub(crate) use exact::{Integers, Rationals, lcm};
-pub(crate) use float::{DOUBLE, Double};
+pub(crate) use float::{DOUBLE, DOUBLE_BITS, Double};
 pub(crate) use gluepoll_codegen::Arithmetic;
 pub(crate) use long::{LARGEST_DECAY, Long, LongFloats};
 pub(crate) use modular::Residues;

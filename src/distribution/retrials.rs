@@ -6,7 +6,7 @@
 use gluepoll_codegen::layout::{retrial, retrial_len};
 
 use super::{Shape, differences};
-use crate::arithmetic::{Function, Irrational, LARGEST_DECAY, Scalar};
+use crate::arithmetic::{DOUBLE_BITS, Function, Irrational, LARGEST_DECAY, Scalar};
 
 /// Beyond this many phases, stepping through them costs more than differences in long floats.
 const MOST_PHASES_TO_STEP: usize = 256;
@@ -34,7 +34,7 @@ impl Shape {
         let Some(rate) = rate else { return self.certain_retrials(ar, degree, out, scratch) };
         // |d ln g / d ln ν| per degree for a glue of this length. Where e⁻ˣ underflows, x is harmless.
         let exposure = |length: f64| {
-            let underflow: f64 = if ar.bits() == Some(53) { 750.0 } else { LARGEST_DECAY };
+            let underflow: f64 = if ar.bits() == Some(DOUBLE_BITS) { 750.0 } else { LARGEST_DECAY };
             1.0 + (ar.approximate(rate) * length).min(underflow)
         };
         let roundings: Roundings = match self {

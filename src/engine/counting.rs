@@ -7,7 +7,7 @@ use super::embedded::Embedded;
 use super::runner::monomials_of;
 use super::weights::Weigher;
 use super::{Observed, Observer, Runner, Setup};
-use crate::arithmetic::{Arithmetic, DOUBLE, Field, Real};
+use crate::arithmetic::{Arithmetic, DOUBLE, DOUBLE_BITS, Field, Real};
 use crate::task::{Task, Wanted};
 use crate::{Model, Options, cost};
 
@@ -72,7 +72,7 @@ fn operations(model: &Model, order: usize, wanted: Wanted) -> f64 {
 fn work_estimates_are_within_a_factor_of_four_of_the_operation_counts() {
     let example = crate::example("example1").unwrap();
     for (model, order) in [(&example, 4), (&example, 10), (&crate::example("table1").unwrap(), 25)] {
-        let estimate = cost::of_floats(model.station_count(), order, &Options::new(), 0).work;
+        let estimate = cost::of_floats(model.station_count(), order, &Options::new(), DOUBLE_BITS).work;
         let ratio = estimate / operations(model, order, Wanted::ALL);
         assert!((0.25..4.0).contains(&ratio), "order {order}: {ratio}");
     }

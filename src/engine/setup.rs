@@ -40,13 +40,13 @@ impl<A: Scalar<Value: PartialEq>> Setup<A> {
 
     /// The inputs of `model`, or `None` if this arithmetic cannot hold them.
     pub fn inputs_of(ar: &A, model: &Model, degree: usize) -> Option<Inputs<A::Value>> {
+        Self::inputs_with(ar, model, &model.rates_in(ar).ok()?, degree)
+    }
+
+    /// The same, for a caller that has [`Model::rates_in`] this arithmetic already.
+    pub fn inputs_with(ar: &A, model: &Model, rates: &[Rates<A::Value>], degree: usize) -> Option<Inputs<A::Value>> {
         let mut inputs = Inputs::new(model.station_count(), degree, ar.zero());
-        Self::new(ar.clone(), model.station_count(), degree).fill(
-            model,
-            &model.rates_in(ar).ok()?,
-            2.0,
-            &mut inputs,
-        )?;
+        Self::new(ar.clone(), model.station_count(), degree).fill(model, rates, 2.0, &mut inputs)?;
         Some(inputs)
     }
 

@@ -10,10 +10,10 @@ pub use setting::Path;
 pub use station::Station;
 pub(crate) use station::{CheckedStation, Glue, Rates};
 
-use crate::Number;
 use crate::arithmetic::{Arithmetic, Field, Irrational, LongFloats, Parameter, Rationals, Scalar};
 use crate::error::{Error, Result, StationLabel};
 use crate::limits::MAX_STATIONS;
+use crate::{Distribution, Number};
 
 /// The precision at which an irrational load is compared with 1, and scaled.
 const IRRATIONAL_LOAD_BITS: usize = 1024;
@@ -133,6 +133,14 @@ impl Model {
     /// 1 − ρ.
     pub(crate) fn slack(&self) -> BigRational {
         Rationals.sub(&BigRational::one(), &self.load.exact)
+    }
+
+    /// Every time in the model, with its station's index and its key.
+    pub(crate) fn times(&self) -> impl Iterator<Item = (usize, &'static str, &Distribution)> {
+        self.stations
+            .iter()
+            .enumerate()
+            .flat_map(|(index, station)| station.times().map(move |(key, time)| (index, key, time)))
     }
 
     pub(crate) fn label(&self, index: usize) -> StationLabel {

@@ -23,22 +23,16 @@ impl Model {
 
     /// The bits that moments up to `degree` lose, which happens for a Pareto shape just above it.
     pub(crate) fn moment_loss(&self, degree: usize) -> usize {
-        let gaps =
-            self.stations.iter().flat_map(|station| station.times()).filter_map(|(_, time)| match &*time.shape {
-                Shape::Pareto { shape, .. } => Some(Rationals.sub(&shape.exact, &Rationals.count(degree))),
-                _ => None,
-            });
+        let gaps = self.times().filter_map(|(.., time)| match &*time.shape {
+            Shape::Pareto { shape, .. } => Some(Rationals.sub(&shape.exact, &Rationals.count(degree))),
+            _ => None,
+        });
         gaps.map(|gap| gap.denom().bits().saturating_sub(gap.numer().bits()) as usize).max().unwrap_or(0)
     }
 
     /// The highest order whose moments are finite and known.
     pub(crate) fn highest_order(&self) -> usize {
-        self.stations
-            .iter()
-            .flat_map(|station| station.times())
-            .map(|(_, time)| time.shape.moment_count() - 1)
-            .min()
-            .unwrap_or(0)
+        self.times().map(|(.., time)| time.shape.moment_count() - 1).min().unwrap_or(0)
     }
 
     fn check_glue(&self, index: usize, shape: &Shape, precision: Precision) -> Result<()> {
@@ -71,13 +65,7 @@ impl Model {
 
     /// Refuses a model in which some time lacks the `order` + 1 moments, or lacks them in `precision`.
     pub(crate) fn check_moments(&self, order: usize, precision: Precision) -> Result<()> {
-        let times = || {
-            self.stations
-                .iter()
-                .enumerate()
-                .flat_map(|(index, station)| station.times().map(move |(name, time)| (index, name, time)))
-        };
-        if let Some((index, time, distribution)) = times().min_by_key(|entry| entry.2.shape.moment_count())
+        if let Some((index, time, distribution)) = self.times().min_by_key(|entry| entry.2.shape.moment_count())
             && let count = distribution.shape.moment_count()
             && count <= order
         {
@@ -91,7 +79,7 @@ impl Model {
             });
         }
         let mut irrational =
-            times().filter(|(.., time)| time.exact_mean().is_none() || !time.shape.has_rational_moments());
+            self.times().filter(|(.., time)| time.exact_mean().is_none() || !time.shape.has_rational_moments());
         if precision == Precision::Exact
             && let Some((index, name, time)) = irrational.next()
         {

@@ -12,13 +12,9 @@ use crate::error::{Error, Result};
 use crate::{Distribution, Model};
 
 pub(super) fn check_can_sample(model: &Model) -> Result<()> {
-    for (index, station) in model.stations.iter().enumerate() {
-        if let Some((name, _)) = station.times().find(|time| matches!(*time.1.shape, Shape::Moments(_))) {
-            return Err(Error::Unsupported {
-                station: model.label(index),
-                reason: format!("the {name} is given by its moments alone, which cannot be sampled"),
-            });
-        }
+    if let Some((index, name, _)) = model.times().find(|(.., time)| matches!(*time.shape, Shape::Moments(_))) {
+        let reason: String = format!("the {name} is given by its moments alone, which cannot be sampled");
+        return Err(Error::Unsupported { station: model.label(index), reason });
     }
     Ok(())
 }

@@ -6,7 +6,7 @@ use crate::engine::{FloatEngine, Inputs, Observed, Setup, float_engine};
 use crate::figures::{Accuracy, Finisher};
 use crate::model::{Model, Rates};
 use crate::task::Task;
-use crate::{Number, Solution};
+use crate::{Method, Number, Precision, Solution};
 
 /// The promised bound on the relative error of raw and factorial moments, waits and workloads.
 pub(crate) const PROMISE: f64 = 1e-9;
@@ -19,6 +19,10 @@ const MAX_DEGREE: usize = 101;
 pub(crate) const MAX_LANES: usize = 8;
 /// Lanes multiply the memory, and pay only while their arrays stay near the caches.
 const LANES_BYTES: f64 = 64e6;
+
+pub(crate) fn uses_float_engine(task: &Task) -> bool {
+    task.options.method == Method::Fast && task.options.precision == Precision::Float
+}
 
 pub(crate) fn fits_lanes(task: &Task) -> bool {
     task.float_cost().bytes * MAX_LANES as f64 <= LANES_BYTES.min(task.options.max_memory)
@@ -54,9 +58,10 @@ pub(crate) struct FloatSolver {
 }
 
 impl FloatSolver {
-    /// `None` if the order is beyond `f64` for any model.
+    /// `None` if the task is for another method or arithmetic, or its order is beyond `f64` for any model.
     pub fn new(task: &Task, packed: bool) -> Option<Self> {
-        let engine: Box<dyn FloatEngine> = (task.degree <= MAX_DEGREE).then(|| float_engine(task, packed))?;
+        let engine: Box<dyn FloatEngine> =
+            (uses_float_engine(task) && task.degree <= MAX_DEGREE).then(|| float_engine(task, packed))?;
         Some(Self {
             setup: Setup::new(DOUBLE, task.stations, task.degree),
             inputs: vec![Inputs::new(task.stations, task.degree, 0.0); engine.lanes()],

@@ -3,10 +3,10 @@
 mod float;
 mod precise;
 
-pub(crate) use float::{FloatSolver, MAX_LANES, Outcome, PROMISE, fits_lanes};
+pub(crate) use float::{FloatSolver, MAX_LANES, Outcome, PROMISE, fits_lanes, uses_float_engine};
 pub(crate) use precise::{LEAST_BITS, Solved, bits_to_start, goal_bits, solve_long};
 
-use crate::arithmetic::DOUBLE;
+use crate::arithmetic::{DOUBLE, DOUBLE_BITS};
 use crate::engine::Setup;
 use crate::error::{Error, Result};
 use crate::figures::Finisher;
@@ -38,7 +38,7 @@ pub fn solve(model: &Model, options: &Options) -> Result<Solution> {
     solver.solve(model)?;
     let Solver { task, solution, .. } = solver;
     let is_loose: bool = solution.kernel.is_some()
-        && solution.precision_bits == Some(53)
+        && solution.precision_bits == Some(DOUBLE_BITS)
         && solution.relative_error.to_f64() >= TIGHT_BOUND;
     if is_loose && cost::of_floats(task.stations, task.degree - 1, options, LEAST_BITS).work <= TIGHTENING_WORK {
         return Ok(solve_long(model, &task).map_or(solution, |tighter| tighter.0));
@@ -72,7 +72,7 @@ impl Solver {
     /// Checks `options`, links the kernels and allocates the work space.
     pub fn new(stations: usize, options: &Options) -> Result<Self> {
         let task = Task::new(stations, options, Wanted::ALL)?;
-        let float: Option<FloatSolver> = if uses_float_engine(&task) { FloatSolver::new(&task, false) } else { None };
+        let float: Option<FloatSolver> = FloatSolver::new(&task, false);
         Ok(Self { task, float, solution: Solution::default() })
     }
 
@@ -96,10 +96,6 @@ impl std::fmt::Debug for Solver {
             .field("options", &self.task.options)
             .finish_non_exhaustive()
     }
-}
-
-pub(crate) fn uses_float_engine(task: &Task) -> bool {
-    task.options.method == Method::Fast && task.options.precision == Precision::Float
 }
 
 /// Solves a checked model that the `f64` engine is not for, or has failed on.

@@ -61,8 +61,10 @@ impl<A: Publish> Solved<A> {
 
 impl Solved<Rationals> {
     pub fn exactly(model: &Model, task: &Task) -> Result<Self> {
-        let set_up = model.rates_in(&Rationals).ok().zip(Setup::inputs_of(&Rationals, model, task.degree));
-        let (rates, inputs) = set_up.ok_or_else(|| Error::Computation("the model has no exact form".to_owned()))?;
+        let inexact = || Error::Computation("the model has no exact form".to_owned());
+        let rates: Vec<Rates<BigRational>> = model.rates_in(&Rationals).map_err(|_| inexact())?;
+        let inputs: Inputs<BigRational> =
+            Setup::inputs_with(&Rationals, model, &rates, task.degree).ok_or_else(inexact)?;
         let (runner, state) = exact_state(&inputs, task)?;
         Ok(Self { rates, inputs, runner, state, error: BigRational::zero() })
     }
@@ -72,7 +74,8 @@ impl Solved<LongFloats> {
     /// `None` if `bits` are too few to bound the error at all.
     pub fn in_bits(model: &Model, task: &Task, bits: usize) -> Option<Self> {
         let ar = LongFloats::new(bits);
-        let (rates, inputs) = (model.rates_in(&ar).ok()?, Setup::inputs_of(&ar, model, task.degree)?);
+        let rates: Vec<Rates<Long>> = model.rates_in(&ar).ok()?;
+        let inputs: Inputs<Long> = Setup::inputs_with(&ar, model, &rates, task.degree)?;
         let (runner, state, error) = long_state(ar, &inputs, task);
         (ar.approximate(&error) < 1e-4).then_some(Self { rates, inputs, runner, state, error })
     }

@@ -96,9 +96,7 @@ impl Crew {
         let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
         let spare: Option<Worker> = idle().pop();
         let mut worker: Worker = spare.unwrap_or_else(|| Worker {
-            float: uses_float_engine(&self.task)
-                .then(|| FloatSolver::new(&self.task, fits_lanes(&self.task)))
-                .flatten(),
+            float: FloatSolver::new(&self.task, fits_lanes(&self.task)),
             solution: Solution::default(),
         });
         let result: R = work(&mut worker);

@@ -29,9 +29,13 @@ pub(super) fn weighted(model: &Model, waits: impl Iterator<Item = f64>) -> f64 {
     model.stations.iter().zip(waits).map(|(station, wait)| station.weight.rounded * wait).sum()
 }
 
+/// Order 1, and no progress of its own: the search reports whole starts.
+fn for_mean_waits(options: &Options) -> Options {
+    Options { order: 1, progress: Reporter::default(), ..options.clone() }
+}
+
 pub(super) fn exact_waits(model: &Model, options: &Options) -> Result<Vec<f64>> {
-    let mut solver =
-        Solver::new(model.station_count(), &Options { order: 1, progress: Reporter::default(), ..options.clone() })?;
+    let mut solver = Solver::new(model.station_count(), &for_mean_waits(options))?;
     Ok(solver.solve(model)?.stations.iter().map(|station| station.mean_wait.to_f64()).collect())
 }
 
@@ -46,7 +50,7 @@ pub(super) struct Problem {
 impl Problem {
     pub fn new(model: Model, objective: Objective, options: &Options) -> Result<Self> {
         model.check_solvable(1, Precision::Float)?;
-        let options = Options { order: 1, progress: Reporter::default(), ..options.clone() };
+        let options: Options = for_mean_waits(options);
         let task = (objective == Objective::Exact)
             .then(|| Task::new(model.station_count(), &options, Wanted::default()))
             .transpose()?;

@@ -1,7 +1,7 @@
 //! The floating-point answer against the precise one.
 
 use super::{Check, Verdict};
-use crate::arithmetic::{Arithmetic, Field, Long, LongFloats, Real, Scalar};
+use crate::arithmetic::{Arithmetic, DOUBLE_BITS, Field, Long, LongFloats, Real, Scalar};
 use crate::{Moments, Number, Solution};
 
 fn counts(solution: &Solution) -> impl Iterator<Item = &Moments> {
@@ -52,7 +52,7 @@ pub(super) fn float_bound(float: &Solution, reference: &Solution) -> (Check, usi
     let right_digits: usize = (-plain.log10()).clamp(0.0, 16.0) as usize;
     let raised: String = float
         .precision_bits
-        .filter(|&bits| bits > 53)
+        .filter(|&bits| bits > DOUBLE_BITS)
         .map_or(String::new(), |bits| format!(", after raising the precision to {bits} bits"));
     let detail: String = format!(
         "{right_digits} digits right: error {} against a bound of {}; centred figures {} against {}{raised}",
