@@ -27,34 +27,27 @@
 //! | choose glue lengths | [`optimize()`], [`approximate`] |
 //!
 //! Parallel work runs on the current [rayon](https://docs.rs/rayon) pool, and results never depend
-//! on its size. Without the default feature `cli`, the command line and plotting crates are left out.
+//! on its size. The feature `report` adds the command's output formats as a module of that name. The
+//! default feature `cli` adds that, the command and its plots.
 
 // Generated code names this crate as its users do.
 extern crate self as gluepoll;
 
 mod analysis;
 mod arithmetic;
-mod cost;
-mod distribution;
 mod engine;
-mod epoch;
 mod error;
-mod examples;
-mod figures;
 pub mod kernel;
-mod keyword;
 pub mod limits;
 mod model;
 mod number;
-mod options;
 mod paper;
-mod quantity;
-mod reader;
+#[cfg(feature = "report")]
+pub mod report;
+mod request;
 mod simulation;
-mod solution;
 mod solve;
 mod study;
-mod task;
 
 pub use analysis::approximate::{Approximation, approximate};
 pub use analysis::coefficients::{Coefficient, Family, coefficients};
@@ -62,16 +55,17 @@ pub use analysis::formulas::{Formula, Term, formulas};
 pub use analysis::optimize::{Design, Objective, OptimizeOptions, Optimum, optimize};
 pub use analysis::verify::{Check, Verdict, Verification, verify};
 pub use arithmetic::instruction_set::InstructionSet;
-pub use distribution::Distribution;
-pub use epoch::Epoch;
-pub use error::{Error, Location, ModelError, StationLabel};
-pub use examples::{EXAMPLES, Example, example};
-pub use model::{Model, ModelBuilder, Path, Station};
+pub use error::{Error, Location, ModelError, Remedy, StationLabel};
+pub use model::examples::{EXAMPLES, Example, example};
+pub use model::times::{Distribution, ParameterValue};
+pub use model::{Model, ModelBuilder, ModelLines, Path, Station, StationView};
 pub use num_rational::BigRational;
+pub use number::quantity::Quantity;
 pub use number::{Decimal, Number, Precision};
-pub use options::{KernelKind, Method, Options, Progress};
-pub use quantity::Quantity;
-pub use simulation::{Estimate, PERCENTILES, SimulatedStation, Simulation, SimulationOptions, simulate};
-pub use solution::{JointMoment, Moments, Solution, StationSolution, Warning, Workload};
+pub use request::{Epoch, KernelKind, Method, Options, Progress};
+pub use simulation::{
+    Estimate, PERCENTILES, SimulatedStation, Simulation, SimulationOptions, SimulationWarning, simulate,
+};
+pub use solve::solution::{JointMoment, Moments, Solution, StationSolution, Warning, Workload};
 pub use solve::{Solver, solve};
 pub use study::{Axis, Batch, Column, Metric, Row, Sweep};

@@ -2,7 +2,7 @@
 
 /// Example 1 stretched to `stations` stations at the same total arrival rate, as a model file.
 pub fn stretched(stations: usize, mean_glue: f64) -> String {
-    let defaults: String = format!(
+    let defaults = format!(
         "[defaults]\narrival_rate = \"1/{}\"\nswitchover = 1\nglue = {{ \
          dist = \"exponential\", mean = {mean_glue} }}\nretrial_rate = 1\n",
         8 * stations

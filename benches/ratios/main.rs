@@ -76,7 +76,7 @@ fn large() {
 fn exact() {
     let model: String = stretched(5, 1.0);
     for (order, target) in [(4, "at most 100"), (6, "at most 300")] {
-        let arguments: String = format!("solve --order {order} --exact --format json --threads 1");
+        let arguments = format!("solve --order {order} --exact --format json --threads 1");
         let [exact, float] = race(5, [&mut || run(&model, &arguments), &mut || baseline(5, order, 100)]);
         report_ratio(
             &format!("exact order {order} ({:.0} MB) / baseline in floats", megabytes(&model, &arguments)),

@@ -10,7 +10,7 @@ use wait4::Wait4;
 use crate::common::stretched_range;
 
 pub fn seconds<R>(work: impl FnOnce() -> R) -> f64 {
-    let start: Instant = Instant::now();
+    let start = Instant::now();
     std::hint::black_box(work());
     start.elapsed().as_secs_f64()
 }
@@ -31,7 +31,7 @@ fn run_process(model: &str, arguments: &str) -> (f64, u64) {
     let output = tempfile::tempfile().expect("a temporary file can be made");
     let mut process = Command::new(env!("CARGO_BIN_EXE_gluepoll"));
     process.args(arguments.split_whitespace()).arg("-").stdin(Stdio::piped()).stdout(output).stderr(Stdio::null());
-    let start: Instant = Instant::now();
+    let start = Instant::now();
     let mut child = process.spawn().expect("gluepoll starts");
     child.stdin.take().expect("its input is a pipe").write_all(model.as_bytes()).expect("it reads the model");
     let usage = child.wait4().expect("it ends");
@@ -56,7 +56,7 @@ pub fn megabytes(model: &str, arguments: &str) -> f64 {
 /// Does the work of [`megabytes`] if this process is that copy.
 pub fn serve_memory_probe() -> bool {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
-    let is_probe: bool = arguments.first().is_some_and(|first| first == MEMORY_PROBE);
+    let is_probe = arguments.first().is_some_and(|first| first == MEMORY_PROBE);
     if is_probe {
         println!("{}", run_process(&arguments[1], &arguments[2]).1);
     }

@@ -51,6 +51,9 @@ impl Window {
 
 /// One unit of generated code: a function from two arrays to a third. Generated code names these
 /// so that the runtime can find them; a kernel never depends on a model's parameters.
+///
+/// Released generated files match every field of a variant, so a variant never gains a field: a new
+/// kernel is a new variant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each variant's line explains its fields")]
@@ -81,10 +84,28 @@ pub enum Kernel {
 
 #[doc(hidden)]
 impl Kernel {
+    /// What generated code matches on. Unlike a pattern of the variant, it holds whatever is added here.
+    pub const fn key(self) -> (&'static str, usize, usize) {
+        match self {
+            Self::Coefficients { degree } => ("coefficients", degree, 0),
+            Self::GlueWeights { degree, lone } => ("glue_weights", degree, lone as usize),
+            Self::StepWeights { degree, lone } => ("step_weights", degree, lone as usize),
+            Self::Inflow { stations, degree } => ("inflow", stations, degree),
+            Self::Transfer { stations, degree } => ("transfer", stations, degree),
+            Self::Glue { window, lone: false } => ("glue", window.own, window.others),
+            Self::Glue { window, lone: true } => ("lone_glue", window.own, window.others),
+            Self::Visit { window } => ("visit", window.own, window.others),
+            Self::GlueAverage { window } => ("glue_average", window.own, window.others),
+            Self::VisitAverage { window } => ("visit_average", window.own, window.others),
+            Self::OrbitAverage { window } => ("orbit_average", window.own, window.others),
+            Self::SwitchoverAverage { window } => ("switchover_average", window.own, window.others),
+        }
+    }
+
     /// The kernels that solve `size`, and every lower order for as many stations.
     pub fn all_for(size: Size) -> Vec<Self> {
         let (stations, order): (usize, usize) = (size.stations(), size.order());
-        let lone: bool = stations == 1;
+        let lone = stations == 1;
         let mut kernels: Vec<Self> = Vec::new();
         for degree in 0..=order + 1 {
             kernels.extend([Self::GlueWeights { degree, lone }, Self::StepWeights { degree, lone }]);

@@ -92,7 +92,7 @@ impl Monomials {
 
     /// The index of a monomial of the others.
     pub fn index(&self, monomial: &Sparse) -> usize {
-        let width: usize = monomial.len();
+        let width = monomial.len();
         if width == 0 {
             return 0;
         }

@@ -10,7 +10,7 @@ fn main() -> Result<(), gluepoll::Error> {
             println!("\nTable {table}: {}", tables::TITLES[table - 1]);
         }
         let printed = entry.printed.split(' ').zip(&entry.computed).map(|(printed, &computed)| {
-            let is_wrong: bool = entry.what != tables::SIMULATED && !tables::agrees(printed, computed);
+            let is_wrong = entry.what != tables::SIMULATED && !tables::agrees(printed, computed);
             format!("{printed}{}", if is_wrong { "*" } else { "" })
         });
         let computed: Vec<String> = entry.computed.iter().map(|value| format!("{value:.4}")).collect();

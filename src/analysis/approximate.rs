@@ -4,9 +4,9 @@ use crate::arithmetic::float::is_moderate;
 use crate::arithmetic::{DOUBLE, LongFloats, Rationals};
 use crate::engine::{Inputs, Setup};
 use crate::error::{Error, Result};
-use crate::figures::{Publish, approximate_waits};
+use crate::request::check_options;
+use crate::solve::figures::{Publish, approximate_waits};
 use crate::solve::{PROMISE, bits_to_start};
-use crate::task::check_options;
 use crate::{Model, Number, Options, Precision};
 
 /// Bits for the roundings of sums over very many stations.
@@ -16,6 +16,8 @@ const SUMMATION_BITS: usize = 32;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Approximation {
+    /// The arithmetic that was asked for.
+    pub precision: Precision,
     /// The load ρ.
     pub load: Number,
     /// The mean cycle time.
@@ -43,15 +45,16 @@ pub fn approximate(model: &Model, options: &Options) -> Result<Approximation> {
         *inputs.closed_form_error() <= PROMISE
             && inputs.stations().all(|station| is_moderate(*station.sticks()) && is_moderate(1.0 + station.service[2]))
     };
-    let in_doubles =
-        || Setup::inputs_of(&DOUBLE, model, 2).filter(is_enough).and_then(|inputs| evaluate(&DOUBLE, &inputs, None));
+    let in_doubles = || {
+        Setup::inputs_of(&DOUBLE, model, 2).filter(is_enough).and_then(|inputs| evaluate(&DOUBLE, &inputs, precision))
+    };
     let in_long_floats = || {
         let ar = LongFloats::new(bits_to_start(model, 2, precision) + SUMMATION_BITS);
-        evaluate(&ar, &Setup::inputs_of(&ar, model, 2)?, precision.digits())
+        evaluate(&ar, &Setup::inputs_of(&ar, model, 2)?, precision)
     };
     let approximation: Option<Approximation> = match precision {
         Precision::Exact => {
-            Setup::inputs_of(&Rationals, model, 2).and_then(|inputs| evaluate(&Rationals, &inputs, None))
+            Setup::inputs_of(&Rationals, model, 2).and_then(|inputs| evaluate(&Rationals, &inputs, precision))
         }
         Precision::Float if model.fits_double => in_doubles().or_else(in_long_floats),
         _ => in_long_floats(),
@@ -60,13 +63,15 @@ pub fn approximate(model: &Model, options: &Options) -> Result<Approximation> {
 }
 
 /// `None` if a figure leaves the range of the arithmetic.
-fn evaluate<A: Publish>(ar: &A, inputs: &Inputs<A::Value>, digits: Option<usize>) -> Option<Approximation> {
+fn evaluate<A: Publish>(ar: &A, inputs: &Inputs<A::Value>, precision: Precision) -> Option<Approximation> {
+    let digits: Option<usize> = precision.digits();
     let mut waits: Vec<A::Value> = vec![ar.zero(); inputs.stations().len()];
     let law: A::Value = approximate_waits(ar, inputs, &mut waits);
     let time = |value: &A::Value| {
         Some(ar.mul(value, inputs.unit())).filter(|time| ar.is_in_range(time)).map(|time| ar.publish(&time, digits))
     };
     Some(Approximation {
+        precision,
         load: ar.publish(&ar.sum(inputs.stations().map(|station| station.load())), digits),
         mean_cycle: time(inputs.cycle())?,
         conservation_law: time(&law)?,

@@ -5,12 +5,12 @@ use gluepoll_codegen::monomials::Monomials;
 use gluepoll_codegen::steps;
 
 use crate::arithmetic::{LongFloats, Rationals};
-use crate::distribution::Distribution;
 use crate::error::{Error, Result};
-use crate::figures::Publish;
 use crate::limits::MAX_LISTED;
+use crate::model::times::Distribution;
+use crate::request::check_options;
+use crate::solve::figures::Publish;
 use crate::solve::goal_bits;
-use crate::task::check_options;
 use crate::{Model, Number, Options, Precision};
 
 /// Bits for roundings; nothing here subtracts.

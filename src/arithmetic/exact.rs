@@ -1,33 +1,11 @@
 //! Integers and rationals of any length.
 
-use dashu_int::ops::Gcd;
-use dashu_int::{IBig, UBig};
-use num_bigint::{BigInt, BigUint, Sign};
+use num_bigint::BigInt;
 use num_rational::BigRational;
-use num_traits::{One, Signed, ToPrimitive, Zero};
+use num_traits::{Signed, ToPrimitive, Zero};
 
-use super::{Arithmetic, Field, Function, Irrational, Long, LongFloats, Scalar};
-
-pub(super) fn to_dashu(value: &BigInt) -> IBig {
-    let magnitude = IBig::from(UBig::from_le_bytes(&value.magnitude().to_bytes_le()));
-    if value.is_negative() { -magnitude } else { magnitude }
-}
-
-/// The greatest common divisor, of numbers that are not both zero. `num-bigint` takes it a bit at
-/// a time; Lehmer's algorithm in `dashu-int`, which the long floats bring along, a word at a time.
-fn gcd(a: &BigInt, b: &BigInt) -> BigInt {
-    if a.magnitude().is_one() || b.magnitude().is_one() {
-        return BigInt::one();
-    }
-    if let (Some(a), Some(b)) = (a.magnitude().to_u128(), b.magnitude().to_u128()) {
-        return num_integer::gcd(a, b).into();
-    }
-    BigInt::from_biguint(Sign::Plus, BigUint::from_bytes_le(&to_dashu(a).gcd(to_dashu(b)).to_le_bytes()))
-}
-
-pub(crate) fn lcm(a: &BigInt, b: &BigInt) -> BigInt {
-    a * (b / gcd(a, b))
-}
+use super::whole::gcd;
+use super::{Arithmetic, Field, Function, Irrational, Long, LongFloats, Masks, Scalar, one_lane};
 
 /// The integers.
 #[derive(Clone, Copy, Debug)]
@@ -56,14 +34,6 @@ impl Arithmetic for Integers {
 /// The rationals, in lowest terms.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Rationals;
-
-impl Rationals {
-    /// `numerator / denominator`, for a positive denominator.
-    pub fn fraction(numerator: &BigInt, denominator: &BigInt) -> BigRational {
-        let common: BigInt = gcd(numerator, denominator);
-        BigRational::new_raw(numerator / &common, denominator / &common)
-    }
-}
 
 impl Arithmetic for Rationals {
     type Value = BigRational;
@@ -96,6 +66,11 @@ impl Arithmetic for Rationals {
     }
 }
 
+impl Masks for Rationals {
+    // By cross-multiplication: `BigRational`'s own comparison recurses once per partial quotient.
+    one_lane!(|a, b| a.numer() * b.denom() > b.numer() * a.denom());
+}
+
 impl Field for Rationals {
     fn sub(&self, a: &BigRational, b: &BigRational) -> BigRational {
         self.add(a, &-b)
@@ -121,11 +96,6 @@ impl Scalar for Rationals {
 
     fn is_zero(&self, a: &BigRational) -> bool {
         a.is_zero()
-    }
-
-    /// By cross-multiplication: `BigRational`'s own comparison recurses once per partial quotient.
-    fn exceeds(&self, a: &BigRational, b: &BigRational) -> bool {
-        a.numer() * b.denom() > b.numer() * a.denom()
     }
 
     fn approximate(&self, a: &BigRational) -> f64 {

@@ -3,9 +3,9 @@
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
 use pulp::Simd;
-use rayon::prelude::*;
 
-use super::{Arithmetic, Field, Function, Irrational, Long, LongFloats, Parameter, RUN, Real, Scalar};
+use super::parallel::fill_in_parallel;
+use super::{Arithmetic, Field, Function, Irrational, Long, LongFloats, Masks, Parameter, RUN, Real, Scalar, one_lane};
 
 /// The precision of an `f64`.
 pub(crate) const DOUBLE_BITS: usize = f64::MANTISSA_DIGITS as usize;
@@ -15,29 +15,15 @@ pub(super) const ROUNDOFF: f64 = f64::EPSILON / 2.0;
 /// loses along the way is far below one rounding; docs/accuracy.md has the argument.
 pub(crate) const MODERATE: f64 = f64::from_bits((1023 + 230) << 52);
 
+/// Puts any sum of magnitudes above [`MODERATE`].
+pub(crate) const IMMODERATE: f64 = 2.0 * MODERATE;
+
 /// The fewest terms that are worth a thread of their own: 400 stations broke even, and 500 gained.
 /// Scattered reads never gained, as moving the terms between cores costs more than adding them.
 const LEAST_SHARE: usize = 50_000;
 
 pub(crate) fn is_moderate(value: f64) -> bool {
     (1.0 / MODERATE..=MODERATE).contains(&value.abs())
-}
-
-/// Splits `out` among the threads when each gets at least `least` terms.
-#[inline(always)]
-pub(super) fn fill_in_parallel<A: Arithmetic + Sync>(
-    ar: &A,
-    least: usize,
-    out: &mut [A::Value],
-    body: impl Fn(&A, usize, &mut [A::Value]) + Sync,
-) {
-    if out.len() < 2 * least || rayon::current_num_threads() == 1 {
-        return body(ar, 0, out);
-    }
-    let share: usize = out.len().div_ceil(rayon::current_num_threads()).max(least);
-    out.par_chunks_mut(share)
-        .enumerate()
-        .for_each(|(index, part)| super::vectorized!(ar, { body(ar, index * share, part) }));
 }
 
 /// An arithmetic whose values are a fixed number of `f64` lanes.
@@ -104,6 +90,10 @@ impl<S: Simd, const FUSED: bool> Arithmetic for Single<S, FUSED> {
     }
 }
 
+impl<S: Simd, const FUSED: bool> Masks for Single<S, FUSED> {
+    one_lane!(|a, b| a > b);
+}
+
 impl<S: Simd, const FUSED: bool> Field for Single<S, FUSED> {
     #[inline(always)]
     fn sub(&self, a: &f64, b: &f64) -> f64 {
@@ -135,16 +125,6 @@ impl<S: Simd, const FUSED: bool> Real for Single<S, FUSED> {
     #[inline(always)]
     fn max(&self, a: &f64, b: &f64) -> f64 {
         if a > b { *a } else { *b }
-    }
-
-    #[inline(always)]
-    fn above(&self, a: &f64, b: &f64) -> f64 {
-        f64::from(a > b)
-    }
-
-    #[inline(always)]
-    fn any(&self, mask: &f64) -> bool {
-        *mask > 0.0
     }
 
     #[inline(always)]
@@ -180,11 +160,6 @@ impl Scalar for Double {
     #[inline]
     fn is_zero(&self, a: &f64) -> bool {
         *a == 0.0
-    }
-
-    #[inline]
-    fn exceeds(&self, a: &f64, b: &f64) -> bool {
-        a > b
     }
 
     #[inline]

@@ -7,9 +7,9 @@ use dashu_int::{IBig, Sign};
 use num_bigint::BigInt;
 use num_rational::BigRational;
 
-use super::exact::to_dashu;
-use super::float::fill_in_parallel;
-use super::{Arithmetic, Field, Function, Irrational, Rationals, Real, Scalar};
+use super::parallel::fill_in_parallel;
+use super::whole::{fraction, to_dashu};
+use super::{Arithmetic, Field, Function, Irrational, Masks, Real, Scalar, one_lane};
 
 pub(crate) type Long = FBig<HalfEven, 2>;
 
@@ -21,6 +21,9 @@ pub(crate) struct LongFloats {
 
 /// Beyond this x, e⁻ˣ is taken as 0: its powers would overflow even a 64-bit exponent.
 pub(crate) const LARGEST_DECAY: f64 = 1e12;
+
+/// The fewest terms that are worth a thread: at some 100 ns each, they outlast waking it.
+const LEAST_SHARE: usize = 128;
 
 impl LongFloats {
     pub fn new(bits: usize) -> Self {
@@ -46,15 +49,22 @@ impl LongFloats {
         (!significand.is_zero()).then(|| value.repr().exponent() + significand.abs().bit_len() as isize)
     }
 
+    /// The base-2 logarithm of the magnitude; −∞ for zero.
+    pub fn log2(value: &Long) -> f64 {
+        Self::exponent(value).map_or(f64::NEG_INFINITY, |exponent| {
+            exponent as f64 + Self::shifted(value, -exponent).to_f64().value().abs().log2()
+        })
+    }
+
     /// `value` · 2^`shift`.
     pub fn shifted(value: &Long, shift: isize) -> Long {
-        if value.repr().significand().is_zero() { value.clone() } else { value.clone() << shift }
+        if is_zero(value) { value.clone() } else { value.clone() << shift }
     }
 
     pub fn to_rational(value: &Long) -> BigRational {
         let significand = BigInt::from_signed_bytes_le(&value.repr().significand().to_le_bytes());
         let (exponent, one): (isize, BigInt) = (value.repr().exponent(), 1.into());
-        Rationals::fraction(&(significand << exponent.max(0)), &(one << (-exponent).max(0)))
+        fraction(&(significand << exponent.max(0)), &(one << (-exponent).max(0)))
     }
 
     pub fn function(&self, function: Function, x: &Long) -> Long {
@@ -75,8 +85,10 @@ impl LongFloats {
     /// Γ(x) = Tˣ e⁻ᵀ Σₖ Tᵏ / (x(x + 1)…(x + k)), plus a tail that a large cut-off T makes
     /// negligible. Every term is positive. Whole arguments take the same route.
     fn gamma(&self, x: &Long) -> Long {
+        // The spare bits cover the roundings of all terms, and the x·ln T by which `exp` magnifies its own.
         let ar = Self::new(self.bits + 64);
         let x: Long = ar.adopt(x.clone());
+        // The tail is below 2Tˣ⁻¹e⁻ᵀ, which this T puts under 2^−bits of Γ(x).
         let cutoff: Long = ar.float((2.0 * ar.bits as f64 + 4.0 * ar.approximate(&x)).ceil());
         let (mut term, mut divisor): (Long, Long) = (ar.one() / &x, x.clone());
         let mut sum: Long = term.clone();
@@ -109,8 +121,17 @@ impl Arithmetic for LongFloats {
     }
 
     fn fill(&self, out: &mut [Long], _scattered: bool, body: impl Fn(&Self, usize, &mut [Long]) + Sync) {
-        fill_in_parallel(self, 128, out, body);
+        fill_in_parallel(self, LEAST_SHARE, out, body);
     }
+}
+
+impl Masks for LongFloats {
+    // `dashu` orders −0 below 0.
+    one_lane!(|a, b| a > b && !(is_zero(a) && is_zero(b)));
+}
+
+fn is_zero(value: &Long) -> bool {
+    value.repr().significand().is_zero()
 }
 
 impl Field for LongFloats {
@@ -134,19 +155,11 @@ impl Real for LongFloats {
     }
 
     fn sqrt(&self, a: &Long) -> Long {
-        if self.exceeds(a, &Long::ZERO) { self.adopt(a.sqrt()) } else { self.zero() }
+        if self.above(a, &Long::ZERO) { self.adopt(a.sqrt()) } else { self.zero() }
     }
 
     fn max(&self, a: &Long, b: &Long) -> Long {
         if a > b { a.clone() } else { b.clone() }
-    }
-
-    fn above(&self, a: &Long, b: &Long) -> Long {
-        self.integer(u32::from(self.exceeds(a, b)))
-    }
-
-    fn any(&self, mask: &Long) -> bool {
-        !self.is_zero(mask)
     }
 
     /// A whole unit in the last place, twice what correct rounding needs.
@@ -161,16 +174,13 @@ impl Scalar for LongFloats {
     }
 
     fn rational(&self, value: &BigRational) -> Long {
+        // With 8 spare bits, the three roundings here add under 1/64 of the last one.
         let guarded = Self::new(self.bits + 8);
         self.adopt(guarded.big_integer(to_dashu(value.numer())) / guarded.big_integer(to_dashu(value.denom())))
     }
 
     fn is_zero(&self, a: &Long) -> bool {
-        a.repr().significand().is_zero()
-    }
-
-    fn exceeds(&self, a: &Long, b: &Long) -> bool {
-        a > b && !(self.is_zero(a) && self.is_zero(b))
+        is_zero(a)
     }
 
     fn approximate(&self, a: &Long) -> f64 {

@@ -6,14 +6,17 @@ pub(crate) mod instruction_set;
 mod long;
 mod modular;
 pub(crate) mod packed;
+mod parallel;
+mod whole;
 
-pub(crate) use exact::{Integers, Rationals, lcm};
+pub(crate) use exact::{Integers, Rationals};
 pub(crate) use float::{DOUBLE, DOUBLE_BITS, Double};
 pub(crate) use gluepoll_codegen::Arithmetic;
 pub(crate) use long::{LARGEST_DECAY, Long, LongFloats};
 pub(crate) use modular::Residues;
 use num_rational::BigRational;
 use num_traits::{ToPrimitive, Zero};
+pub(crate) use whole::{fraction, lcm};
 
 /// Runs a block with the instruction set of an arithmetic enabled.
 macro_rules! vectorized {
@@ -26,8 +29,53 @@ macro_rules! vectorized {
 }
 pub(crate) use vectorized;
 
+/// A truth for each lane of an arithmetic's values, so that lanes can take different branches.
+pub(crate) trait Masks: Arithmetic {
+    type Mask: Copy + Send + Sync;
+
+    /// Where `a > b`; false where either is NaN.
+    fn above(&self, a: &Self::Value, b: &Self::Value) -> Self::Mask;
+    fn and(&self, a: Self::Mask, b: Self::Mask) -> Self::Mask;
+    fn any(&self, mask: Self::Mask) -> bool;
+    /// `chosen` where `mask` holds, and `other` elsewhere.
+    fn select(&self, mask: Self::Mask, chosen: &Self::Value, other: &Self::Value) -> Self::Value;
+
+    #[inline(always)]
+    fn is_positive(&self, a: &Self::Value) -> Self::Mask {
+        self.above(a, &self.zero())
+    }
+}
+
+/// The items of [`Masks`] for an arithmetic of single numbers, given its test for `a > b`.
+macro_rules! one_lane {
+    (|$a:ident, $b:ident| $above:expr) => {
+        type Mask = bool;
+
+        #[inline(always)]
+        fn above(&self, $a: &Self::Value, $b: &Self::Value) -> bool {
+            $above
+        }
+
+        #[inline(always)]
+        fn and(&self, a: bool, b: bool) -> bool {
+            a && b
+        }
+
+        #[inline(always)]
+        fn any(&self, mask: bool) -> bool {
+            mask
+        }
+
+        #[inline(always)]
+        fn select(&self, mask: bool, chosen: &Self::Value, other: &Self::Value) -> Self::Value {
+            Clone::clone(if mask { chosen } else { other })
+        }
+    };
+}
+pub(crate) use one_lane;
+
 /// An arithmetic with signs and division. Callers never divide by zero.
-pub(crate) trait Field: Arithmetic + Clone {
+pub(crate) trait Field: Masks + Clone {
     fn sub(&self, a: &Self::Value, b: &Self::Value) -> Self::Value;
     fn div(&self, a: &Self::Value, b: &Self::Value) -> Self::Value;
     fn abs(&self, a: &Self::Value) -> Self::Value;
@@ -67,16 +115,12 @@ pub(crate) trait Field: Arithmetic + Clone {
 /// The values that vector operations take at a time: enough to hide the latency of an addition.
 pub(crate) const RUN: usize = 8;
 
-/// A floating-point arithmetic, whose values may hold several independent lanes. Comparisons give
-/// masks, 1 or 0 in each lane, so that lanes can stop iterating at different times.
+/// A floating-point arithmetic, whose values may hold several independent lanes.
 pub(crate) trait Real: Field {
     fn float(&self, value: f64) -> Self::Value;
     fn sqrt(&self, a: &Self::Value) -> Self::Value;
     fn max(&self, a: &Self::Value, b: &Self::Value) -> Self::Value;
-    /// 1 where `a > b`, and 0 elsewhere, also where either is NaN.
-    fn above(&self, a: &Self::Value, b: &Self::Value) -> Self::Value;
-    /// Whether some lane of `mask` is set.
-    fn any(&self, mask: &Self::Value) -> bool;
+
     /// A bound on the relative error of one operation.
     fn roundoff(&self) -> Self::Value;
 
@@ -91,8 +135,8 @@ pub(crate) trait Real: Field {
     /// 1 / `a` where `a` is positive, and 0 elsewhere.
     #[inline(always)]
     fn reciprocal_or_zero(&self, a: &Self::Value) -> Self::Value {
-        let positive: Self::Value = self.above(a, &self.zero());
-        self.div(&positive, &self.mul_add(a, &positive, &self.sub(&self.one(), &positive)))
+        let positive: Self::Mask = self.is_positive(a);
+        self.select(positive, &self.div(&self.one(), &self.select(positive, a, &self.one())), &self.zero())
     }
 }
 
@@ -112,12 +156,12 @@ pub(crate) enum Function {
 pub(crate) struct Irrational;
 
 /// An arithmetic of single numbers, in which a model is set up and its results are finished.
-pub(crate) trait Scalar: Field {
+pub(crate) trait Scalar: Field<Mask = bool> {
     /// The precision, or `None` if the arithmetic is exact.
     fn bits(&self) -> Option<usize>;
     fn rational(&self, value: &BigRational) -> Self::Value;
     fn is_zero(&self, a: &Self::Value) -> bool;
-    fn exceeds(&self, a: &Self::Value, b: &Self::Value) -> bool;
+
     /// The nearest `f64`.
     fn approximate(&self, a: &Self::Value) -> f64;
     fn evaluate(&self, function: Function, x: &Self::Value) -> Result<Self::Value, Irrational>;
@@ -141,7 +185,7 @@ pub(crate) trait Scalar: Field {
     }
 
     fn larger(&self, a: Self::Value, b: Self::Value) -> Self::Value {
-        if self.exceeds(&b, &a) { b } else { a }
+        if self.above(&b, &a) { b } else { a }
     }
 }
 
@@ -176,9 +220,9 @@ mod tests {
         for (got, want) in [(value, "89/9"), (fused, "1/5"), (ar.power(&number("2/3"), 5), "32/243")] {
             let want = wide.rational(&want.parse().unwrap());
             let error = wide.abs(&wide.div(&wide.sub(&ar.widen(&got, &wide), &want), &want));
-            assert!(!wide.exceeds(&error, &ar.widen(&ar.roundings(24.0), &wide)), "{error}");
+            assert!(!wide.above(&error, &ar.widen(&ar.roundings(24.0), &wide)), "{error}");
         }
-        assert!(ar.exceeds(&ar.one(), &number("99/100")) && ar.is_zero(&ar.sub(&ar.one(), &ar.one())));
+        assert!(ar.above(&ar.one(), &number("99/100")) && ar.is_zero(&ar.sub(&ar.one(), &ar.one())));
     }
 
     #[test]

@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use pulp::{Simd, bytemuck};
 
 use super::float::{Lanes, ROUNDOFF};
-use super::{Arithmetic, Field, Real};
+use super::{Arithmetic, Field, Masks, Real};
 
 /// The arithmetic of one instruction set's registers. `Align` has a register's alignment.
 #[derive(Clone, Copy, Debug)]
@@ -65,6 +65,30 @@ impl<S: Simd, Align: Copy + Send + Sync> Arithmetic for Packed<S, Align> {
     }
 }
 
+impl<S: Simd, Align: Copy + Send + Sync> Masks for Packed<S, Align> {
+    type Mask = S::m64s;
+
+    #[inline(always)]
+    fn above(&self, a: &Self::Value, b: &Self::Value) -> S::m64s {
+        self.0.greater_than_f64s(a.0, b.0)
+    }
+
+    #[inline(always)]
+    fn and(&self, a: S::m64s, b: S::m64s) -> S::m64s {
+        self.0.and_m64s(a, b)
+    }
+
+    #[inline(always)]
+    fn any(&self, mask: S::m64s) -> bool {
+        self.0.first_true_m64s(mask) < S::F64_LANES
+    }
+
+    #[inline(always)]
+    fn select(&self, mask: S::m64s, chosen: &Self::Value, other: &Self::Value) -> Self::Value {
+        Register(self.0.select_f64s(mask, chosen.0, other.0), [])
+    }
+}
+
 impl<S: Simd, Align: Copy + Send + Sync> Field for Packed<S, Align> {
     instructions! {
         sub(a, b) = sub_f64s;
@@ -82,16 +106,6 @@ impl<S: Simd, Align: Copy + Send + Sync> Real for Packed<S, Align> {
     #[inline(always)]
     fn float(&self, value: f64) -> Self::Value {
         Register(self.0.splat_f64s(value), [])
-    }
-
-    #[inline(always)]
-    fn above(&self, a: &Self::Value, b: &Self::Value) -> Self::Value {
-        Register(self.0.select_f64s(self.0.greater_than_f64s(a.0, b.0), self.one().0, self.zero().0), [])
-    }
-
-    #[inline(always)]
-    fn any(&self, mask: &Self::Value) -> bool {
-        self.0.reduce_sum_f64s(mask.0) > 0.0
     }
 
     #[inline(always)]

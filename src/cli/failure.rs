@@ -4,9 +4,11 @@ use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use gluepoll::report::plain;
 use gluepoll::{Error, Location, ModelError};
 
-use crate::{progress, text};
+use crate::hints::hints;
+use crate::progress;
 
 pub enum Failure {
     /// Bad input or a limit.
@@ -40,15 +42,15 @@ impl From<io::Error> for Failure {
 impl Failure {
     /// Explains the failure on standard error.
     pub fn exit(self) -> ExitCode {
-        let plain = |message: &str| format!("error: {}", text::plain(message));
+        let error = |message: &str| labelled("error", message);
         let (status, message): (u8, String) = match &self {
             Self::ClosedPipe => return ExitCode::SUCCESS,
-            Self::Input(message) => (2, plain(message)),
-            Self::Failed(message) => (1, plain(message)),
+            Self::Input(message) => (2, error(message)),
+            Self::Failed(message) => (1, error(message)),
             Self::File(name, Error::Model(error)) if let Some(location) = &error.location => {
                 (2, excerpt(name, error, location))
             }
-            Self::File(name, error) => (2, plain(&format!("{name}: {error}"))),
+            Self::File(name, cause) => (2, error(&format!("{name}: {cause}"))),
         };
         say(&message);
         ExitCode::from(status)
@@ -56,7 +58,11 @@ impl Failure {
 }
 
 pub fn warn(message: impl std::fmt::Display) {
-    progress::without_bar(|| say(&format!("warning: {}", text::plain(&message.to_string()))));
+    progress::without_bar(|| say(&labelled("warning", &message.to_string())));
+}
+
+fn labelled(label: &str, message: &str) -> String {
+    format!("{label}: {}{}", plain(message), hints(message))
 }
 
 /// If standard error is closed there is nobody left to tell.
@@ -66,15 +72,14 @@ fn say(message: &str) {
 
 fn excerpt(name: &str, error: &ModelError, Location { line, text, span, .. }: &Location) -> String {
     let station: String = error.station.as_ref().map_or(String::new(), |station| format!("{station}: "));
-    let title: String = text::plain(&format!("{station}{}", error.message));
+    let title: String = plain(&format!("{station}{}", error.message));
     let [before, at_fault, after] =
-        [&text[..span.start], &text[span.clone()], &text[span.end..]].map(|part| text::plain(&part.replace('\t', " ")));
-    let (source, name) = ([before.as_str(), &at_fault, &after].concat(), text::plain(name));
+        [&text[..span.start], &text[span.clone()], &text[span.end..]].map(|part| plain(&part.replace('\t', " ")));
+    let (source, name) = ([before.as_str(), &at_fault, &after].concat(), plain(name));
     let mark = AnnotationKind::Primary.span(before.len()..before.len() + at_fault.len());
     let report = [Level::ERROR
         .primary_title(&title)
         .element(Snippet::source(&source).line_start(*line).path(&name).annotation(mark))];
-    let has_colour: bool =
-        io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+    let has_colour = io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
     if has_colour { Renderer::styled() } else { Renderer::plain() }.render(&report)
 }

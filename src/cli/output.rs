@@ -71,7 +71,7 @@ impl Output {
 
     fn draft(path: &Path, input: Option<&Path>) -> io::Result<Destination> {
         let target: PathBuf = resolved(path)?;
-        let is_descriptor: bool = ["/dev/fd", "/dev/stderr", "/proc"].iter().any(|prefix| path.starts_with(prefix));
+        let is_descriptor = ["/dev/fd", "/dev/stderr", "/proc"].iter().any(|prefix| path.starts_with(prefix));
         match fs::metadata(path) {
             Err(error) if error.kind() != io::ErrorKind::NotFound => Err(error),
             Err(_) if !directory_of(&target).is_dir() || path.to_string_lossy().ends_with(std::path::is_separator) => {

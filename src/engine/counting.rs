@@ -3,13 +3,14 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
-use super::embedded::Embedded;
-use super::runner::monomials_of;
-use super::weights::Weigher;
+use super::fixed_point::FloatState;
+use super::tables::Weigher;
+use super::tables::monomials_of;
 use super::{Observed, Observer, Runner, Setup};
-use crate::arithmetic::{Arithmetic, DOUBLE, DOUBLE_BITS, Field, Real};
-use crate::task::{Task, Wanted};
-use crate::{Model, Options, cost};
+use crate::arithmetic::{Arithmetic, DOUBLE, DOUBLE_BITS, Field, Masks, Real, one_lane};
+use crate::request::cost;
+use crate::request::{Task, Wanted};
+use crate::{Model, Options};
 
 /// `f64` that counts floating-point operations, a multiply-add as two.
 #[derive(Clone, Default)]
@@ -34,19 +35,19 @@ impl Arithmetic for Counting {
     }
 }
 
+impl Masks for Counting {
+    one_lane!(|a, b| a > b);
+}
+
 impl Field for Counting {
     counted! { sub(a, b) = 1; div(a, b) = 1; abs(a) = 0; }
 }
 
 impl Real for Counting {
-    counted! { sqrt(a) = 1; max(a, b) = 0; above(a, b) = 0; }
+    counted! { sqrt(a) = 1; max(a, b) = 0; }
 
     fn float(&self, value: f64) -> f64 {
         value
-    }
-
-    fn any(&self, mask: &f64) -> bool {
-        DOUBLE.any(mask)
     }
 
     fn roundoff(&self) -> f64 {
@@ -60,11 +61,11 @@ fn operations(model: &Model, order: usize, wanted: Wanted) -> f64 {
     let inputs = Setup::inputs_of(&DOUBLE, model, task.degree).unwrap();
     let runner = Runner::replaying(ar.clone(), monomials_of(&task), &task);
     let (weigher, mut observer) = (Weigher::new(&runner), Observer::new(&runner, &task));
-    let mut embedded = Embedded::new(runner, false, cost::RESTART, 10);
+    let mut float = FloatState::new(runner, false, cost::RESTART, 10);
     ar.0.set(0);
-    weigher.fill(&mut embedded.runner, &inputs, &mut embedded.state.weights);
-    let error = embedded.solve(&inputs, None, &Default::default());
-    observer.observe(&mut embedded.runner, &inputs, &embedded.state, [&error, &0.0], &mut Observed::new(&task, 0.0));
+    weigher.fill(&mut float.runner, &inputs, &mut float.state.weights);
+    let error = float.solve(&inputs, &Default::default());
+    observer.observe(&mut float.runner, &inputs, &float.state, [&error, &0.0], &mut Observed::new(&task, 0.0));
     ar.0.get() as f64
 }
 

@@ -1,24 +1,24 @@
 //! The engine in `f64`, on one model or on a register of them.
 
-use super::embedded::Embedded;
-use super::inputs::Inputs;
+use super::fixed_point::FloatState;
 use super::observe::{Observed, Observer};
-use super::runner::{Runner, monomials_of};
-use super::weights::Weigher;
+use super::tables::Inputs;
+use super::tables::Weigher;
+use super::tables::{Runner, monomials_of};
 use crate::InstructionSet;
 use crate::arithmetic::float::{Lanes, MODERATE, Single};
 use crate::arithmetic::packed::Packed;
 use crate::arithmetic::{DOUBLE, instruction_set};
-use crate::cost::RESTART;
 use crate::kernel::Finder;
-use crate::options::Reporter;
-use crate::task::Task;
+use crate::request::Reporter;
+use crate::request::Task;
+use crate::request::cost::RESTART;
 
 /// Restarts of GMRES before `f64` gives up, and long floats take over.
 const MAX_ROUNDS: usize = 12;
 
-/// An engine whose instruction set was chosen at run time.
-pub(crate) trait FloatEngine: Send {
+/// From [`Inputs`] to [`Observed`], one model to a lane, in an instruction set chosen at run time.
+pub(crate) trait LaneEngine: Send {
     /// How many models it solves at once.
     fn lanes(&self) -> usize;
     fn load(&mut self, lane: usize, inputs: &Inputs<f64>);
@@ -28,7 +28,7 @@ pub(crate) trait FloatEngine: Send {
 }
 
 /// An engine for the instruction set of `task`, with several lanes if `packed` and the set has them.
-pub(crate) fn float_engine(task: &Task, packed: bool) -> Box<dyn FloatEngine> {
+pub(crate) fn lane_engine(task: &Task, packed: bool) -> Box<dyn LaneEngine> {
     let kernels = task.kernels;
     match (task.instruction_set, instruction_set::detect(), packed) {
         (InstructionSet::Portable, ..) | (_, (None, _), _) => boxed(DOUBLE, kernels.map(|set| set.portable), task),
@@ -40,26 +40,26 @@ pub(crate) fn float_engine(task: &Task, packed: bool) -> Box<dyn FloatEngine> {
     }
 }
 
-fn boxed<A: Lanes + Send + 'static>(ar: A, finder: Option<Finder<A>>, task: &Task) -> Box<dyn FloatEngine> {
+fn boxed<A: Lanes + Send + 'static>(ar: A, finder: Option<Finder<A>>, task: &Task) -> Box<dyn LaneEngine> {
     let runner = Runner::native(ar, monomials_of(task), task.degree, finder);
-    Box::new(Engine {
+    Box::new(RegisterEngine {
         inputs: Inputs::new(task.stations, task.degree, runner.ar.zero()),
         observed: Observed::new(task, runner.ar.zero()),
         observer: Observer::new(&runner, task),
         weigher: Weigher::new(&runner),
-        embedded: Embedded::new(runner, false, RESTART, MAX_ROUNDS),
+        float: FloatState::new(runner, false, RESTART, MAX_ROUNDS),
     })
 }
 
-struct Engine<A: Lanes> {
+struct RegisterEngine<A: Lanes> {
     inputs: Inputs<A::Value>,
     weigher: Weigher<A>,
-    embedded: Embedded<A>,
+    float: FloatState<A>,
     observer: Observer<A>,
     observed: Observed<A::Value>,
 }
 
-impl<A: Lanes + Send> FloatEngine for Engine<A> {
+impl<A: Lanes + Send> LaneEngine for RegisterEngine<A> {
     fn lanes(&self) -> usize {
         A::COUNT
     }
@@ -71,9 +71,9 @@ impl<A: Lanes + Send> FloatEngine for Engine<A> {
     }
 
     fn run(&mut self, progress: &Reporter) {
-        self.weigher.fill(&mut self.embedded.runner, &self.inputs, &mut self.embedded.state.weights);
-        let error: A::Value = self.embedded.solve(&self.inputs, None, progress);
-        let Embedded { runner, state, .. } = &mut self.embedded;
+        self.weigher.fill(&mut self.float.runner, &self.inputs, &mut self.float.state.weights);
+        let error: A::Value = self.float.solve(&self.inputs, progress);
+        let FloatState { runner, state, .. } = &mut self.float;
         let roundoff: A::Value = runner.ar.roundoff();
         self.observer.observe(runner, &self.inputs, state, [&error, &roundoff], &mut self.observed);
     }
@@ -81,7 +81,7 @@ impl<A: Lanes + Send> FloatEngine for Engine<A> {
     fn read(&self, lane: usize, out: &mut Observed<f64>) {
         let in_lane = |register: &A::Value| A::lane(register, lane);
         out.convert_from(&self.observed, in_lane);
-        if !(0.0..MODERATE).contains(&in_lane(&self.embedded.extent)) {
+        if !(0.0..MODERATE).contains(&in_lane(self.float.extent())) {
             out.error = f64::INFINITY;
         }
     }

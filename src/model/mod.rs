@@ -1,14 +1,22 @@
 //! A polling system: its stations, in the order of the server's visits.
 
+pub(crate) mod examples;
+pub(crate) mod keyword;
+mod reader;
 mod setting;
 mod solvable;
 mod station;
+pub(crate) mod times;
+mod view;
+mod writer;
 
 use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
+pub use reader::ModelLines;
 pub use setting::Path;
 pub use station::Station;
 pub(crate) use station::{CheckedStation, Glue, Rates};
+pub use view::StationView;
 
 use crate::arithmetic::{Arithmetic, Field, Irrational, LongFloats, Parameter, Rationals, Scalar};
 use crate::error::{Error, Result, StationLabel};
@@ -32,7 +40,7 @@ const IRRATIONAL_LOAD_BITS: usize = 1024;
 ///
 /// An unstable model can be built, so that [`Model::set`] can still bring its load down. Every
 /// analysis refuses it.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Model {
     pub(crate) stations: Vec<CheckedStation>,
     /// The stations' rates and means, rounded.
@@ -43,6 +51,18 @@ pub struct Model {
     pub(crate) has_rounded_rates: bool,
     load: Parameter,
     stability: Result<()>,
+}
+
+/// Models are equal when their stations are, however they were made. Spaces around a name, which a
+/// file drops, do not count.
+impl PartialEq for Model {
+    fn eq(&self, other: &Self) -> bool {
+        let trimmed = |station: &CheckedStation| CheckedStation {
+            name: station.name.as_deref().map(str::trim).filter(|name| !name.is_empty()).map(str::to_owned),
+            ..station.clone()
+        };
+        self.stations.iter().map(trimmed).eq(other.stations.iter().map(trimmed))
+    }
 }
 
 /// Collects the stations of a [`Model`].

@@ -8,10 +8,10 @@ use num_traits::Zero;
 
 use super::{CheckedStation, Glue, Model, Rates, total_load};
 use crate::arithmetic::{Arithmetic, Field, Parameter, Rationals};
-use crate::distribution::{Distribution, Shape};
 use crate::error::{Error, Result};
-use crate::keyword::{ARRIVAL_RATE, RETRIAL_RATE, STATION, SWITCHOVER, Spellings, normalise, recognise};
-use crate::quantity::{Quantity, quote};
+use crate::model::keyword::{ARRIVAL_RATE, RETRIAL_RATE, STATION, SWITCHOVER, Spellings, normalise, recognise};
+use crate::model::times::{Distribution, Shape};
+use crate::number::quantity::{Quantity, quote};
 
 const KEYS: &[Spellings] =
     &[ARRIVAL_RATE, RETRIAL_RATE, &["weight"], &["service"], SWITCHOVER, &["glue"], &["load"], STATION];
@@ -81,7 +81,7 @@ impl Path {
         if self.station.is_some_and(|number| number > count) {
             return refuse(format!("the model's stations are numbered 1 to {count}"));
         }
-        let needs_glue: bool = matches!(self.key, "glue" | "retrial_rate");
+        let needs_glue = matches!(self.key, "glue" | "retrial_rate");
         let targets: Vec<usize> = (0..count)
             .filter(|&index| self.station.is_none_or(|number| number == index + 1))
             .filter(|&index| !needs_glue || model.stations[index].glue.is_some())
@@ -107,7 +107,7 @@ impl Path {
 
     /// Whether setting either path can undo the other.
     pub(crate) fn conflicts_with(&self, other: &Self) -> bool {
-        let is_same_aspect: bool =
+        let is_same_aspect =
             (self.station, self.key, self.sets_shape()) == (other.station, other.key, other.sets_shape());
         is_same_aspect || matches!((self.key, other.key), ("load", "arrival_rate") | ("arrival_rate", "load"))
     }
@@ -129,6 +129,7 @@ impl Path {
         if self.key == "load" {
             let factor: f64 = value / rates.iter().map(|rates| rates.arrival_rate * rates.mean_service).sum::<f64>();
             rates.iter_mut().for_each(|rates| rates.arrival_rate *= factor);
+            // λ times the load over a sum of N products λE[B]: three rates, N sums, the load, a quotient and a product.
             return 3.0 * roundings + rates.len() as f64 + 3.0;
         }
         for &index in targets {
@@ -161,7 +162,7 @@ impl Path {
         let changed: Result<Distribution> = match (self.parameter, &*time.shape) {
             (None, _) => return Distribution::deterministic(value.nonnegative(self.key)?),
             (Some(parameter @ ("rate" | "scale" | "shape" | "scv")), Shape::Gamma { shape, .. }) => {
-                value.positive(parameter).and_then(|value| match parameter {
+                value.positive(parameter).map_err(Error::from).and_then(|value| match parameter {
                     "rate" => time.with_mean(Rationals.div(&shape.exact, &value)),
                     "scale" => time.with_mean(Rationals.mul(&shape.exact, &value)),
                     "shape" => Ok(time.with_shape_of(&Distribution::gamma(value, 1)?)),

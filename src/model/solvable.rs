@@ -3,9 +3,9 @@
 use super::Model;
 use crate::Precision;
 use crate::arithmetic::{Field, Rationals};
-use crate::distribution::Shape;
-use crate::error::{Error, Result};
+use crate::error::{Error, Remedy, Result};
 use crate::limits::MAX_EXACT_ERLANG_SHAPE;
+use crate::model::times::Shape;
 
 /// Digits that stay right when `load` was set on a model with an irrational load.
 const DIGITS_WITH_ROUNDED_RATES: usize = 200;
@@ -42,18 +42,18 @@ impl Model {
             Shape::Moments(_) => {
                 unsupported("the glue needs a whole distribution: moments alone do not tell who sticks".to_owned())
             }
-            Shape::Lognormal(_) | Shape::Weibull { .. } | Shape::Pareto { .. } => unsupported(format!(
-                "{} glue has no exact solution; estimate this model with `gluepoll simulate`",
-                shape.name()
-            )),
+            Shape::Lognormal(_) | Shape::Weibull { .. } | Shape::Pareto { .. } => {
+                unsupported(format!("{} glue has no exact solution; {}", shape.name(), Remedy::Simulate))
+            }
             _ if precision != Precision::Exact => Ok(()),
             Shape::Gamma { phases: None, .. } => {
                 irrational("the gamma glue's shape is not whole, which puts a root in the chance to stick".to_owned())
             }
             Shape::Gamma { phases: Some(phases), .. } if *phases > MAX_EXACT_ERLANG_SHAPE => {
                 Err(Error::Limit(format!(
-                    "{}: an exact run takes Erlang glue up to shape {MAX_EXACT_ERLANG_SHAPE}; use --digits D",
-                    self.label(index)
+                    "{}: an exact run takes Erlang glue up to shape {MAX_EXACT_ERLANG_SHAPE}; {}",
+                    self.label(index),
+                    Remedy::Digits
                 )))
             }
             Shape::Gamma { .. } | Shape::Hyperexponential(_) | Shape::PhaseType(_) => Ok(()),
@@ -69,7 +69,7 @@ impl Model {
             && let count = distribution.shape.moment_count()
             && count <= order
         {
-            let infinite: bool = matches!(*distribution.shape, Shape::Pareto { .. });
+            let infinite = matches!(*distribution.shape, Shape::Pareto { .. });
             return Err(Error::MissingMoment {
                 station: self.label(index),
                 time,
@@ -83,7 +83,7 @@ impl Model {
         if precision == Precision::Exact
             && let Some((index, name, time)) = irrational.next()
         {
-            let reason: String = format!("the moments of the {} {name} are irrational", time.shape.name());
+            let reason = format!("the moments of the {} {name} are irrational", time.shape.name());
             return Err(Error::NotRational { station: self.label(index), reason });
         }
         if self.has_rounded_rates

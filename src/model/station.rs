@@ -1,9 +1,9 @@
 //! One station: as a user describes it, and once its numbers are checked.
 
 use crate::arithmetic::{Irrational, Long, LongFloats, Parameter, Scalar};
-use crate::distribution::{Distribution, Shape};
 use crate::error::{Error, Result};
-use crate::quantity::Quantity;
+use crate::model::times::{Distribution, Shape};
+use crate::number::quantity::Quantity;
 
 /// A station for [`Model::builder`](crate::Model::builder). Without [`Station::glue`] it is an
 /// ordinary gated station.

@@ -6,7 +6,7 @@ use super::{Equations, ScaledMoments};
 use crate::Epoch;
 use crate::arithmetic::{DOUBLE, Double, Scalar};
 use crate::engine::Observed;
-use crate::task::Task;
+use crate::request::Task;
 
 struct Periods<'a> {
     equations: &'a Equations<Double>,
@@ -81,7 +81,7 @@ impl Periods<'_> {
                 .map(|i| self.during_glue(i, l, count) + self.during_visit(i, l, count) + self.switchover(i, l))
                 .sum(),
             Epoch::GlueStart(number) => {
-                let before: usize = (number + stations.len() - 2) % stations.len();
+                let before = (number + stations.len() - 2) % stations.len();
                 self.convolve(l, |part, n| self.theta[before][part] * stations[before].sigma[n])
             }
             Epoch::VisitStart(number) | Epoch::Glue(number) => self.during_glue(number - 1, l, count),
@@ -128,6 +128,7 @@ pub(super) fn observe(
         (0..task.stations * order).map(|at| periods.moment(epoch, &[(at / order, at % order + 1)], count)).collect()
     };
     let idle_work: Vec<f64> = if task.wanted.workload { periods.idle_work(order) } else { Vec::new() };
+    // Three nested sums over tuples, three phases at each station, and three coefficients of each degree.
     let roundings: f64 = (3 * tuples + 3 * task.stations) as f64 + 3.0 * task.degree as f64 * equations.roundings;
     Observed {
         orbit: marginals(Count::Orbit),

@@ -3,8 +3,8 @@
 
 use super::indices::Tuples;
 use crate::arithmetic::Scalar;
-use crate::distribution::Distribution;
 use crate::error::{Error, Result};
+use crate::model::times::Distribution;
 use crate::model::{Model, Rates};
 
 pub(crate) struct PaperStation<V> {
@@ -74,6 +74,7 @@ impl<A: Scalar> Equations<A> {
             multinomials.push(ar.mul(&multinomials[lower], &factor));
         }
         let slack: A::Value = ar.sub(&ar.one(), &ar.sum(stations.iter().map(|station| &station.rho)));
+        // Beside a moment: a convolution of up to `top` terms, and ten for the scaled mean, λ and the multinomial.
         Ok(Self { roundings: moment_roundings + top as f64 + 10.0, ar, tuples, stations, multinomials, slack })
     }
 
@@ -117,6 +118,7 @@ impl<A: Scalar> Equations<A> {
                 cancellation = ar.larger(cancellation, ar.div(&size, &mean));
             }
         }
+        // ρ sums N terms of four roundings, and each of up to N steps back takes ten operations.
         let cycle_error: A::Value = ar.div(&ar.roundings(count as f64 + 4.0), &self.slack);
         (phi, ar.mul(&cancellation, &ar.add(&cycle_error, &ar.roundings(10.0 * count as f64 + 10.0))))
     }
@@ -140,7 +142,7 @@ impl<A: Scalar> Equations<A> {
             add(i, tuples.plus[l][i], degree, &ar.mul(&ar.count(own + 1), &station.nu));
             return add(i, l, degree - 1, &station.lambda);
         }
-        let before: usize = (i + self.stations.len() - 1) % self.stations.len();
+        let before = (i + self.stations.len() - 1) % self.stations.len();
         let PaperStation { gamma, with_switchover, .. } = &self.stations[before];
         tuples.for_each_split(l, &mut |part, rest| {
             let scale: A::Value = ar.mul(gamma, &self.multinomials[rest]);

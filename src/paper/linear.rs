@@ -4,7 +4,7 @@ use nalgebra::{DMatrix, DVector};
 
 use super::{Equations, ScaledMoments};
 use crate::arithmetic::{DOUBLE, Double, Scalar};
-use crate::error::{Error, Result};
+use crate::error::{Error, Remedy, Result};
 use crate::{Method, Options};
 
 /// The iteration stops when no step is more than this share of its equation's constant term, which
@@ -25,7 +25,7 @@ struct System {
 
 impl System {
     fn new(equations: &Equations<Double>, phi: &ScaledMoments<f64>) -> Self {
-        let degree: usize = phi.len();
+        let degree = phi.len();
         let mut system =
             Self { constants: Vec::new(), row_ends: Vec::new(), columns: Vec::new(), weights: Vec::new(), longest: 0 };
         for i in 0..equations.stations.len() {
@@ -76,7 +76,7 @@ impl System {
     /// From 0 the iterates rise to the solution.
     fn iterate(&self, max_work: f64) -> Result<Vec<f64>> {
         let (mut x, mut next): (Vec<f64>, Vec<f64>) = (vec![0.0; self.constants.len()], self.constants.clone());
-        let sweeps: usize = MAX_SWEEPS.min(max_work / self.weights.len() as f64) as usize;
+        let sweeps = MAX_SWEEPS.min(max_work / self.weights.len() as f64) as usize;
         for _ in 0..sweeps {
             self.sweep(&x, &mut next);
             std::mem::swap(&mut x, &mut next);
@@ -86,7 +86,8 @@ impl System {
             }
         }
         Err(Error::Computation(format!(
-            "the paper's iteration did not converge in {sweeps} sweeps; use --method direct or fast"
+            "the paper's iteration did not converge in {sweeps} sweeps; {}",
+            Remedy::FastMethod
         )))
     }
 
@@ -102,7 +103,8 @@ impl System {
         for _ in 0..3 {
             self.sweep(&x, &mut next);
             let residual: DVector<f64> = DVector::from_fn(len, |row, _| (next[row] - x[row]) / scales[row]);
-            let singular = || Error::Computation("the paper's system is singular in f64; use --method fast".to_owned());
+            let singular =
+                || Error::Computation(format!("the paper's system is singular in f64; {}", Remedy::FastMethod));
             let correction: DVector<f64> = factors.solve(&residual).ok_or_else(singular)?;
             (0..len).for_each(|row| x[row] += correction[row] * scales[row]);
         }
@@ -122,11 +124,13 @@ pub(super) fn solve(
     let mut next: Vec<f64> = vec![0.0; x.len()];
     system.sweep(&x, &mut next);
     // W is nonnegative, so a residual within ε·b puts x within 1 ± ε. Its weights hold no higher moment.
-    let degree: f64 = phi.len() as f64;
+    let degree = phi.len() as f64;
     let in_constants: f64 = DOUBLE.roundings(system.longest as f64 + degree * equations.roundings);
     let errors = system.rows().enumerate().map(|(index, row)| {
+        // The row's sum; seven for each factor ρ of a weight; ten for its γ, ν and λ.
         let rounding: f64 = DOUBLE.roundings(row.count() as f64 + 7.0 * degree + 10.0) * x[index].abs();
-        let is_in_range: bool = system.constants[index] > 1e-250 && x[index].is_finite();
+        // 10⁵⁸ above underflow, so that no lost term could have mattered.
+        let is_in_range = system.constants[index] > 1e-250 && x[index].is_finite();
         if is_in_range { ((next[index] - x[index]).abs() + rounding) / system.constants[index] } else { f64::INFINITY }
     });
     let error: f64 = errors.fold(0.0, f64::max) + in_constants;

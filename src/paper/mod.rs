@@ -14,8 +14,8 @@ use num_traits::Zero;
 use crate::Model;
 use crate::arithmetic::DOUBLE;
 use crate::engine::Observed;
-use crate::error::{Error, Result};
-use crate::task::Task;
+use crate::error::{Error, Remedy, Result};
+use crate::request::Task;
 
 /// Φᵢ(l, m), at `[|l| + m][Equations::position(i, l, |l| + m)]`.
 pub(crate) type ScaledMoments<V> = Vec<Vec<V>>;
@@ -31,7 +31,7 @@ pub(crate) fn check_applies(model: &Model) -> Result<()> {
         };
         return Err(Error::Unsupported {
             station: model.label(index),
-            reason: format!("the paper's algorithm needs {need}; use --method fast"),
+            reason: format!("the paper's algorithm needs {need}; {}", Remedy::FastMethod),
         });
     }
     Ok(())

@@ -6,6 +6,7 @@ mod histogram;
 mod options;
 mod queue;
 mod sampler;
+mod warning;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -16,6 +17,7 @@ use queue::{Queue, Tally};
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus as Generator;
 use rayon::prelude::*;
+pub use warning::SimulationWarning;
 
 use crate::Model;
 use crate::error::Result;
@@ -50,6 +52,10 @@ pub struct Simulation {
     pub cycles_needed: Option<u64>,
     /// Whether a time has so heavy a tail that some estimates have no variance, and so no valid interval.
     pub has_heavy_tail: bool,
+    /// The seed that was used.
+    pub seed: u64,
+    /// What the reader of these figures should know.
+    pub warnings: Vec<SimulationWarning>,
 }
 
 /// The estimates for one station. Those of waits are missing if nobody was served there.
@@ -119,10 +125,20 @@ pub fn simulate(model: &Model, options: &SimulationOptions) -> Result<Simulation
         })
         .collect();
     // With constant phases the clock's rounding is all the error there is.
-    let clock_error: f64 =
+    let clock_error =
         f64::EPSILON * (batch_cycles as usize * (BATCHES_PER_STREAM + 1)) as f64 * model.station_count() as f64;
     let mean_cycle =
         Estimate::ratio(batches.iter().map(|batch| (batch.duration, batch_cycles as f64))).widened(clock_error);
+    let cycles_needed: Option<u64> = Some(adequacy::batch_cycles_needed(model, &batches, order, time_scale))
+        .filter(|&needed| needed > batch_cycles)
+        .map(|needed| needed.saturating_mul(estimate::BATCHES as u64));
+    // A moment of order k has a variance only if that of order 2k is finite; at the edge it converges slowly.
+    let has_heavy_tail = model.highest_order() <= 2 * order;
+    let warnings = [
+        cycles_needed.map(|cycles_needed| SimulationWarning::ShortBatches { cycles_needed }),
+        (order < options.order).then_some(SimulationWarning::InfiniteMoments { order }),
+        has_heavy_tail.then_some(SimulationWarning::HeavyTail),
+    ];
     Ok(Simulation {
         order,
         cycles: batch_cycles * estimate::BATCHES as u64,
@@ -131,10 +147,10 @@ pub fn simulate(model: &Model, options: &SimulationOptions) -> Result<Simulation
         load: Estimate::ratio(
             batches.iter().map(|batch| (batch.tallies.iter().map(|tally| tally.service_time).sum(), batch.duration)),
         ),
-        cycles_needed: Some(adequacy::batch_cycles_needed(model, &batches, order, time_scale))
-            .filter(|&needed| needed > batch_cycles)
-            .map(|needed| needed.saturating_mul(estimate::BATCHES as u64)),
-        has_heavy_tail: model.highest_order() <= 2 * order,
+        cycles_needed,
+        has_heavy_tail,
+        seed: options.seed,
+        warnings: warnings.into_iter().flatten().collect(),
         mean_cycle,
         stations,
     })

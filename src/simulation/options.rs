@@ -2,7 +2,7 @@
 
 use super::estimate::BATCHES;
 use super::sampler;
-use crate::error::{Error, Result};
+use crate::error::{Error, Remedy, Result};
 use crate::limits::{MAX_SIMULATED_CUSTOMERS, MAX_SIMULATED_ORDER};
 use crate::{Model, Options};
 
@@ -67,7 +67,7 @@ pub(super) fn plan(model: &Model, options: &SimulationOptions, mean_cycle: f64) 
         return Err(Error::Request("a simulation needs at least one cycle".to_owned()));
     }
     sampler::check_can_sample(model)?;
-    let stations: f64 = model.station_count() as f64;
+    let stations = model.station_count() as f64;
     let events: f64 = stations + mean_cycle * model.rates.iter().map(|rates| rates.arrival_rate).sum::<f64>();
     if !model.fits_double || !(0.0..=MAX_SIMULATED_CUSTOMERS as f64).contains(&events) {
         return Err(Error::Limit(format!(
@@ -81,11 +81,13 @@ pub(super) fn plan(model: &Model, options: &SimulationOptions, mean_cycle: f64) 
     if !(bytes <= options.resources.max_memory && work <= options.resources.max_work) {
         return Err(Error::Limit(format!(
             "{:.3e} cycles need an estimated {:.3} GB and {work:.3e} operations, against limits of {} GB and {:e}; \
-             lower --cycles, or raise the limits with --max-memory and --max-work",
+             {}, or {}",
             cycles as f64,
             bytes / 1e9,
             options.resources.max_memory / 1e9,
-            options.resources.max_work
+            options.resources.max_work,
+            Remedy::FewerCycles,
+            Remedy::HigherLimits
         )));
     }
     Ok(cycles.div_ceil(BATCHES as u64))

@@ -7,13 +7,13 @@ use rand_distr::{Exp1, Gamma, LogNormal, Pareto, Weibull};
 
 use super::Generator;
 use crate::arithmetic::Parameter;
-use crate::distribution::{Mixture, PhaseType, Shape, Spread};
 use crate::error::{Error, Result};
+use crate::model::times::{Mixture, PhaseType, Shape, Spread};
 use crate::{Distribution, Model};
 
 pub(super) fn check_can_sample(model: &Model) -> Result<()> {
     if let Some((index, name, _)) = model.times().find(|(.., time)| matches!(*time.shape, Shape::Moments(_))) {
-        let reason: String = format!("the {name} is given by its moments alone, which cannot be sampled");
+        let reason = format!("the {name} is given by its moments alone, which cannot be sampled");
         return Err(Error::Unsupported { station: model.label(index), reason });
     }
     Ok(())

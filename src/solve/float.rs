@@ -2,10 +2,10 @@
 
 use crate::arithmetic::float::{MODERATE, is_moderate};
 use crate::arithmetic::{DOUBLE, Double};
-use crate::engine::{FloatEngine, Inputs, Observed, Setup, float_engine};
-use crate::figures::{Accuracy, Finisher};
+use crate::engine::{Inputs, LaneEngine, Observed, Setup, lane_engine};
 use crate::model::{Model, Rates};
-use crate::task::Task;
+use crate::request::Task;
+use crate::solve::figures::{Accuracy, Finisher};
 use crate::{Method, Number, Precision, Solution};
 
 /// The promised bound on the relative error of raw and factorial moments, waits and workloads.
@@ -20,7 +20,7 @@ pub(crate) const MAX_LANES: usize = 8;
 /// Lanes multiply the memory, and pay only while their arrays stay near the caches.
 const LANES_BYTES: f64 = 64e6;
 
-pub(crate) fn uses_float_engine(task: &Task) -> bool {
+pub(crate) fn runs_in_f64(task: &Task) -> bool {
     task.options.method == Method::Fast && task.options.precision == Precision::Float
 }
 
@@ -29,12 +29,12 @@ pub(crate) fn fits_lanes(task: &Task) -> bool {
 }
 
 /// What an `f64` solve achieved.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Outcome {
-    AsPromised,
+    Failed,
     /// The figures lie within their stated bounds, which are wider than promised.
     Bounded,
-    Failed,
+    AsPromised,
 }
 
 /// Stores the bounds in `solution`, and compares them with the promises.
@@ -48,20 +48,21 @@ pub(crate) fn grade(accuracy: &Accuracy<f64>, solution: &mut Solution) -> Outcom
     }
 }
 
-/// Load some lanes, run, then finish each. After the first model nothing is allocated.
-pub(crate) struct FloatSolver {
-    engine: Box<dyn FloatEngine>,
+/// From models to solutions in `f64`: load some lanes, run, then finish each.
+/// After the first model nothing is allocated.
+pub(crate) struct F64Pipeline {
+    engine: Box<dyn LaneEngine>,
     setup: Setup<Double>,
     inputs: Vec<Inputs<f64>>,
     observed: Observed<f64>,
     finisher: Finisher<Double>,
 }
 
-impl FloatSolver {
+impl F64Pipeline {
     /// `None` if the task is for another method or arithmetic, or its order is beyond `f64` for any model.
     pub fn new(task: &Task, packed: bool) -> Option<Self> {
-        let engine: Box<dyn FloatEngine> =
-            (uses_float_engine(task) && task.degree <= MAX_DEGREE).then(|| float_engine(task, packed))?;
+        let engine: Box<dyn LaneEngine> =
+            (runs_in_f64(task) && task.degree <= MAX_DEGREE).then(|| lane_engine(task, packed))?;
         Some(Self {
             setup: Setup::new(DOUBLE, task.stations, task.degree),
             inputs: vec![Inputs::new(task.stations, task.degree, 0.0); engine.lanes()],
@@ -79,7 +80,7 @@ impl FloatSolver {
     /// Returns false, leaving the lane as it was, if `f64` cannot hold them.
     pub fn load(&mut self, lane: usize, model: &Model, rates: &[Rates<f64>], roundings: f64) -> bool {
         let inputs: &mut Inputs<f64> = &mut self.inputs[lane];
-        let fits: bool = model.fits_double
+        let fits = model.fits_double
             && self.setup.fill(model, rates, roundings, inputs).is_some()
             && inputs.values.iter().fold(true, |fits, value| fits & (*value < MODERATE));
         if fits {
@@ -127,7 +128,7 @@ pub(crate) fn is_clear_of_underflow(
 ) -> bool {
     let rate = |index: usize| *inputs.station(index).arrival_rate;
     let floor = |index: usize, power: usize| rate(index).max(1.0).powi(power as i32);
-    let has_work: bool = inputs.stations().any(|station| *station.load() > 0.0);
+    let has_work = inputs.stations().any(|station| *station.load() > 0.0);
     let marginals_are_clear = |index: usize| {
         let has_no_orbit: bool = task.options.epoch.empties_orbit(model, index);
         let mut least: f64 = 1.0 / MODERATE;

@@ -1,17 +1,20 @@
 //! Chooses the method and the arithmetic, and raises the precision when `f64` falls short.
 
+pub(crate) mod figures;
 mod float;
 mod precise;
+pub(crate) mod solution;
 
-pub(crate) use float::{FloatSolver, MAX_LANES, Outcome, PROMISE, fits_lanes, uses_float_engine};
-pub(crate) use precise::{LEAST_BITS, Solved, bits_to_start, goal_bits, solve_long};
+pub(crate) use float::{F64Pipeline, MAX_LANES, Outcome, PROMISE, fits_lanes, runs_in_f64};
+pub(crate) use precise::{LEAST_BITS, PreciseState, bits_to_start, goal_bits, solve_long};
 
 use crate::arithmetic::{DOUBLE, DOUBLE_BITS};
 use crate::engine::Setup;
-use crate::error::{Error, Result};
-use crate::figures::Finisher;
-use crate::task::{Task, Wanted};
-use crate::{Method, Model, Options, Precision, Solution, Warning, cost, paper};
+use crate::error::{Error, Remedy, Result};
+use crate::request::cost;
+use crate::request::{Task, Wanted};
+use crate::solve::figures::Finisher;
+use crate::{Method, Model, Options, Precision, Solution, Warning, paper};
 
 /// A worst-case bound can overstate the error ten-thousandfold. Above this, where the slack starts to
 /// hide digits that a reader would use, [`solve`] replaces it by a solve in long floats.
@@ -37,7 +40,7 @@ pub fn solve(model: &Model, options: &Options) -> Result<Solution> {
     let mut solver = Solver::new(model.station_count(), options)?;
     solver.solve(model)?;
     let Solver { task, solution, .. } = solver;
-    let is_loose: bool = solution.kernel.is_some()
+    let is_loose = solution.kernel.is_some()
         && solution.precision_bits == Some(DOUBLE_BITS)
         && solution.relative_error.to_f64() >= TIGHT_BOUND;
     if is_loose && cost::of_floats(task.stations, task.degree - 1, options, LEAST_BITS).work <= TIGHTENING_WORK {
@@ -64,7 +67,7 @@ pub fn solve(model: &Model, options: &Options) -> Result<Solution> {
 /// ```
 pub struct Solver {
     task: Task,
-    float: Option<FloatSolver>,
+    float: Option<F64Pipeline>,
     solution: Solution,
 }
 
@@ -72,7 +75,7 @@ impl Solver {
     /// Checks `options`, links the kernels and allocates the work space.
     pub fn new(stations: usize, options: &Options) -> Result<Self> {
         let task = Task::new(stations, options, Wanted::ALL)?;
-        let float: Option<FloatSolver> = FloatSolver::new(&task, false);
+        let float: Option<F64Pipeline> = F64Pipeline::new(&task, false);
         Ok(Self { task, float, solution: Solution::default() })
     }
 
@@ -115,11 +118,10 @@ pub(crate) fn solve_slowly(model: &Model, task: &Task) -> Result<Solution> {
 fn solve_by_paper(model: &Model, task: &Task) -> Result<Solution> {
     paper::check_applies(model)?;
     let beyond_double = || {
-        Error::Computation(
-            "the figures are beyond the range or the precision of \
-         f64, in which the paper's methods run; use --method fast"
-                .to_owned(),
-        )
+        Error::Computation(format!(
+            "the figures are beyond the range or the precision of f64, in which the paper's methods run; {}",
+            Remedy::FastMethod
+        ))
     };
     let inputs =
         Setup::inputs_of(&DOUBLE, model, task.degree).filter(|_| model.fits_double).ok_or_else(beyond_double)?;

@@ -7,11 +7,12 @@ use super::float::PROMISE;
 use crate::arithmetic::{Field, LARGEST_DECAY, Long, LongFloats, Rationals, Real, Scalar};
 use crate::engine::{Inputs, Observed, Observer, Runner, Setup, State, exact_state, long_state};
 use crate::error::{Error, Result};
-use crate::figures::{Accuracy, Finisher, Publish};
 use crate::model::Rates;
-use crate::number::{bits_for, log2};
-use crate::task::Task;
-use crate::{Model, Number, Precision, Solution, Warning, cost};
+use crate::number::bits_for;
+use crate::request::Task;
+use crate::request::cost;
+use crate::solve::figures::{Accuracy, Finisher, Publish};
+use crate::{Model, Number, Precision, Solution, Warning};
 
 /// Digits beyond those asked for, so that the last one is nearly always rounded correctly.
 const GUARD_DIGITS: usize = 6;
@@ -23,7 +24,7 @@ pub(crate) const LEAST_BITS: usize = 128;
 const MAX_STALLS: usize = 4;
 
 /// A model solved at its embedded epochs, from which figures can be drawn.
-pub(crate) struct Solved<A: Publish> {
+pub(crate) struct PreciseState<A: Publish> {
     pub rates: Vec<Rates<A::Value>>,
     pub inputs: Inputs<A::Value>,
     pub runner: Runner<A>,
@@ -32,7 +33,7 @@ pub(crate) struct Solved<A: Publish> {
     pub error: A::Value,
 }
 
-impl<A: Publish> Solved<A> {
+impl<A: Publish> PreciseState<A> {
     pub fn observe(&mut self, task: &Task) -> Observed<A::Value> {
         let mut observed: Observed<A::Value> = Observed::new(task, self.runner.ar.zero());
         let roundoff: A::Value = self.runner.ar.roundings(1.0);
@@ -59,7 +60,7 @@ impl<A: Publish> Solved<A> {
     }
 }
 
-impl Solved<Rationals> {
+impl PreciseState<Rationals> {
     pub fn exactly(model: &Model, task: &Task) -> Result<Self> {
         let inexact = || Error::Computation("the model has no exact form".to_owned());
         let rates: Vec<Rates<BigRational>> = model.rates_in(&Rationals).map_err(|_| inexact())?;
@@ -70,19 +71,20 @@ impl Solved<Rationals> {
     }
 }
 
-impl Solved<LongFloats> {
+impl PreciseState<LongFloats> {
     /// `None` if `bits` are too few to bound the error at all.
     pub fn in_bits(model: &Model, task: &Task, bits: usize) -> Option<Self> {
         let ar = LongFloats::new(bits);
         let rates: Vec<Rates<Long>> = model.rates_in(&ar).ok()?;
         let inputs: Inputs<Long> = Setup::inputs_with(&ar, model, &rates, task.degree)?;
         let (runner, state, error) = long_state(ar, &inputs, task);
+        // A tenth of the 10⁻³ up to which first-order bounds are used, as the figures add to it.
         (ar.approximate(&error) < 1e-4).then_some(Self { rates, inputs, runner, state, error })
     }
 }
 
 pub(super) fn solve_exactly(model: &Model, task: &Task) -> Result<Solution> {
-    Ok(Solved::exactly(model, task)?.figures(task).0)
+    Ok(PreciseState::exactly(model, task)?.figures(task).0)
 }
 
 /// The bits of a result that must be right.
@@ -93,24 +95,25 @@ pub(crate) fn goal_bits(precision: Precision) -> usize {
 /// The precision to try first: the goal, and what heavy traffic and rare sticking are known to cost.
 pub(crate) fn bits_to_start(model: &Model, degree: usize, precision: Precision) -> usize {
     let ar = LongFloats::new(64);
-    let exposures = model.stations.iter().filter_map(|station| Some(log2(&station.exposure()?)));
-    let loss: f64 = -(exposures.fold(0.0, f64::min) + log2(&ar.rational(&model.slack())));
+    let exposures = model.stations.iter().filter_map(|station| Some(LongFloats::log2(&station.exposure()?)));
+    let loss: f64 = -(exposures.fold(0.0, f64::min) + LongFloats::log2(&ar.rational(&model.slack())));
     (goal_bits(precision) + WORKING_BITS + loss as usize + model.moment_loss(degree)).max(LEAST_BITS)
 }
 
 /// Solves in long floats, raising the precision until every figure is as accurate as the task asks.
-pub(crate) fn solve_long(model: &Model, task: &Task) -> Result<(Solution, Solved<LongFloats>)> {
+pub(crate) fn solve_long(model: &Model, task: &Task) -> Result<(Solution, PreciseState<LongFloats>)> {
     let (digits, goal_bits) = (task.options.precision.digits(), goal_bits(task.options.precision));
     let mut bits: usize = bits_to_start(model, task.degree, task.options.precision);
     let mut stalls: usize = 0;
     loop {
+        // The digits whose estimate has these bits: log₁₀ 2 is 0.3, and the estimate adds 64.
         cost::check(
             task.stations,
             task.degree - 1,
             &task.options,
             Precision::Digits(bits.saturating_sub(64) * 3 / 10),
         )?;
-        let Some(mut solved) = Solved::in_bits(model, task, bits) else {
+        let Some(mut solved) = PreciseState::in_bits(model, task, bits) else {
             (stalls, bits) = (stalls + 1, 2 * bits);
             if stalls > MAX_STALLS {
                 return Err(Error::Computation(format!("the iteration did not converge, even with {} bits", bits / 2)));
@@ -118,8 +121,9 @@ pub(crate) fn solve_long(model: &Model, task: &Task) -> Result<(Solution, Solved
             continue;
         };
         let (mut solution, accuracy) = solved.figures(task);
-        let missing: f64 = log2(&accuracy.centred) + goal_bits as f64;
-        let keeps_promise: bool = digits.is_none() && log2(&accuracy.centred) < PROMISE.log2() - 10.0;
+        let missing = LongFloats::log2(&accuracy.centred) + goal_bits as f64;
+        // Ten bits inside the promise is all that a float run needs, even if its last digits are off.
+        let keeps_promise = digits.is_none() && LongFloats::log2(&accuracy.centred) < PROMISE.log2() - 10.0;
         if accuracy.is_bounded && (missing <= 0.0 || keeps_promise) {
             let ar: LongFloats = solved.runner.ar;
             // Publishing rounds once more: to half a unit of the last digit, or to an `f64`.
@@ -130,6 +134,7 @@ pub(crate) fn solve_long(model: &Model, task: &Task) -> Result<(Solution, Solved
             solution.warnings.extend(underflowed_orbit(model, task, &solution));
             return Ok((solution, solved));
         }
+        // The bound is proportional to the roundoff; 32 bits more cover a change in its other factor.
         bits = if accuracy.is_bounded { bits + missing as usize + 32 } else { 2 * bits };
     }
 }
@@ -137,9 +142,8 @@ pub(crate) fn solve_long(model: &Model, task: &Task) -> Result<(Solution, Solved
 fn underflowed_orbit(model: &Model, task: &Task, solution: &Solution) -> Option<Warning> {
     let index: usize = task.options.epoch.station()? - 1;
     let station = &model.stations[index];
-    let exposure: f64 = station.exposure()?.to_f64().value() * task.degree as f64;
-    let has_zero: bool =
-        solution.stations[index].orbit.factorial.iter().any(|moment| moment.log10() == f64::NEG_INFINITY);
+    let exposure = station.exposure()?.to_f64().value() * task.degree as f64;
+    let has_zero = solution.stations[index].orbit.factorial.iter().any(|moment| moment.log10() == f64::NEG_INFINITY);
     (has_zero && exposure >= LARGEST_DECAY && !station.arrival_rate.exact.is_zero())
         .then(|| Warning::OrbitUnderflow(model.label(index)))
 }

@@ -7,11 +7,11 @@ use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
 use crate::arithmetic::float::is_moderate;
-use crate::arithmetic::{DOUBLE, Field, LongFloats, Rationals, Scalar, lcm};
+use crate::arithmetic::{DOUBLE, Field, LongFloats, Rationals, Scalar, fraction, lcm};
 use crate::error::{Error, Result};
 use crate::limits::MAX_POINTS;
 use crate::number::DOUBLE_DIGITS;
-use crate::quantity::quote;
+use crate::number::quantity::quote;
 use crate::{Number, Path, Precision, Quantity};
 
 /// A parameter and its values, written `PATH=1,2,5`, `PATH=FROM:TO:COUNT` or `PATH=FROM:TO:COUNT:log`.
@@ -55,7 +55,7 @@ impl Axis {
             true => Ok((None, f64::INFINITY)),
             false => value.finite("value").map(|value| (Some(value.clone()), DOUBLE.rational(&value))),
         };
-        let values: Vec<_> = values.into_iter().map(|value| read(value.into())).collect::<Result<_>>()?;
+        let values: Vec<_> = values.into_iter().map(|value| read(value.into())).collect::<Result<_, _>>()?;
         Self::new(path, values.len() as u64, Values::List(values))
     }
 
@@ -67,7 +67,7 @@ impl Axis {
             .div(&Rationals.sub(&to, &from), &BigRational::from_integer(count.saturating_sub(1).max(1).into()));
         let denominator: BigInt = lcm(from.denom(), step.denom());
         let [first, step] = [from, step].map(|value| value.numer() * (&denominator / value.denom()));
-        let is_small: bool = [&first, &(&step * count), &denominator].iter().all(|value| value.bits() < 52);
+        let is_small = [&first, &(&step * count), &denominator].iter().all(|value| value.bits() < 52);
         let rounded = is_small.then(|| [&first, &step, &denominator].map(|value| value.to_f64().unwrap_or(f64::NAN)));
         Self::new(path, count, Values::Linear { first, step, denominator, rounded })
     }
@@ -117,7 +117,7 @@ impl Axis {
 
     /// The value for a row in `precision`, given its `rounded` form.
     pub(super) fn shown(&self, index: u64, rounded: f64, precision: Precision) -> Number {
-        let needs_more: bool = precision != Precision::Float || !rounded.is_normal();
+        let needs_more = precision != Precision::Float || !rounded.is_normal();
         let Some(value) = needs_more.then(|| self.exact(index)).flatten() else { return Number::Float(rounded) };
         let exact = Number::Exact(Box::new(value));
         match precision {
@@ -145,9 +145,7 @@ impl Axis {
     fn exact(&self, index: u64) -> Option<BigRational> {
         match &self.values {
             Values::List(values) => values[index as usize].0.clone(),
-            Values::Linear { first, step, denominator, .. } => {
-                Some(Rationals::fraction(&(first + step * index), denominator))
-            }
+            Values::Linear { first, step, denominator, .. } => Some(fraction(&(first + step * index), denominator)),
             Values::Logarithmic { ends, .. } if index == 0 || index + 1 == self.count => {
                 Some(ends[usize::from(index > 0)].clone())
             }

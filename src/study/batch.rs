@@ -5,9 +5,11 @@ use std::fmt;
 
 use rayon::prelude::*;
 
+use super::Metric;
 use super::worker::{Crew, Job, chunk_len, solve_alone};
 use crate::error::{Error, Result};
-use crate::task::{Task, Wanted};
+use crate::request::{Task, Wanted};
+use crate::solve::Outcome;
 use crate::{Model, Options, Solution};
 
 /// Sizes whose solvers are kept between calls, which bounds the memory of a long stream.
@@ -27,13 +29,21 @@ const KEPT_SIZES: usize = 16;
 /// ```
 pub struct Batch {
     options: Options,
+    wanted: Wanted,
     crews: BTreeMap<usize, Crew>,
 }
 
 impl Batch {
     /// A batch that solves every model with `options`.
     pub fn new(options: &Options) -> Self {
-        Self { options: options.clone(), crews: BTreeMap::new() }
+        Self { options: options.clone(), wanted: Wanted::ALL, crews: BTreeMap::new() }
+    }
+
+    /// A batch that computes only what `metrics` need, at their order. Read its solutions through
+    /// [`Column::value`](crate::Column::value), since their other figures may be left empty.
+    pub fn of_metrics(metrics: &[Metric], options: &Options) -> Self {
+        let (options, wanted) = Metric::request(metrics, options);
+        Self { options, wanted, crews: BTreeMap::new() }
     }
 
     /// One result for each model, in order. None depends on the other models or on the threads.
@@ -60,7 +70,7 @@ impl Batch {
             if self.crews.len() == KEPT_SIZES {
                 self.crews.pop_last();
             }
-            self.crews.insert(stations, Crew::new(Task::new(stations, &self.options, Wanted::ALL)?));
+            self.crews.insert(stations, Crew::new(Task::new(stations, &self.options, self.wanted)?));
         }
         Ok(&self.crews[&stations])
     }
@@ -73,6 +83,7 @@ fn solve_chunk(crew: &Crew, chunk: &[(usize, &Model)]) -> Vec<(usize, Result<Sol
             worker.solve(
                 &crew.task,
                 group.len(),
+                Outcome::AsPromised,
                 |lane| Job::of(group[lane].1, &crew.task),
                 |lane, solution| {
                     let (place, model) = group[lane];

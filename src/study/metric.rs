@@ -4,10 +4,11 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::error::{Error, Result};
-use crate::keyword::{Spellings, recognise};
-use crate::quantity::quote;
-use crate::task::Wanted;
-use crate::{Number, Solution};
+use crate::limits::MAX_ORDER;
+use crate::model::keyword::{Spellings, recognise};
+use crate::number::quantity::quote;
+use crate::request::Wanted;
+use crate::{Number, Options, Remedy, Solution};
 
 /// A figure for each station, or each pair. Those of counts are of the total count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -87,14 +88,36 @@ impl Metric {
         }
     }
 
-    pub(super) fn wanted(metrics: &[Self]) -> Wanted {
+    /// `asked`, or if that is empty the raw moments up to `order` and the mean wait. An `order` below
+    /// what a metric needs is refused.
+    pub fn or_default(asked: &[Self], order: Option<usize>) -> Result<Vec<Self>> {
+        if let Some(order) = order {
+            if !(1..=MAX_ORDER).contains(&order) {
+                return Err(Error::Request(format!("the order must be from 1 to {MAX_ORDER}, not {order}")));
+            }
+            if let Some(metric) = asked.iter().find(|metric| metric.order() > order) {
+                return Err(Error::Request(format!(
+                    "{metric} needs order {}, above order {order}; {}",
+                    metric.order(),
+                    Remedy::NoOrder
+                )));
+            }
+        }
+        let default = [Self::Mean].into_iter().chain((2..=order.unwrap_or(1)).map(Self::Raw)).chain([Self::MeanWait]);
+        Ok(if asked.is_empty() { default.collect() } else { asked.to_vec() })
+    }
+
+    /// `options` cut down to what `metrics` need.
+    pub(super) fn request(metrics: &[Self], options: &Options) -> (Options, Wanted) {
         let any = |test: fn(&Self) -> bool| metrics.iter().any(test);
-        Wanted {
+        let order = metrics.iter().map(|metric| metric.order()).fold(1, usize::max);
+        let wanted = Wanted {
             centred: any(|metric| metric.order() > 1 && !matches!(metric, Self::Raw(_))),
             covariance: any(|metric| matches!(metric, Self::Correlation | Self::CorrelationOf(..))),
             approximation: any(|metric| *metric == Self::ApproximateWait),
             ..Wanted::default()
-        }
+        };
+        (Options { order, joint: Vec::new(), ..options.clone() }, wanted)
     }
 }
 
@@ -104,7 +127,7 @@ impl FromStr for Metric {
     fn from_str(text: &str) -> Result<Self> {
         let (name, numbers) = text.split_once(':').map_or((text, None), |(name, numbers)| (name, Some(numbers)));
         if name.contains(',') {
-            return Err(Error::Request(format!("{} names several metrics; give --metric once for each", quote(text))));
+            return Err(Error::Request(format!("{} names several metrics; {}", quote(text), Remedy::SeparateMetrics)));
         }
         let name: &str = recognise(name, NAMES, "metric").map_err(Error::Request)?;
         let numbers: Vec<usize> =

@@ -10,3 +10,4 @@ pub use axis::Axis;
 pub use batch::Batch;
 pub use metric::{Column, Metric};
 pub use sweep::{Row, Sweep};
+pub(crate) use worker::{Job, Worker};

@@ -11,9 +11,10 @@ use crate::arithmetic::float::is_moderate;
 use crate::error::{Error, Result};
 use crate::limits::MAX_POINTS;
 use crate::model::Rates;
-use crate::options::Reporter;
-use crate::task::Task;
-use crate::{Method, Model, Number, Options, Solution, Warning, paper};
+use crate::request::Reporter;
+use crate::request::Task;
+use crate::solve::Outcome;
+use crate::{Method, Model, Number, Options, Precision, Solution, Warning, paper};
 
 /// Chunks that each thread solves between two hand-overs of rows, at which threads may idle.
 const CHUNKS_PER_THREAD: u64 = 32;
@@ -87,8 +88,9 @@ pub struct Sweep {
 impl Sweep {
     /// Checks everything that does not depend on the point. The order is that which `metrics` need.
     pub fn new(model: &Model, axes: Vec<Axis>, metrics: &[Metric], options: &Options) -> Result<Self> {
-        let order: Option<usize> = metrics.iter().map(|metric| metric.order()).max().filter(|_| !axes.is_empty());
-        let order: usize = order.ok_or_else(|| Error::Request("a sweep needs an axis and a metric".to_owned()))?;
+        if axes.is_empty() || metrics.is_empty() {
+            return Err(Error::Request("a sweep needs an axis and a metric".to_owned()));
+        }
         for (index, axis) in axes.iter().enumerate() {
             if let Some(earlier) = axes[..index].iter().find(|earlier| earlier.path().conflicts_with(axis.path())) {
                 return Err(Error::Request(format!(
@@ -104,11 +106,8 @@ impl Sweep {
             .filter(|&points| points <= MAX_POINTS);
         let points: u64 =
             points.ok_or_else(|| Error::Limit(format!("the grid has more points than the limit of {MAX_POINTS}")))?;
-        let task = Task::new(
-            model.station_count(),
-            &Options { order, joint: Vec::new(), ..options.clone() },
-            Metric::wanted(metrics),
-        )?;
+        let (needed, wanted) = Metric::request(metrics, options);
+        let task = Task::new(model.station_count(), &needed, wanted)?;
         let mut columns: Vec<Column> = Vec::new();
         for metric in metrics {
             columns.extend(metric.columns(model.station_count())?);
@@ -146,6 +145,11 @@ impl Sweep {
         &self.axes
     }
 
+    /// The arithmetic of its rows.
+    pub fn precision(&self) -> Precision {
+        self.crew.task.options.precision
+    }
+
     /// The columns: each metric for each station or pair.
     pub fn columns(&self) -> &[Column] {
         &self.columns
@@ -153,7 +157,7 @@ impl Sweep {
 
     /// Gives `take` every row in order, until it fails. Memory does not grow with the grid.
     pub fn try_for_each<E: Send>(&self, mut take: impl FnMut(Row) -> Result<(), E> + Send) -> Result<(), E> {
-        let chunk: u64 = chunk_len(&self.crew.task) as u64;
+        let chunk = chunk_len(&self.crew.task) as u64;
         let block: u64 = chunk * rayon::current_num_threads() as u64 * if chunk > 1 { CHUNKS_PER_THREAD } else { 1 };
         let mut ready: Vec<Chunk> = Vec::new();
         for start in (0..self.points + block).step_by(block as usize) {
@@ -221,7 +225,7 @@ impl Sweep {
         let prepare = |(point, rates): (u64, &mut Vec<Rates<f64>>)| {
             rates.clone_from_slice(&self.model.rates);
             let mut roundings: Option<f64> = Some(1.0);
-            let row: usize = chunk.points.len();
+            let row = chunk.points.len();
             chunk.points.resize_with(row + self.axes.len(), Number::default);
             for (setting, axis, index) in self.settings_at(point) {
                 let value: f64 = axis.rounded(index);
@@ -237,7 +241,7 @@ impl Sweep {
             Ok(roundings) => Some(Job { model: &self.model, rates: &rates[lane], roundings: *roundings }),
             Err(model) => Job::of((**model).as_ref().ok()?, task),
         };
-        worker.solve(task, prepared.len(), job, |lane, solution| match solution {
+        worker.solve(task, prepared.len(), Outcome::AsPromised, job, |lane, solution| match solution {
             Some(solution) => self.record(Ok(solution), chunk),
             None => self.record(
                 self.model_at(points.start + lane as u64).and_then(|model| solve_alone(&model, task)).as_ref(),

@@ -4,8 +4,8 @@ use std::sync::{Mutex, PoisonError};
 
 use crate::error::Result;
 use crate::model::Rates;
-use crate::solve::{FloatSolver, MAX_LANES, Outcome, fits_lanes, solve_slowly, uses_float_engine};
-use crate::task::Task;
+use crate::request::Task;
+use crate::solve::{F64Pipeline, MAX_LANES, Outcome, fits_lanes, runs_in_f64, solve_slowly};
 use crate::{Model, Solution};
 
 /// The estimated work of one thread's share: long enough to hide the hand-over, and short enough
@@ -14,7 +14,7 @@ const CHUNK_WORK: f64 = 3e7;
 
 /// How many models a thread takes at a time.
 pub(super) fn chunk_len(task: &Task) -> usize {
-    if !uses_float_engine(task) || !fits_lanes(task) {
+    if !runs_in_f64(task) || !fits_lanes(task) {
         return 1;
     }
     MAX_LANES * ((CHUNK_WORK / task.float_cost().work) as usize / MAX_LANES).clamp(1, 4)
@@ -22,7 +22,7 @@ pub(super) fn chunk_len(task: &Task) -> usize {
 
 /// What the `f64` engine needs of a model: its shapes, and rates within `roundings` of the true ones.
 #[derive(Clone, Copy)]
-pub(super) struct Job<'a> {
+pub(crate) struct Job<'a> {
     pub model: &'a Model,
     pub rates: &'a [Rates<f64>],
     pub roundings: f64,
@@ -35,22 +35,27 @@ impl<'a> Job<'a> {
     }
 }
 
-pub(super) struct Worker {
-    float: Option<FloatSolver>,
+pub(crate) struct Worker {
+    float: Option<F64Pipeline>,
     solution: Solution,
 }
 
 impl Worker {
+    pub fn new(task: &Task) -> Self {
+        Self { float: F64Pipeline::new(task, fits_lanes(task)), solution: Solution::default() }
+    }
+
     pub fn lanes(&self) -> usize {
-        self.float.as_ref().map_or(1, FloatSolver::lanes)
+        self.float.as_ref().map_or(1, F64Pipeline::lanes)
     }
 
     /// Solves `job(0)` to `job(count − 1)` together, for `count` up to [`Worker::lanes`]. `take` gets
-    /// each solution in turn, or `None` where [`solve_alone`] must take over.
+    /// each solution in turn, or `None` where `f64` did worse than `least`.
     pub fn solve<'a>(
         &mut self,
         task: &Task,
         count: usize,
+        least: Outcome,
         job: impl Fn(usize) -> Option<Job<'a>>,
         mut take: impl FnMut(usize, Option<&Solution>),
     ) {
@@ -65,9 +70,8 @@ impl Worker {
             float.run(task);
         }
         for (lane, job) in loaded[..count].iter().enumerate() {
-            let is_solved: bool = job.is_some_and(|job| {
-                float.finish(lane, task, job.model, job.rates, &mut self.solution) == Outcome::AsPromised
-            });
+            let is_solved =
+                job.is_some_and(|job| float.finish(lane, task, job.model, job.rates, &mut self.solution) >= least);
             take(lane, is_solved.then_some(&self.solution));
         }
     }
@@ -95,10 +99,7 @@ impl Crew {
     pub fn with_worker<R>(&self, work: impl FnOnce(&mut Worker) -> R) -> R {
         let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
         let spare: Option<Worker> = idle().pop();
-        let mut worker: Worker = spare.unwrap_or_else(|| Worker {
-            float: FloatSolver::new(&self.task, fits_lanes(&self.task)),
-            solution: Solution::default(),
-        });
+        let mut worker: Worker = spare.unwrap_or_else(|| Worker::new(&self.task));
         let result: R = work(&mut worker);
         idle().push(worker);
         result

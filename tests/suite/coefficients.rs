@@ -47,7 +47,7 @@ fn values_match_the_definitions() {
         + &station(&[("arrival_rate", "'3/7'"), times[0], times[1]])
         + &station(&[("arrival_rate", "2")]);
     let all = gluepoll::coefficients(&model(&file), &Options::new().order(ORDER).precision(Precision::Exact)).unwrap();
-    assert_eq!(all.len(), 3 * PER_STATION);
+    assert_eq!([all.len(), all.iter().filter(|entry| entry.station == 2).count()], [3 * PER_STATION, PER_STATION]);
     for entry in all.iter().filter(|entry| entry.station == 2) {
         assert_eq!(entry.value.as_exact(), Some(&by_definition(entry.family, entry.m, &entry.powers)), "{entry:?}");
     }

@@ -75,7 +75,10 @@ fn every_help_has_an_example_that_runs() {
         .lines()
         .take_while(|line| !line.is_empty())
         .filter(|line| !line.starts_with("   "));
-    for name in listed.map(|line| line.split_whitespace().next().unwrap()).filter(|name| *name != "help").chain([""]) {
+    let names =
+        Vec::from_iter(listed.map(|line| line.split_whitespace().next().unwrap()).filter(|name| *name != "help"));
+    assert!(names.len() >= 12, "{names:?}");
+    for name in names.into_iter().chain([""]) {
         let help = gluepoll(&format!("{name} --help"), "").output();
         let example = help.split("Example:\n").nth(1).unwrap().trim();
         assert!(example.starts_with(&format!("gluepoll {name}")));
@@ -94,6 +97,7 @@ fn the_shown_model_file_solves() {
 
 #[test]
 fn links_lead_somewhere() {
+    let mut links = 0;
     for (path, page) in pages() {
         for target in page
             .split("](")
@@ -102,6 +106,8 @@ fn links_lead_somewhere() {
             .filter(|target| target.contains(['.', '/']))
         {
             assert!(path.with_file_name(target).exists(), "{}: {target}", path.display());
+            links += 1;
         }
     }
+    assert!(links > 20);
 }

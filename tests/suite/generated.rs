@@ -1,4 +1,4 @@
-//! The generator, and the committed samples of its output.
+//! The generator, and the committed sample of its output.
 
 use gluepoll::kernel::{Arithmetic, Kernel, KernelFn, KernelSet, KernelSource};
 use gluepoll::{KernelKind, Method, Options, Precision};
@@ -6,12 +6,11 @@ use gluepoll_codegen::{GenerateError, Size, generate};
 
 use crate::common::*;
 
-mod one_station {
-    include!("../../generated/stations_1_order_2.rs");
-}
-
-mod three_stations {
-    include!("../../generated/stations_3_order_1.rs");
+// Generated code must not depend on the names around it.
+mod nine_stations {
+    #[allow(dead_code)]
+    type Result = ();
+    include!("../../generated/stations_9_order_1.rs");
 }
 
 fn source(sizes: &str) -> Result<String, GenerateError> {
@@ -19,26 +18,30 @@ fn source(sizes: &str) -> Result<String, GenerateError> {
 }
 
 #[test]
-fn the_samples_are_fresh() {
-    for (stations, order) in [(1, 2), (3, 1)] {
-        let command = format!("generate --stations {stations} --order {order}");
-        let path = format!("generated/stations_{stations}_order_{order}.rs");
-        let is_fresh = gluepoll(&command, "").output() == std::fs::read_to_string(&path).unwrap();
-        assert!(is_fresh, "run: cargo run -- {command} --output {path}");
+fn the_sample_is_fresh() {
+    let (command, path) = ("generate --stations 9 --order 1", "generated/stations_9_order_1.rs");
+    let is_fresh = gluepoll(command, "").output() == std::fs::read_to_string(path).unwrap();
+    assert!(is_fresh, "run: cargo run -- {command} --output {path}");
+}
+
+#[test]
+fn the_sample_solves_a_size_that_is_not_built_in() {
+    let ring = model(&station(&[("arrival_rate", "0.05"), ("glue", "{ dist = 'exp', mean = 2 }")]).repeat(9));
+    let by_paper = solve(&ring, &Options::new().order(1).method(Method::Direct));
+    for precision in [Precision::Float, Precision::Exact] {
+        let options = Options::new().order(1).precision(precision);
+        let solution = nine_stations::solve(&ring, &options).unwrap();
+        assert_eq!(
+            [solution.kernel, solve(&ring, &options).kernel],
+            [Some(KernelKind::Generated), Some(KernelKind::Table)]
+        );
+        assert!(gap(&solution, &by_paper) < 1e-12);
     }
 }
 
 #[test]
-fn the_samples_solve_in_floats_and_exactly() {
-    let vacation = model(&station(&[("glue", "{ dist = 'exp', mean = 2 }")]));
-    let table2 = example("table2");
-    let by_paper = |model, order| solve(model, &Options::new().order(order).method(Method::Direct));
-    for precision in [Precision::Float, Precision::Exact] {
-        let options = |order| Options::new().order(order).precision(precision);
-        assert!(gap(&one_station::solve(&vacation, &options(2)).unwrap(), &by_paper(&vacation, 2)) < 1e-12);
-        assert!(gap(&three_stations::solve(&table2, &options(1)).unwrap(), &by_paper(&table2, 1)) < 1e-12);
-    }
-    assert_eq!(three_stations::KERNELS.sizes(), [(3, 1)]);
+fn generated_code_names_no_field_of_a_kernel() {
+    assert!(!source("2x2").unwrap().contains("Kernel::"));
 }
 
 /// Claims nine stations, and panics when its kernels are used.

@@ -1,6 +1,7 @@
 //! What users rely on, through the public interface and the binary. One crate keeps the build short.
 
 mod accuracy;
+mod architecture;
 mod coefficients;
 mod command_line;
 mod common;
@@ -16,6 +17,8 @@ mod paper_tables;
 mod properties;
 mod random;
 mod reference;
+mod released;
+mod reports;
 mod robustness;
 mod simulation;
 mod studies;

@@ -38,6 +38,7 @@ fn cost_after(model: &Model, glue: &[f64], changes: &[(usize, f64)], objective: 
 
 #[test]
 fn no_small_feasible_move_lowers_the_cost() {
+    let mut tried = 0;
     for seed in 0..32 {
         let model = Random::new(seed, 2.0).model(3 + seed as usize % 3, Glue::Any, 0.9);
         let (objective, has_total) = ([Objective::Exact, Objective::Approximate][seed as usize % 2], seed & 2 > 0);
@@ -63,9 +64,11 @@ fn no_small_feasible_move_lowers_the_cost() {
                     cost_after(&optimum.model, glue, &changes, objective) >= cost * (1.0 - 1e-9),
                     "seed {seed}: {changes:?}"
                 );
+                tried += 1;
             }
         }
     }
+    assert_eq!(tried, 200);
 }
 
 #[test]

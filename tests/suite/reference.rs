@@ -30,6 +30,7 @@ pub fn decimal(value: &Value) -> BigRational {
 }
 
 fn compare(flags: &str, plain_tolerance: &str, centred_tolerance: &str) {
+    let mut compared = 0;
     for (name, case) in cases() {
         for (epoch, figures) in case["figures"].as_object().unwrap() {
             let answer = gluepoll(
@@ -45,9 +46,11 @@ fn compare(flags: &str, plain_tolerance: &str, centred_tolerance: &str) {
                     (decimal(got) - decimal(want)).abs() <= tolerance * decimal(want).abs(),
                     "{name} {epoch} {pointer}: {got}, not {want}"
                 );
+                compared += 1;
             }
         }
     }
+    assert!(compared > 200, "{compared}");
 }
 
 #[test]

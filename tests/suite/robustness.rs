@@ -1,10 +1,14 @@
 //! Seeded property tests: no text makes the reader or an option parser panic.
 
-use gluepoll::{Axis, EXAMPLES, Epoch, Error, Metric, Model, Options, Path, Sweep};
+use std::cell::Cell;
+use std::fmt::Debug;
+use std::str::FromStr;
+
+use gluepoll::{Axis, EXAMPLES, Epoch, Error, Metric, Model, Options, Path, Row, Sweep};
 use gluepoll_codegen::Size;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
-use proptest::test_runner::RngSeed;
+use proptest::test_runner::{RngSeed, TestRunner};
 
 use crate::common::*;
 
@@ -86,71 +90,112 @@ fn valid_number() -> impl Strategy<Value = &'static str> {
     prop_oneof![4 => select(&["1", "2", "0.5", "7", "1e-30", "1e30", "1e-200"][..]), 1 => select(NUMBERS)]
 }
 
-fn config(cases: u32) -> ProptestConfig {
-    ProptestConfig { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() }
+/// Runs `check` on seeded cases, and returns the share for which it says that it reached its assertions.
+fn share_reached<S: Strategy>(cases: u32, strategy: S, check: impl Fn(S::Value) -> bool) -> f64 {
+    let config = ProptestConfig { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() };
+    let reached = Cell::new(0);
+    let count = |value| {
+        reached.set(reached.get() + u32::from(check(value)));
+        Ok(())
+    };
+    TestRunner::new(config).run(&strategy, count).unwrap();
+    f64::from(reached.get()) / f64::from(cases)
 }
 
-/// A result, or an error whose excerpt can be shown.
-fn check_reading(bytes: &[u8]) {
-    if let Err(Error::Model(error)) = Model::from_bytes(bytes) {
-        assert!(!error.message.is_empty() && error.location.is_none_or(|place| place.text.get(place.span).is_some()));
-    }
-}
-
-proptest! {
-    #![proptest_config(config(6000))]
-
-    #[test]
-    fn damaged_files_are_read_or_refused(which: Index, at: Index, cut in 0..6usize, insert in soup(), noise in prop::collection::vec(any::<u8>(), 0..40)) {
-        let json = include_str!("../../examples/batch.jsonl").lines();
-        let mut bytes = which.get(&Vec::from_iter(EXAMPLES.iter().map(|example| example.source).chain(json))).as_bytes().to_vec();
-        let start = at.index(bytes.len());
-        bytes.splice(start..(start + cut).min(bytes.len()), insert.bytes());
-        check_reading(&bytes);
-        check_reading(&noise);
-    }
-
-    #[test]
-    fn options_are_refused_or_survive_printing(text in soup()) {
-        fn round_trips<T: std::str::FromStr + ToString + PartialEq>(text: &str) -> bool {
-            text.parse::<T>().ok().is_none_or(|value| value.to_string().parse().ok() == Some(value))
+/// Whether the bytes are a model, which must then survive writing. An error's excerpt must be showable.
+fn is_read(bytes: &[u8]) -> bool {
+    match Model::from_bytes(bytes) {
+        Ok(read) => assert_eq!(model(&read.to_toml()), read),
+        Err(Error::Model(error)) => {
+            assert!(
+                !error.message.is_empty() && error.location.is_none_or(|place| place.text.get(place.span).is_some())
+            );
+            return false;
         }
-        prop_assert!(round_trips::<Epoch>(&text) && round_trips::<Metric>(&text) && round_trips::<Path>(&text) && round_trips::<Size>(&text));
-        prop_assert!(text.parse::<Axis>().is_err() || text.contains('='));
+        Err(other) => panic!("{other}"),
     }
+    true
 }
 
-proptest! {
-    #![proptest_config(config(500))]
+#[test]
+fn damaged_files_are_read_or_refused() {
+    let json = include_str!("../../examples/batch.jsonl").lines();
+    let files = select(Vec::from_iter(EXAMPLES.iter().map(|example| example.source).chain(json)));
+    let read = share_reached(6000, (files, any::<Index>(), 0..6usize, soup()), |(file, at, cut, insert)| {
+        let (mut bytes, start) = (file.as_bytes().to_vec(), at.index(file.len()));
+        bytes.splice(start..(start + cut).min(file.len()), insert.bytes());
+        is_read(&bytes)
+    });
+    assert!((0.05..0.95).contains(&read), "{read}");
+    assert_eq!(share_reached(6000, prop::collection::vec(any::<u8>(), 0..40), |noise| is_read(&noise)), 0.0);
+}
 
-    #[test]
-    fn any_range_is_refused_or_gives_a_row_for_each_point(
-        path in select(&["load", "glue.mean", "station.2.glue.shape", "nu", "switchover", "weight"][..]),
-        from in select(NUMBERS),
-        to in select(NUMBERS),
-        tail in select(&[":1", ":3", ":3:log", ":0", ""][..]),
-    ) {
-        let Ok(axis) = format!("{path}={from}{}{to}{tail}", if tail.is_empty() { ',' } else { ':' }).parse::<Axis>() else { return Ok(()) };
+/// One of `forms` with numbers for its `#`, in either case, and now and then with rubbish after it.
+fn survives_printing<T: FromStr + ToString + PartialEq + Debug>(forms: &'static str) {
+    let number = || select(&["1", "2", " 3", "17", "0", "-1"][..]);
+    let tail = prop_oneof![3 => Just(String::new()), 1 => soup()];
+    let texts = (select(Vec::from_iter(forms.split(' '))), number(), number(), any::<bool>(), tail);
+    let parsed = share_reached(3000, texts, |(form, first, second, shouts, tail)| {
+        let text = form.replacen('#', first, 1).replace('#', second) + &tail;
+        let Ok(value) = if shouts { text.to_uppercase() } else { text }.parse::<T>() else { return false };
+        assert_eq!(value.to_string().parse().ok(), Some(value));
+        true
+    });
+    assert!((0.3..0.95).contains(&parsed), "{forms}: {parsed}");
+}
+
+#[test]
+fn options_are_refused_or_survive_printing() {
+    survives_printing::<Epoch>("any glue:# glue-start:# visit:# visit_start:# switchover:# switchover-start:#");
+    survives_printing::<Metric>(
+        "mean variance scv skewness kurtosis raw:# correlation correlation:#,# mean-wait approximate_wait",
+    );
+    survives_printing::<Path>("load nu lambda weight glue service.scv station.#.glue.mean stations.#.switch_over.rate");
+    survives_printing::<Size>("#x# #×#");
+}
+
+#[test]
+fn any_range_is_refused_or_gives_a_row_for_each_point() {
+    let paths = select(&["load", "glue.mean", "station.2.glue.shape", "nu", "switchover", "weight"][..]);
+    let ranges = (paths, select(NUMBERS), select(NUMBERS), select(&[":1", ":3", ":3:log", ":0", ""][..]));
+    let swept = share_reached(800, ranges, |(path, from, to, tail)| {
+        let text = format!("{path}={from}{}{to}{tail}", if tail.is_empty() { ',' } else { ':' });
+        let Ok(axis) = text.parse::<Axis>() else { return false };
         let (points, mut rows) = (axis.count(), 0);
-        Sweep::new(&example("switch"), vec![axis], &[Metric::Scv], &Options::new()).unwrap().try_for_each(|row| {
+        let sweep = Sweep::new(&example("switch"), vec![axis], &[Metric::Scv], &Options::new()).unwrap();
+        let check = |row: Row| {
             rows += 1;
-            prop_assert!(!matches!(row.error, Some(Error::Computation(_))), "{:?}", row.error);
-            prop_assert!(row.values.iter().flatten().all(|value| !value.to_f64().is_nan()));
-            Ok(())
-        })?;
-        prop_assert_eq!(rows, points);
-    }
+            assert!(!matches!(row.error, Some(Error::Computation(_))), "{:?}", row.error);
+            assert!(row.values.iter().flatten().all(|value| !value.to_f64().is_nan()));
+            Ok::<(), ()>(())
+        };
+        sweep.try_for_each(check).unwrap();
+        assert_eq!(rows, points);
+        true
+    });
+    assert!(swept > 0.2, "{swept}");
+}
 
-    #[test]
-    fn wild_models_are_refused_or_satisfy_the_conservation_law(service in time(), switchover in time(), glue in time(), rate in valid_number()) {
-        let wild = station(&[("service", &service), ("switchover", &switchover), ("glue", &glue), ("retrial_rate", &format!("'{rate}'"))]);
-        let Ok(model) = Model::parse(&(wild + &station(&[]))).and_then(|model| model.set("load", 0.6)) else { return Ok(()) };
-        match gluepoll::solve(&model, &Options::new()) {
-            Ok(solution) => {
-                let share = |station: &gluepoll::StationSolution| 10_f64.powf(station.load.log10() + station.mean_wait.log10() - solution.conservation_law.log10());
-                prop_assert!((solution.stations.iter().map(share).sum::<f64>() - 1.0).abs() < 1e-8);
-            }
-            Err(error) => prop_assert!(!matches!(error, Error::Computation(_)), "{error}"),
-        }
-    }
+#[test]
+fn wild_models_are_refused_or_satisfy_the_conservation_law() {
+    let solved = share_reached(1000, (time(), time(), time(), valid_number()), |(service, switchover, glue, rate)| {
+        let wild = station(&[
+            ("service", &service),
+            ("switchover", &switchover),
+            ("glue", &glue),
+            ("retrial_rate", &format!("'{rate}'")),
+        ]);
+        let Ok(model) = Model::parse(&(wild + &station(&[]))).and_then(|model| model.set("load", 0.6)) else {
+            return false;
+        };
+        let outcome = gluepoll::solve(&model, &Options::new());
+        assert!(!matches!(outcome, Err(Error::Computation(_))), "{outcome:?}");
+        let Ok(solution) = outcome else { return false };
+        let share = |station: &gluepoll::StationSolution| {
+            10_f64.powf(station.load.log10() + station.mean_wait.log10() - solution.conservation_law.log10())
+        };
+        assert!((solution.stations.iter().map(share).sum::<f64>() - 1.0).abs() < 1e-8);
+        true
+    });
+    assert!(solved > 0.1, "{solved}");
 }

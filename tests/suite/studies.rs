@@ -37,7 +37,7 @@ fn every_row_equals_solve_at_its_point() {
         ("table1", &["glue=1,2"], Options::new().precision(Precision::Digits(25)), 2),
     ] {
         let (sweep, rows) = sweep(&example(name), axes, metrics, &options);
-        assert_eq!(rows.len(), points);
+        assert!(rows.len() == points && 2 * rows.iter().filter(|row| row.2.is_none()).count() > points, "{axes:?}");
         for (point, values, error) in rows {
             let mut settings = sweep.axes().iter().zip(&point);
             let model = settings.try_fold(example(name), |model, (axis, value)| {
@@ -96,7 +96,7 @@ fn every_instruction_set_matches_the_scalar_path_lane_by_lane() {
     models[6] = model(&station(&[("arrival_rate", "1e60"), ("service", "1e-61"), ("switchover", "1e60")]).repeat(2));
     models[9] = models[9].set("load", 2).unwrap();
     for set in InstructionSet::available() {
-        let options = Options::new().order(3).instruction_set(set);
+        let (options, mut compared) = (Options::new().order(3).instruction_set(set), 0);
         for (model, packed) in models.iter().zip(Batch::new(&options).solve(&models)) {
             let alone = |options: &Options| Solver::new(model.station_count(), options).unwrap().solve(model).cloned();
             assert_eq!(packed, alone(&options), "{set:?}");
@@ -107,8 +107,10 @@ fn every_instruction_set_matches_the_scalar_path_lane_by_lane() {
                     (waits(&packed)[0], packed.relative_error.to_f64() + portable.relative_error.to_f64());
                 assert_close(wait, waits(&portable)[0], bound);
                 assert!(wait > 1e50 || gap(&packed, &portable) <= bound);
+                compared += 1;
             }
         }
+        assert_eq!(compared, models.len() - 1);
     }
 }
 

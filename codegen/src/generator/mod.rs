@@ -96,7 +96,7 @@ pub fn build(sizes: &str, file: &str) -> Result<(), GenerateError> {
 
 /// Refuses what is too large even to expand: each unknown and each step weight costs an operation.
 fn is_plainly_too_large(size: Size) -> bool {
-    let order: f64 = size.order() as f64;
+    let order = size.order() as f64;
     order.powi(3) / 6.0 > MAX_OPERATIONS as f64
         || layout::monomial_count(size.stations(), size.order() + 1) > MAX_OPERATIONS as f64
 }

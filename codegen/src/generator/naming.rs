@@ -6,6 +6,27 @@ use crate::layout::{self, Families};
 use crate::monomials::Monomials;
 use crate::{Kernel, Window};
 
+/// What a generated file says of its names.
+pub(super) const LEGEND: &str = "\
+Station j has the variable vⱼ = λⱼ(zⱼ − 1). At the visited station, v is its own variable, y marks
+its glued customers, R is the sum of the other stations' variables, and Λ = v + R. A glue period of
+length G leaves a customer in orbit with probability p.
+
+b_n, s_n, zeta_n        The coefficient of xⁿ in b = λ(E[exp xB] − 1), s = E[exp xS] and ζ.
+delta_m_n, gamma_m_n,   The coefficient of xⁿ in Δₘ, Γₘ and ηₘ.
+eta_m_n
+g_a_m_n                 E[pᵃ (1 − p)ᵐ Gⁿ] / n!.
+glue_a_m_j_n            The weight with which a glue period turns vᵃ⁺ᵐ into vᵃ yᵐ⁺ʲ Rⁿ: a customers
+                        stay, m stick, j arrive here and n elsewhere. So `glue_0_0_1_0` is E[G].
+k_a_b_n                 The weight with which vᵃ becomes vᵇ Rⁿ between two glue starts.
+x_…, next_…             In a module `stations_N`, a term of the series at this glue start and the next:
+                        one exponent for each station, the own one first. Beyond 12 stations, the
+                        station of each factor, counting from 0.
+x_a_n, z_a_n, psi_a_n   Elsewhere, the coefficient of vᵃ Rⁿ at the glue's start, at the visit's end,
+                        and in an integral over time.
+h_a_n_m                 The coefficient of vᵃ Rⁿ yᵐ at the visit's start.
+t…                      An intermediate result.";
+
 /// An array that a kernel reads or writes.
 #[derive(Default)]
 pub(super) struct Array {

@@ -27,7 +27,7 @@ pub(super) struct Schedule {
 
 /// Splits `program` evenly. The steps record in an order with short lifetimes, so it is kept.
 pub(super) fn schedule(program: &Program) -> Schedule {
-    let total: usize = program.operations.len();
+    let total = program.operations.len();
     let count: usize = total.div_ceil(OPERATION_BUDGET).max(1);
     let share: usize = total.div_ceil(count).max(1);
     let reads: Vec<BTreeSet<u32>> = (0..count)

@@ -67,7 +67,7 @@ pub(super) fn part_body(expansion: &Expansion, part: &Part) -> ([bool; 3], Token
     for &operand in operands {
         if let Operand::Input(array, index) = operand {
             let (name, index) = (names.of(operand), number(index as usize));
-            let source: Ident = format_ident!("{}", names.arrays[usize::from(array)].name);
+            let source = format_ident!("{}", names.arrays[usize::from(array)].name);
             body.extend(quote!(let #name = &#source[#index];));
             used[usize::from(array)] = true;
         }

@@ -61,7 +61,7 @@ fn horner_in_others<A: Arithmetic, F: Fn(&A, usize, A::Value) -> A::Value + Sync
     terms: impl Fn(usize, usize) -> F,
 ) {
     // Up to degree 2 the level below is short, and a rotation moves terms only a little way.
-    let scattered: bool = degree > 2;
+    let scattered = degree > 2;
     ar.vectorize(
         #[inline(always)]
         || {

@@ -4,11 +4,12 @@ use super::Objective;
 use crate::arithmetic::{DOUBLE, Double};
 use crate::engine::{Inputs, Setup};
 use crate::error::Result;
-use crate::figures::approximate_waits;
 use crate::model::Rates;
-use crate::options::Reporter;
-use crate::solve::{FloatSolver, Outcome, Solver, fits_lanes};
-use crate::task::{Task, Wanted};
+use crate::request::Reporter;
+use crate::request::{Task, Wanted};
+use crate::solve::figures::approximate_waits;
+use crate::solve::{Outcome, Solver};
+use crate::study::{Job, Worker};
 use crate::{Model, Options, Precision, Solution};
 
 /// The error bound up to which a cost in `f64` is used. Bounds are wide in heavy traffic, and where a
@@ -36,7 +37,11 @@ fn for_mean_waits(options: &Options) -> Options {
 
 pub(super) fn exact_waits(model: &Model, options: &Options) -> Result<Vec<f64>> {
     let mut solver = Solver::new(model.station_count(), &for_mean_waits(options))?;
-    Ok(solver.solve(model)?.stations.iter().map(|station| station.mean_wait.to_f64()).collect())
+    Ok(mean_waits(solver.solve(model)?).collect())
+}
+
+fn mean_waits(solution: &Solution) -> impl Iterator<Item = f64> {
+    solution.stations.iter().map(|station| station.mean_wait.to_f64())
 }
 
 pub(super) struct Problem {
@@ -87,8 +92,13 @@ impl Problem {
         Model::from_checked(stations)
     }
 
+    fn cost_in_full(&self, glue: &[f64], options: &Options) -> Result<f64> {
+        let waits: Vec<f64> = exact_waits(&self.model_with(glue)?, &options.clone().precision(IN_FULL))?;
+        Ok(weighted(&self.model, waits.into_iter()))
+    }
+
     pub fn evaluator(&self, tolerance: Tolerance) -> Evaluator<'_> {
-        let exact = self.task.as_ref().and_then(|task| Some((task, FloatSolver::new(task, fits_lanes(task))?)));
+        let exact = self.task.as_ref().map(|task| (task, Worker::new(task)));
         Evaluator {
             rates: vec![self.model.rates.clone(); exact.as_ref().map_or(1, |exact| exact.1.lanes())],
             exact,
@@ -114,7 +124,7 @@ pub(super) struct Evaluator<'a> {
     problem: &'a Problem,
     /// One set for each lane.
     rates: Vec<Vec<Rates<f64>>>,
-    exact: Option<(&'a Task, FloatSolver)>,
+    exact: Option<(&'a Task, Worker)>,
     tolerance: Tolerance,
     setup: Setup<Double>,
     inputs: Inputs<f64>,
@@ -128,34 +138,25 @@ impl Evaluator<'_> {
     /// The costs of the designs `glue(0)` to `glue(count − 1)`, several to a register.
     pub fn costs(&mut self, count: usize, glue: impl Fn(usize) -> Vec<f64>) -> Result<Vec<f64>> {
         let Problem { model, variables, .. } = self.problem;
-        let (mut costs, mut solution): (Vec<f64>, Solution) = (Vec::with_capacity(count), Solution::default());
+        let mut costs: Vec<Result<f64>> = Vec::with_capacity(count);
         while costs.len() < count {
             let designs: Vec<Vec<f64>> = (costs.len()..count).take(self.rates.len()).map(&glue).collect();
             for (rates, design) in self.rates.iter_mut().zip(&designs) {
                 variables.iter().zip(design).for_each(|(&index, &mean)| rates[index].mean_glue = mean);
             }
-            let Some((task, solver)) = &mut self.exact else {
-                costs.push(self.approximate_cost(&designs[0])?);
+            let Some((task, worker)) = &mut self.exact else {
+                costs.push(self.approximate_cost(&designs[0]));
                 continue;
             };
-            let loaded: Vec<bool> =
-                (0..designs.len()).map(|lane| solver.load(lane, model, &self.rates[lane], 1.0)).collect();
-            solver.run(task);
-            for (lane, design) in designs.iter().enumerate() {
-                let is_solved: bool = loaded[lane]
-                    && solver.finish(lane, task, model, &self.rates[lane], &mut solution) != Outcome::Failed;
-                costs.push(if is_solved && solution.relative_error.to_f64() <= self.tolerance.0 {
-                    weighted(model, solution.stations.iter().map(|station| station.mean_wait.to_f64()))
-                } else {
-                    weighted(
-                        model,
-                        exact_waits(&self.problem.model_with(design)?, &task.options.clone().precision(IN_FULL))?
-                            .into_iter(),
-                    )
+            let job = |lane: usize| Some(Job { model, rates: &self.rates[lane], roundings: 1.0 });
+            worker.solve(task, designs.len(), Outcome::Bounded, job, |lane, solution| {
+                costs.push(match solution.filter(|solution| solution.relative_error.to_f64() <= self.tolerance.0) {
+                    Some(solution) => Ok(weighted(model, mean_waits(solution))),
+                    None => self.problem.cost_in_full(&designs[lane], &task.options),
                 });
-            }
+            });
         }
-        Ok(costs)
+        costs.into_iter().collect()
     }
 
     fn approximate_cost(&mut self, glue: &[f64]) -> Result<f64> {

@@ -50,7 +50,7 @@ pub(super) fn allocate(problem: &Problem, total: f64) -> Result<Vec<f64>> {
     };
     let gaining: Vec<usize> =
         problem.variables.iter().copied().filter(|&index| log_gain(index, total).is_some()).collect();
-    let share: f64 = total / problem.variables.len() as f64;
+    let share = total / problem.variables.len() as f64;
     if gaining.is_empty() {
         return Ok(vec![share; problem.variables.len()]);
     }

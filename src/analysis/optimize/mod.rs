@@ -14,7 +14,7 @@ use self::search::{Minimum, Region};
 use crate::arithmetic::float::is_moderate;
 use crate::arithmetic::{DOUBLE, Scalar};
 use crate::error::{Error, Result};
-use crate::options::Reporter;
+use crate::request::Reporter;
 use crate::{Distribution, Model, Number, Options, Quantity};
 
 /// Costs closer than this are taken for the same minimum.
@@ -68,11 +68,7 @@ impl OptimizeOptions {
 
     /// Takes the limits on memory and work, the kernels and the progress callback from `options`.
     pub fn resources(self, options: &Options) -> Self {
-        let Options { kernel, kernels, instruction_set, max_memory, max_work, progress, .. } = options.clone();
-        Self {
-            solver: Options { kernel, kernels, instruction_set, max_memory, max_work, progress, ..Options::new() },
-            ..self
-        }
+        Self { solver: options.resources(), ..self }
     }
 }
 
@@ -96,6 +92,8 @@ pub struct Design {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Optimum {
+    /// Whose waits were minimised.
+    pub objective: Objective,
     /// The model as given; `None` if it could not be solved before its glue was made deterministic.
     pub before: Option<Design>,
     /// The best design found.
@@ -137,7 +135,7 @@ pub fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optimum> {
         None => lagrange::allocate_best_total(&problem)?,
     };
     let region = Region::new(&problem, total, &paper_optimum);
-    let is_global: bool = total.is_some()
+    let is_global = total.is_some()
         && (problem.variables.len() == 1 || options.deterministic && options.objective == Objective::Approximate);
     let Search { mut best, starts, agreeing_starts } = match is_global {
         true => Search {
@@ -163,6 +161,7 @@ pub fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optimum> {
     }
     let best_model: Model = problem.model_with(&best.glue)?;
     Ok(Optimum {
+        objective: options.objective,
         before: design(model, options).ok(),
         after: design(&best_model, options)?,
         model: best_model,

@@ -38,7 +38,7 @@ pub(super) struct Region {
 
 impl Region {
     pub fn new(problem: &Problem, total: Option<f64>, typical: &[f64]) -> Self {
-        let mean: f64 = typical.iter().sum::<f64>() / typical.len() as f64;
+        let mean = typical.iter().sum::<f64>() / typical.len() as f64;
         let scale =
             |&index: &usize| problem.model.rates[index].retrial_rate.map_or(mean, |rate| mean.min(rate.recip()));
         let scales: Vec<f64> = problem.variables.iter().map(scale).collect();

@@ -5,10 +5,10 @@ use gluepoll_codegen::layout;
 use crate::Model;
 use crate::engine::{Lap, Runner};
 use crate::error::Result;
-use crate::figures::{Publish, approximate_waits};
 use crate::paper::{Equations, ScaledMoments};
-use crate::solve::Solved;
-use crate::task::Task;
+use crate::request::Task;
+use crate::solve::PreciseState;
+use crate::solve::figures::{Publish, approximate_waits};
 
 /// How many equalities were tried, and the largest relative gap among them.
 pub(super) struct Gaps<A: Publish> {
@@ -33,28 +33,25 @@ impl<A: Publish> Gaps<A> {
 }
 
 /// Each station's step, from index tables, must turn its series into that of the next station.
-pub(super) fn fixed_point<A: Publish>(solved: &Solved<A>) -> Gaps<A> {
-    let Solved { runner, state, .. } = solved;
+pub(super) fn fixed_point<A: Publish>(solved: &PreciseState<A>) -> Gaps<A> {
+    let PreciseState { runner, state, .. } = solved;
     let (ar, mut gaps) = (&runner.ar, Gaps::new(&runner.ar));
     let mut tables = Runner::native(ar.clone(), runner.monomials.clone(), runner.degree, None);
-    let lap: Lap<A> = Lap::new(&tables);
-    for (station, (series, weights)) in state.series.iter().zip(&state.weights.step).enumerate() {
+    let mut lap = Lap::new(&tables);
+    for (station, (series, step)) in state.series.iter().zip(&state.weights.steps).enumerate() {
+        let next: &[A::Value] = &state.series[(station + 1) % state.series.len()];
         for degree in 0..=runner.degree {
-            let block = runner.monomials.block(degree);
-            let (mut kept, mut gained) = (tables.zeros(block.len()), tables.zeros(block.len()));
-            tables.run(&lap.transfer[degree], weights, &series[block.clone()], &mut kept);
-            tables.run(&lap.inflow[degree], weights, series, &mut gained);
-            for ((kept, gained), next) in
-                kept.iter().zip(&gained).zip(&state.series[(station + 1) % state.series.len()][block])
+            for (stepped, next) in
+                lap.advance(&mut tables, step, degree, series).iter().zip(&next[runner.monomials.block(degree)])
             {
-                gaps.compare(&ar.add(kept, gained), next);
+                gaps.compare(stepped, next);
             }
         }
     }
     gaps
 }
 
-pub(super) fn same_series<A: Publish>(solved: &Solved<A>, twin: &Solved<A>) -> Gaps<A> {
+pub(super) fn same_series<A: Publish>(solved: &PreciseState<A>, twin: &PreciseState<A>) -> Gaps<A> {
     let mut gaps = Gaps::new(&solved.runner.ar);
     for (term, twin_term) in solved.state.series.iter().flatten().zip(twin.state.series.iter().flatten()) {
         gaps.compare(term, twin_term);
@@ -62,7 +59,7 @@ pub(super) fn same_series<A: Publish>(solved: &Solved<A>, twin: &Solved<A>) -> G
     gaps
 }
 
-pub(super) fn conservation_law<A: Publish>(solved: &mut Solved<A>, task: &Task) -> Gaps<A> {
+pub(super) fn conservation_law<A: Publish>(solved: &mut PreciseState<A>, task: &Task) -> Gaps<A> {
     let mut waits: Vec<A::Value> = solved.observe(task).mean_wait;
     let (ar, mut gaps) = (&solved.runner.ar, Gaps::new(&solved.runner.ar));
     let weighted: A::Value = solved
@@ -75,7 +72,7 @@ pub(super) fn conservation_law<A: Publish>(solved: &mut Solved<A>, task: &Task) 
 }
 
 /// The gaps in the paper's recurrence, and in its closed forms for degrees 0 and 1.
-pub(super) fn paper_equations<A: Publish>(model: &Model, solved: &Solved<A>) -> Result<[Gaps<A>; 2]> {
+pub(super) fn paper_equations<A: Publish>(model: &Model, solved: &PreciseState<A>) -> Result<[Gaps<A>; 2]> {
     let (ar, top) = (&solved.runner.ar, solved.runner.degree);
     let equations = Equations::new(ar.clone(), model, &solved.rates, solved.inputs.unit(), top)?;
     let phi: ScaledMoments<A::Value> = scaled_moments(&equations, solved);
@@ -99,7 +96,7 @@ pub(super) fn paper_equations<A: Publish>(model: &Model, solved: &Solved<A>) -> 
 }
 
 /// The paper's Φ, times the constant of the series: γΦ is the series at the end of the glue period.
-fn scaled_moments<A: Publish>(equations: &Equations<A>, solved: &Solved<A>) -> ScaledMoments<A::Value> {
+fn scaled_moments<A: Publish>(equations: &Equations<A>, solved: &PreciseState<A>) -> ScaledMoments<A::Value> {
     let Equations { ar, tuples, stations, multinomials, .. } = equations;
     let (monomials, count) = (&solved.runner.monomials, stations.len());
     let mut phi: ScaledMoments<A::Value> = vec![Vec::new(); solved.runner.degree + 1];

@@ -7,9 +7,9 @@ mod tests;
 
 use crate::arithmetic::{Arithmetic, Field, Rationals};
 use crate::error::{Error, Result};
-use crate::figures::Publish;
-use crate::solve::{FloatSolver, Outcome, Solved, solve_long};
-use crate::task::{Task, Wanted};
+use crate::request::{Task, Wanted};
+use crate::solve::figures::Publish;
+use crate::solve::{F64Pipeline, Outcome, PreciseState, solve_long};
 use crate::{KernelKind, Method, Model, Options, Precision, Solution, paper};
 
 /// The digits to which a model that is not rational is checked, unless more are asked for.
@@ -43,6 +43,8 @@ pub struct Check {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Verification {
+    /// The highest order of moment that was checked.
+    pub order: usize,
     /// [`Precision::Exact`], or the digits to which identities had to hold.
     pub precision: Precision,
     /// The checks.
@@ -68,7 +70,7 @@ impl Verification {
 /// ```
 pub fn verify(model: &Model, options: &Options) -> Result<Verification> {
     model.check_stable()?;
-    let options: Options = options.clone().method(Method::Fast);
+    let (order, options) = (options.order, options.clone().method(Method::Fast));
     let precision: Precision = match options.precision {
         Precision::Float if model.check_solvable(options.order, Precision::Exact).is_ok() => Precision::Exact,
         Precision::Exact => Precision::Exact,
@@ -89,18 +91,18 @@ pub fn verify(model: &Model, options: &Options) -> Result<Verification> {
         let tolerance = ar.div(&ar.one(), &ar.power(&ar.count(10), digits));
         Evidence { model, task: precise, solved, twin, tolerance, reference, float }.check()?
     } else {
-        let mut solved = Solved::exactly(model, &precise)?;
-        let twin = by_tables.map(|task| Solved::exactly(model, &task)).transpose()?;
+        let mut solved = PreciseState::exactly(model, &precise)?;
+        let twin = by_tables.map(|task| PreciseState::exactly(model, &task)).transpose()?;
         let reference: Solution = solved.figures(&precise).0;
         Evidence { model, task: precise, solved, twin, tolerance: Rationals.zero(), reference, float }.check()?
     };
-    Ok(Verification { precision, checks, right_digits })
+    Ok(Verification { order, precision, checks, right_digits })
 }
 
 /// The answer of `f64` itself wherever that has a bound, even one too wide for [`solve`](crate::solve()).
 fn float_answer(model: &Model, task: &Task) -> Result<Solution> {
     let mut solution = Solution::default();
-    match FloatSolver::new(task, false).map(|mut solver| solver.solve(task, model, &mut solution)) {
+    match F64Pipeline::new(task, false).map(|mut solver| solver.solve(task, model, &mut solution)) {
         Some(Outcome::AsPromised | Outcome::Bounded) => Ok(solution),
         _ => crate::solve(model, &task.options),
     }
@@ -110,9 +112,9 @@ fn float_answer(model: &Model, task: &Task) -> Result<Solution> {
 struct Evidence<'a, A: Publish> {
     model: &'a Model,
     task: Task,
-    solved: Solved<A>,
+    solved: PreciseState<A>,
     /// The same by the table path, if `solved` is by generated kernels.
-    twin: Option<Solved<A>>,
+    twin: Option<PreciseState<A>>,
     /// The relative gap that an identity may have.
     tolerance: A::Value,
     /// The figures of `solved`.
@@ -124,7 +126,7 @@ impl<A: Publish> Evidence<'_, A> {
     fn check(&mut self) -> Result<(Vec<Check>, usize)> {
         let (ar, tolerance) = (self.solved.runner.ar.clone(), self.tolerance.clone());
         let judge = |name: &'static str, what: &str, gaps: identities::Gaps<A>| {
-            let failed: bool = ar.exceeds(&gaps.worst, &tolerance);
+            let failed: bool = ar.above(&gaps.worst, &tolerance);
             let finding: String = match ar.is_zero(&gaps.worst) && ar.bits().is_none() {
                 true => "exactly".to_owned(),
                 false => format!(
@@ -133,7 +135,7 @@ impl<A: Publish> Evidence<'_, A> {
                     ar.publish(&gaps.worst, None).rounded(2)
                 ),
             };
-            let detail: String = format!("{what}: {} of them, satisfied {finding}", gaps.count);
+            let detail = format!("{what}: {} of them, satisfied {finding}", gaps.count);
             Check { name, verdict: if failed { Verdict::Failed } else { Verdict::Passed }, detail }
         };
         let skip = |name: &'static str, detail: String| Check { name, verdict: Verdict::NotApplicable, detail };
@@ -147,8 +149,7 @@ impl<A: Publish> Evidence<'_, A> {
                 checks.push(judge("paper-first-moments", "the paper's first-moment formulas", first_moments));
             }
             Err(Error::Unsupported { station, .. }) => {
-                let reason: String =
-                    format!("the paper needs exponential glue, retrials and arrivals, unlike {station}");
+                let reason = format!("the paper needs exponential glue, retrials and arrivals, unlike {station}");
                 checks.extend(["paper-recurrence", "paper-first-moments"].map(|name| skip(name, reason.clone())));
             }
             Err(other) => return Err(other),

@@ -1,7 +1,7 @@
 //! The floating-point answer against the precise one.
 
 use super::{Check, Verdict};
-use crate::arithmetic::{Arithmetic, DOUBLE_BITS, Field, Long, LongFloats, Real, Scalar};
+use crate::arithmetic::{Arithmetic, DOUBLE_BITS, Field, Long, LongFloats, Masks, Real};
 use crate::{Moments, Number, Solution};
 
 fn counts(solution: &Solution) -> impl Iterator<Item = &Moments> {
@@ -46,10 +46,10 @@ pub(super) fn float_bound(float: &Solution, reference: &Solution) -> (Check, usi
         &worst(&mut centred_figures(float).zip(centred_figures(reference)), ar.zero()),
         &worst(&mut correlations(float).zip(correlations(reference)), ar.one()),
     );
-    let holds: bool = !ar.exceeds(&plain, &float.relative_error.to_long(&ar))
-        && !ar.exceeds(&centred, &float.centred_error.to_long(&ar));
+    let holds =
+        !ar.above(&plain, &float.relative_error.to_long(&ar)) && !ar.above(&centred, &float.centred_error.to_long(&ar));
     let (plain, centred) = (Number::nearest(&plain), Number::nearest(&centred));
-    let right_digits: usize = (-plain.log10()).clamp(0.0, 16.0) as usize;
+    let right_digits = (-plain.log10()).clamp(0.0, 16.0) as usize;
     let raised: String = float
         .precision_bits
         .filter(|&bits| bits > DOUBLE_BITS)

@@ -7,10 +7,10 @@ fn failures_after(corrupt: impl FnOnce(&mut Evidence<Rationals>)) -> Vec<&'stati
     let model = crate::example("table2").unwrap();
     let task = |options: Options| Task { keeps_everything: true, ..Task::new(3, &options, Wanted::ALL).unwrap() };
     let exact = task(Options::new().precision(Precision::Exact));
-    let mut solved = Solved::exactly(&model, &exact).unwrap();
+    let mut solved = PreciseState::exactly(&model, &exact).unwrap();
     let mut evidence = Evidence {
         model: &model,
-        twin: Some(Solved::exactly(&model, &task(exact.options.clone().kernel(KernelKind::Table))).unwrap()),
+        twin: Some(PreciseState::exactly(&model, &task(exact.options.clone().kernel(KernelKind::Table))).unwrap()),
         reference: solved.figures(&exact).0,
         float: float_answer(&model, &task(Options::new())).unwrap(),
         tolerance: Rationals.zero(),

@@ -1,4 +1,4 @@
-//! One module for each command: its arguments, its work and its report.
+//! One module for each command: its arguments, and its calls into the library.
 
 pub mod approximate;
 pub mod batch;
@@ -6,11 +6,7 @@ pub mod coefficients;
 pub mod optimize;
 pub mod simulate;
 pub mod solve;
-mod study;
+
 pub mod sweep;
 pub mod tools;
 pub mod verify;
-
-fn comma_separated(numbers: &[usize]) -> String {
-    numbers.iter().map(usize::to_string).collect::<Vec<String>>().join(",")
-}

@@ -3,16 +3,15 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use clap::{Args, CommandFactory};
+use clap::Args;
 use gluepoll::EXAMPLES;
 use gluepoll::kernel::KernelSet;
+use gluepoll::report::Report;
 use gluepoll_codegen::{GenerateError, Size};
-use serde_json::{Value, json};
 
-use crate::arguments::{Cli, ReportArguments};
 use crate::failure::Failure;
+use crate::flags::ReportArguments;
 use crate::output::Output;
-use crate::report::{Block, Report, Table};
 
 fn write_all(path: Option<&Path>, bytes: &[u8]) -> Result<(), Failure> {
     let mut output = Output::open(path, None)?;
@@ -41,32 +40,7 @@ pub fn generate(arguments: &Generate) -> Result<(), Failure> {
 }
 
 pub fn kernels(arguments: &ReportArguments) -> Result<(), Failure> {
-    arguments.printer(None)?.print(&Sizes(KernelSet::built_in().sizes()))
-}
-
-struct Sizes(&'static [(usize, usize)]);
-
-impl Report for Sizes {
-    fn blocks(&self) -> Vec<Block> {
-        vec![
-            Block::Table("Compiled solvers, each up to its order".to_owned(), self.records()),
-            Block::note(
-                "Other sizes run from index tables. To compile more, build with GLUEPOLL_KERNELS=STATIONSxORDER.",
-            ),
-        ]
-    }
-
-    fn json(&self) -> Value {
-        json!({"kernels": self.0.iter().map(|(stations, order)| json!({"stations": stations, "order": order})).collect::<Value>()})
-    }
-
-    fn records(&self) -> Table {
-        let rows = self
-            .0
-            .iter()
-            .map(|(stations, order)| vec![format!("{stations}x{order}").into(), stations.into(), order.into()]);
-        Table::new(["size", "stations", "order"], rows)
-    }
+    arguments.printer(None)?.print(&Report::kernels(KernelSet::built_in()))
 }
 
 #[derive(Args)]
@@ -89,8 +63,8 @@ pub struct Completions {
     shell: clap_complete::Shell,
 }
 
-pub fn completions(arguments: &Completions) -> Result<(), Failure> {
+pub fn completions(arguments: &Completions, mut command: clap::Command) -> Result<(), Failure> {
     let mut script: Vec<u8> = Vec::new();
-    clap_complete::generate(arguments.shell, &mut Cli::command(), "gluepoll", &mut script);
+    clap_complete::generate(arguments.shell, &mut command, "gluepoll", &mut script);
     write_all(None, &script)
 }

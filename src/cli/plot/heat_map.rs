@@ -43,7 +43,7 @@ pub(super) fn draw(area: &Area, across: &Grid, up: &Grid, series: &Series) -> Dr
         area.margin(10, 0, 0, 0).titled(&format!("{}: {}", series.name, quantity(series.metric)), (FONT, 17))?;
     let (map, bar) = area.split_horizontally(MAP_WIDTH);
     let plain: Range<f64> = extent(series.values.iter().copied());
-    let is_logarithmic: bool = plain.start > 0.0 && plain.end > WIDE_RATIO * plain.start;
+    let is_logarithmic = plain.start > 0.0 && plain.end > WIDE_RATIO * plain.start;
     let shade = |value: f64| if is_logarithmic { value.log10() } else { value };
     let range: Range<f64> = shade(plain.start)..shade(plain.end);
     let key_label = |shade: &f64| {

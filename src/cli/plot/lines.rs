@@ -43,7 +43,7 @@ pub(super) fn draw(area: &Area, grid: &Grid, group: &[Series]) -> Drawn {
         draw_chart(&chart, across, grid, group)?;
     }
     for (index, series) in group.iter().enumerate() {
-        let height: i32 = 30 + (LEGEND_ROW as usize * index) as i32;
+        let height = 30 + (LEGEND_ROW as usize * index) as i32;
         let (style, dash) = stroke(index);
         DashedLineSeries::new([(0, height), (36, height)], dash.unwrap_or(36), 4, style)
             .into_iter()
@@ -55,7 +55,7 @@ pub(super) fn draw(area: &Area, grid: &Grid, group: &[Series]) -> Drawn {
 
 /// When the colours run out they return with ever shorter dashes.
 fn stroke(index: usize) -> (ShapeStyle, Option<u32>) {
-    let round: u32 = (index / COLOURS.len()) as u32;
+    let round = (index / COLOURS.len()) as u32;
     (COLOURS[index % COLOURS.len()].stroke_width(2), 14_u32.checked_div(round))
 }
 

@@ -4,12 +4,12 @@ mod heat_map;
 mod lines;
 mod scale;
 
+use gluepoll::report::plain;
 use gluepoll::{Axis, Column, Metric, Number, Row, Sweep};
 use plotters::coord::Shift;
 use plotters::prelude::{DrawingArea, DrawingAreaErrorKind, IntoDrawingArea, SVGBackend, WHITE};
 
 use crate::failure::Failure;
-use crate::text;
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
@@ -72,7 +72,7 @@ fn series_name(column: &Column, names: &[String]) -> String {
     let name = |number: usize| {
         let name: &str = &names[number - 1];
         let start: String = name.chars().take(MAX_NAME_CHARACTERS).collect();
-        text::plain(&start) + if start.len() < name.len() { "…" } else { "" }
+        plain(&start) + if start.len() < name.len() { "…" } else { "" }
     };
     let is_numbered = |number: usize| names[number - 1] == number.to_string();
     match column.other {

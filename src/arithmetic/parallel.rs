@@ -1,0 +1,22 @@
+//! Sharing one loop among the threads.
+
+use rayon::prelude::*;
+
+use super::Arithmetic;
+
+/// Splits `out` among the threads when each gets at least `least` terms.
+#[inline(always)]
+pub(super) fn fill_in_parallel<A: Arithmetic + Sync>(
+    ar: &A,
+    least: usize,
+    out: &mut [A::Value],
+    body: impl Fn(&A, usize, &mut [A::Value]) + Sync,
+) {
+    if out.len() < 2 * least || rayon::current_num_threads() == 1 {
+        return body(ar, 0, out);
+    }
+    let share: usize = out.len().div_ceil(rayon::current_num_threads()).max(least);
+    out.par_chunks_mut(share)
+        .enumerate()
+        .for_each(|(index, part)| super::vectorized!(ar, { body(ar, index * share, part) }));
+}

@@ -1,0 +1,34 @@
+//! Divisors of whole numbers of any length.
+
+use dashu_int::ops::Gcd;
+use dashu_int::{IBig, UBig};
+use num_bigint::{BigInt, BigUint, Sign};
+use num_rational::BigRational;
+use num_traits::{One, Signed, ToPrimitive};
+
+pub(super) fn to_dashu(value: &BigInt) -> IBig {
+    let magnitude = IBig::from(UBig::from_le_bytes(&value.magnitude().to_bytes_le()));
+    if value.is_negative() { -magnitude } else { magnitude }
+}
+
+/// The greatest common divisor, of numbers that are not both zero. `num-bigint` takes it a bit at
+/// a time; Lehmer's algorithm in `dashu-int`, which the long floats bring along, a word at a time.
+pub(super) fn gcd(a: &BigInt, b: &BigInt) -> BigInt {
+    if a.magnitude().is_one() || b.magnitude().is_one() {
+        return BigInt::one();
+    }
+    if let (Some(a), Some(b)) = (a.magnitude().to_u128(), b.magnitude().to_u128()) {
+        return num_integer::gcd(a, b).into();
+    }
+    BigInt::from_biguint(Sign::Plus, BigUint::from_bytes_le(&to_dashu(a).gcd(to_dashu(b)).to_le_bytes()))
+}
+
+pub(crate) fn lcm(a: &BigInt, b: &BigInt) -> BigInt {
+    a * (b / gcd(a, b))
+}
+
+/// `numerator / denominator` in lowest terms, for a positive denominator.
+pub(crate) fn fraction(numerator: &BigInt, denominator: &BigInt) -> BigRational {
+    let common: BigInt = gcd(numerator, denominator);
+    BigRational::new_raw(numerator / &common, denominator / &common)
+}

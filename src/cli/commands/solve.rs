@@ -1,0 +1,32 @@
+//! `gluepoll solve`.
+
+use clap::Args;
+use gluepoll::report::Report;
+use gluepoll::{Model, Options, Solution};
+
+use crate::failure::{Failure, warn};
+use crate::flags::{JointArguments, ModelArguments, ReportArguments, SolverArguments};
+
+#[derive(Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    model: ModelArguments,
+    /// The highest order of moment
+    #[arg(long, value_name = "K", default_value_t = 2)]
+    order: usize,
+    #[command(flatten)]
+    joint: JointArguments,
+    #[command(flatten)]
+    report: ReportArguments,
+    #[command(flatten)]
+    solver: SolverArguments,
+}
+
+pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let model: Model = arguments.model.read()?;
+    let printer = arguments.report.printer(Some(&arguments.model.model))?;
+    let options: Options = arguments.joint.add_to(arguments.solver.start()?.order(arguments.order));
+    let solution: Solution = gluepoll::solve(&model, &options)?;
+    solution.warnings.iter().for_each(warn);
+    printer.print(&Report::solution(&model, &solution))
+}

@@ -1,0 +1,186 @@
+//! The options that several commands share.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum, value_parser};
+use gluepoll::report::Format;
+use gluepoll::{Epoch, KernelKind, Method, Options, Precision};
+
+use crate::failure::Failure;
+use crate::progress;
+
+#[derive(Args)]
+pub struct ModelArguments {
+    /// A model file in TOML or JSON, or - for standard input
+    pub model: PathBuf,
+    #[command(flatten)]
+    pub settings: Settings,
+}
+
+#[derive(Args)]
+pub struct Settings {
+    /// Change a parameter, such as glue.mean=2, station.2.retrial_rate=0.5 or load=0.9
+    #[arg(long = "set", value_name = "PATH=VALUE", value_parser = parse_setting)]
+    pub changes: Vec<(gluepoll::Path, String)>,
+}
+
+fn parse_setting(text: &str) -> Result<(gluepoll::Path, String), String> {
+    let (path, value) = text.split_once('=').ok_or("write PATH=VALUE, such as glue.mean=2")?;
+    Ok((path.parse().map_err(|error: gluepoll::Error| error.to_string())?, value.to_owned()))
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum FormatChoice {
+    Table,
+    Json,
+    Csv,
+    Latex,
+}
+
+#[derive(Args)]
+pub struct ReportArguments {
+    /// How to print the results [default: table; for sweep, csv; for batch, json or with --metric csv]
+    #[arg(long, ignore_case = true)]
+    format: Option<FormatChoice>,
+    /// Write the results to this file, which is replaced whole or not at all
+    #[arg(long, value_name = "PATH")]
+    pub output: Option<PathBuf>,
+}
+
+impl ReportArguments {
+    pub fn format(&self) -> Option<Format> {
+        self.format.map(|choice| match choice {
+            FormatChoice::Table => Format::Table,
+            FormatChoice::Json => Format::Json,
+            FormatChoice::Csv => Format::Csv,
+            FormatChoice::Latex => Format::Latex,
+        })
+    }
+}
+
+#[derive(Args)]
+pub struct PrecisionArguments {
+    /// Compute fractions in lowest terms
+    #[arg(long, conflicts_with = "digits")]
+    exact: bool,
+    /// Compute this many significant digits, all of them right
+    #[arg(long, value_name = "D")]
+    digits: Option<usize>,
+}
+
+impl PrecisionArguments {
+    pub fn get(&self) -> Precision {
+        self.digits.map_or(if self.exact { Precision::Exact } else { Precision::Float }, Precision::Digits)
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Resources")]
+pub struct Resources {
+    /// The threads to use [default: one for each core]
+    #[arg(long, value_name = "T", value_parser = value_parser!(u16).range(1..=MAX_THREADS))]
+    threads: Option<u16>,
+    /// Refuse a run whose estimated memory is above this many gigabytes
+    #[arg(long, value_name = "GB", default_value_t = Options::DEFAULT_MAX_MEMORY / 1e9, value_parser = parse_limit)]
+    max_memory: f64,
+    /// Refuse a run whose estimated work is above this many floating-point operations
+    #[arg(long, value_name = "OPERATIONS", default_value = format!("{:e}", Options::DEFAULT_MAX_WORK), value_parser = parse_limit)]
+    max_work: f64,
+}
+
+fn parse_limit(text: &str) -> Result<f64, &'static str> {
+    text.trim().parse().ok().filter(|limit: &f64| *limit > 0.0).ok_or("write a positive number, such as 16 or 1e14")
+}
+
+/// More threads than this only cost memory.
+const MAX_THREADS: i64 = 1024;
+
+impl Resources {
+    /// Starts the threads, and returns options with these limits and a progress bar.
+    pub fn start(&self) -> Result<Options, Failure> {
+        if let Some(threads) = self.threads {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).use_current_thread();
+            pool.build_global().map_err(|error| Failure::Input(format!("cannot start {threads} threads: {error}")))?;
+        }
+        Ok(Options::new().max_memory(self.max_memory * 1e9).max_work(self.max_work).on_progress(progress::show))
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum MethodChoice {
+    /// One small system per degree, for any glue
+    Fast,
+    /// The paper's recurrence by its own iteration, for exponential glue
+    Paper,
+    /// The paper's recurrence by LU decomposition, for exponential glue
+    Direct,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum KernelChoice {
+    /// Generated code where it was compiled, else tables
+    Auto,
+    /// Generated code, or an error
+    Generated,
+    /// Loops over index tables
+    Table,
+}
+
+/// How a model is solved.
+#[derive(Args)]
+pub struct SolverArguments {
+    /// When to observe: any, glue-start:I, visit-start:I, switchover-start:I, glue:I, visit:I or switchover:I
+    #[arg(long, value_name = "EPOCH", default_value = "any")]
+    at: Epoch,
+    #[command(flatten)]
+    precision: PrecisionArguments,
+    /// The algorithm
+    #[arg(long, default_value = "fast", ignore_case = true)]
+    method: MethodChoice,
+    /// The code that runs the fast method
+    #[arg(long, default_value = "auto", ignore_case = true)]
+    kernel: KernelChoice,
+    #[command(flatten)]
+    resources: Resources,
+}
+
+impl SolverArguments {
+    pub fn start(&self) -> Result<Options, Failure> {
+        let options: Options =
+            self.resources.start()?.at(self.at).precision(self.precision.get()).method(match self.method {
+                MethodChoice::Fast => Method::Fast,
+                MethodChoice::Paper => Method::Paper,
+                MethodChoice::Direct => Method::Direct,
+            });
+        Ok(match self.kernel {
+            KernelChoice::Auto => options,
+            KernelChoice::Generated => options.kernel(KernelKind::Generated),
+            KernelChoice::Table => options.kernel(KernelKind::Table),
+        })
+    }
+}
+
+#[derive(Args)]
+pub struct JointArguments {
+    /// Add a joint moment of the totals, with one power for each station
+    #[arg(long, value_name = "2,1,0", value_parser = parse_powers)]
+    joint: Vec<Powers>,
+}
+
+#[derive(Clone)]
+struct Powers(Vec<usize>);
+
+fn parse_powers(text: &str) -> Result<Powers, &'static str> {
+    let powers = text.split(',').map(|power| power.trim().parse());
+    powers.collect::<Result<_, _>>().map(Powers).map_err(|_| "write whole powers separated by commas, such as 2,1,0")
+}
+
+impl JointArguments {
+    pub fn is_empty(&self) -> bool {
+        self.joint.is_empty()
+    }
+
+    pub fn add_to(&self, options: Options) -> Options {
+        self.joint.iter().fold(options, |options, powers| options.joint(powers.0.as_slice()))
+    }
+}

@@ -1,0 +1,112 @@
+//! Corrections towards the solution of x = Tx + r.
+
+use gluepoll_codegen::layout;
+
+use super::gmres::Gmres;
+use crate::arithmetic::{Real, vectorized};
+use crate::engine::tables::Lap;
+use crate::engine::tables::Runner;
+use crate::engine::tables::Step;
+
+/// Solves (I − T) e = r ∘ defect. Rows are divided by r, which makes a small residual small relative
+/// to every component; columns are multiplied by r / (1 − d), with d the part of T's diagonal that
+/// comes from customers staying put. That removes the slow modes of short glue periods.
+pub(super) struct Corrector<A: Real> {
+    gmres: Gmres<A>,
+    row_scales: Vec<A::Value>,
+    column_scales: Vec<A::Value>,
+    scaled: Vec<A::Value>,
+    solution: Vec<A::Value>,
+}
+
+impl<A: Real> Corrector<A> {
+    pub fn new(runner: &Runner<A>, restart: usize) -> Self {
+        let len = runner.monomials.block(runner.degree).len();
+        let vector = || runner.zeros(len);
+        Self {
+            gmres: Gmres::new(len, restart),
+            row_scales: vector(),
+            column_scales: vector(),
+            scaled: vector(),
+            solution: vector(),
+        }
+    }
+
+    /// 1 / r, with 0 where r is 0. Beyond degree 1, x is 0 there too.
+    pub fn row_scales(&self) -> &[A::Value] {
+        &self.row_scales
+    }
+
+    /// Sets the scales for `inflow`, and returns a guess at the largest x / r.
+    pub fn prepare(
+        &mut self,
+        runner: &Runner<A>,
+        steps: &[Step<A::Value>],
+        degree: usize,
+        inflow: &[A::Value],
+        slack: &A::Value,
+    ) -> A::Value {
+        let (ar, monomials) = (&runner.ar, &*runner.monomials);
+        let (diagonal, staying) = (&mut self.solution[..inflow.len()], &mut self.scaled[..inflow.len()]);
+        vectorized!(ar, {
+            diagonal.fill(ar.one());
+            for Step { weights, .. } in steps {
+                for level in 0..=degree {
+                    let (own, terms) = (degree - level, monomials.level(level));
+                    let weight: A::Value = weights[layout::step(own, own, own)].clone();
+                    for (staying, entry) in staying[terms.clone()].iter_mut().zip(&diagonal[terms]) {
+                        *staying = ar.mul(entry, &weight);
+                    }
+                }
+                for (entry, &from) in diagonal.iter_mut().zip(monomials.rotation(degree)) {
+                    entry.clone_from(&staying[from as usize]);
+                }
+            }
+            let mut largest: A::Value = ar.one();
+            for (index, (inflow, diagonal)) in inflow.iter().zip(&*diagonal).enumerate() {
+                let gain: A::Value = ar.div(&ar.one(), &ar.max(&ar.sub(&ar.one(), diagonal), &ar.roundoff()));
+                self.row_scales[index] = ar.reciprocal_or_zero(inflow);
+                self.column_scales[index] = ar.mul(inflow, &gain);
+                largest = ar.max(&largest, &gain);
+            }
+            ar.mul(&largest, &ar.max(&ar.one(), &ar.reciprocal_or_zero(&ar.mul(&ar.count(degree), slack))))
+        })
+    }
+
+    /// The correction for `defect`, the residual divided by r, aiming to leave a defect of norm `tolerance`.
+    pub fn correction(
+        &mut self,
+        runner: &mut Runner<A>,
+        lap: &mut Lap<A>,
+        steps: &[Step<A::Value>],
+        degree: usize,
+        defect: &[A::Value],
+        tolerance: &A::Value,
+    ) -> &[A::Value] {
+        let ar: A = runner.ar.clone();
+        let Self { gmres, row_scales, column_scales, scaled, solution } = self;
+        let (scaled, solution) = (&mut scaled[..defect.len()], &mut solution[..defect.len()]);
+        gmres.solve(
+            &ar,
+            defect,
+            tolerance,
+            solution,
+            #[inline(always)]
+            |direction, out| {
+                for ((scaled, direction), scale) in scaled.iter_mut().zip(direction).zip(&*column_scales) {
+                    *scaled = ar.mul(direction, scale);
+                }
+                let carried: &[A::Value] = lap.transfer(runner, steps, degree, scaled, |_, _| {});
+                for (((out, scaled), carried), scale) in out.iter_mut().zip(&*scaled).zip(carried).zip(&*row_scales) {
+                    *out = ar.mul(&ar.sub(scaled, carried), scale);
+                }
+            },
+        );
+        vectorized!(ar, {
+            for (entry, scale) in solution.iter_mut().zip(&*column_scales) {
+                *entry = ar.mul(entry, scale);
+            }
+        });
+        solution
+    }
+}

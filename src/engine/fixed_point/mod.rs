@@ -1,0 +1,14 @@
+//! The solution of x = Tx + r: by refinement in floats, and by lifting in integers.
+
+mod corrector;
+mod dixon;
+mod exact;
+mod float;
+mod gmres;
+mod long;
+mod refinement;
+mod vectors;
+
+pub(crate) use exact::exact_state;
+pub(super) use float::FloatState;
+pub(crate) use long::long_state;

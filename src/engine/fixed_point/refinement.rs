@@ -1,0 +1,183 @@
+//! One system x = Tx + r in floating point, with a bound on its error.
+//!
+//! (I − T)⁻¹ is nonnegative. So if the residual of x, with the rounding that it may hide, is within
+//! ε·r in every component, then x is within a factor 1 ± ε of the solution in every component.
+
+use super::corrector::Corrector;
+use super::vectors::dot;
+use crate::arithmetic::float::IMMODERATE;
+use crate::arithmetic::{Real, vectorized};
+use crate::engine::tables::{Inputs, Lap, Runner, Step, accumulate, kept_block};
+
+/// A cheaper source of corrections than GMRES in the arithmetic at hand.
+pub(crate) trait Shortcut<V> {
+    /// Gets ready for the system of `degree`, and says whether it can serve.
+    fn prepare(&mut self, steps: &[Step<V>], degree: usize, inflow: &[V], slack: &V) -> bool;
+    /// Adds to `x` the correction for `defect`.
+    fn correct(&mut self, degree: usize, defect: &[V], x: &mut [V]);
+}
+
+/// The factor by which a round must cut the defect's norm for another round to follow. A shortcut
+/// that gains less than four digits is no faster than GMRES itself.
+const PROGRESS: f64 = 0.9;
+pub(super) const SHORTCUT_PROGRESS: f64 = 1e-4;
+
+/// The lap at one degree.
+pub(super) struct System<'a, V> {
+    pub inputs: &'a Inputs<V>,
+    pub steps: &'a [Step<V>],
+    pub degree: usize,
+}
+
+pub(super) struct Refiner<A: Real> {
+    pub lap: Lap<A>,
+    /// r, which the caller writes.
+    pub inflow: Vec<A::Value>,
+    /// The sum of everything that underflow could be multiplied by, and of each 1 / r.
+    pub extent: A::Value,
+    max_rounds: usize,
+    corrector: Corrector<A>,
+    x: Vec<A::Value>,
+    defect: Vec<A::Value>,
+    /// What x has become at each station, as far as the series keep it.
+    carried: Vec<Vec<A::Value>>,
+    shortcut: Option<Box<dyn Shortcut<A::Value> + Send>>,
+}
+
+/// The largest defect and the largest x / r, over all components.
+struct Extremes<V> {
+    defect: V,
+    amplification: V,
+}
+
+impl<A: Real> Refiner<A> {
+    /// The series keep `kept` terms of the top degree.
+    pub fn new(runner: &Runner<A>, kept: usize, restart: usize, max_rounds: usize) -> Self {
+        let vector = || runner.zeros(runner.monomials.block(runner.degree).len());
+        Self {
+            lap: Lap::new(runner),
+            inflow: vector(),
+            extent: runner.ar.zero(),
+            max_rounds,
+            corrector: Corrector::new(runner, restart),
+            x: vector(),
+            defect: vector(),
+            carried: vec![runner.zeros(kept); runner.stations()],
+            shortcut: None,
+        }
+    }
+
+    pub fn set_shortcut(&mut self, shortcut: impl Shortcut<A::Value> + Send + 'static) {
+        self.shortcut = Some(Box::new(shortcut));
+    }
+
+    /// Corrects x until its true residual is down to rounding or stops falling, and adds what it has
+    /// become at each station to `series`. Returns the relative error that the residual leaves.
+    pub fn solve(
+        &mut self,
+        runner: &mut Runner<A>,
+        system: &System<A::Value>,
+        series: &mut [Vec<A::Value>],
+    ) -> A::Value {
+        let (ar, block) = (runner.ar.clone(), runner.monomials.block(system.degree));
+        let (System { inputs, steps, degree }, inflow) = (system, &self.inflow[..block.len()]);
+        let guess: A::Value = self.corrector.prepare(runner, steps, *degree, inflow, inputs.slack());
+        let mut by_shortcut =
+            self.shortcut.as_mut().is_some_and(|shortcut| shortcut.prepare(steps, *degree, inflow, inputs.slack()));
+        vectorized!(ar, {
+            for (inflow, scale) in inflow.iter().zip(self.corrector.row_scales()) {
+                self.extent = ar.add(&self.extent, &magnitude(&ar, inflow, scale));
+            }
+        });
+        loop {
+            let (error, converged) = self.rounds(runner, system, &guess, by_shortcut);
+            if converged || !std::mem::take(&mut by_shortcut) {
+                for (series, carried) in series.iter_mut().zip(&self.carried) {
+                    accumulate(&ar, kept_block(series, block.clone()), carried);
+                }
+                return error;
+            }
+        }
+    }
+
+    /// Takes x round a lap, keeps what it is at each station, and writes (r + Tx − x) / r to the defect.
+    fn carry(&mut self, runner: &mut Runner<A>, system: &System<A::Value>) -> Extremes<A::Value> {
+        let ar: A = runner.ar.clone();
+        let x: &[A::Value] = &self.x[..runner.monomials.block(system.degree).len()];
+        let keep = |station: usize, block: &[A::Value]| {
+            let len = block.len().min(self.carried[station].len());
+            self.carried[station][..len].clone_from_slice(&block[..len]);
+        };
+        let returned: &[A::Value] = self.lap.transfer(runner, system.steps, system.degree, x, keep);
+        vectorized!(ar, {
+            let mut extremes = Extremes { defect: ar.zero(), amplification: ar.one() };
+            for (index, scale) in self.corrector.row_scales()[..x.len()].iter().enumerate() {
+                self.defect[index] = ar.mul(&ar.add(&self.inflow[index], &ar.sub(&returned[index], &x[index])), scale);
+                extremes.defect = ar.max(&extremes.defect, &ar.abs(&self.defect[index]));
+                extremes.amplification = ar.max(&extremes.amplification, &ar.abs(&ar.mul(&x[index], scale)));
+            }
+            extremes
+        })
+    }
+
+    /// Rounds of correction from x = 0. `guess` is one at the largest x / r.
+    fn rounds(
+        &mut self,
+        runner: &mut Runner<A>,
+        system: &System<A::Value>,
+        guess: &A::Value,
+        by_shortcut: bool,
+    ) -> (A::Value, bool) {
+        let (ar, System { inputs, steps, degree }) = (runner.ar.clone(), system);
+        let len = runner.monomials.block(*degree).len();
+        let progress: f64 = if by_shortcut { SHORTCUT_PROGRESS } else { PROGRESS };
+        vectorized!(ar, {
+            self.x[..len].fill(ar.zero());
+            for (defect, inflow) in self.defect.iter_mut().zip(&self.inflow[..len]) {
+                *defect = ar.select(ar.is_positive(inflow), &ar.one(), &ar.zero());
+            }
+            // GMRES sees the norm of the defect, up to √len times its largest component. Aiming at a
+            // quarter of the floor, and beyond 256 terms at √len / 64 of it, lets one round suffice.
+            let spread: A::Value = ar.float(((len as f64).sqrt() / 16.0).max(1.0) / 4.0);
+            let lap_error: A::Value = inputs.lap_error(&ar, *degree);
+            // The floor is the defect that the lap's own roundings can hide.
+            let (mut floor, mut norm) = (ar.mul(&lap_error, guess), ar.float((len as f64).sqrt()));
+            let everywhere: A::Mask = ar.is_positive(&ar.one());
+            let (mut active, mut unconverged, mut worst) = (everywhere, everywhere, ar.one());
+            for _ in 0..self.max_rounds {
+                let (x, defect) = (&mut self.x[..len], &self.defect[..len]);
+                if let Some(shortcut) = self.shortcut.as_mut().filter(|_| by_shortcut) {
+                    shortcut.correct(*degree, defect, x);
+                } else {
+                    let tolerance: A::Value = ar.mul(&floor, &spread);
+                    accumulate(
+                        &ar,
+                        x,
+                        self.corrector.correction(runner, &mut self.lap, steps, *degree, defect, &tolerance),
+                    );
+                }
+                let extremes: Extremes<A::Value> = self.carry(runner, system);
+                let defect: &mut [A::Value] = &mut self.defect[..len];
+                let previous: A::Value = std::mem::replace(&mut norm, ar.sqrt(&dot(&ar, defect, defect)));
+                (floor, worst) = (ar.mul(&lap_error, &extremes.amplification), extremes.defect);
+                unconverged = ar.above(&worst, &ar.add(&floor, &floor));
+                active = ar.and(ar.and(active, unconverged), ar.above(&ar.mul(&previous, &ar.float(progress)), &norm));
+                if !ar.any(active) {
+                    break;
+                }
+                for defect in defect {
+                    *defect = ar.select(active, defect, &ar.zero());
+                }
+            }
+            // A maximum can drop a NaN, which the norm keeps.
+            let is_finite: A::Mask = ar.above(&ar.add(&ar.add(&norm, &norm), &ar.one()), &norm);
+            (ar.select(is_finite, &ar.add(&worst, &floor), &norm), !ar.any(unconverged))
+        })
+    }
+}
+
+/// The `reciprocal` of `value`, or beyond all trust if `value` is 0, which may be an underflow.
+#[inline(always)]
+pub(super) fn magnitude<A: Real>(ar: &A, value: &A::Value, reciprocal: &A::Value) -> A::Value {
+    ar.select(ar.is_positive(value), reciprocal, &ar.float(IMMODERATE))
+}

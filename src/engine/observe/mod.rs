@@ -1,0 +1,10 @@
+//! From the series at the glue starts to binomial moments at an epoch.
+
+mod observed;
+mod observer;
+mod phases;
+mod projection;
+mod workload;
+
+pub(crate) use observed::Observed;
+pub(crate) use observer::Observer;

@@ -1,0 +1,54 @@
+//! What every method hands to the figures.
+
+use crate::request::Task;
+
+/// Binomial moments and mean waits. Times are in the unit of the inputs.
+#[derive(Clone, Debug)]
+pub(crate) struct Observed<V> {
+    /// E[C(count, k)] for k = 1 to the order, station after station; `waiting` and `total` likewise.
+    pub orbit: Vec<V>,
+    pub waiting: Vec<V>,
+    pub total: Vec<V>,
+    pub mean_wait: Vec<V>,
+    /// E[Π C(totalⱼ, lⱼ)] for each target of the task.
+    pub joint: Vec<V>,
+    /// E[Vⁿ] / n! of the work in the system during idle time, from n = 0; empty unless wanted.
+    pub idle_work: Vec<V>,
+    /// The size of the terms in `idle_work`, to which its error is relative.
+    pub idle_work_scale: Vec<V>,
+    /// A first-order bound on the relative error of everything here.
+    pub error: V,
+}
+
+impl<V: Clone> Observed<V> {
+    pub fn new(task: &Task, zero: V) -> Self {
+        let zeros = |len: usize| vec![zero.clone(); len];
+        let (marginals, work) = (task.stations * task.order(), if task.wanted.workload { task.order() + 1 } else { 0 });
+        Self {
+            orbit: zeros(marginals),
+            waiting: zeros(marginals),
+            total: zeros(marginals),
+            mean_wait: zeros(task.stations),
+            joint: zeros(task.targets.len()),
+            idle_work: zeros(work),
+            idle_work_scale: zeros(work),
+            error: zero,
+        }
+    }
+
+    /// Copies `source`, converting each value.
+    pub fn convert_from<W>(&mut self, source: &Observed<W>, convert: impl Fn(&W) -> V) {
+        for (values, sources) in [
+            (&mut self.orbit, &source.orbit),
+            (&mut self.waiting, &source.waiting),
+            (&mut self.total, &source.total),
+            (&mut self.mean_wait, &source.mean_wait),
+            (&mut self.joint, &source.joint),
+            (&mut self.idle_work, &source.idle_work),
+            (&mut self.idle_work_scale, &source.idle_work_scale),
+        ] {
+            values.iter_mut().zip(sources).for_each(|(value, source)| *value = convert(source));
+        }
+        self.error = convert(&source.error);
+    }
+}

@@ -1,0 +1,173 @@
+//! A model as the flat array of numbers that the engine reads.
+
+use gluepoll_codegen::layout::{retrial, retrial_len};
+
+use crate::arithmetic::{Field, Real};
+
+const SLACK: usize = 0;
+const CYCLE: usize = 1;
+const UNIT: usize = 2;
+const CLOSED_FORM_ERROR: usize = 3;
+const LAP_ERROR: usize = 4;
+const LAP_ERROR_PER_DEGREE: usize = 5;
+const MOMENT_ERROR: usize = 6;
+const HEADER: usize = 7;
+
+/// One flat array, so that several models interleave into lanes by a plain copy. Times are in
+/// multiples of [`Inputs::unit`].
+#[derive(Clone, Debug)]
+pub(crate) struct Inputs<V> {
+    pub(super) degree: usize,
+    pub values: Vec<V>,
+}
+
+/// The figures of the whole system; the methods of [`Inputs`] say what each is.
+pub(super) struct Header<V> {
+    pub slack: V,
+    pub cycle: V,
+    pub unit: V,
+    pub closed_form_error: V,
+    pub lap_error: V,
+    pub lap_error_per_degree: V,
+    pub moment_error: V,
+}
+
+pub(crate) struct StationInputs<'a, V> {
+    /// λ.
+    pub arrival_rate: &'a V,
+    /// 1/ν.
+    pub retrial_time: &'a V,
+    /// λE[Bⁿ] / n! for n ≥ 1, after a 0.
+    pub service: &'a [V],
+    /// E[Sⁿ] / n!.
+    pub switchover: &'a [V],
+    /// g(a, m, n), at `layout::retrial`.
+    pub retrials: &'a [V],
+}
+
+impl<'a, V> StationInputs<'a, V> {
+    #[inline(always)]
+    pub fn load(&self) -> &'a V {
+        &self.service[1]
+    }
+
+    /// E[Gⁿ] / n!.
+    #[inline(always)]
+    pub fn glue_moment(&self, n: usize) -> &'a V {
+        &self.retrials[retrial(0, 0, n)]
+    }
+
+    /// The chance that an orbiting customer misses a glue period.
+    #[inline(always)]
+    pub fn stays(&self) -> &'a V {
+        &self.retrials[retrial(1, 0, 0)]
+    }
+
+    /// The chance that an orbiting customer sticks.
+    #[inline(always)]
+    pub fn sticks(&self) -> &'a V {
+        &self.retrials[retrial(0, 1, 0)]
+    }
+}
+
+const fn stride(degree: usize) -> usize {
+    2 + 2 * (degree + 1) + retrial_len(degree + 1)
+}
+
+impl<V: Clone> Inputs<V> {
+    pub fn new(stations: usize, degree: usize, zero: V) -> Self {
+        Self { degree, values: vec![zero; HEADER + stations * stride(degree)] }
+    }
+
+    #[inline(always)]
+    pub fn station(&self, index: usize) -> StationInputs<'_, V> {
+        let values: &[V] = &self.values[HEADER + index * stride(self.degree)..][..stride(self.degree)];
+        let (service, rest) = values[2..].split_at(self.degree + 1);
+        let (switchover, retrials) = rest.split_at(self.degree + 1);
+        StationInputs { arrival_rate: &values[0], retrial_time: &values[1], service, switchover, retrials }
+    }
+
+    #[inline(always)]
+    pub fn stations(&self) -> impl DoubleEndedIterator<Item = StationInputs<'_, V>> + ExactSizeIterator {
+        (0..(self.values.len() - HEADER) / stride(self.degree)).map(|index| self.station(index))
+    }
+
+    /// For each station: λ with 1/ν, and the three series of [`StationInputs`].
+    pub(super) fn stations_mut(&mut self) -> impl Iterator<Item = [&mut [V]; 4]> {
+        let terms: usize = self.degree + 1;
+        self.values[HEADER..].chunks_exact_mut(stride(self.degree)).map(move |values| {
+            let (scalars, rest) = values.split_at_mut(2);
+            let (service, rest) = rest.split_at_mut(terms);
+            let (switchover, retrials) = rest.split_at_mut(terms);
+            [scalars, service, switchover, retrials]
+        })
+    }
+
+    pub(super) fn set_header(&mut self, header: Header<V>) {
+        self.values[SLACK] = header.slack;
+        self.values[CYCLE] = header.cycle;
+        self.values[UNIT] = header.unit;
+        self.values[CLOSED_FORM_ERROR] = header.closed_form_error;
+        self.values[LAP_ERROR] = header.lap_error;
+        self.values[LAP_ERROR_PER_DEGREE] = header.lap_error_per_degree;
+        self.values[MOMENT_ERROR] = header.moment_error;
+    }
+
+    /// 1 − ρ.
+    pub fn slack(&self) -> &V {
+        &self.values[SLACK]
+    }
+
+    /// E[C].
+    pub fn cycle(&self) -> &V {
+        &self.values[CYCLE]
+    }
+
+    /// The unit of time, in the model's own units.
+    pub fn unit(&self) -> &V {
+        &self.values[UNIT]
+    }
+
+    /// The relative error of a closed form in E[C], 1 − ρ and the inputs up to degree 2.
+    pub fn closed_form_error(&self) -> &V {
+        &self.values[CLOSED_FORM_ERROR]
+    }
+
+    /// The relative error per degree of a product of moments.
+    pub fn moment_error(&self) -> &V {
+        &self.values[MOMENT_ERROR]
+    }
+
+    /// The relative error of each term of Tx at `degree`, from the inputs and from a lap's roundings.
+    #[inline(always)]
+    pub fn lap_error<A: Field<Value = V>>(&self, ar: &A, degree: usize) -> V {
+        ar.mul_add(&ar.count(degree), &self.values[LAP_ERROR_PER_DEGREE], &self.values[LAP_ERROR])
+    }
+
+    /// The relative error that gathering r and spreading x add at `degree`. Each takes a lap. A term of r
+    /// is also a product of moments of `degree` at most, and has been through Γ: up to `degree`
+    /// convolutions of `degree` terms, and four sums of that length in the weights and the step.
+    pub fn gathering_error<A: Real<Value = V>>(&self, ar: &A, degree: usize) -> V {
+        let sums: V = ar.mul(&ar.count(degree * (degree + 4)), &ar.roundoff());
+        let inflow: V = ar.mul_add(&ar.count(degree), self.moment_error(), &sums);
+        ar.mul_add(&ar.count(2), &self.lap_error(ar, degree), &inflow)
+    }
+
+    /// (E[C] − E[G]) for each station in turn, as a sum of everything else in a cycle.
+    #[inline(always)]
+    pub fn time_outside_glue<A: Field<Value = V>>(&self, ar: &A, out: &mut [V]) {
+        let mut before: V = ar.zero();
+        for (station, time) in self.stations().zip(&mut *out) {
+            *time = before.clone();
+            before = ar.add(&before, station.glue_moment(1));
+        }
+        let mut after: V = ar.zero();
+        for station in self.stations() {
+            after = ar.add(&after, &ar.mul_add(station.load(), self.cycle(), &station.switchover[1]));
+        }
+        for (station, time) in self.stations().zip(out).rev() {
+            *time = ar.add(time, &after);
+            after = ar.add(&after, station.glue_moment(1));
+        }
+    }
+}

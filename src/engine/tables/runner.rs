@@ -1,0 +1,92 @@
+//! Runs kernels, from generated code or from index tables.
+
+use std::sync::{Arc, OnceLock};
+
+use gluepoll_codegen::graph::{Graph, Program};
+use gluepoll_codegen::monomials::Monomials;
+use gluepoll_codegen::steps::Steps;
+
+use crate::kernel::{Arithmetic, Finder, Kernel, KernelFn};
+use crate::request::Task;
+
+/// The index tables of `task`. Those of small sizes are kept: building them took a sixth of a whole
+/// solve of five stations to order 4.
+pub(crate) fn monomials_of(task: &Task) -> Arc<Monomials> {
+    static SMALL: [[OnceLock<Arc<Monomials>>; 6]; 9] = [const { [const { OnceLock::new() }; 6] }; 9];
+    let build = || Arc::new(Monomials::new(task.stations, task.degree));
+    SMALL
+        .get(task.stations)
+        .and_then(|degrees| degrees.get(task.degree))
+        .map_or_else(build, |kept| kept.get_or_init(build).clone())
+}
+
+enum Source<A: Arithmetic> {
+    Table,
+    Native(Finder<A>),
+    Replay(Finder<Graph>),
+}
+
+/// A kernel that is ready to run.
+pub(crate) enum Routine<A: Arithmetic> {
+    Table(Kernel),
+    Native(KernelFn<A>),
+    Replay(Program),
+}
+
+pub(crate) struct Runner<A: Arithmetic> {
+    pub ar: A,
+    pub monomials: Arc<Monomials>,
+    pub steps: Steps<A>,
+    pub degree: usize,
+    source: Source<A>,
+}
+
+impl<A: Arithmetic> Runner<A> {
+    fn new(ar: A, monomials: Arc<Monomials>, degree: usize, source: Source<A>) -> Self {
+        Self { steps: Steps::new(&ar, monomials.clone(), degree), ar, monomials, degree, source }
+    }
+
+    /// A runner of machine code compiled for this arithmetic, if there is a `finder`.
+    pub fn native(ar: A, monomials: Arc<Monomials>, degree: usize, finder: Option<Finder<A>>) -> Self {
+        Self::new(ar, monomials, degree, finder.map_or(Source::Table, Source::Native))
+    }
+
+    /// A runner that replays the generated kernels of `task`, if it has any.
+    pub fn replaying(ar: A, monomials: Arc<Monomials>, task: &Task) -> Self {
+        Self::new(ar, monomials, task.degree, task.kernels.map_or(Source::Table, |set| Source::Replay(set.symbolic)))
+    }
+
+    /// Kernels that were not generated, such as the windows of a joint moment, run from tables.
+    pub fn link(&self, kernel: Kernel) -> Routine<A> {
+        let generated: Option<Routine<A>> = match self.source {
+            Source::Table => None,
+            Source::Native(find) => find(kernel).map(Routine::Native),
+            Source::Replay(find) => {
+                find(kernel).map(|function| Routine::Replay(Program::record(kernel.lengths(), |_, _| None, function)))
+            }
+        };
+        generated.unwrap_or(Routine::Table(kernel))
+    }
+
+    /// One routine for each degree from 0 up.
+    pub fn link_degrees(&self, kernel: impl Fn(usize) -> Kernel) -> Vec<Routine<A>> {
+        (0..=self.degree).map(|degree| self.link(kernel(degree))).collect()
+    }
+
+    #[inline(always)]
+    pub fn run(&mut self, routine: &Routine<A>, first: &[A::Value], second: &[A::Value], out: &mut [A::Value]) {
+        match routine {
+            Routine::Native(function) => function(&self.ar, first, second, out),
+            Routine::Table(kernel) => self.steps.run(&self.ar, *kernel, first, second, out),
+            Routine::Replay(program) => program.replay(&self.ar, first, second, out),
+        }
+    }
+
+    pub fn stations(&self) -> usize {
+        self.monomials.stations()
+    }
+
+    pub fn zeros(&self, len: usize) -> Vec<A::Value> {
+        vec![self.ar.zero(); len]
+    }
+}

@@ -1,0 +1,27 @@
+//! The series at the glue starts.
+
+use super::runner::Runner;
+use super::weights::Weights;
+use crate::kernel::Arithmetic;
+
+/// The solved model at its embedded epochs.
+#[derive(Clone, Debug)]
+pub(crate) struct State<V> {
+    pub weights: Weights<V>,
+    /// For each station, the series at the start of its glue period, as it sees it. All are the true
+    /// series times one constant. Of the top degree, figures need only the terms that contain the
+    /// station's own variable, and only those are kept unless the task says otherwise.
+    pub series: Vec<Vec<V>>,
+}
+
+impl<V: Clone> State<V> {
+    pub fn new<A: Arithmetic<Value = V>>(runner: &Runner<A>, keeps_everything: bool) -> Self {
+        Self { weights: Weights::new(runner), series: empty_series(runner, keeps_everything) }
+    }
+}
+
+pub(crate) fn empty_series<A: Arithmetic>(runner: &Runner<A>, keeps_everything: bool) -> Vec<Vec<A::Value>> {
+    let top: usize = runner.degree;
+    let kept = runner.monomials.block(if keeps_everything { top } else { top - 1 }).len();
+    vec![runner.zeros(runner.monomials.block(top).start + kept); runner.stations()]
+}

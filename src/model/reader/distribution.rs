@@ -1,0 +1,127 @@
+//! The ways in which a file may write a distribution.
+
+use num_rational::BigRational;
+
+use super::fields::{Fields, number};
+use super::tree::{Fault, Node, Value};
+use crate::arithmetic::{Arithmetic, Field, Rationals};
+use crate::error::Error;
+use crate::model::keyword::{Spellings, normalise, recognise};
+use crate::model::times::Distribution;
+
+const DIST: Spellings = &["dist", "distribution"];
+const MEAN: Spellings = &["mean"];
+const SHAPE: Spellings = &["shape"];
+const PROBABILITIES: Spellings = &["probabilities", "probs"];
+
+/// Each family's names, and its keys.
+const FAMILIES: &[(Spellings, &[Spellings])] = &[
+    (&["deterministic", "det", "constant"], &[DIST, &["mean", "value"]]),
+    (&["exponential", "exp"], &[DIST, MEAN, &["rate"]]),
+    (&["erlang"], &[DIST, SHAPE, MEAN]),
+    (&["gamma"], &[DIST, SHAPE, &["scv"], &["scale"], &["rate"], MEAN]),
+    (&["hyperexponential", "hyper_exponential", "hyperexp"], &[DIST, PROBABILITIES, &["means"], &["rates"]]),
+    (&["phase-type", "phasetype", "ph"], &[DIST, &["initial"], &["generator"]]),
+    (&["uniform"], &[DIST, &["min"], &["max"]]),
+    (&["discrete"], &[DIST, &["values"], PROBABILITIES]),
+    (&["lognormal", "log_normal"], &[DIST, MEAN, &["scv"], &["log_mean", "mu"], &["log_sd", "sigma"]]),
+    (&["weibull"], &[DIST, SHAPE, &["scale"], MEAN]),
+    (&["pareto"], &[DIST, SHAPE, &["min"], MEAN]),
+    (&["moments"], &[DIST, &["raw"]]),
+];
+
+type FromShapeAndSize = fn(BigRational, BigRational) -> Result<Distribution, Error>;
+
+/// Reads the time called `key`: a table with a `dist`, or a bare number for a deterministic time.
+pub(super) fn read(node: &Node, key: &'static str) -> Result<Distribution, Fault> {
+    let Value::Table(entries) = &node.value else {
+        let value = number(node, key)?.nonnegative(key).map_err(Error::from).and_then(Distribution::deterministic);
+        return value.map_err(|error| Fault { error, span: node.span.clone() });
+    };
+    let read_table = || {
+        let Some(dist) = entries.iter().find(|entry| DIST.contains(&normalise(&entry.key).as_str())) else {
+            let mut all_keys: Vec<Spellings> = FAMILIES.iter().flat_map(|family| family.1).copied().collect();
+            all_keys.sort_by_key(|spellings| (spellings[0], std::cmp::Reverse(spellings.len())));
+            all_keys.dedup_by_key(|spellings| spellings[0]);
+            return Err(Fields::of(node, &all_keys, "key")?.missing("dist"));
+        };
+        let names: Vec<Spellings> = FAMILIES.iter().map(|family| family.0).collect();
+        let family: &str = recognise(dist.node.text().unwrap_or_default(), &names, "distribution")
+            .map_err(|message| dist.node.fault(message))?;
+        let keys: &[Spellings] = FAMILIES.iter().find(|entry| entry.0[0] == family).map_or(&[], |entry| entry.1);
+        build(family, &Fields::of(node, keys, &format!("{family} parameter"))?)
+    };
+    read_table().map_err(|fault| Fault {
+        error: fault.error.amend(|error| error.message.insert_str(0, &format!("{key}: "))),
+        ..fault
+    })
+}
+
+fn build(family: &str, fields: &Fields) -> Result<Distribution, Fault> {
+    let blame = |error: Error| fields.blame(error);
+    let positive = |key: &'static str| -> Result<BigRational, Fault> {
+        fields.number(key)?.positive(key).map_err(|error| fields.blame(error))
+    };
+    // The mean of a gamma time of this shape, by whichever of its three forms is given.
+    let gamma_mean = |shape: &BigRational, keys: &[&'static str]| -> Result<BigRational, Fault> {
+        Ok(match fields.one_of(keys)? {
+            "rate" => Rationals.div(shape, &positive("rate")?),
+            "scale" => Rationals.mul(shape, &positive("scale")?),
+            _ => positive("mean")?,
+        })
+    };
+    let distribution: Result<Distribution, Error> = match family {
+        "deterministic" => Distribution::deterministic(fields.number("mean")?),
+        "exponential" => Distribution::exponential(gamma_mean(&Rationals.one(), &["mean", "rate"])?),
+        "erlang" => Distribution::erlang(fields.number("shape")?, fields.number("mean")?),
+        "gamma" => {
+            let shape: BigRational = match fields.one_of(&["shape", "scv"])? {
+                "scv" => positive("scv")?.recip(),
+                _ => positive("shape")?,
+            };
+            Distribution::gamma(shape.clone(), gamma_mean(&shape, &["mean", "scale", "rate"])?)
+        }
+        "hyperexponential" => match fields.one_of(&["means", "rates"])? {
+            "means" => Distribution::hyperexponential(fields.numbers("probabilities")?, fields.numbers("means")?),
+            _ => {
+                let means = fields.numbers("rates")?.into_iter().map(|rate| Ok(rate.positive("rates")?.recip()));
+                let means: Vec<BigRational> = means.collect::<Result<_, Error>>().map_err(blame)?;
+                Distribution::hyperexponential(fields.numbers("probabilities")?, means)
+            }
+        },
+        "phase-type" => Distribution::phase_type(fields.numbers("initial")?, fields.matrix("generator")?),
+        "uniform" => Distribution::uniform(fields.number("min")?, fields.number("max")?),
+        "discrete" => match fields.get("probabilities") {
+            Some(_) => Distribution::discrete(fields.numbers("values")?, fields.numbers("probabilities")?),
+            None => Distribution::samples(fields.numbers("values")?),
+        },
+        "lognormal" => match (fields.one_of(&["mean", "log_mean"])?, fields.one_of(&["scv", "log_sd"])?) {
+            ("mean", "scv") => Distribution::lognormal(fields.number("mean")?, fields.number("scv")?),
+            ("log_mean", "log_sd") => {
+                Distribution::lognormal_from_logs(fields.number("log_mean")?, fields.number("log_sd")?)
+            }
+            // A `sigma` beside `mean` could as well be the deviation of the time itself.
+            ("mean", _) if !fields.is_spelt("sigma") => Distribution::lognormal_from_logs(0, fields.number("log_sd")?)
+                .map_err(blame)?
+                .with_mean(positive("mean")?),
+            _ => {
+                return Err(fields
+                    .table
+                    .fault("give `mean` and `scv` of the time, or `log_mean` and `log_sd` of its logarithm"));
+            }
+        },
+        "weibull" | "pareto" => {
+            let (size, make): (&'static str, FromShapeAndSize) = match family {
+                "weibull" => ("scale", Distribution::weibull),
+                _ => ("min", Distribution::pareto),
+            };
+            if fields.one_of(&[size, "mean"])? == size {
+                make(positive("shape")?, positive(size)?)
+            } else {
+                make(positive("shape")?, Rationals.one()).map_err(blame)?.with_mean(positive("mean")?)
+            }
+        }
+        _ => Distribution::moments(fields.numbers("raw")?),
+    };
+    distribution.map_err(blame)
+}

@@ -1,0 +1,109 @@
+//! A table whose keys are all known.
+
+use super::tree::{Fault, Node, Value};
+use crate::error::Error;
+use crate::model::keyword::{Spellings, normalise, recognise};
+use crate::number::quantity::Quantity;
+
+/// The entries of a table under their usual spellings. No key is unknown, and none is repeated.
+pub(super) struct Fields<'a> {
+    pub table: &'a Node,
+    entries: Vec<(&'static str, &'a Node)>,
+}
+
+impl<'a> Fields<'a> {
+    pub fn none(table: &'a Node) -> Self {
+        Self { table, entries: Vec::new() }
+    }
+
+    /// `kind` says what the keys are, for messages.
+    pub fn of(table: &'a Node, keys: &[Spellings], kind: &str) -> Result<Self, Fault> {
+        let Value::Table(entries) = &table.value else {
+            return Err(table.fault("expected a table of keys and values here"));
+        };
+        let mut fields = Self::none(table);
+        for entry in entries {
+            let fault = |message: String| Fault::new(message, entry.key_span.clone());
+            let key: &'static str = recognise(&entry.key, keys, kind).map_err(fault)?;
+            if fields.get(key).is_some() {
+                return Err(fault(format!("`{key}` is given twice; give it once, in one spelling")));
+            }
+            if matches!(entry.node.value, Value::Null) {
+                return Err(entry.node.fault(format!("`{key}` is null; give it a value or leave it out")));
+            }
+            fields.entries.push((key, &entry.node));
+        }
+        Ok(fields)
+    }
+
+    /// These fields, with `defaults` for the keys that they lack.
+    pub fn over(&self, defaults: &Self) -> Self {
+        Self { table: self.table, entries: [self.entries.as_slice(), &defaults.entries].concat() }
+    }
+
+    pub fn get(&self, key: &str) -> Option<&'a Node> {
+        self.entries.iter().find(|entry| entry.0 == key).map(|entry| entry.1)
+    }
+
+    /// Whether the file has a key in this very spelling.
+    pub fn is_spelt(&self, spelling: &str) -> bool {
+        matches!(&self.table.value, Value::Table(entries) if entries.iter().any(|entry| normalise(&entry.key) == spelling))
+    }
+
+    pub fn missing(&self, key: &str) -> Fault {
+        self.table.fault(format!("`{key}` is missing"))
+    }
+
+    /// Places `error` at the value that it names, or else at the table.
+    pub fn blame(&self, error: impl Into<Error>) -> Fault {
+        let error: Error = error.into();
+        let node: Option<&Node> = match &error {
+            Error::Model(error) => error.key.and_then(|key| self.get(key)),
+            _ => None,
+        };
+        Fault { error, span: node.unwrap_or(self.table).span.clone() }
+    }
+
+    /// The one of `keys` that is given.
+    pub fn one_of(&self, keys: &[&'static str]) -> Result<&'static str, Fault> {
+        let mut given = self.entries.iter().filter(|entry| keys.contains(&entry.0));
+        match (given.next(), given.next()) {
+            (Some(only), None) => Ok(only.0),
+            (Some(first), Some(second)) => Err(second
+                .1
+                .fault(format!("both `{}` and `{}` are given, and they could disagree; keep one", first.0, second.0))),
+            (None, _) => Err(self.missing(&keys.join("` or `"))),
+        }
+    }
+
+    pub fn optional_number(&self, key: &'static str) -> Result<Option<Quantity>, Fault> {
+        self.get(key).map(|node| number(node, key)).transpose()
+    }
+
+    pub fn number(&self, key: &'static str) -> Result<Quantity, Fault> {
+        self.optional_number(key)?.ok_or_else(|| self.missing(key))
+    }
+
+    pub fn numbers(&self, key: &'static str) -> Result<Vec<Quantity>, Fault> {
+        numbers(self.get(key).ok_or_else(|| self.missing(key))?, key)
+    }
+
+    pub fn matrix(&self, key: &'static str) -> Result<Vec<Vec<Quantity>>, Fault> {
+        items(self.get(key).ok_or_else(|| self.missing(key))?, key)?.iter().map(|row| numbers(row, key)).collect()
+    }
+}
+
+pub(super) fn number(node: &Node, key: &str) -> Result<Quantity, Fault> {
+    node.text().map(Quantity::from).ok_or_else(|| node.fault(format!("expected a number in `{key}` here")))
+}
+
+fn numbers(node: &Node, key: &str) -> Result<Vec<Quantity>, Fault> {
+    items(node, key)?.iter().map(|item| number(item, key)).collect()
+}
+
+fn items<'a>(node: &'a Node, key: &str) -> Result<&'a [Node], Fault> {
+    match &node.value {
+        Value::List(items) => Ok(items),
+        _ => Err(node.fault(format!("expected a list in `{key}` here, such as [1, 2]"))),
+    }
+}

@@ -1,0 +1,102 @@
+//! What TOML and JSON both become.
+
+use std::ops::Range;
+
+use crate::error::Error;
+use crate::limits::MAX_NESTING;
+
+/// A value, and the bytes of the file that it came from.
+#[derive(Debug)]
+pub(super) struct Node {
+    pub value: Value,
+    pub span: Range<usize>,
+}
+
+#[derive(Debug)]
+pub(super) enum Value {
+    /// Any scalar, as it was typed, so that no digit is lost.
+    Text(String),
+    /// JSON's `null`.
+    Null,
+    List(Vec<Node>),
+    Table(Vec<Entry>),
+}
+
+#[derive(Debug)]
+pub(super) struct Entry {
+    pub key: String,
+    pub key_span: Range<usize>,
+    pub node: Node,
+}
+
+/// An error, and the bytes of the file to blame.
+pub(super) struct Fault {
+    pub error: Error,
+    pub span: Range<usize>,
+}
+
+impl Fault {
+    pub fn new(message: impl Into<String>, span: Range<usize>) -> Self {
+        Self { error: Error::model(message), span }
+    }
+
+    /// A syntax error. Beside a comma between digits, that comma is the likely cause.
+    pub fn syntax(message: &str, span: Range<usize>, text: &str) -> Self {
+        let bytes: &[u8] = text.as_bytes();
+        let at: usize = span.start.min(bytes.len());
+        let in_number = |byte: &&u8| byte.is_ascii_digit() || b",. ".contains(byte);
+        let start = at - bytes[..at].iter().rev().take_while(in_number).count();
+        let end = at + bytes[at..].iter().take_while(in_number).count();
+        match (start..end).find(|&index| is_comma_between_digits(bytes, index)) {
+            Some(comma) => Self::decimal_comma(comma),
+            None => Self::new(message, span),
+        }
+    }
+
+    fn decimal_comma(at: usize) -> Self {
+        Self::new(
+            "this comma could be a decimal comma; write decimals \
+             with a point, and a space after a comma between values",
+            at..at + 1,
+        )
+    }
+}
+
+fn is_comma_between_digits(bytes: &[u8], at: usize) -> bool {
+    matches!(bytes.get(at.wrapping_sub(1)..at + 2), Some([before, b',', after]) if before.is_ascii_digit() && after.is_ascii_digit())
+}
+
+pub(super) fn check_depth(depth: usize, span: &Range<usize>) -> Result<(), Fault> {
+    if depth > MAX_NESTING {
+        return Err(Fault::new(format!("values are nested deeper than the limit of {MAX_NESTING}"), span.clone()));
+    }
+    Ok(())
+}
+
+impl Node {
+    /// A list. `[1,5, 2,5]` is valid, but its spacing says that two numbers were meant.
+    pub fn list(items: Vec<Self>, span: Range<usize>, text: &str) -> Result<Self, Fault> {
+        let tight: Vec<bool> =
+            items.iter().map(|item| is_comma_between_digits(text.as_bytes(), item.span.end)).collect();
+        let has_points = items.iter().any(|item| item.text().is_some_and(|text| text.contains('.')));
+        if let Some(first) = tight.iter().position(|&tight| tight)
+            && items.len() > 2
+            && !has_points
+            && !tight.windows(2).any(|pair| pair[0] && pair[1])
+        {
+            return Err(Fault::decimal_comma(items[first].span.end));
+        }
+        Ok(Self { value: Value::List(items), span })
+    }
+
+    pub fn text(&self) -> Option<&str> {
+        match &self.value {
+            Value::Text(text) => Some(text),
+            _ => None,
+        }
+    }
+
+    pub fn fault(&self, message: impl Into<String>) -> Fault {
+        Fault::new(message, self.span.clone())
+    }
+}

@@ -1,0 +1,152 @@
+//! The moments of each shape.
+
+use num_rational::BigRational;
+use num_traits::{Signed, Zero};
+
+use super::{Shape, Spread};
+use crate::arithmetic::{Arithmetic, Field, Function, Irrational, Rationals, Scalar};
+
+impl Shape {
+    /// Writes E[Tⁿ] / n! to `out[n]`, and returns a c such that entry n has at most c·n roundings.
+    /// The caller has checked [`Shape::moment_count`].
+    pub fn moment_series<A: Scalar>(
+        &self,
+        ar: &A,
+        out: &mut [A::Value],
+        scratch: &mut Vec<A::Value>,
+    ) -> Result<f64, Irrational> {
+        let top: usize = out.len() - 1;
+        // `ratio(n)` is E[Tⁿ] / E[Tⁿ⁻¹].
+        let mut by_ratios = |ratio: &mut dyn FnMut(usize) -> A::Value| {
+            out[0] = ar.one();
+            (1..=top).for_each(|n| out[n] = ar.mul(&out[n - 1], &ar.div(&ratio(n), &ar.count(n))));
+        };
+        let roundings: f64 = match self {
+            Self::Deterministic => {
+                // A division and a product for each order.
+                by_ratios(&mut |_| ar.one());
+                2.0
+            }
+            Self::Gamma { phases: Some(1), .. } => {
+                out.fill(ar.one());
+                0.0
+            }
+            Self::Gamma { shape, .. } => {
+                let shape: A::Value = ar.parameter(shape);
+                // The shape twice, a sum and a quotient in the ratio, and the two of `by_ratios`.
+                by_ratios(&mut |n| ar.div(&ar.add(&shape, &ar.count(n - 1)), &shape));
+                6.0
+            }
+            Self::Lognormal(spread) => {
+                // E[Tⁿ] = (1 + scv)^(n(n − 1)/2).
+                let (base, base_roundings): (A::Value, f64) = match spread {
+                    Spread::Scv(scv) => (ar.add(&ar.one(), &ar.parameter(scv)), 2.0),
+                    Spread::LogVariance(variance) => {
+                        (ar.evaluate(Function::Exp, &ar.parameter(variance))?, 2.0 + variance.rounded)
+                    }
+                };
+                by_ratios(&mut |n| ar.power(&base, n - 1));
+                // A ratio is up to `top` products of the base, whose `exp` magnifies the variance's rounding.
+                2.0 + (base_roundings + 1.0) * top as f64
+            }
+            Self::Pareto { shape, .. } => {
+                // E[Tⁿ] = minⁿ · shape / (shape − n), with min = (shape − 1) / shape.
+                let shape: A::Value = ar.parameter(shape);
+                let gap = |n: usize| ar.sub(&shape, &ar.count(n));
+                if !ar.above(&gap(top), &ar.zero()) {
+                    return Ok(f64::INFINITY);
+                }
+                let min: A::Value = ar.div(&gap(1), &shape);
+                by_ratios(&mut |n| ar.div(&ar.mul(&min, &gap(n - 1)), &gap(n)));
+                // Three gaps magnify the shape's rounding by up to shape / (shape − top), in ten operations.
+                10.0 + 3.0 * ar.approximate(&ar.div(&shape, &gap(top)))
+            }
+            Self::Uniform { min, max } => {
+                // E[Tⁿ] / n! = (minⁿ + minⁿ⁻¹max + … + maxⁿ) / (n + 1)!.
+                let (min, max): (A::Value, A::Value) = (ar.parameter(min), ar.parameter(max));
+                // For each order: an end's own rounding, a product, a quotient and the sum.
+                let mut min_term: A::Value = ar.one();
+                for n in 1..=top {
+                    min_term = ar.div(&ar.mul(&min_term, &min), &ar.count(n + 1));
+                    let previous: A::Value = if n == 1 { ar.one() } else { out[n - 1].clone() };
+                    out[n] = ar.add(&min_term, &ar.div(&ar.mul(&previous, &max), &ar.count(n + 1)));
+                }
+                4.0
+            }
+            Self::Hyperexponential(parts) | Self::Discrete(parts) => {
+                out.fill(ar.zero());
+                for (probability, size) in parts {
+                    let (mut term, size): (A::Value, A::Value) = (ar.parameter(probability), ar.parameter(size));
+                    for (n, sum) in out.iter_mut().enumerate().skip(1) {
+                        term = ar.mul(&term, &size);
+                        if matches!(self, Self::Discrete(_)) {
+                            term = ar.div(&term, &ar.count(n));
+                        }
+                        *sum = ar.add(sum, &term);
+                    }
+                }
+                // For each order a size, a product and a quotient. The probability and the sum over the parts
+                // count once, and only from order 2.
+                4.0 + parts.len() as f64 / 2.0
+            }
+            Self::Weibull { shape } => {
+                // E[Tⁿ] = Γ(1 + n / shape) / Γ(1 + 1 / shape)ⁿ.
+                let step: A::Value = ar.div(&ar.one(), &ar.parameter(shape));
+                let gamma = |n: usize| ar.evaluate(Function::Gamma, &ar.mul_add(&ar.count(n), &step, &ar.one()));
+                let (first, mut divisor): (A::Value, A::Value) = (gamma(1)?, ar.one());
+                for (n, term) in out.iter_mut().enumerate().skip(1) {
+                    divisor = ar.mul(&ar.mul(&divisor, &first), &ar.count(n));
+                    *term = ar.div(&gamma(n)?, &divisor);
+                }
+                // Γ(x) magnifies the roundings of x by x·ln x, and `f64`'s own adds about ten.
+                let largest: f64 = 2.0 + top as f64 / shape.rounded;
+                48.0 + 8.0 * (1.0 + 1.0 / shape.rounded) * largest.ln()
+            }
+            Self::PhaseType(chain) => chain.moment_series(ar, out, scratch),
+            Self::Moments(series) => {
+                out.iter_mut().skip(1).zip(series).for_each(|(term, given)| *term = ar.parameter(given));
+                1.0
+            }
+        };
+        out.iter_mut().take(2).for_each(|term| *term = ar.one());
+        Ok(roundings)
+    }
+}
+
+/// The order of the first of `raw` that no distribution on [0, ∞) can have.
+///
+/// Moments are possible exactly when 1 + Σ rawₙ xⁿ is a continued fraction
+/// 1 / (1 − c₁x / (1 − c₂x / …)) whose cₙ are positive until it ends (Stieltjes).
+pub(super) fn first_impossible(raw: &[BigRational]) -> Option<usize> {
+    // The rest of the fraction is (1 + x·top) / (1 + x·bottom).
+    let mut top: Vec<BigRational> = raw.to_vec();
+    let mut bottom: Vec<BigRational> = vec![BigRational::zero(); raw.len()];
+    for order in 1..=raw.len() {
+        let difference: Vec<BigRational> = top.iter().zip(&bottom).map(|(a, b)| Rationals.sub(a, b)).collect();
+        if !difference[0].is_positive() {
+            return difference.iter().position(|term| !term.is_zero()).map(|offset| order + offset);
+        }
+        let scale: BigRational = difference[0].recip();
+        bottom = std::mem::replace(&mut top, difference[1..].iter().map(|term| Rationals.mul(term, &scale)).collect());
+    }
+    None
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn impossible_moments_are_found_at_their_order() {
+        let check = |raw: &[u32]| first_impossible(&raw.iter().map(|&n| Rationals.integer(n)).collect::<Vec<_>>());
+        assert_eq!(check(&[1, 2, 6, 24, 120]), None);
+        assert_eq!(check(&[2, 4, 8, 16]), None);
+        assert_eq!(check(&[1, 2, 4, 8]), None);
+        assert_eq!(check(&[2, 3]), Some(2));
+        assert_eq!(check(&[0, 1]), Some(2));
+        assert_eq!(check(&[1, 1, 5]), Some(3));
+        assert_eq!(check(&[1, 2, 3]), Some(3));
+        // Log-convex, yet the Hankel determinant is negative.
+        assert_eq!(check(&[1, 2, 6, 19]), Some(4));
+    }
+}

@@ -1,0 +1,63 @@
+//! A model's parameters, read back.
+
+use num_rational::BigRational;
+
+use super::Model;
+use super::station::CheckedStation;
+use super::times::Distribution;
+
+/// One station of a [`Model`], with its exact numbers.
+#[derive(Clone, Copy, Debug)]
+pub struct StationView<'a>(&'a CheckedStation);
+
+impl Model {
+    /// The stations, in the order of the server's visits.
+    ///
+    /// ```
+    /// let model = gluepoll::example("switch")?;
+    /// let port = model.stations().nth(1).unwrap();
+    /// assert_eq!((port.name(), port.arrival_rate().to_string().as_str()), (Some("port B"), "1/7"));
+    /// assert_eq!(port.service().family(), "hyperexponential");
+    /// # Ok::<(), gluepoll::Error>(())
+    /// ```
+    pub fn stations(&self) -> impl ExactSizeIterator<Item = StationView<'_>> {
+        self.stations.iter().map(StationView)
+    }
+}
+
+impl<'a> StationView<'a> {
+    /// Its name, if it was given one.
+    pub fn name(self) -> Option<&'a str> {
+        self.0.name.as_deref()
+    }
+
+    /// The rate λ of its arrivals.
+    pub fn arrival_rate(self) -> &'a BigRational {
+        &self.0.arrival_rate.exact
+    }
+
+    /// The service time B.
+    pub fn service(self) -> &'a Distribution {
+        &self.0.service
+    }
+
+    /// The time S from here to the next station.
+    pub fn switchover(self) -> &'a Distribution {
+        &self.0.switchover
+    }
+
+    /// The glue period or set-up time G, if it has one.
+    pub fn glue(self) -> Option<&'a Distribution> {
+        self.0.glue.as_ref().map(|glue| &glue.length)
+    }
+
+    /// The retrial rate ν; `None` where everybody sticks.
+    pub fn retrial_rate(self) -> Option<&'a BigRational> {
+        self.0.retrial_rate().map(|rate| &rate.exact)
+    }
+
+    /// The cost c per unit of mean wait.
+    pub fn weight(self) -> &'a BigRational {
+        &self.0.weight.exact
+    }
+}

@@ -1,0 +1,106 @@
+//! Results, in whichever arithmetic produced them.
+
+mod decimal;
+mod precision;
+pub(crate) mod quantity;
+
+use std::fmt;
+
+pub use decimal::Decimal;
+use num_rational::BigRational;
+pub use precision::Precision;
+pub(crate) use precision::bits_for;
+
+use crate::arithmetic::{DOUBLE, Long, LongFloats, Rationals, Scalar};
+
+/// Significant digits that identify an `f64`.
+pub(crate) const DOUBLE_DIGITS: usize = 17;
+
+/// A result.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Number {
+    /// A finite `f64`.
+    Float(f64),
+    /// A result to a requested number of digits, or one beyond the range of `f64`.
+    Decimal(Box<Decimal>),
+    /// An exact result, in lowest terms.
+    Exact(Box<BigRational>),
+}
+
+impl Default for Number {
+    fn default() -> Self {
+        Self::Float(0.0)
+    }
+}
+
+impl Number {
+    /// The nearest `f64`. Beyond its range that is infinity or 0.
+    pub fn to_f64(&self) -> f64 {
+        match self {
+            Self::Float(value) => *value,
+            Self::Decimal(value) => value.to_string().parse().unwrap_or(f64::NAN),
+            Self::Exact(value) => Rationals.approximate(value),
+        }
+    }
+
+    /// The fraction, if this number is exact.
+    pub fn as_exact(&self) -> Option<&BigRational> {
+        match self {
+            Self::Exact(value) => Some(value),
+            _ => None,
+        }
+    }
+
+    /// This number to at most `digits` significant digits, without trailing zeros.
+    pub fn rounded(&self, digits: usize) -> Decimal {
+        self.to_digits(digits).without_trailing_zeros()
+    }
+
+    /// This number to `digits` significant digits; at least one is given.
+    pub fn to_digits(&self, digits: usize) -> Decimal {
+        let digits: usize = digits.clamp(1, crate::limits::MAX_DIGITS);
+        Decimal::new(&self.to_long(&LongFloats::new(bits_for(digits) + 64)), digits)
+    }
+
+    /// The base-10 logarithm of the magnitude, also beyond the range of `f64`; −∞ for zero.
+    pub fn log10(&self) -> f64 {
+        match self {
+            Self::Float(value) => value.abs().log10(),
+            _ => LongFloats::log2(&self.to_long(&LongFloats::new(64))) * std::f64::consts::LOG10_2,
+        }
+    }
+
+    pub(crate) fn to_long(&self, ar: &LongFloats) -> Long {
+        match self {
+            Self::Float(value) => DOUBLE.widen(value, ar),
+            Self::Decimal(value) => value.to_long(ar),
+            Self::Exact(value) => ar.rational(value),
+        }
+    }
+
+    /// An `f64` if one holds `value` to full precision, else as many digits.
+    pub(crate) fn nearest(value: &Long) -> Self {
+        let float: f64 = value.to_f64().value();
+        match LongFloats::exponent(value) {
+            None => Self::Float(0.0),
+            Some(_) if float.is_normal() => Self::Float(float),
+            Some(_) => Self::Decimal(Box::new(Decimal::new(value, DOUBLE_DIGITS))),
+        }
+    }
+}
+
+/// Floats print in the shortest form that reads back the same; fractions as `31/40`.
+impl fmt::Display for Number {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Float(value) => {
+                let mut buffer = zmij::Buffer::new();
+                let text: &str = buffer.format(*value);
+                formatter.pad(text.strip_suffix(".0").unwrap_or(text))
+            }
+            Self::Decimal(value) => value.fmt(formatter),
+            Self::Exact(value) => value.fmt(formatter),
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! The answers of a batch, written as they come.
+
+use std::fmt;
+use std::io::{self, Write};
+
+use rayon::prelude::*;
+use serde_json::{Value, json};
+
+use super::cell::{Cell, Digits};
+use super::json::optional;
+use super::stream::RowWriter;
+use super::study::{Tally, metric_cell};
+use super::{Format, Report};
+use crate::{Column, Error, Metric, Model, Solution};
+
+/// One line of a batch, by its number, with its model and solution or the reason for having none.
+pub type Answer = (usize, Result<(Model, Solution), Error>);
+
+/// Writes the answers of a [`Batch`](crate::Batch): in JSON one to a line, and otherwise one figure to a row.
+pub struct BatchWriter<W: Write> {
+    sink: Sink<W>,
+    metrics: Option<Vec<Metric>>,
+    tally: Tally,
+}
+
+enum Sink<W: Write> {
+    JsonLines(W),
+    Rows(RowWriter<W>),
+}
+
+impl<W: Write> BatchWriter<W> {
+    /// A writer of whole solutions, in JSON.
+    pub fn of_solutions(out: W) -> Self {
+        Self { sink: Sink::JsonLines(out), metrics: None, tally: Tally::new("models") }
+    }
+
+    /// A writer of `metrics`. It writes the header.
+    pub fn of_metrics(metrics: &[Metric], format: Format, out: W) -> io::Result<Self> {
+        let header = ["line", "metric", "station", "other", "value", "error"].map(Cell::from);
+        let sink: Sink<W> = match format {
+            Format::Json => Sink::JsonLines(out),
+            _ => Sink::Rows(RowWriter::new(format, &header, out)?),
+        };
+        Ok(Self { sink, metrics: Some(metrics.to_vec()), tally: Tally::new("models") })
+    }
+
+    /// Writes and flushes, so that a program at the other end of a pipe has its answers at once.
+    pub fn write(&mut self, answers: &[Answer]) -> io::Result<()> {
+        for (_, answer) in answers {
+            self.tally.count(answer.as_ref().err(), answer.as_ref().map_or(&[], |solved| &solved.1.warnings));
+        }
+        let metrics: Option<&[Metric]> = self.metrics.as_deref();
+        match &mut self.sink {
+            Sink::JsonLines(out) => {
+                let lines: Vec<String> =
+                    answers.par_iter().map(|answer| json_line(answer, metrics).to_string()).collect();
+                lines.iter().try_for_each(|line| writeln!(out, "{line}"))?;
+                out.flush()
+            }
+            Sink::Rows(writer) => {
+                let mut rows = answers.iter().flat_map(|answer| rows(answer, metrics.unwrap_or_default()));
+                rows.try_for_each(|row| writer.write(&row))?;
+                writer.flush()
+            }
+        }
+    }
+
+    /// Ends the table.
+    pub fn finish(self) -> io::Result<(W, Tally)> {
+        match self.sink {
+            Sink::JsonLines(out) => Ok((out, self.tally)),
+            Sink::Rows(writer) => Ok((writer.finish()?, self.tally)),
+        }
+    }
+}
+
+impl<W: Write> fmt::Debug for BatchWriter<W> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("BatchWriter").field("metrics", &self.metrics).finish_non_exhaustive()
+    }
+}
+
+fn columns(metrics: &[Metric], model: &Model) -> impl Iterator<Item = Column> {
+    metrics.iter().flat_map(|metric| metric.columns(model.station_count()).unwrap_or_default())
+}
+
+fn json_line((line, answer): &Answer, metrics: Option<&[Metric]>) -> Value {
+    let mut object: Value = match (answer, metrics) {
+        (Err(error), _) => json!({"error": error.to_string()}),
+        (Ok((model, solution)), None) => Report::solution(model, solution).json(),
+        (Ok((model, solution)), Some(metrics)) => {
+            columns(metrics, model).map(|column| (column.to_string(), optional(column.value(solution)))).collect()
+        }
+    };
+    object["line"] = (*line).into();
+    object
+}
+
+/// Models differ in size, so each figure has a row of its own.
+fn rows((line, answer): &Answer, metrics: &[Metric]) -> Vec<[Cell; 6]> {
+    let (model, solution) = match answer {
+        Ok(solved) => solved,
+        Err(error) => return vec![[line.into(), Cell::Empty, Cell::Empty, Cell::Empty, Cell::Empty, error.into()]],
+    };
+    let digits: [Digits; 2] =
+        [&solution.relative_error, &solution.centred_error].map(|bound| Digits::of(solution.precision).within(bound));
+    let row = |column: Column| {
+        let value: Cell = metric_cell(column.metric, column.value(solution), digits);
+        [
+            line.into(),
+            column.metric.into(),
+            column.station.into(),
+            column.other.map_or(Cell::Empty, Cell::from),
+            value,
+            Cell::Empty,
+        ]
+    };
+    columns(metrics, model).map(row).collect()
+}

@@ -1,0 +1,160 @@
+//! One cell of a table, and how each format shows it.
+
+use crate::{Number, Precision};
+
+use super::text;
+
+/// The significant digits that a table shows of a float, and beside a fraction.
+const SHOWN_DIGITS: usize = 7;
+/// The most significant digits of a given value, such as a point of a sweep.
+const GIVEN_DIGITS: usize = 10;
+/// The digits kept at each end of a long numerator or denominator.
+const KEPT_DIGITS: usize = 5;
+
+/// How much of a number a table may show. Fractions have a form of their own.
+#[derive(Clone, Copy)]
+pub enum Digits {
+    /// This many significant digits.
+    Significant(usize),
+    /// Digits down to this decimal place.
+    Places(usize),
+    /// A value that was given, not computed: as much as fits a column.
+    Given,
+    /// A result to the digits that were asked for: all of them.
+    All,
+    /// A float among exact results, to be marked as such.
+    Rounded,
+}
+
+impl Digits {
+    /// For a result in `precision` that keeps its promise.
+    pub fn of(precision: Precision) -> Self {
+        match precision {
+            Precision::Exact => Self::Rounded,
+            Precision::Digits(_) => Self::All,
+            _ => Self::Significant(SHOWN_DIGITS),
+        }
+    }
+
+    /// No more digits than a relative error of `bound` leaves within one unit of the last.
+    pub fn within(self, bound: &Number) -> Self {
+        let supported = (-bound.log10() - std::f64::consts::LOG10_2) as usize;
+        if let Self::Significant(count) = self { Self::Significant(count.min(supported)) } else { self }
+    }
+
+    /// For a correlation, whose error is absolute.
+    pub fn as_places(self) -> Self {
+        if let Self::Significant(count) = self { Self::Places(count.min(SHOWN_DIGITS - 1)) } else { self }
+    }
+}
+
+#[derive(Clone)]
+pub enum Cell {
+    Empty,
+    /// Any text, the user's included.
+    Text(String),
+    /// A formula, in plain text and in LaTeX.
+    Formula(String, String),
+    Number(Number, Digits),
+}
+
+impl<T: ToString> From<T> for Cell {
+    fn from(text: T) -> Self {
+        Self::Text(text.to_string())
+    }
+}
+
+impl Cell {
+    pub fn number(value: &Number, digits: Digits) -> Self {
+        Self::Number(value.clone(), digits)
+    }
+
+    pub fn optional(value: Option<&Number>, digits: Digits) -> Self {
+        value.map_or(Self::Empty, |value| Self::number(value, digits))
+    }
+
+    pub fn float(value: f64) -> Self {
+        Self::Number(Number::Float(value), Digits::of(Precision::Float))
+    }
+
+    pub fn is_number(&self) -> bool {
+        matches!(self, Self::Number(..))
+    }
+
+    pub fn to_text(&self) -> String {
+        match self {
+            Self::Empty => String::new(),
+            Self::Text(text) => text::plain(text),
+            Self::Formula(text, _) => text.clone(),
+            Self::Number(value, digits) => show(value, *digits),
+        }
+    }
+
+    pub fn to_latex(&self) -> String {
+        match self {
+            Self::Formula(_, latex) => format!("${latex}$"),
+            Self::Number(value, digits) => {
+                let shown: String =
+                    show(value, *digits).replace('≈', "\\approx").replace('…', "\\ldots ").replace("inf", "\\infty");
+                match shown.split_once('e') {
+                    Some((mantissa, exponent)) => {
+                        format!("${mantissa} \\times 10^{{{}}}$", exponent.trim_start_matches('+'))
+                    }
+                    None => format!("${shown}$"),
+                }
+            }
+            other => text::latex(&other.to_text()),
+        }
+    }
+
+    /// Appends the cell in full, for CSV.
+    pub fn write_field(&self, field: &mut String) {
+        match self {
+            Self::Empty => {}
+            Self::Text(text) | Self::Formula(text, _) => field.push_str(&text::spreadsheet(text)),
+            Self::Number(value, _) => std::fmt::Write::write_fmt(field, format_args!("{value}")).unwrap_or_default(),
+        }
+    }
+}
+
+fn show(value: &Number, digits: Digits) -> String {
+    match (value, digits) {
+        (Number::Exact(fraction), Digits::Given) => fraction.to_string(),
+        (Number::Exact(fraction), _) => {
+            let parts: Vec<String> = fraction.to_string().split('/').map(abbreviate).collect();
+            let is_plain = matches!(parts.as_slice(), [whole] if !whole.contains('…'));
+            if is_plain { parts.concat() } else { format!("{} ≈ {}", parts.join("/"), value.rounded(SHOWN_DIGITS)) }
+        }
+        (Number::Float(float), _) if float.is_infinite() => value.to_string(),
+        (_, Digits::All) => value.to_string(),
+        (_, Digits::Given) => value.rounded(GIVEN_DIGITS).to_string(),
+        (_, Digits::Rounded) => format!("≈ {}", value.rounded(SHOWN_DIGITS)),
+        (_, Digits::Significant(0) | Digits::Places(0)) => "?".to_owned(),
+        (_, Digits::Significant(count)) => value.to_digits(count).to_string(),
+        (_, Digits::Places(places)) => {
+            let rounds_to_zero = value.to_f64().abs() < 0.5 / 10_f64.powi(places as i32);
+            format!("{:.places$}", if rounds_to_zero { 0.0 } else { value.to_f64() })
+        }
+    }
+}
+
+fn abbreviate(integer: &str) -> String {
+    if integer.len() <= 2 * KEPT_DIGITS + 2 {
+        return integer.to_owned();
+    }
+    format!("{}…{}", &integer[..KEPT_DIGITS], &integer[integer.len() - KEPT_DIGITS..])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_table_shows_no_digit_that_the_bound_does_not_support() {
+        let shown = |bound: f64| {
+            Cell::number(&Number::Float(98.765_432_1), Digits::of(Precision::Float).within(&Number::Float(bound)))
+                .to_text()
+        };
+        assert_eq!([shown(1e-13), shown(4e-5), shown(6e-5), shown(0.3)], ["98.76543", "98.77", "98.8", "?"]);
+    }
+}

@@ -1,0 +1,154 @@
+//! A solution in full, for programs: JSON, and CSV with one figure to a row.
+
+use serde_json::{Map, Value, json};
+
+use super::{SolveReport, counts};
+use crate::report::cell::{Cell, Digits};
+use crate::report::json::{number, numbers, optional};
+use crate::report::layout::Table;
+use crate::report::text::comma_separated;
+use crate::{Moments, Number, Solution, StationSolution, Workload};
+
+fn system_figures(solution: &Solution) -> [(&'static str, &Number); 5] {
+    [
+        ("relative_error", &solution.relative_error),
+        ("centred_error", &solution.centred_error),
+        ("load", &solution.load),
+        ("mean_cycle", &solution.mean_cycle),
+        ("conservation_law", &solution.conservation_law),
+    ]
+}
+
+fn station_figures(station: &StationSolution) -> [(&'static str, &Number); 5] {
+    [
+        ("load", &station.load),
+        ("mean_wait", &station.mean_wait),
+        ("mean_sojourn", &station.mean_sojourn),
+        ("approximate_wait", &station.approximate_wait),
+        ("approximation_error", &station.approximation_error),
+    ]
+}
+
+fn lists(moments: &Moments) -> [(&'static str, &[Number]); 4] {
+    [
+        ("raw", &moments.raw),
+        ("factorial", &moments.factorial),
+        ("central", &moments.central),
+        ("cumulant", &moments.cumulant),
+    ]
+}
+
+fn ratios(moments: &Moments) -> [(&'static str, Option<&Number>); 4] {
+    let Moments { std_dev, scv, skewness, kurtosis, .. } = moments;
+    [
+        ("std_dev", std_dev.as_ref()),
+        ("scv", scv.as_ref()),
+        ("skewness", skewness.as_ref()),
+        ("kurtosis", kurtosis.as_ref()),
+    ]
+}
+
+fn workloads(workload: &Workload) -> [(&'static str, &[Number]); 3] {
+    [("raw", &workload.raw), ("mg1", &workload.mg1), ("idle", &workload.idle)]
+}
+
+fn object<'a>(entries: impl IntoIterator<Item = (&'a str, Value)>) -> Value {
+    entries.into_iter().map(|(key, value)| (key.to_owned(), value)).collect::<Map<String, Value>>().into()
+}
+
+pub(super) fn json(report: &SolveReport) -> Value {
+    let solution: &Solution = report.solution;
+    let moments = |moments: &Moments| {
+        object(
+            lists(moments)
+                .map(|(key, list)| (key, numbers(list)))
+                .into_iter()
+                .chain(ratios(moments).map(|(key, ratio)| (key, optional(ratio)))),
+        )
+    };
+    let stations = report.stations().map(|(name, station)| {
+        let figures = station_figures(station).map(|(key, value)| (key, number(value)));
+        object(
+            [("name", json!(name))]
+                .into_iter()
+                .chain(figures)
+                .chain(counts(station).map(|(key, count)| (key, moments(count)))),
+        )
+    });
+    let correlation =
+        solution.correlation.iter().map(|row| row.iter().map(|entry| optional(entry.as_ref())).collect::<Value>());
+    let run: [(&str, Value); 5] = [
+        ("order", json!(solution.order)),
+        ("at", json!(solution.epoch.to_string())),
+        ("method", json!(report.method())),
+        ("kernel", json!(report.kernel())),
+        ("precision_bits", json!(solution.precision_bits)),
+    ];
+    let results: [(&str, Value); 6] = [
+        ("stations", stations.collect()),
+        ("covariance", solution.covariance.iter().map(|row| numbers(row)).collect()),
+        ("correlation", correlation.collect()),
+        (
+            "joint",
+            solution.joint.iter().map(|joint| json!({"powers": joint.powers, "raw": number(&joint.raw)})).collect(),
+        ),
+        (
+            "workload",
+            solution
+                .workload
+                .as_ref()
+                .map_or(Value::Null, |workload| object(workloads(workload).map(|(key, list)| (key, numbers(list))))),
+        ),
+        ("warnings", solution.warnings.iter().map(|warning| warning.to_string()).collect()),
+    ];
+    object(run.into_iter().chain(system_figures(solution).map(|(key, value)| (key, number(value)))).chain(results))
+}
+
+pub(super) fn records(report: &SolveReport) -> Table {
+    let solution: &Solution = report.solution;
+    let mut rows: Vec<Vec<Cell>> = Vec::new();
+    let mut add = |station: Option<usize>, count: &str, quantity: &str, index: String, value: Option<&Number>| {
+        let [number, name] = station
+            .map_or([Cell::Empty, Cell::Empty], |station| [(station + 1).into(), (&report.names[station]).into()]);
+        let kind: &str = value.map_or("", |value| if value.as_exact().is_some() { "exact" } else { "decimal" });
+        rows.push(vec![
+            number,
+            name,
+            count.into(),
+            quantity.into(),
+            index.into(),
+            Cell::optional(value, Digits::Given),
+            kind.into(),
+        ]);
+    };
+    system_figures(solution).into_iter().for_each(|(key, value)| add(None, "", key, String::new(), Some(value)));
+    for (index, station) in solution.stations.iter().enumerate() {
+        let here: Option<usize> = Some(index);
+        station_figures(station).into_iter().for_each(|(key, value)| add(here, "", key, String::new(), Some(value)));
+        for (count, moments) in counts(station) {
+            for (key, list) in lists(moments) {
+                list.iter()
+                    .zip(1_usize..)
+                    .for_each(|(value, order)| add(here, count, key, order.to_string(), Some(value)));
+            }
+            ratios(moments)
+                .into_iter()
+                .filter(|ratio| ratio.1.is_some())
+                .for_each(|(key, value)| add(here, count, key, String::new(), value));
+        }
+        for other in 0..solution.covariance.len() {
+            add(here, "total", "covariance", (other + 1).to_string(), Some(&solution.covariance[index][other]));
+            add(here, "total", "correlation", (other + 1).to_string(), solution.correlation[index][other].as_ref());
+        }
+    }
+    solution
+        .joint
+        .iter()
+        .for_each(|joint| add(None, "total", "joint", comma_separated(&joint.powers), Some(&joint.raw)));
+    for (key, list) in solution.workload.iter().flat_map(workloads) {
+        list.iter()
+            .zip(1_usize..)
+            .for_each(|(value, order)| add(None, "workload", key, order.to_string(), Some(value)));
+    }
+    Table::new(["station", "name", "count", "quantity", "index", "value", "kind"], rows)
+}

@@ -1,0 +1,62 @@
+//! A solution.
+
+mod data;
+mod tables;
+
+use serde_json::Value;
+
+use super::layout::{Block, Table};
+use super::{Report, Views};
+use crate::{KernelKind, Method, Model, Moments, Solution, StationSolution};
+
+impl<'a> Report<'a> {
+    /// The report of [`solve`](crate::solve()) on `model`.
+    pub fn solution(model: &Model, solution: &'a Solution) -> Self {
+        Self(Box::new(SolveReport { names: model.station_names(), solution }))
+    }
+}
+
+struct SolveReport<'a> {
+    names: Vec<String>,
+    solution: &'a Solution,
+}
+
+impl Views for SolveReport<'_> {
+    fn blocks(&self) -> Vec<Block> {
+        tables::blocks(self)
+    }
+
+    fn json(&self) -> Value {
+        data::json(self)
+    }
+
+    fn records(&self) -> Table {
+        data::records(self)
+    }
+}
+
+impl SolveReport<'_> {
+    fn stations(&self) -> impl Iterator<Item = (&String, &StationSolution)> {
+        self.names.iter().zip(&self.solution.stations)
+    }
+
+    fn method(&self) -> &'static str {
+        match self.solution.method {
+            Method::Paper => "paper",
+            Method::Direct => "direct",
+            _ => "fast",
+        }
+    }
+
+    fn kernel(&self) -> &'static str {
+        match self.solution.kernel {
+            Some(KernelKind::Generated) => "generated",
+            Some(_) => "table",
+            None => "none",
+        }
+    }
+}
+
+pub(super) fn counts(station: &StationSolution) -> [(&'static str, &Moments); 3] {
+    [("orbit", &station.orbit), ("waiting", &station.waiting), ("total", &station.total)]
+}

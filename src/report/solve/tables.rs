@@ -1,0 +1,119 @@
+//! A solution for people.
+
+use super::SolveReport;
+use crate::report::cell::{Cell, Digits};
+use crate::report::layout::{Block, Table};
+use crate::report::text::comma_separated;
+use crate::{Epoch, Number, Solution};
+
+/// A correlation matrix of more stations than this does not fit a screen.
+const WIDEST_MATRIX: usize = 12;
+
+pub(super) fn blocks(report: &SolveReport) -> Vec<Block> {
+    let solution: &Solution = report.solution;
+    let plain = |value: &Number| Cell::number(value, Digits::of(solution.precision).within(&solution.relative_error));
+    let centred =
+        |value: Option<&Number>| Cell::optional(value, Digits::of(solution.precision).within(&solution.centred_error));
+    let spread_columns: usize = if solution.order >= 2 { 2 } else { 0 };
+
+    let sizes = report.stations().map(|(name, station)| {
+        let spread = [&station.total.std_dev, &station.total.scv]
+            .into_iter()
+            .take(spread_columns)
+            .map(|value| centred(value.as_ref()));
+        let error = Cell::number(
+            &Number::Float(100.0 * station.approximation_error.to_f64()),
+            percent_digits(&solution.relative_error),
+        );
+        let waits = [plain(&station.mean_wait), plain(&station.approximate_wait), error];
+        [name.into(), plain(&station.total.raw[0])].into_iter().chain(spread).chain(waits).collect()
+    });
+    let header =
+        [&["station", "mean"][..], &["std dev", "SCV"][..spread_columns], &["mean wait", "approx. wait", "off by %"]]
+            .concat();
+    let title: String = match solution.epoch {
+        Epoch::Any => "Customers at an arbitrary time, and waits".to_owned(),
+        epoch => format!("Customers at {epoch}, and waits"),
+    };
+    let mut blocks: Vec<Block> = vec![summary(report), Block::Table(title, Table::new(header, sizes))];
+
+    let higher = report.stations().flat_map(|(name, station)| {
+        let total = &station.total;
+        (2..solution.order).map(move |k| {
+            let order = Cell::number(&Number::Float(k as f64 + 1.0), Digits::Given);
+            vec![
+                name.into(),
+                order,
+                plain(&total.raw[k]),
+                plain(&total.factorial[k]),
+                centred(total.central.get(k)),
+                centred(total.cumulant.get(k)),
+            ]
+        })
+    });
+    let joint = solution.joint.iter().map(|joint| vec![comma_separated(&joint.powers).into(), plain(&joint.raw)]);
+    let correlations = report
+        .names
+        .iter()
+        .zip(&solution.correlation)
+        .filter(|_| (2..=WIDEST_MATRIX).contains(&report.names.len()))
+        .map(|(name, row)| {
+            [name.into()]
+                .into_iter()
+                .chain(row.iter().map(|entry| {
+                    Cell::optional(
+                        entry.as_ref(),
+                        Digits::of(solution.precision).within(&solution.centred_error).as_places(),
+                    )
+                }))
+                .collect()
+        });
+    let work = solution.workload.iter().flat_map(|work| {
+        (0..solution.order)
+            .map(|k| vec![(k + 1).into(), plain(&work.raw[k]), plain(&work.mg1[k]), plain(&work.idle[k])])
+    });
+    for (title, table) in [
+        ("Higher moments", Table::new(["station", "order", "raw", "factorial", "central", "cumulant"], higher)),
+        ("Joint moments", Table::new(["powers", "raw"], joint)),
+        (
+            "Correlations",
+            Table::new(["station"].into_iter().chain(report.names.iter().map(String::as_str)), correlations),
+        ),
+        ("Workload: raw moments", Table::new(["order", "total", "M/G/1 part", "idle-time part"], work)),
+    ] {
+        blocks.extend((!table.rows.is_empty()).then(|| Block::Table(title.to_owned(), table)));
+    }
+    blocks
+}
+
+/// Two decimals of a percentage, if the waits are known that well.
+fn percent_digits(bound: &Number) -> Digits {
+    Digits::Places((-bound.log10() - 3.0).clamp(0.0, 2.0) as usize)
+}
+
+fn summary(report: &SolveReport) -> Block {
+    let solution: &Solution = report.solution;
+    let digits: Digits = Digits::of(solution.precision).within(&solution.relative_error);
+    let route: String = if solution.kernel.is_some() {
+        format!("{} kernel", report.kernel())
+    } else {
+        format!("method {}", report.method())
+    };
+    let accuracy: String = match solution.precision_bits {
+        None => "exact fractions; ≈ marks a decimal".to_owned(),
+        Some(bits) => {
+            let arithmetic: String =
+                if bits == f64::MANTISSA_DIGITS as usize { "f64".to_owned() } else { format!("{bits} bits") };
+            format!("{arithmetic}, relative error bound {}", solution.relative_error.rounded(2))
+        }
+    };
+    Block::Lines(vec![
+        vec![
+            "Load ".into(),
+            Cell::number(&solution.load, digits),
+            ", mean cycle ".into(),
+            Cell::number(&solution.mean_cycle, digits),
+        ],
+        vec![format!("Order {}, {route}, {accuracy}", solution.order).into()],
+    ])
+}

@@ -1,0 +1,65 @@
+//! The checks of a solution.
+
+use serde_json::{Value, json};
+
+use super::layout::{Block, Table};
+use super::{Report, Views};
+use crate::{Check, Precision, Verdict, Verification};
+
+impl<'a> Report<'a> {
+    /// The report of [`verify`](crate::verify()).
+    pub fn verification(verification: &'a Verification) -> Self {
+        Self(Box::new(VerifyReport { verification }))
+    }
+}
+
+struct VerifyReport<'a> {
+    verification: &'a Verification,
+}
+
+fn status(check: &Check) -> &'static str {
+    match check.verdict {
+        Verdict::Passed => "passed",
+        Verdict::Failed => "failed",
+        Verdict::NotApplicable => "not applicable",
+    }
+}
+
+impl VerifyReport<'_> {
+    fn digits(&self) -> Option<usize> {
+        if let Precision::Digits(digits) = self.verification.precision { Some(digits) } else { None }
+    }
+}
+
+impl Views for VerifyReport<'_> {
+    fn blocks(&self) -> Vec<Block> {
+        let arithmetic: String =
+            self.digits().map_or("in exact rationals".to_owned(), |digits| format!("to {digits} digits"));
+        vec![Block::Table(format!("Order {}, checked {arithmetic}", self.verification.order), self.records())]
+    }
+
+    fn json(&self) -> Value {
+        let checks = self
+            .verification
+            .checks
+            .iter()
+            .map(|check| json!({"name": check.name, "status": status(check), "detail": check.detail}));
+        json!({
+            "order": self.verification.order,
+            "exact": self.digits().is_none(),
+            "digits": self.digits(),
+            "passed": self.verification.passed(),
+            "right_digits": self.verification.right_digits,
+            "checks": checks.collect::<Value>(),
+        })
+    }
+
+    fn records(&self) -> Table {
+        let rows = self
+            .verification
+            .checks
+            .iter()
+            .map(|check| vec![check.name.into(), status(check).into(), (&check.detail).into()]);
+        Table::new(["check", "status", "detail"], rows)
+    }
+}

@@ -1,0 +1,152 @@
+//! Memory and work, estimated before anything is allocated.
+
+use gluepoll_codegen::layout::monomial_count;
+
+use crate::arithmetic::DOUBLE_BITS;
+use crate::error::{Error, Remedy, Result};
+use crate::number::bits_for;
+use crate::{Method, Options, Precision};
+
+/// GMRES iterations before a restart, in `f64`.
+pub(crate) const RESTART: usize = 80;
+/// Laps per degree: about twice what Example 1 takes, to allow for lopsided models.
+const TYPICAL_LAPS: f64 = 25.0;
+/// Sweeps per degree of the paper's iteration, per station, on Example 1.
+const TYPICAL_SWEEPS: f64 = 200.0;
+/// The index tables hold 32-bit positions.
+const MAX_BLOCK: f64 = 1e9;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Cost {
+    pub bytes: f64,
+    /// In `f64` operations, of which a core does 10⁹ to 10¹⁰ a second.
+    pub work: f64,
+}
+
+/// What the fast method stores and computes, in values and operations of any arithmetic.
+struct Counts {
+    /// The unknowns of the top degree.
+    unknowns: f64,
+    values: f64,
+    index_bytes: f64,
+    /// Operations in one lap of every degree.
+    lap: f64,
+    /// Operations that are done once.
+    once: f64,
+}
+
+impl Counts {
+    fn new(stations: usize, order: usize, options: &Options) -> Self {
+        let (n, k): (f64, f64) = (stations as f64, order as f64 + 1.0);
+        let unknowns: f64 = monomial_count(stations, order + 1);
+        let (lower, all): (f64, f64) =
+            (monomial_count(stations.saturating_add(1), order), monomial_count(stations.saturating_add(1), order + 1));
+        let weight_indices: usize = if stations == 1 { 4 } else { 5 };
+        let (weights, weight_work) =
+            (monomial_count(weight_indices, order + 1), monomial_count(weight_indices + 1, order + 1));
+        let lap: f64 = n * ((n - 1.0) * lower + 2.0 * all);
+        let pairs: f64 = if order >= 2 { n * n / 2.0 } else { 0.0 };
+        let joint_terms = options
+            .joint
+            .iter()
+            .map(|powers| powers.iter().map(|&p| (p as f64 + 1.0) * (p as f64 + 2.0) / 2.0).product::<f64>());
+        let joint_terms: f64 = joint_terms.sum();
+        Self {
+            unknowns,
+            values: n * (lower + 2.0 * monomial_count(stations, order) + weights + k.powi(3) / 2.0)
+                + 8.0 * unknowns
+                + 20.0 * pairs
+                + n * joint_terms,
+            index_bytes: 4.0 * (all + n * monomial_count(stations, order) + n * pairs),
+            lap,
+            once: lap * (2.0 + k / n)
+                + n * 3.0 * weight_work
+                + n * n * k.powi(4) / 8.0
+                + n * (100.0 * pairs + k * k * joint_terms),
+        }
+    }
+}
+
+/// The cost of a solve in floats of `bits` bits.
+pub(crate) fn of_floats(stations: usize, order: usize, options: &Options, bits: usize) -> Cost {
+    let counts = Counts::new(stations, order, options);
+    let in_doubles = Cost {
+        bytes: 8.0 * (counts.values + RESTART as f64 * counts.unknowns) + counts.index_bytes,
+        work: counts.once + TYPICAL_LAPS * (counts.lap + TYPICAL_LAPS * counts.unknowns),
+    };
+    if bits <= DOUBLE_BITS {
+        return in_doubles;
+    }
+    // Each round of refinement gains about 36 bits, for one long lap and one solve in `f64`.
+    let (rounds, words): (f64, f64) = (bits as f64 / 36.0, bits as f64 / 64.0);
+    Cost {
+        bytes: in_doubles.bytes + (48.0 + 8.0 * words) * counts.values,
+        // A long operation costs about 150 `f64` ones in overhead, and its product grows as Karatsuba's.
+        work: rounds * in_doubles.work + (counts.once + rounds * counts.lap) * (150.0 + 4.0 * words.powf(1.6)),
+    }
+}
+
+fn of_exact(stations: usize, order: usize, options: &Options) -> Cost {
+    let Counts { unknowns, values, index_bytes, lap, once } = Counts::new(stations, order, options);
+    // In Example 1 the denominators have about 8 bits per unknown and degree, and lifting needs thrice that.
+    let words: f64 = (8.0 * (order as f64 + 1.0) * unknowns + (order as f64).powi(3)) / 64.0;
+    let lifts: f64 = 3.5 * words;
+    Cost {
+        bytes: index_bytes + 8.0 * unknowns * (unknowns + 8.0 * words) + values * (100.0 + 8.0 * words),
+        work: unknowns.powi(3)
+            + 20.0 * unknowns * lap
+            + once * (500.0 + 20.0 * words)
+            + lifts * (2.0 * unknowns * unknowns + 100.0 * lap + 10.0 * unknowns * words),
+    }
+}
+
+fn of_paper(stations: usize, order: usize, method: Method) -> Cost {
+    let n = stations as f64;
+    let unknowns: f64 = n * monomial_count(stations.saturating_add(1), order + 1);
+    let terms: f64 = n * monomial_count(stations.saturating_mul(2), order + 1);
+    match method {
+        Method::Direct => Cost { bytes: 16.0 * (unknowns * unknowns + terms), work: unknowns.powi(3) },
+        _ => Cost {
+            bytes: 16.0 * (terms + unknowns * (4.0 + order as f64)),
+            work: terms * (TYPICAL_SWEEPS * n + 10.0 * (order * order) as f64),
+        },
+    }
+}
+
+/// Refuses a solve beyond the limits of `options`, naming the highest order within them.
+pub(crate) fn check(stations: usize, order: usize, options: &Options, precision: Precision) -> Result<()> {
+    let cost = |order: usize| match (options.method, precision) {
+        (Method::Fast, Precision::Float) => of_floats(stations, order, options, DOUBLE_BITS),
+        (Method::Fast, Precision::Digits(digits)) => of_floats(stations, order, options, bits_for(digits) + 64),
+        (Method::Fast, Precision::Exact) => of_exact(stations, order, options),
+        (method, _) => of_paper(stations, order, method),
+    };
+    let is_indexable = |order: usize| monomial_count(stations, order + 1) <= MAX_BLOCK;
+    let fits = |order: &usize| {
+        is_indexable(*order) && cost(*order).bytes <= options.max_memory && cost(*order).work <= options.max_work
+    };
+    if fits(&order) {
+        return Ok(());
+    }
+    let Cost { bytes, work } = cost(order);
+    let amount = |value: f64| match value {
+        _ if !value.is_finite() => "over 1e300".to_owned(),
+        0.1..1e4 => format!("{value:.1}"),
+        _ => format!("{value:.1e}"),
+    };
+    let highest: String = match (1..order).take_while(fits).last() {
+        Some(highest) => format!("The highest order that fits is {highest}"),
+        None => format!("No order fits, though {}", Remedy::Approximate),
+    };
+    Err(Error::Limit(format!(
+        "order {order} on {stations} stations{} needs an estimated {} GB and {} operations, against limits of {} GB and {}. \
+         {highest}; or {}{}",
+        if let Precision::Digits(digits) = precision { format!(" at {digits} digits") } else { String::new() },
+        amount(bytes / 1e9),
+        amount(work),
+        amount(options.max_memory / 1e9),
+        amount(options.max_work),
+        Remedy::HigherLimits,
+        if is_indexable(order) { "" } else { ", up to a billion unknowns" },
+    )))
+}

@@ -1,0 +1,144 @@
+//! What to solve, and how.
+
+use super::progress::{Progress, Reporter};
+use crate::kernel::KernelSet;
+use crate::{Epoch, InstructionSet, Precision};
+
+/// The algorithm.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// One small system per degree, for any glue distribution.
+    #[default]
+    Fast,
+    /// The paper's recurrence by its monotone iteration: exponential glue, in `f64`.
+    Paper,
+    /// The paper's recurrence by LU decomposition: exponential glue, in `f64`.
+    Direct,
+}
+
+/// Which code performs the steps of [`Method::Fast`]. The results are the same.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum KernelKind {
+    /// Straight-line code, generated for the size at hand.
+    Generated,
+    /// Loops over index tables, for any size.
+    Table,
+}
+
+/// The options of [`solve`](crate::solve()) and of the analyses built on it. They are checked
+/// against the model when it is solved.
+///
+/// ```
+/// use gluepoll::{Epoch, Options, Precision};
+///
+/// let options = Options::new().order(4).at(Epoch::VisitStart(1)).precision(Precision::Digits(30));
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Options {
+    pub(crate) order: usize,
+    pub(crate) epoch: Epoch,
+    pub(crate) joint: Vec<Vec<usize>>,
+    pub(crate) precision: Precision,
+    pub(crate) method: Method,
+    pub(crate) kernel: Option<KernelKind>,
+    pub(crate) kernels: Option<&'static KernelSet>,
+    pub(crate) instruction_set: Option<InstructionSet>,
+    pub(crate) max_memory: f64,
+    pub(crate) max_work: f64,
+    pub(crate) progress: Reporter,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            order: 2,
+            epoch: Epoch::Any,
+            joint: Vec::new(),
+            precision: Precision::Float,
+            method: Method::Fast,
+            kernel: None,
+            kernels: None,
+            instruction_set: None,
+            max_memory: Self::DEFAULT_MAX_MEMORY,
+            max_work: Self::DEFAULT_MAX_WORK,
+            progress: Reporter::default(),
+        }
+    }
+}
+
+impl Options {
+    /// The default of [`Options::max_memory`]: 4 GB.
+    pub const DEFAULT_MAX_MEMORY: f64 = 4e9;
+    /// The default of [`Options::max_work`].
+    pub const DEFAULT_MAX_WORK: f64 = 2e12;
+
+    /// Order 2 at an arbitrary time, in floating point, by the fastest means.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The highest order of moment. Covariances come from order 2 up.
+    pub fn order(self, order: usize) -> Self {
+        Self { order, ..self }
+    }
+
+    /// When the station sizes are observed.
+    pub fn at(self, epoch: Epoch) -> Self {
+        Self { epoch, ..self }
+    }
+
+    /// Adds the joint moment E(Π Mᵢ^powersᵢ), with one power for each station.
+    pub fn joint(mut self, powers: impl Into<Vec<usize>>) -> Self {
+        self.joint.push(powers.into());
+        self
+    }
+
+    /// The arithmetic.
+    pub fn precision(self, precision: Precision) -> Self {
+        Self { precision, ..self }
+    }
+
+    /// The algorithm.
+    pub fn method(self, method: Method) -> Self {
+        Self { method, ..self }
+    }
+
+    /// Forces one kind of kernel. By default generated ones run where they were compiled.
+    pub fn kernel(self, kind: KernelKind) -> Self {
+        Self { kernel: Some(kind), ..self }
+    }
+
+    /// Kernels generated in your own crate, which are tried before the built-in ones.
+    pub fn kernels(self, kernels: &'static KernelSet) -> Self {
+        Self { kernels: Some(kernels), ..self }
+    }
+
+    /// Forces an instruction set, for instance to get the same bits on different processors.
+    pub fn instruction_set(self, set: InstructionSet) -> Self {
+        Self { instruction_set: Some(set), ..self }
+    }
+
+    /// Refuses a solve whose estimated memory exceeds `bytes`.
+    pub fn max_memory(self, bytes: f64) -> Self {
+        Self { max_memory: bytes, ..self }
+    }
+
+    /// Refuses a solve whose estimated work exceeds that of this many `f64` operations.
+    pub fn max_work(self, operations: f64) -> Self {
+        Self { max_work: operations, ..self }
+    }
+
+    /// New options with the limits, the kernels and the progress callback of these.
+    pub(crate) fn resources(&self) -> Self {
+        let Self { kernel, kernels, instruction_set, max_memory, max_work, progress, .. } = self.clone();
+        Self { kernel, kernels, instruction_set, max_memory, max_work, progress, ..Self::new() }
+    }
+
+    /// Calls `callback` as long computations advance.
+    pub fn on_progress(self, callback: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        Self { progress: Reporter::new(callback), ..self }
+    }
+}

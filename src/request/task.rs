@@ -1,0 +1,194 @@
+//! Options checked against a number of stations, and resolved into what must be computed.
+
+use std::collections::BTreeMap;
+
+use super::cost;
+use crate::arithmetic::DOUBLE_BITS;
+use crate::error::{Error, Remedy, Result};
+use crate::kernel::KernelSet;
+use crate::limits::{MAX_DIGITS, MAX_ORDER};
+use crate::{Epoch, InstructionSet, KernelKind, Method, Model, Options, Precision};
+
+/// (station index, positive power) pairs, by rising station.
+pub(crate) type Powers = Vec<(usize, usize)>;
+
+/// The figures to compute beyond the raw moments of the totals and the mean waits.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Wanted {
+    pub orbit_and_waiting: bool,
+    pub centred: bool,
+    pub covariance: bool,
+    pub workload: bool,
+    pub approximation: bool,
+}
+
+impl Wanted {
+    pub const ALL: Self =
+        Self { orbit_and_waiting: true, centred: true, covariance: true, workload: true, approximation: true };
+}
+
+/// A joint raw moment, as a sum over binomial moments.
+#[derive(Clone, Debug)]
+pub(crate) struct Joint {
+    pub powers: Vec<usize>,
+    /// Indices into [`Task::targets`].
+    pub targets: Vec<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Task {
+    pub options: Options,
+    pub stations: usize,
+    /// The top degree at the embedded epochs: one more than the highest order of any figure.
+    pub degree: usize,
+    pub wanted: Wanted,
+    /// The joint binomial moments to compute: first all pairs, if covariances are wanted.
+    pub targets: Vec<Powers>,
+    pub joints: Vec<Joint>,
+    /// `None` for the table path.
+    pub kernels: Option<&'static KernelSet>,
+    pub instruction_set: InstructionSet,
+    /// Whether to keep the terms of the top degree that no figure needs.
+    pub keeps_everything: bool,
+}
+
+impl Task {
+    /// Checks the options and the limits before anything large is allocated.
+    pub fn new(stations: usize, options: &Options, wanted: Wanted) -> Result<Self> {
+        check_options(stations, options)?;
+        let highest: usize = highest_order(options);
+        cost::check(stations, highest, options, options.precision)?;
+        let wanted = Wanted {
+            covariance: wanted.covariance && options.order >= 2,
+            workload: wanted.workload && options.epoch == Epoch::Any,
+            ..wanted
+        };
+        let mut task = Self {
+            options: options.clone(),
+            stations,
+            degree: highest + 1,
+            wanted,
+            targets: Vec::new(),
+            joints: Vec::new(),
+            kernels: choose_kernels(stations, highest, options)?,
+            instruction_set: choose_instruction_set(options)?,
+            keeps_everything: false,
+        };
+        task.list_targets();
+        Ok(task)
+    }
+
+    fn list_targets(&mut self) {
+        for first in (0..self.stations).filter(|_| self.wanted.covariance) {
+            self.targets.extend((first + 1..self.stations).map(|second| vec![(first, 1), (second, 1)]));
+        }
+        let mut known: BTreeMap<Powers, usize> = BTreeMap::new();
+        for powers in &self.options.joint {
+            let mut terms: Vec<Powers> = vec![Vec::new()];
+            for (station, &power) in powers.iter().enumerate().filter(|entry| *entry.1 > 0) {
+                terms = terms
+                    .iter()
+                    .flat_map(|term| (1..=power).map(move |k| [term.as_slice(), &[(station, k)]].concat()))
+                    .collect();
+            }
+            let index_of = |term: Powers| {
+                *known.entry(term).or_insert_with_key(|term| {
+                    self.targets.push(term.clone());
+                    self.targets.len() - 1
+                })
+            };
+            self.joints.push(Joint { powers: powers.clone(), targets: terms.into_iter().map(index_of).collect() });
+        }
+    }
+
+    pub fn float_cost(&self) -> cost::Cost {
+        cost::of_floats(self.stations, self.degree - 1, &self.options, DOUBLE_BITS)
+    }
+
+    pub fn order(&self) -> usize {
+        self.options.order
+    }
+
+    /// Refuses what no change of rates or means would make solvable.
+    pub fn check_shapes(&self, model: &Model) -> Result<()> {
+        if model.station_count() != self.stations {
+            let (prepared, given) = (self.stations, model.station_count());
+            return Err(Error::Request(format!("this solver is for {prepared} stations, and the model has {given}")));
+        }
+        model.check_solvable(self.degree - 1, self.options.precision)
+    }
+
+    pub fn check_model(&self, model: &Model) -> Result<()> {
+        model.check_stable()?;
+        self.check_shapes(model)?;
+        self.options.epoch.check_occurs(model)
+    }
+}
+
+fn total(powers: &[usize]) -> usize {
+    powers.iter().fold(0, |sum, &power| sum.saturating_add(power))
+}
+
+fn highest_order(options: &Options) -> usize {
+    options.joint.iter().map(|powers| total(powers)).fold(options.order, usize::max)
+}
+
+/// Refuses options that make no sense for this many stations, whatever they cost.
+pub(crate) fn check_options(stations: usize, options: &Options) -> Result<()> {
+    if highest_order(options) > MAX_ORDER {
+        return Err(Error::Limit(format!("order {} is above the limit of {MAX_ORDER}", highest_order(options))));
+    }
+    let refuse = |message: String| Err(Error::Request(message));
+    if stations == 0 {
+        return refuse("a solver needs at least one station".to_owned());
+    }
+    if options.order == 0 {
+        return refuse("the order must be at least 1".to_owned());
+    }
+    if options.epoch.station().is_some_and(|number| !(1..=stations).contains(&number)) {
+        return refuse(format!("the epoch {} never occurs: the stations are numbered 1 to {stations}", options.epoch));
+    }
+    if let Some(powers) = options.joint.iter().find(|powers| powers.len() != stations || total(powers) == 0) {
+        return refuse(format!(
+            "the joint moment {powers:?} needs one power for each of the {stations} stations, not all of them 0"
+        ));
+    }
+    if [options.max_memory, options.max_work].iter().any(|limit| limit.is_nan() || *limit <= 0.0) {
+        return refuse("the limits on memory and work must be positive".to_owned());
+    }
+    match options.precision {
+        Precision::Digits(0) => refuse("the number of digits must be at least 1".to_owned()),
+        Precision::Digits(digits) if digits > MAX_DIGITS => {
+            Err(Error::Limit(format!("{digits} digits are above the limit of {MAX_DIGITS}")))
+        }
+        Precision::Digits(_) | Precision::Exact if options.method != Method::Fast => refuse(
+            "the paper's methods run in f64 only; `verify` checks an exact solution against the paper's equations"
+                .to_owned(),
+        ),
+        _ if options.method != Method::Fast && options.kernel.is_some() => {
+            refuse(format!("the paper's methods use no kernel; {}", Remedy::AnyKernel))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn choose_kernels(stations: usize, order: usize, options: &Options) -> Result<Option<&'static KernelSet>> {
+    let compiled = options.kernels.into_iter().chain([KernelSet::built_in()]).find(|set| set.covers(stations, order));
+    match (options.kernel, compiled) {
+        (Some(KernelKind::Table), _) => Ok(None),
+        (Some(KernelKind::Generated), None) => Err(Error::Request(format!(
+            "no kernel is compiled for {stations} stations to order {order}; \
+             build with GLUEPOLL_KERNELS={stations}x{order}, or {}",
+            Remedy::AnyKernel
+        ))),
+        _ => Ok(compiled),
+    }
+}
+
+fn choose_instruction_set(options: &Options) -> Result<InstructionSet> {
+    let available: Vec<InstructionSet> = InstructionSet::available();
+    match options.instruction_set {
+        Some(set) if !available.contains(&set) => Err(Error::Request(format!("this processor does not run {set:?}"))),
+        chosen => Ok(chosen.unwrap_or(available[available.len() - 1])),
+    }
+}

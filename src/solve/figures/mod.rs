@@ -1,0 +1,224 @@
+//! From binomial moments to the figures of a [`Solution`], each with its error.
+
+mod closed_forms;
+mod ledger;
+mod moments;
+
+pub(crate) use closed_forms::approximate_waits;
+use ledger::Ledger;
+pub(crate) use ledger::Publish;
+use moments::MomentMaker;
+
+use crate::arithmetic::Function;
+use crate::engine::{Inputs, Observed};
+use crate::model::Rates;
+use crate::request::Task;
+use crate::{JointMoment, KernelKind, Method, Solution, StationSolution, Warning};
+
+/// The decimal places of an approximation's error that a relative error of 1e-9 supports.
+const APPROXIMATION_PLACES: usize = 8;
+
+/// How far a solution can be trusted.
+pub(crate) struct Accuracy<V> {
+    pub relative: V,
+    pub centred: V,
+    /// False if a figure left the arithmetic's range, or drowned in its error.
+    pub is_bounded: bool,
+}
+
+/// Fills solutions, reusing their lists and its own.
+pub(crate) struct Finisher<A: Publish> {
+    ledger: Ledger<A>,
+    moments: MomentMaker<A::Value>,
+    means: Vec<A::Value>,
+    variances: Vec<A::Value>,
+    waits: Vec<A::Value>,
+    arrivals: Vec<A::Value>,
+    mg1_work: Vec<A::Value>,
+}
+
+impl<A: Publish> Finisher<A> {
+    pub fn new(ar: A, task: &Task) -> Self {
+        let (per_station, per_order) = (vec![ar.zero(); task.stations], vec![ar.zero(); task.order() + 1]);
+        Self {
+            moments: MomentMaker::new(&ar, task.order(), task.degree - 1),
+            ledger: Ledger::new(ar, task.options.precision.digits()),
+            means: per_station.clone(),
+            variances: per_station.clone(),
+            waits: per_station,
+            arrivals: per_order.clone(),
+            mg1_work: per_order,
+        }
+    }
+
+    /// Fills all of `out` that `task` wants, except the two error bounds, which it returns.
+    pub fn finish(
+        &mut self,
+        task: &Task,
+        rates: &[Rates<A::Value>],
+        inputs: &Inputs<A::Value>,
+        observed: &Observed<A::Value>,
+        out: &mut Solution,
+    ) -> Accuracy<A::Value> {
+        let ar: A = self.ledger.ar.clone();
+        self.ledger.reset();
+        (out.order, out.epoch, out.method, out.precision_bits) =
+            (task.order(), task.options.epoch, task.options.method, ar.bits());
+        out.precision = task.options.precision;
+        out.kernel = (out.method == Method::Fast).then_some(if task.kernels.is_some() {
+            KernelKind::Generated
+        } else {
+            KernelKind::Table
+        });
+        out.load = self.ledger.number(&ar.sum(inputs.stations().map(|station| station.load())));
+        out.mean_cycle = self.ledger.number(&ar.mul(inputs.cycle(), inputs.unit()));
+        out.stations.resize_with(task.stations, StationSolution::default);
+
+        // A raw moment sums one product for each binomial moment, and a weight k!·S(n, k) has two
+        // roundings for each order.
+        let summands: usize = task.joints.iter().map(|joint| joint.targets.len()).fold(4 * task.degree, usize::max);
+        let mut relative: A::Value = ar.add(&observed.error, &ar.roundings(2.0 * summands as f64));
+        for (index, station) in out.stations.iter_mut().enumerate() {
+            let wait: A::Value = ar.mul(&observed.mean_wait[index], inputs.unit());
+            station.load = self.ledger.number(inputs.station(index).load());
+            station.mean_sojourn = self.ledger.number(&ar.add(&wait, &rates[index].mean_service));
+            station.mean_wait = self.ledger.number(&wait);
+            self.counts(task, observed, index, &relative, station);
+        }
+        if task.wanted.covariance {
+            self.covariances(observed, &relative, out);
+        }
+        self.joint_moments(task, observed, out);
+        if task.wanted.approximation {
+            self.approximation(inputs, observed, out);
+        }
+        if task.wanted.workload {
+            relative = ar.larger(relative, self.workload(inputs, observed, out));
+        }
+        out.warnings.clear();
+        out.warnings.extend(self.ledger.zeroed.then_some(Warning::IndistinguishableFromZero));
+        // The bounds are of first order. While they are below 1e-3, 1% more covers the rest.
+        let is_bounded = !self.ledger.failed && ar.above(&ar.one(), &ar.mul(&ar.count(1000), &relative));
+        let relative: A::Value = ar.div(&ar.mul(&relative, &ar.count(101)), &ar.count(100));
+        // Kurtosis has the most factors: a fourth moment and two variances.
+        let centred: A::Value = ar.mul(&ar.count(3), &ar.add(&self.ledger.centred_error, &relative));
+        Accuracy { relative, centred, is_bounded }
+    }
+
+    fn counts(
+        &mut self,
+        task: &Task,
+        observed: &Observed<A::Value>,
+        index: usize,
+        error: &A::Value,
+        out: &mut StationSolution,
+    ) {
+        let counts = [
+            (&observed.orbit, &mut out.orbit),
+            (&observed.waiting, &mut out.waiting),
+            (&observed.total, &mut out.total),
+        ];
+        for (binomial, moments) in counts.into_iter().skip(if task.wanted.orbit_and_waiting { 0 } else { 2 }) {
+            self.moments.raw(&mut self.ledger, &binomial[index * task.order()..], moments);
+            if task.wanted.centred {
+                self.moments.centred(&mut self.ledger, error, moments);
+            }
+        }
+        if task.wanted.covariance {
+            (self.means[index], self.variances[index]) = (self.moments.raw[1].clone(), self.moments.central[2].clone());
+        }
+    }
+
+    fn covariances(&mut self, observed: &Observed<A::Value>, error: &A::Value, out: &mut Solution) {
+        let (ar, stations) = (self.ledger.ar.clone(), self.means.len());
+        out.covariance.resize_with(stations, || vec![Default::default(); stations]);
+        out.correlation.resize_with(stations, || vec![None; stations]);
+        let mut products = observed.joint.iter();
+        for first in 0..stations {
+            let variance: &A::Value = &self.variances[first];
+            out.covariance[first][first] = self.ledger.number(variance);
+            out.correlation[first][first] = (!ar.is_zero(variance)).then(|| self.ledger.root(&ar.one(), variance));
+            for (second, product) in (first + 1..stations).zip(&mut products) {
+                let means: A::Value = ar.mul(&self.means[first], &self.means[second]);
+                let variances: A::Value = ar.mul(variance, &self.variances[second]);
+                let mut covariance: A::Value = ar.sub(product, &means);
+                if !self.ledger.is_exact() {
+                    // Asked-for digits are digits of the covariance itself, however weak it is.
+                    let scale =
+                        ar.evaluate(Function::SquareRoot, &variances).ok().filter(|_| self.ledger.digits.is_none());
+                    self.ledger.judge(
+                        &mut covariance,
+                        &ar.mul(error, &ar.mul_add(&ar.count(2), &means, product)),
+                        scale,
+                        &means,
+                    );
+                }
+                out.covariance[first][second] = self.ledger.number(&covariance);
+                out.correlation[first][second] = ar
+                    .above(&variances, &ar.zero())
+                    .then(|| self.ledger.root(&ar.div(&ar.mul(&covariance, &covariance), &variances), &covariance));
+                out.covariance[second][first] = out.covariance[first][second].clone();
+                out.correlation[second][first] = out.correlation[first][second].clone();
+            }
+        }
+    }
+
+    fn joint_moments(&mut self, task: &Task, observed: &Observed<A::Value>, out: &mut Solution) {
+        let ar: A = self.ledger.ar.clone();
+        out.joint.resize_with(task.joints.len(), JointMoment::default);
+        for (joint, moment) in task.joints.iter().zip(&mut out.joint) {
+            let raw: A::Value = joint.targets.iter().fold(ar.zero(), |sum, &target| {
+                let weights =
+                    task.targets[target].iter().map(|&(station, k)| self.moments.surjections(joint.powers[station], k));
+                ar.add(&sum, &weights.fold(observed.joint[target].clone(), |term, weight| ar.mul(&term, weight)))
+            });
+            moment.powers.clone_from(&joint.powers);
+            moment.raw = self.ledger.number(&raw);
+        }
+    }
+
+    fn approximation(&mut self, inputs: &Inputs<A::Value>, observed: &Observed<A::Value>, out: &mut Solution) {
+        let ar: A = self.ledger.ar.clone();
+        let law: A::Value = approximate_waits(&ar, inputs, &mut self.waits);
+        out.conservation_law = self.ledger.number(&ar.mul(&law, inputs.unit()));
+        for ((station, approximate), exact) in out.stations.iter_mut().zip(&self.waits).zip(&observed.mean_wait) {
+            station.approximate_wait = self.ledger.number(&ar.mul(approximate, inputs.unit()));
+            if ar.above(exact, &ar.zero()) {
+                let error: A::Value = ar.div(&ar.sub(approximate, exact), exact);
+                station.approximation_error = ar.publish_places(&error, APPROXIMATION_PLACES, self.ledger.digits);
+            }
+        }
+    }
+
+    /// Returns the workload's relative error.
+    fn workload(&mut self, inputs: &Inputs<A::Value>, observed: &Observed<A::Value>, out: &mut Solution) -> A::Value {
+        let (ar, idle) = (self.ledger.ar.clone(), &observed.idle_work);
+        closed_forms::mg1_work(&ar, inputs, &mut self.arrivals, &mut self.mg1_work);
+        let workload = out.workload.get_or_insert_default();
+        [&mut workload.raw, &mut workload.mg1, &mut workload.idle].into_iter().for_each(Vec::clear);
+        let (mut factor, mut cancellation): (A::Value, A::Value) = (ar.one(), ar.one());
+        for n in 1..idle.len() {
+            factor = ar.mul(&ar.mul(&factor, &ar.count(n)), inputs.unit());
+            let total: A::Value = (0..=n).fold(ar.zero(), |sum, k| ar.mul_add(&self.mg1_work[k], &idle[n - k], &sum));
+            for (list, value) in
+                [(&mut workload.raw, &total), (&mut workload.mg1, &self.mg1_work[n]), (&mut workload.idle, &idle[n])]
+            {
+                let moment: A::Value = ar.mul(value, &factor);
+                self.ledger.failed |=
+                    !ar.is_in_range(&factor) || !ar.is_in_range(value) || ar.is_zero(&moment) != ar.is_zero(&idle[n]);
+                list.push(self.ledger.number(&moment));
+            }
+            if !self.ledger.is_exact() && !ar.is_zero(&observed.idle_work_scale[n]) {
+                match ar.above(&idle[n], &ar.zero()) {
+                    true => cancellation = ar.larger(cancellation, ar.div(&observed.idle_work_scale[n], &idle[n])),
+                    false => self.ledger.failed = true,
+                }
+            }
+        }
+        // Order n of the M/G/1 part divides by 1 − ρ n times, which is half a closed form's error each.
+        let per_order: A::Value =
+            ar.mul_add(&ar.count(2), inputs.moment_error(), &ar.div(inputs.closed_form_error(), &ar.count(2)));
+        let mg1_error: A::Value = ar.mul(&ar.count(idle.len()), &ar.add(&per_order, &ar.roundings(idle.len() as f64)));
+        ar.mul_add(&cancellation, &observed.error, &mg1_error)
+    }
+}

@@ -1,0 +1,153 @@
+//! The results of a solve.
+
+use std::fmt;
+
+use crate::{Epoch, KernelKind, Method, Number, Precision, Remedy, StationLabel};
+
+/// Everything that [`solve`](crate::solve()) computes. Lists of moments start at order 1, and
+/// stations at index 0.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Solution {
+    /// The highest order in each list of moments.
+    pub order: usize,
+    /// When the station sizes were observed. Waits do not depend on it.
+    pub epoch: Epoch,
+    /// The algorithm that ran.
+    pub method: Method,
+    /// The kernels that ran; `None` for the paper's methods.
+    pub kernel: Option<KernelKind>,
+    /// The arithmetic that was asked for.
+    pub precision: Precision,
+    /// The precision that was computed in: 53 for `f64`, and `None` for an exact run.
+    pub precision_bits: Option<usize>,
+    /// A bound on the relative error of every raw and factorial moment, wait and workload.
+    pub relative_error: Number,
+    /// A bound on the relative error of the figures that are formed by subtraction: central moments,
+    /// cumulants, and the standard deviation, SCV, skewness and kurtosis. For a covariance it is
+    /// relative to the product of the standard deviations, so it is absolute for a correlation.
+    pub centred_error: Number,
+    /// The load ρ.
+    pub load: Number,
+    /// The mean cycle time.
+    pub mean_cycle: Number,
+    /// The results for each station.
+    pub stations: Vec<StationSolution>,
+    /// The covariances of the totals; empty at order 1.
+    pub covariance: Vec<Vec<Number>>,
+    /// Their correlations; `None` where a total is constant.
+    pub correlation: Vec<Vec<Option<Number>>>,
+    /// The joint moments that were asked for.
+    pub joint: Vec<JointMoment>,
+    /// The work in the system; only at [`Epoch::Any`].
+    pub workload: Option<Workload>,
+    /// Σ ρᵢE(Wᵢ) by the pseudo conservation law, a closed form.
+    pub conservation_law: Number,
+    /// What the reader of these figures should know.
+    pub warnings: Vec<Warning>,
+}
+
+/// The results for one station.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct StationSolution {
+    /// The station's load ρᵢ.
+    pub load: Number,
+    /// The mean time from arrival to the start of service. Without arrivals, that of a lone visitor.
+    pub mean_wait: Number,
+    /// The mean wait plus the mean service time.
+    pub mean_sojourn: Number,
+    /// The paper's approximation of the mean wait.
+    pub approximate_wait: Number,
+    /// (approximate − exact) / exact. Unless exact, it is rounded to the decimal places that are known.
+    pub approximation_error: Number,
+    /// The customers in orbit (Mᵒ); at a gated station, those behind the gate.
+    pub orbit: Moments,
+    /// The orbit plus the glued customers who wait (Mᵒᑫ).
+    pub waiting: Moments,
+    /// Those waiting plus the one in service (M).
+    pub total: Moments,
+}
+
+/// The moments of one count M.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Moments {
+    /// E(Mᵏ).
+    pub raw: Vec<Number>,
+    /// E(M(M − 1)…(M − k + 1)).
+    pub factorial: Vec<Number>,
+    /// E((M − EM)ᵏ).
+    pub central: Vec<Number>,
+    /// The cumulants.
+    pub cumulant: Vec<Number>,
+    /// The standard deviation, from order 2. It is a float in an exact run.
+    pub std_dev: Option<Number>,
+    /// The variance over the squared mean, from order 2, unless the mean is 0.
+    pub scv: Option<Number>,
+    /// The third central moment over σ³, from order 3, unless σ is 0. It is a float in an exact run.
+    pub skewness: Option<Number>,
+    /// The fourth central moment over σ⁴ (3 for a normal), from order 4, unless σ is 0.
+    pub kurtosis: Option<Number>,
+}
+
+/// E(Π Mᵢ^powersᵢ), of the totals.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct JointMoment {
+    /// One power for each station.
+    pub powers: Vec<usize>,
+    /// The moment.
+    pub raw: Number,
+}
+
+/// Raw moments of the work in the system, which is the sum of two independent parts.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Workload {
+    /// All the work, at an arbitrary time.
+    pub raw: Vec<Number>,
+    /// The work in the M/G/1 queue with the same customers and no idle time.
+    pub mg1: Vec<Number>,
+    /// The work at an arbitrary time within a glue period or a switchover.
+    pub idle: Vec<Number>,
+}
+
+/// Something that a reader of a [`Solution`] should know.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Warning {
+    /// `f64` could not give every figure to its promised accuracy, so long floats did.
+    PrecisionRaised {
+        /// The precision that was needed.
+        bits: usize,
+    },
+    /// The paper's method, which cannot raise its precision, missed the promised accuracy.
+    Inaccurate,
+    /// Figures formed by subtraction could not be told from 0, and are given as 0.
+    IndistinguishableFromZero,
+    /// An orbit is almost surely empty: its moments are below even the range of long floats.
+    OrbitUnderflow(StationLabel),
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::PrecisionRaised { bits } => {
+                write!(formatter, "f64 was not accurate enough here, so the precision was raised to {bits} bits")
+            }
+            Self::Inaccurate => write!(
+                formatter,
+                "the paper's method missed the promised accuracy here: see the error bounds, or {}",
+                Remedy::FastMethod
+            ),
+            Self::IndistinguishableFromZero => {
+                formatter.write_str("a cumulant or covariance is below 1e-330 in size, and is given as 0")
+            }
+            Self::OrbitUnderflow(station) => write!(
+                formatter,
+                "{station}: moments of the orbit underflow (they are below e^(-1e12)), and are given as 0"
+            ),
+        }
+    }
+}
