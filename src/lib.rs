@@ -55,7 +55,7 @@ pub use analysis::formulas::{Formula, Term, formulas};
 pub use analysis::optimize::{Design, Objective, OptimizeOptions, Optimum, optimize};
 pub use analysis::verify::{Check, Verdict, Verification, verify};
 pub use arithmetic::instruction_set::InstructionSet;
-pub use error::{Error, Location, ModelError, Remedy, StationLabel};
+pub use error::{Error, Location, ModelError, Remedy, StationLabel, Warning};
 pub use model::examples::{EXAMPLES, Example, example};
 pub use model::times::{Distribution, ParameterValue};
 pub use model::{Model, ModelBuilder, ModelLines, Path, Station, StationView};
@@ -66,6 +66,6 @@ pub use request::{Epoch, KernelKind, Method, Options, Progress};
 pub use simulation::{
     Estimate, PERCENTILES, SimulatedStation, Simulation, SimulationOptions, SimulationWarning, simulate,
 };
-pub use solve::solution::{JointMoment, Moments, Solution, StationSolution, Warning, Workload};
+pub use solve::solution::{JointMoment, Moments, Solution, StationSolution, Workload};
 pub use solve::{Solver, solve};
-pub use study::{Axis, Batch, Column, Metric, Row, Sweep};
+pub use study::{Axis, Batch, Column, Metric, Row, Selection, Sweep};

@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::request::check_options;
 use crate::solve::figures::{Publish, approximate_waits};
 use crate::solve::{PROMISE, bits_to_start};
-use crate::{Model, Number, Options, Precision};
+use crate::{Model, Number, Options, Precision, Warning};
 
 /// Bits for the roundings of sums over very many stations.
 const SUMMATION_BITS: usize = 32;
@@ -26,6 +26,8 @@ pub struct Approximation {
     pub conservation_law: Number,
     /// The paper's approximation of each station's mean wait.
     pub approximate_wait: Vec<Number>,
+    /// What the reader of these figures should know.
+    pub warnings: Vec<Warning>,
 }
 
 /// The pseudo conservation law and the paper's approximation of the mean waits, without solving
@@ -59,7 +61,9 @@ pub fn approximate(model: &Model, options: &Options) -> Result<Approximation> {
         Precision::Float if model.fits_double => in_doubles().or_else(in_long_floats),
         _ => in_long_floats(),
     };
-    approximation.ok_or_else(|| Error::Computation("the closed forms could not be evaluated".to_owned()))
+    approximation
+        .map(|figures| Approximation { warnings: model.warnings(precision), ..figures })
+        .ok_or_else(|| Error::Computation("the closed forms could not be evaluated".to_owned()))
 }
 
 /// `None` if a figure leaves the range of the arithmetic.
@@ -71,6 +75,7 @@ fn evaluate<A: Publish>(ar: &A, inputs: &Inputs<A::Value>, precision: Precision)
         Some(ar.mul(value, inputs.unit())).filter(|time| ar.is_in_range(time)).map(|time| ar.publish(&time, digits))
     };
     Some(Approximation {
+        warnings: Vec::new(),
         precision,
         load: ar.publish(&ar.sum(inputs.stations().map(|station| station.load())), digits),
         mean_cycle: time(inputs.cycle())?,

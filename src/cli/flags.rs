@@ -4,14 +4,14 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum, value_parser};
 use gluepoll::report::Format;
-use gluepoll::{Epoch, KernelKind, Method, Options, Precision};
+use gluepoll::{Epoch, Error, KernelKind, Method, Model, Options, Precision, Selection};
 
 use crate::failure::Failure;
 use crate::progress;
 
 #[derive(Args)]
 pub struct ModelArguments {
-    /// A model file in TOML or JSON, or - for standard input
+    /// A model file in TOML, JSON or CSV, or - for standard input
     pub model: PathBuf,
     #[command(flatten)]
     pub settings: Settings,
@@ -19,14 +19,15 @@ pub struct ModelArguments {
 
 #[derive(Args)]
 pub struct Settings {
-    /// Change a parameter, such as glue.mean=2, station.2.retrial_rate=0.5 or load=0.9
+    /// Change a parameter, such as glue.mean=2, station.2.retrial_rate=0.5, glue=none or load=0.9
     #[arg(long = "set", value_name = "PATH=VALUE", value_parser = parse_setting)]
-    pub changes: Vec<(gluepoll::Path, String)>,
+    pub changes: Vec<(String, String)>,
 }
 
-fn parse_setting(text: &str) -> Result<(gluepoll::Path, String), String> {
-    let (path, value) = text.split_once('=').ok_or("write PATH=VALUE, such as glue.mean=2")?;
-    Ok((path.parse().map_err(|error: gluepoll::Error| error.to_string())?, value.to_owned()))
+fn parse_setting(text: &str) -> Result<(String, String), String> {
+    let (path, value) = text.rsplit_once('=').ok_or("write PATH=VALUE, such as glue.mean=2")?;
+    gluepoll::Path::check(path).map_err(|error| error.to_string())?;
+    Ok((path.to_owned(), value.to_owned()))
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -39,7 +40,7 @@ enum FormatChoice {
 
 #[derive(Args)]
 pub struct ReportArguments {
-    /// How to print the results [default: table; for sweep, csv; for batch, json or with --metric csv]
+    /// How to print the results [default: by the ending of --output; else table; for sweep, csv; for batch, json or with --metric csv]
     #[arg(long, ignore_case = true)]
     format: Option<FormatChoice>,
     /// Write the results to this file, which is replaced whole or not at all
@@ -48,8 +49,15 @@ pub struct ReportArguments {
 }
 
 impl ReportArguments {
+    /// The format that was asked for, or else the one that the output's name stands for.
     pub fn format(&self) -> Option<Format> {
-        self.format.map(|choice| match choice {
+        let by_name = || match self.output.as_ref()?.extension()?.to_str()?.to_lowercase().as_str() {
+            "json" | "jsonl" | "ndjson" => Some(FormatChoice::Json),
+            "csv" => Some(FormatChoice::Csv),
+            "tex" => Some(FormatChoice::Latex),
+            _ => None,
+        };
+        self.format.or_else(by_name).map(|choice| match choice {
             FormatChoice::Table => Format::Table,
             FormatChoice::Json => Format::Json,
             FormatChoice::Csv => Format::Csv,
@@ -129,9 +137,9 @@ enum KernelChoice {
 /// How a model is solved.
 #[derive(Args)]
 pub struct SolverArguments {
-    /// When to observe: any, glue-start:I, visit-start:I, switchover-start:I, glue:I, visit:I or switchover:I
-    #[arg(long, value_name = "EPOCH", default_value = "any")]
-    at: Epoch,
+    /// When to observe: any, glue-start:I, visit-start:I, switchover-start:I, glue:I, visit:I or switchover:I, for a station's number or name
+    #[arg(long, value_name = "EPOCH", default_value = "any", value_parser = |text: &str| Epoch::check(text).map(|()| text.to_owned()))]
+    at: String,
     #[command(flatten)]
     precision: PrecisionArguments,
     /// The algorithm
@@ -145,13 +153,17 @@ pub struct SolverArguments {
 }
 
 impl SolverArguments {
+    pub fn epoch(&self, model: &Model) -> Result<Epoch, Error> {
+        Epoch::parse_for(&self.at, model)
+    }
+
+    /// The options apart from the epoch, which may depend on the model.
     pub fn start(&self) -> Result<Options, Failure> {
-        let options: Options =
-            self.resources.start()?.at(self.at).precision(self.precision.get()).method(match self.method {
-                MethodChoice::Fast => Method::Fast,
-                MethodChoice::Paper => Method::Paper,
-                MethodChoice::Direct => Method::Direct,
-            });
+        let options: Options = self.resources.start()?.precision(self.precision.get()).method(match self.method {
+            MethodChoice::Fast => Method::Fast,
+            MethodChoice::Paper => Method::Paper,
+            MethodChoice::Direct => Method::Direct,
+        });
         Ok(match self.kernel {
             KernelChoice::Auto => options,
             KernelChoice::Generated => options.kernel(KernelKind::Generated),
@@ -182,5 +194,22 @@ impl JointArguments {
 
     pub fn add_to(&self, options: Options) -> Options {
         self.joint.iter().fold(options, |options, powers| options.joint(powers.0.as_slice()))
+    }
+}
+
+/// The columns of a sweep or a batch.
+#[derive(Args)]
+pub struct ColumnArguments {
+    /// mean, variance, std_dev, scv, skewness, kurtosis, raw:K, correlation, correlation:I,J, mean_wait, mean_sojourn, approximate_wait or cost
+    #[arg(long, value_name = "NAME")]
+    pub metric: Vec<String>,
+    /// Keep the columns of this station, by its number or name
+    #[arg(long, value_name = "I")]
+    pub station: Vec<String>,
+}
+
+impl ColumnArguments {
+    pub fn selection(&self, order: Option<usize>) -> Result<Selection, Error> {
+        Ok(self.station.iter().fold(Selection::parse(&self.metric, order)?, Selection::station))
     }
 }

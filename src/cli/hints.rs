@@ -19,12 +19,7 @@ fn hint(remedy: Remedy) -> Option<&'static str> {
         Remedy::FewerCycles => "lower --cycles",
         Remedy::NoOrder => "leave out --order",
         Remedy::SeparateMetrics => "give --metric once for each",
+        Remedy::Batch => "`gluepoll batch` takes a file with one model on each line",
         _ => return None,
     })
-}
-
-/// Parses an option's value, with the hints for its error.
-pub fn parse<T: std::str::FromStr<Err = gluepoll::Error>>(text: &str) -> Result<T, String> {
-    let message = |error: gluepoll::Error| gluepoll::report::plain(&error.to_string()) + &hints(&error.to_string());
-    text.parse().map_err(message)
 }

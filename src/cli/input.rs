@@ -44,7 +44,7 @@ pub fn read_model(path: &Path, settings: &Settings) -> Result<Model, Failure> {
 
 impl Settings {
     pub fn apply(&self, model: Model) -> Result<Model, Error> {
-        self.changes.iter().try_fold(model, |model, (path, value)| model.set(&path.to_string(), value.as_str()))
+        self.changes.iter().try_fold(model, |model, (path, value)| model.set(path, value.as_str()))
     }
 }
 

@@ -5,11 +5,13 @@ mod dispatch;
 mod failure;
 mod flags;
 mod hints;
+mod identity;
 mod input;
 mod output;
 mod plot;
 mod printer;
 mod progress;
+mod replace;
 
 use std::process::ExitCode;
 

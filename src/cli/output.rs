@@ -2,19 +2,20 @@
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, IsTerminal, Write};
-use std::iter::successors;
+
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
-
 use crate::failure::Failure;
+use crate::identity::{Identity, Stream, folder_of, is_descriptor, resolved};
 use crate::progress;
+use crate::replace::replace;
 
 enum Destination {
     Stdout {
         is_terminal: bool,
     },
-    /// A draft beside the file that it will replace. It has no name until then, so that an
+    Stderr,
+    /// A draft of the file that it will replace. It has no name, so that nobody reads it and an
     /// interrupted run leaves nothing behind.
     Draft {
         draft: File,
@@ -24,11 +25,44 @@ enum Destination {
     Stream(File),
 }
 
+impl Destination {
+    fn stdout() -> Self {
+        Self::Stdout { is_terminal: io::stdout().is_terminal() }
+    }
+
+    /// Decides by what the file is, not by what it is called.
+    fn of(path: &Path, input: Option<&Path>) -> io::Result<Self> {
+        let (target, identity): (PathBuf, Option<Identity>) = (resolved(path)?, Identity::of(path));
+        let is = |other: Option<Identity>| identity.is_some() && identity == other;
+        let input: Option<Identity> =
+            input.and_then(|input| if input == "-" { Identity::of_stream(Stream::Input) } else { Identity::of(input) });
+        let draft: io::Result<File> = match fs::metadata(path) {
+            Err(error) if error.kind() != io::ErrorKind::NotFound => Err(error),
+            Err(_) if !folder_of(&target).is_dir() || path.to_string_lossy().ends_with(std::path::is_separator) => {
+                Err(io::Error::other("its folder does not exist"))
+            }
+            Err(_) => tempfile::tempfile_in(folder_of(&target)).map_err(|error| error.kind().into()),
+            Ok(existing) if existing.is_file() && is(input) => Err(io::Error::other("it is the input file")),
+            Ok(_) if is(Identity::of_stream(Stream::Output)) => return Ok(Self::stdout()),
+            Ok(_) if is(Identity::of_stream(Stream::Error)) => return Ok(Self::Stderr),
+            Ok(existing) if !existing.is_file() || is_descriptor(path) => {
+                return File::options().append(true).open(path).map(Self::Stream);
+            }
+            Ok(existing) if existing.permissions().readonly() => Err(io::Error::other("it is read-only")),
+            // A file may be writable in a folder that is not.
+            Ok(_) => tempfile::tempfile_in(folder_of(&target))
+                .or_else(|_| File::options().append(true).open(path).and_then(|_| tempfile::tempfile())),
+        };
+        Ok(Self::Draft { draft: draft?, target })
+    }
+}
+
 impl Write for Destination {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         match self {
             Self::Stdout { is_terminal: true } => progress::without_bar(|| io::stdout().write(bytes)),
             Self::Stdout { .. } => io::stdout().write(bytes),
+            Self::Stderr => io::stderr().write(bytes),
             Self::Draft { draft: file, .. } | Self::Stream(file) => file.write(bytes),
         }
     }
@@ -37,74 +71,31 @@ impl Write for Destination {
         match self {
             Self::Stdout { is_terminal: true } => progress::without_bar(|| io::stdout().flush()),
             Self::Stdout { .. } => io::stdout().flush(),
-            Self::Draft { .. } | Self::Stream(_) => Ok(()),
+            Self::Stderr | Self::Draft { .. } | Self::Stream(_) => Ok(()),
         }
     }
 }
 
 pub struct Output(BufWriter<Destination>);
 
-/// Follows links, also for a file that does not exist yet.
-pub fn resolved(path: &Path) -> io::Result<PathBuf> {
-    /// More links in a row than any system follows.
-    const MAX_LINKS: usize = 64;
-    let follow = |link: &PathBuf| Some(directory_of(link).join(fs::read_link(link).ok()?));
-    fs::canonicalize(path)
-        .or_else(|error| successors(Some(std::path::absolute(path)?), follow).take(MAX_LINKS).last().ok_or(error))
-}
-
-fn directory_of(target: &Path) -> &Path {
-    target.parent().unwrap_or(target)
-}
-
 impl Output {
     /// Standard output, or a draft of `path`, which must not be the `input`. Opening it before the
     /// work starts finds an unwritable path early.
     pub fn open(path: Option<&Path>, input: Option<&Path>) -> Result<Self, Failure> {
-        let destination: Destination = match path.filter(|path| *path != "-" && *path != "/dev/stdout") {
-            None => Destination::Stdout { is_terminal: io::stdout().is_terminal() },
-            Some(path) => Self::draft(path, input)
+        let destination: Destination = match path.filter(|path| *path != "-") {
+            None => Destination::stdout(),
+            Some(path) => Destination::of(path, input)
                 .map_err(|error| Failure::Input(format!("cannot write {}: {error}", path.display())))?,
         };
         Ok(Self(BufWriter::with_capacity(1 << 16, destination)))
     }
 
-    fn draft(path: &Path, input: Option<&Path>) -> io::Result<Destination> {
-        let target: PathBuf = resolved(path)?;
-        let is_descriptor = ["/dev/fd", "/dev/stderr", "/proc"].iter().any(|prefix| path.starts_with(prefix));
-        match fs::metadata(path) {
-            Err(error) if error.kind() != io::ErrorKind::NotFound => Err(error),
-            Err(_) if !directory_of(&target).is_dir() || path.to_string_lossy().ends_with(std::path::is_separator) => {
-                Err(io::Error::other("its folder does not exist"))
-            }
-            Ok(existing) if !existing.is_file() || is_descriptor => {
-                File::options().append(true).open(path).map(Destination::Stream)
-            }
-            Ok(_) if input.is_some_and(|input| resolved(input).is_ok_and(|input| input == target)) => {
-                Err(io::Error::other("it is the input file"))
-            }
-            Ok(existing) if existing.permissions().readonly() => Err(io::Error::other("it is read-only")),
-            _ => Ok(Destination::Draft {
-                draft: tempfile::tempfile_in(directory_of(&target)).map_err(|error| error.kind())?,
-                target,
-            }),
-        }
-    }
-
     /// Flushes, and puts a draft in its place.
     pub fn finish(mut self) -> Result<(), Failure> {
         self.flush()?;
-        let Destination::Draft { draft, target } = self.0.get_mut() else { return Ok(()) };
-        let create = |path: &Path| File::create_new(path);
-        let mut named: NamedTempFile =
-            tempfile::Builder::new().prefix(".gluepoll").make_in(directory_of(target), create)?;
-        io::Seek::rewind(draft)?;
-        io::copy(draft, named.as_file_mut())?;
-        if let Ok(existing) = fs::metadata(&target) {
-            named.as_file().set_permissions(existing.permissions())?;
+        if let Destination::Draft { draft, target } = self.0.get_mut() {
+            replace(draft, target)?;
         }
-        named.as_file().sync_all()?;
-        named.persist(&target).map_err(|error| error.error)?;
         Ok(())
     }
 }

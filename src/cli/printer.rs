@@ -6,6 +6,7 @@ use gluepoll::report::{Format, Report, Tally};
 
 use crate::failure::{Failure, warn};
 use crate::flags::ReportArguments;
+use crate::identity::is_same_file;
 use crate::output::Output;
 use crate::progress;
 
@@ -21,6 +22,14 @@ impl ReportArguments {
             format: self.format().unwrap_or(Format::Table),
             output: Output::open(self.output.as_deref(), input)?,
         })
+    }
+
+    /// Opens the file of another `option`, which must be neither the `input` nor the report's.
+    pub fn second_output(&self, option: &str, path: &Path, input: &Path) -> Result<Output, Failure> {
+        if self.output.as_deref().is_some_and(|output| is_same_file(output, path)) {
+            return Err(Failure::Input(format!("{option} and --output name the same file")));
+        }
+        Output::open(Some(path), Some(input))
     }
 }
 

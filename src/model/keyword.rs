@@ -10,27 +10,59 @@ pub(crate) fn normalise(word: &str) -> String {
 /// A word's usual spelling, followed by its aliases.
 pub(crate) type Spellings = &'static [&'static str];
 
-/// The usual spelling of `word`, or a message that names the nearest of `choices`.
-/// `kind` says what is being chosen.
-pub(crate) fn recognise(word: &str, choices: &[Spellings], kind: &str) -> Result<&'static str, String> {
+fn spellings(choices: &[Spellings]) -> impl Iterator<Item = (String, &'static str)> {
+    choices.iter().flat_map(|spellings| spellings.iter().map(|spelling| (spelling.replace('-', "_"), spellings[0])))
+}
+
+/// The usual spelling of `word`, if it is one of `choices`.
+pub(crate) fn find(word: &str, choices: &[Spellings]) -> Option<&'static str> {
     let wanted: String = normalise(word);
-    let spellings = || choices.iter().flat_map(|spellings| spellings.iter().map(|spelling| (*spelling, spellings[0])));
-    if let Some((_, usual)) =
-        spellings().find(|(spelling, _)| *spelling == wanted || spelling.replace('-', "_") == wanted)
-    {
-        return Ok(usual);
-    }
-    let start: String = wanted.chars().take(40).collect();
-    let nearest = spellings()
-        .map(|(spelling, usual)| (strsim::jaro_winkler(&start, spelling), usual))
-        .max_by(|a, b| a.0.total_cmp(&b.0));
-    let hint: String =
-        nearest.filter(|near| near.0 > 0.7).map_or(".".to_owned(), |(_, usual)| format!("; did you mean `{usual}`?"));
-    let all: Vec<&str> = choices.iter().map(|spellings| spellings[0]).collect();
-    Err(format!("unknown {kind} {}{hint} The choices are {}", quote(word.trim()), all.join(", ")))
+    let is_same =
+        |spelling: &&str| spelling.bytes().map(|byte| if byte == b'-' { b'_' } else { byte }).eq(wanted.bytes());
+    choices.iter().find(|spellings| spellings.iter().any(is_same)).map(|spellings| spellings[0])
+}
+
+/// The usual spelling of `word`, or a message that lists the `choices`. `kind` says what is being chosen.
+pub(crate) fn recognise(word: &str, choices: &[Spellings], kind: &str) -> Result<&'static str, String> {
+    find(word, choices).ok_or_else(|| {
+        let typed: String = normalise(word);
+        let meant = spellings(choices)
+            .filter(|choice| is_slip(&typed, &choice.0))
+            .min_by_key(|choice| strsim::osa_distance(&typed, &choice.0));
+        let hint: String = match meant {
+            Some((_, usual)) => format!("; did you mean `{usual}`?"),
+            None if SPREADS.contains(&typed.as_str()) && find("scv", choices).is_some() => {
+                "; `scv` is the variance over the squared mean.".to_owned()
+            }
+            None => ".".to_owned(),
+        };
+        let all: Vec<&str> = choices.iter().map(|spellings| spellings[0]).collect();
+        format!("unknown {kind} {}{hint} The choices are {}", quote(word.trim()), all.join(", "))
+    })
+}
+
+/// Other measures of spread, for which `scv` is no misspelling.
+const SPREADS: &[&str] = &["cv", "cov", "sd", "std", "stdev", "std_dev", "var", "variance"];
+/// Words that are a slip away from one of ours, and mean something else.
+const NEAR_NAMESAKES: &[&str] = &["hypoexponential", "hypo_exponential", "covariance"];
+
+/// Whether `typed` can only be `spelling` mistyped. A word that merely starts or ends like it, as
+/// `service_rate` does like `service`, names something else, and following it would change the model.
+fn is_slip(typed: &str, spelling: &str) -> bool {
+    // Short words are one letter from their opposites: `mu` and `nu`, `cv` and `scv`.
+    let is_near = |(typed, part): (&str, &str)| {
+        typed.len() <= part.len() + 2 && strsim::osa_distance(typed, part) <= (part.len() / 4).min(2)
+    };
+    let (typed_parts, parts) = (typed.split('_'), spelling.split('_'));
+    let is_part_by_part = typed_parts.clone().count() == parts.clone().count() && typed_parts.zip(parts).all(is_near);
+    !NEAR_NAMESAKES.contains(&typed) && (is_part_by_part || typed.replace('_', "") == spelling.replace('_', ""))
 }
 
 pub(crate) const ARRIVAL_RATE: Spellings = &["arrival_rate", "lambda", "λ"];
 pub(crate) const RETRIAL_RATE: Spellings = &["retrial_rate", "nu", "ν"];
 pub(crate) const SWITCHOVER: Spellings = &["switchover", "switch_over"];
 pub(crate) const STATION: Spellings = &["station", "stations"];
+pub(crate) const TOP_KEYS: &[Spellings] = &[STATION, &["defaults", "default"], &["version"]];
+/// The first two belong to one station, and have no default.
+pub(crate) const STATION_KEYS: &[Spellings] =
+    &[&["name"], &["count"], ARRIVAL_RATE, &["service"], SWITCHOVER, &["glue"], RETRIAL_RATE, &["weight"]];

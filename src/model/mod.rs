@@ -2,25 +2,29 @@
 
 pub(crate) mod examples;
 pub(crate) mod keyword;
+mod path;
 mod reader;
 mod setting;
 mod solvable;
 mod station;
+mod suggestion;
 pub(crate) mod times;
 mod view;
+mod warnings;
 mod writer;
 
 use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
+pub use path::Path;
 pub use reader::ModelLines;
-pub use setting::Path;
 pub use station::Station;
 pub(crate) use station::{CheckedStation, Glue, Rates};
 pub use view::StationView;
 
 use crate::arithmetic::{Arithmetic, Field, Irrational, LongFloats, Parameter, Rationals, Scalar};
-use crate::error::{Error, Result, StationLabel};
+use crate::error::{Error, Result, StationLabel, some_of};
 use crate::limits::MAX_STATIONS;
+use crate::number::quantity::quote;
 use crate::{Distribution, Number};
 
 /// The precision at which an irrational load is compared with 1, and scaled.
@@ -47,10 +51,19 @@ pub struct Model {
     pub(crate) rates: Vec<Rates<f64>>,
     /// Whether every number is well inside the range of `f64`.
     pub(crate) fits_double: bool,
-    /// Whether `load` was set on irrational service times, so that the arrival rates are rounded.
-    pub(crate) has_rounded_rates: bool,
+    history: History,
     load: Parameter,
     stability: Result<()>,
+}
+
+/// What settings have done to a model, beyond what its stations show.
+#[derive(Clone, Debug, Default)]
+struct History {
+    has_set_load: bool,
+    /// Whether `load` was set on irrational service times, so that the arrival rates are rounded.
+    has_rounded_rates: bool,
+    /// The paths that replaced a random time by a constant.
+    made_constant: Vec<String>,
 }
 
 /// Models are equal when their stations are, however they were made. Spaces around a name, which a
@@ -117,14 +130,14 @@ impl Model {
                 &mut stations[index - 1..=index]
                 && previous.length.shape == glue.length.shape
             {
-                glue.length = glue.length.with_shape_of(&previous.length);
+                glue.length.shape = previous.length.shape.clone();
             }
         }
         let (load, is_exact) = total_load(&stations);
         Ok(Self {
             rates: stations.iter().map(CheckedStation::rounded_rates).collect(),
-            fits_double: stations.iter().all(CheckedStation::fits_double),
-            has_rounded_rates: false,
+            fits_double: stations.iter().all(|station| station.beyond_double().is_none()),
+            history: History::default(),
             stability: stability(&stations, &load, is_exact),
             load: Parameter::new(load),
             stations,
@@ -143,6 +156,47 @@ impl Model {
             .zip(1..)
             .map(|(station, number): (_, usize)| station.name.clone().unwrap_or_else(|| number.to_string()))
             .collect()
+    }
+
+    /// The number, from 1, of the station that `text` numbers or names. A number wins where a name looks
+    /// like one, and letter case matters only where it tells names apart.
+    ///
+    /// ```
+    /// let model = gluepoll::example("switch")?;
+    /// assert_eq!([model.station_number("port B")?, model.station_number("3")?], [2, 3]);
+    /// # Ok::<(), gluepoll::Error>(())
+    /// ```
+    pub fn station_number(&self, text: &str) -> Result<usize> {
+        let (text, count) = (text.trim(), self.station_count());
+        if let Some(number) = text.parse().ok().filter(|number| (1..=count).contains(number)) {
+            return Ok(number);
+        }
+        let called = |is_same: &dyn Fn(&str) -> bool| -> Vec<usize> {
+            (1..=count).filter(|number| self.stations[number - 1].name.as_deref().is_some_and(is_same)).collect()
+        };
+        let exact: Vec<usize> = called(&|name| name == text);
+        let found: Vec<usize> =
+            if exact.is_empty() { called(&|name| name.to_lowercase() == text.to_lowercase()) } else { exact };
+        match found[..] {
+            [number] => Ok(number),
+            [first, second, ..] => Err(Error::Request(format!(
+                "stations {first} and {second} are both called {}; give a number",
+                quote(text)
+            ))),
+            [] => {
+                let named: Vec<StationLabel> =
+                    called(&|_| true).into_iter().map(|number| self.label(number - 1)).collect();
+                let names: String = if named.is_empty() {
+                    String::new()
+                } else {
+                    format!(", and those with names are {}", some_of(&named))
+                };
+                Err(Error::Request(format!(
+                    "there is no station {}: the stations are numbered 1 to {count}{names}",
+                    quote(text)
+                )))
+            }
+        }
     }
 
     /// The load ρ = Σ λᵢE(Bᵢ), rounded to an `f64`.
@@ -165,6 +219,18 @@ impl Model {
 
     pub(crate) fn label(&self, index: usize) -> StationLabel {
         StationLabel { number: index + 1, name: self.stations[index].name.clone() }
+    }
+
+    /// Refuses a model with a number outside the range in which `user` can trust `f64`.
+    pub(crate) fn check_fits_double(&self, user: &str) -> Result<()> {
+        let mut fields =
+            self.stations.iter().enumerate().filter_map(|(index, station)| Some((index, station.beyond_double()?)));
+        fields.next().map_or(Ok(()), |(index, key)| {
+            Err(Error::Limit(format!(
+                "{}: `{key}` has a number outside 1e-69 to 1e69, the limit for {user}",
+                self.label(index)
+            )))
+        })
     }
 
     /// Refuses a model that has no steady state.

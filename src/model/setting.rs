@@ -1,86 +1,21 @@
 //! Changing one parameter of a model by its path.
 
-use std::fmt;
-use std::str::FromStr;
-
 use num_rational::BigRational;
 use num_traits::Zero;
 
-use super::{CheckedStation, Glue, Model, Rates, total_load};
+use super::{CheckedStation, Glue, History, Model, Path, Rates, total_load};
 use crate::arithmetic::{Arithmetic, Field, Parameter, Rationals};
 use crate::error::{Error, Result};
-use crate::model::keyword::{ARRIVAL_RATE, RETRIAL_RATE, STATION, SWITCHOVER, Spellings, normalise, recognise};
+
 use crate::model::times::{Distribution, Shape};
-use crate::number::quantity::{Quantity, quote};
-
-const KEYS: &[Spellings] =
-    &[ARRIVAL_RATE, RETRIAL_RATE, &["weight"], &["service"], SWITCHOVER, &["glue"], &["load"], STATION];
-const PARAMETERS: &[Spellings] = &[&["mean"], &["rate"], &["scale"], &["shape"], &["scv"]];
-
-/// The name of a parameter, such as `glue.mean`, `station.2.retrial_rate` or `load`.
-///
-/// | Path | Effect |
-/// |---|---|
-/// | `arrival_rate`, `retrial_rate`, `weight` | Sets it |
-/// | `service.mean`, `switchover.mean`, `glue.mean` | Stretches the distribution to that mean |
-/// | `….rate`, `….scale` | Sets it for an exponential or gamma time, keeping the shape |
-/// | `….shape`, `….scv` | Sets it for an exponential or gamma time, keeping the mean |
-/// | `service`, `switchover`, `glue` | Makes the time deterministic |
-/// | `load` | Scales every arrival rate |
-///
-/// After `station.I.` a path applies to station I, and otherwise to every station that has it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Path {
-    /// From 1.
-    station: Option<usize>,
-    key: &'static str,
-    parameter: Option<&'static str>,
-}
-
-impl FromStr for Path {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let invalid = |reason: String| Error::Request(format!("{} is not a parameter: {reason}", quote(text)));
-        let mut words = text.split('.');
-        let mut key: &'static str = recognise(words.next().unwrap_or_default(), KEYS, "key").map_err(invalid)?;
-        let mut station: Option<usize> = None;
-        if key == "station" {
-            station = words.next().and_then(|word| normalise(word).parse().ok()).filter(|&number| number > 0);
-            let (Some(_), Some(word)) = (station, words.next()) else {
-                return Err(invalid("write station.NUMBER.KEY, counting stations from 1".to_owned()));
-            };
-            key = recognise(word, &KEYS[..KEYS.len() - 2], "station key").map_err(invalid)?;
-        }
-        let parameter: Option<&'static str> = match key {
-            "service" | "switchover" | "glue" => {
-                words.next().map(|word| recognise(word, PARAMETERS, "parameter")).transpose().map_err(invalid)?
-            }
-            _ => None,
-        };
-        match words.next() {
-            Some(extra) => Err(invalid(format!("nothing is called {} there", quote(extra)))),
-            None => Ok(Self { station, key, parameter }),
-        }
-    }
-}
-
-impl fmt::Display for Path {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.station.map_or(Ok(()), |number| write!(formatter, "station.{number}."))?;
-        formatter.write_str(self.key)?;
-        self.parameter.map_or(Ok(()), |parameter| write!(formatter, ".{parameter}"))
-    }
-}
+use crate::number::quantity::Quantity;
 
 impl Path {
     /// The indices of the stations that this path changes.
     pub(crate) fn targets(&self, model: &Model) -> Result<Vec<usize>> {
         let count: usize = model.station_count();
         let refuse = |reason: String| Err(Error::Request(format!("cannot set {self}: {reason}")));
-        if self.station.is_some_and(|number| number > count) {
-            return refuse(format!("the model's stations are numbered 1 to {count}"));
-        }
+        self.check_station(model)?;
         let needs_glue = matches!(self.key, "glue" | "retrial_rate");
         let targets: Vec<usize> = (0..count)
             .filter(|&index| self.station.is_none_or(|number| number == index + 1))
@@ -91,14 +26,34 @@ impl Path {
         }
         for &index in targets.iter().filter(|_| self.parameter.is_some_and(|parameter| parameter != "mean")) {
             let mut times = model.stations[index].times();
-            if let Some((_, time)) =
-                times.find(|(key, time)| *key == self.key && !matches!(*time.shape, Shape::Gamma { .. }))
-            {
-                let (label, name) = (model.label(index), time.shape.name());
-                return refuse(format!("at {label} it is {name}, and only its `mean` can be set"));
+            let takes = |time: &Distribution| {
+                matches!(*time.shape, Shape::Gamma { .. })
+                    || self.parameter == Some("scv") && time.with_scv(1.into()).is_some()
+            };
+            if let Some((_, time)) = times.find(|(key, time)| *key == self.key && !takes(time)) {
+                let settable: &str = if time.with_scv(1.into()).is_some() { "`mean` and `scv`" } else { "`mean`" };
+                return refuse(format!(
+                    "at {} it is {}, and only its {settable} can be set",
+                    model.label(index),
+                    time.family()
+                ));
             }
         }
         Ok(targets)
+    }
+
+    fn check_station(&self, model: &Model) -> Result<()> {
+        self.station.map_or(Ok(()), |number| model.station_number(&number.to_string()).map(drop))
+    }
+
+    /// Whether setting `value` would replace a random time of `model` by a constant other than 0.
+    pub(crate) fn makes_constant(&self, model: &Model, value: &Quantity) -> bool {
+        let is_random = |(index, key, time): (usize, &str, &Distribution)| {
+            key == self.key
+                && self.station.is_none_or(|number| number == index + 1)
+                && *time.shape != Shape::Deterministic
+        };
+        self.parameter.is_none() && *value != 0.into() && model.times().any(is_random)
     }
 
     fn sets_shape(&self) -> bool {
@@ -139,7 +94,7 @@ impl Path {
                 "service" => rates[index].mean_service = value,
                 "switchover" => rates[index].mean_switchover = value,
                 "glue" => rates[index].mean_glue = value,
-                _ => {}
+                _ => rates[index].weight = value,
             }
         }
         roundings
@@ -161,12 +116,12 @@ impl Path {
     fn changed(&self, time: &Distribution, value: Quantity) -> Result<Distribution> {
         let changed: Result<Distribution> = match (self.parameter, &*time.shape) {
             (None, _) => return Distribution::deterministic(value.nonnegative(self.key)?),
-            (Some(parameter @ ("rate" | "scale" | "shape" | "scv")), Shape::Gamma { shape, .. }) => {
+            (Some("scv"), _) if let Some(changed) = time.with_scv(value.clone()) => changed,
+            (Some(parameter @ ("rate" | "scale" | "shape")), Shape::Gamma { shape, .. }) => {
                 value.positive(parameter).map_err(Error::from).and_then(|value| match parameter {
                     "rate" => time.with_mean(Rationals.div(&shape.exact, &value)),
                     "scale" => time.with_mean(Rationals.mul(&shape.exact, &value)),
-                    "shape" => Ok(time.with_shape_of(&Distribution::gamma(value, 1)?)),
-                    _ => Ok(time.with_shape_of(&Distribution::gamma(value.recip(), 1)?)),
+                    _ => Ok(time.with_shape_of(&Distribution::gamma(value, 1)?)),
                 })
             }
             _ => time.with_mean(value),
@@ -184,12 +139,12 @@ impl Model {
     /// # Ok::<(), gluepoll::Error>(())
     /// ```
     pub fn set(&self, path: &str, value: impl Into<Quantity>) -> Result<Self> {
-        self.set_path(&path.parse()?, value.into())
+        self.set_path(&Path::parse_for(path, self)?, value.into())
     }
 
     pub(crate) fn set_path(&self, path: &Path, value: Quantity) -> Result<Self> {
         let mut stations: Vec<CheckedStation> = self.stations.clone();
-        let mut has_rounded_rates: bool = self.has_rounded_rates;
+        let mut history: History = self.history.clone();
         if path.key == "load" {
             let (load, is_exact) = total_load(&stations);
             if load.is_zero() {
@@ -199,13 +154,20 @@ impl Model {
             for station in &mut stations {
                 station.arrival_rate = Parameter::new(Rationals.mul(&station.arrival_rate.exact, &factor));
             }
-            has_rounded_rates |= !is_exact;
+            history.has_rounded_rates |= !is_exact;
+            history.has_set_load = true;
+        } else if path.key == "glue" && path.parameter.is_none() && value.is_none() {
+            let declining =
+                stations.iter_mut().zip(1..).filter(|entry| path.station.is_none_or(|number| number == entry.1));
+            declining.for_each(|entry| entry.0.glue = None);
+            path.check_station(self)?;
         } else {
+            history.made_constant.extend(path.makes_constant(self, &value).then(|| path.to_string()));
             for index in path.targets(self)? {
                 path.set_at(&mut stations[index], value.clone())
                     .map_err(|error| error.at_station(self.label(index)))?;
             }
         }
-        Ok(Self { has_rounded_rates, ..Self::from_checked(stations)? })
+        Ok(Self { history, ..Self::from_checked(stations)? })
     }
 }

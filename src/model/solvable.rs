@@ -86,7 +86,7 @@ impl Model {
             let reason = format!("the moments of the {} {name} are irrational", time.shape.name());
             return Err(Error::NotRational { station: self.label(index), reason });
         }
-        if self.has_rounded_rates
+        if self.history.has_rounded_rates
             && (precision == Precision::Exact || precision.digits() > Some(DIGITS_WITH_ROUNDED_RATES))
         {
             return Err(Error::Limit(format!(

@@ -64,8 +64,8 @@ pub(crate) struct Glue {
 impl Glue {
     pub fn new(length: Distribution, retrial_rate: Option<Parameter>) -> Result<Self> {
         if length.is_zero() {
-            let complaint = "is 0, so no customer would ever stick; for an ordinary \
-             gated station, leave out `glue` and `retrial_rate`";
+            let complaint = "is 0, so no customer would ever stick; for an ordinary gated station write `glue = \"none\"`, \
+                with no `retrial_rate` beside it";
             return Err(Error::value("glue", complaint));
         }
         Ok(Self { length, retrial_rate })
@@ -96,6 +96,7 @@ pub(crate) struct Rates<V> {
     pub mean_switchover: V,
     /// 0 at an ordinary gated station.
     pub mean_glue: V,
+    pub weight: V,
 }
 
 impl CheckedStation {
@@ -119,10 +120,18 @@ impl CheckedStation {
         [("service", &self.service), ("switchover", &self.switchover)].into_iter().chain(glue)
     }
 
-    pub(super) fn fits_double(&self) -> bool {
-        self.arrival_rate.fits_double()
-            && self.retrial_rate().is_none_or(Parameter::fits_double)
-            && self.times().all(|(_, time)| time.fits_double())
+    /// The key of the first number that is not well inside the range of `f64`.
+    pub(super) fn beyond_double(&self) -> Option<&'static str> {
+        let numbers = [
+            ("arrival_rate", Some(&self.arrival_rate)),
+            ("retrial_rate", self.retrial_rate()),
+            ("weight", Some(&self.weight)),
+        ];
+        let numbers = numbers.into_iter().map(|(key, number)| (key, number.is_none_or(Parameter::fits_double)));
+        numbers
+            .chain(self.times().map(|(key, time)| (key, time.fits_double())))
+            .find(|field| !field.1)
+            .map(|field| field.0)
     }
 
     pub(super) fn rounded_rates(&self) -> Rates<f64> {
@@ -132,6 +141,7 @@ impl CheckedStation {
             mean_service: self.service.mean(),
             mean_switchover: self.switchover.mean(),
             mean_glue: self.glue.as_ref().map_or(0.0, |glue| glue.length.mean()),
+            weight: self.weight.rounded,
         }
     }
 
@@ -142,6 +152,7 @@ impl CheckedStation {
             mean_service: self.service.mean_in(ar)?,
             mean_switchover: self.switchover.mean_in(ar)?,
             mean_glue: self.glue.as_ref().map_or(Ok(ar.zero()), |glue| glue.length.mean_in(ar))?,
+            weight: ar.parameter(&self.weight),
         })
     }
 }

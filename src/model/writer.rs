@@ -92,7 +92,7 @@ fn string(text: &str) -> String {
 
 /// A decimal where one is exact, else a fraction. Quotes go round what other readers of TOML or JSON
 /// would refuse or round.
-fn number(value: &BigRational) -> String {
+pub(super) fn number(value: &BigRational) -> String {
     /// Any `f64` written out between 10⁻⁶ and 10¹⁸ has no more places, and an `i64` holds that many digits.
     const BARE: (usize, usize) = (24, 18);
     let scaled = |places: usize| value.numer().abs() * BigInt::from(10).pow(places as u32);

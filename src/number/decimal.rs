@@ -1,20 +1,19 @@
 //! Decimals of any length.
 
+use std::cmp::Ordering;
 use std::fmt;
 
 use dashu_int::IBig;
 
+use super::digits::Digits;
 use super::precision::bits_for;
 use crate::arithmetic::{Field, Long, LongFloats, Masks, Real, Scalar};
 
-/// A decimal of any length and magnitude. It prints every digit it holds, and no other.
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// A decimal of any length and magnitude. It formats as an `f64` does, but by default prints every digit
+/// it holds, and no other. Decimals compare by their values.
+#[derive(Clone, Debug)]
 pub struct Decimal {
-    negative: bool,
-    /// Empty for zero.
-    digits: String,
-    /// The power of ten of the first digit.
-    exponent: i64,
+    digits: Digits,
     /// How many digits are known, trailing zeros included.
     precision: usize,
 }
@@ -29,7 +28,7 @@ impl Decimal {
         // The power of ten multiplies a rounding by its exponent, below 2⁶⁴; 64 bits more settle the last digit.
         let ar = LongFloats::new(bits_for(precision) + 128);
         if ar.is_zero(value) {
-            return Self { negative: false, digits: String::new(), exponent: 0, precision };
+            return Self { digits: Digits::default(), precision };
         }
         let magnitude: Long = ar.abs(&ar.adopt(value.clone()));
         // Starting too low means that the first rounding with no digit to spare is the right one.
@@ -38,42 +37,87 @@ impl Decimal {
             let scaled: Long = times_power_of_ten(&ar, magnitude.clone(), precision as i64 - 1 - exponent);
             let digits = scaled.to_int().value().to_string();
             if digits.len() <= precision {
-                return Self { negative: ar.above(&ar.float(0.0), value), digits, exponent, precision };
+                return Self {
+                    digits: Digits { negative: ar.above(&ar.float(0.0), value), text: digits, exponent },
+                    precision,
+                };
             }
             exponent += 1;
         }
     }
 
     pub(super) fn without_trailing_zeros(mut self) -> Self {
-        self.digits.truncate(self.digits.trim_end_matches('0').len());
+        self.digits.text.truncate(self.digits.significant().len());
         self
     }
 
+    pub(super) fn digits(&self) -> &Digits {
+        &self.digits
+    }
+
+    /// The nearest `f64`. Beyond its range that is infinity or 0.
+    pub fn to_f64(&self) -> f64 {
+        self.to_string().parse().unwrap_or(f64::NAN)
+    }
+
     pub(super) fn to_long(&self, ar: &LongFloats) -> Long {
-        let digits: IBig = self.digits.parse().unwrap_or(IBig::ZERO);
-        let signed: Long = ar.adopt(Long::from(if self.negative { -digits } else { digits }));
-        times_power_of_ten(ar, signed, self.exponent + 1 - self.digits.len() as i64)
+        let Digits { negative, text, exponent } = &self.digits;
+        let digits: IBig = text.parse().unwrap_or(IBig::ZERO);
+        times_power_of_ten(
+            ar,
+            ar.adopt(Long::from(if *negative { -digits } else { digits })),
+            exponent + 1 - text.len() as i64,
+        )
     }
 }
 
 impl fmt::Display for Decimal {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let with_point = |digits: &str, whole: usize| match digits.split_at(whole) {
-            (whole, "") => whole.to_owned(),
-            (whole, fraction) => format!("{whole}.{fraction}"),
-        };
-        let text: String = match self.exponent {
-            _ if self.digits.is_empty() => "0".to_owned(),
-            -5..0 => format!("0.{}{}", "0".repeat((-1 - self.exponent) as usize), self.digits),
-            exponent if (0..self.precision as i64).contains(&exponent) => {
-                let whole: usize = exponent as usize + 1;
-                with_point(&format!("{:0<whole$}", self.digits), whole)
+        let Digits { negative, text, exponent } = &self.digits;
+        let shown: String = match (formatter.precision(), *exponent) {
+            (Some(places), _) => self.digits.fixed(places),
+            _ if text.is_empty() => "0".to_owned(),
+            // Zeros before the point would pass for known digits.
+            (None, exponent) if (-5..self.precision as i64).contains(&exponent) => {
+                self.digits.fixed((text.len() as i64 - 1 - exponent).max(0) as usize)
             }
-            exponent => format!("{}e{exponent}", with_point(&self.digits, 1)),
+            _ => self.digits.scientific(None, 'e'),
         };
-        formatter.pad(&format!("{}{text}", if self.negative { "-" } else { "" }))
+        formatter.pad_integral(!negative, "", &shown)
     }
 }
+
+impl fmt::LowerExp for Decimal {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.digits.write_scientific('e', formatter)
+    }
+}
+
+impl fmt::UpperExp for Decimal {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.digits.write_scientific('E', formatter)
+    }
+}
+
+impl Ord for Decimal {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.digits.compare(&other.digits)
+    }
+}
+
+impl PartialOrd for Decimal {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Decimal {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Decimal {}
 
 #[cfg(test)]
 mod tests {

@@ -1,10 +1,10 @@
 //! Results, in whichever arithmetic produced them.
 
 mod decimal;
+mod digits;
 mod precision;
 pub(crate) mod quantity;
-
-use std::fmt;
+mod traits;
 
 pub use decimal::Decimal;
 use num_rational::BigRational;
@@ -16,8 +16,17 @@ use crate::arithmetic::{DOUBLE, Long, LongFloats, Rationals, Scalar};
 /// Significant digits that identify an `f64`.
 pub(crate) const DOUBLE_DIGITS: usize = 17;
 
-/// A result.
-#[derive(Clone, Debug, PartialEq)]
+/// A result. It formats as an `f64` does, converts to one, and compares by its value, also with an `f64` on its right.
+/// In a comparison a float stands for the decimal that it prints as.
+///
+/// ```
+/// let solution = gluepoll::solve(&gluepoll::example("example1")?, &Default::default())?;
+/// let wait = &solution.stations[0].mean_wait;
+/// assert_eq!(format!("{wait:>8.2} {wait:.3e}"), "  103.01 1.030e2");
+/// assert!(*wait > 100.0 && *wait < solution.stations[4].mean_wait && f64::from(wait) == wait.to_f64());
+/// # Ok::<(), gluepoll::Error>(())
+/// ```
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Number {
     /// A finite `f64`.
@@ -39,7 +48,7 @@ impl Number {
     pub fn to_f64(&self) -> f64 {
         match self {
             Self::Float(value) => *value,
-            Self::Decimal(value) => value.to_string().parse().unwrap_or(f64::NAN),
+            Self::Decimal(value) => value.to_f64(),
             Self::Exact(value) => Rationals.approximate(value),
         }
     }
@@ -86,21 +95,6 @@ impl Number {
             None => Self::Float(0.0),
             Some(_) if float.is_normal() => Self::Float(float),
             Some(_) => Self::Decimal(Box::new(Decimal::new(value, DOUBLE_DIGITS))),
-        }
-    }
-}
-
-/// Floats print in the shortest form that reads back the same; fractions as `31/40`.
-impl fmt::Display for Number {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Float(value) => {
-                let mut buffer = zmij::Buffer::new();
-                let text: &str = buffer.format(*value);
-                formatter.pad(text.strip_suffix(".0").unwrap_or(text))
-            }
-            Self::Decimal(value) => value.fmt(formatter),
-            Self::Exact(value) => value.fmt(formatter),
         }
     }
 }

@@ -29,6 +29,8 @@ pub struct Quantity(Reading);
 enum Reading {
     Finite(BigRational),
     Infinite,
+    /// The word `none`, by which a station declines a glue.
+    Absent,
     /// What is wrong, as the end of a sentence about the parameter.
     Malformed(String),
 }
@@ -45,10 +47,15 @@ impl Quantity {
         self.0 == Reading::Infinite
     }
 
+    pub(crate) fn is_none(&self) -> bool {
+        self.0 == Reading::Absent
+    }
+
     pub(crate) fn finite(self, key: &'static str) -> Result<BigRational, BadValue> {
         match self.0 {
             Reading::Finite(value) => Ok(value),
             Reading::Infinite => Err(BadValue { key, complaint: "must be finite".to_owned() }),
+            Reading::Absent => Err(BadValue { key, complaint: "is \"none\", and must be a number".to_owned() }),
             Reading::Malformed(complaint) => Err(BadValue { key, complaint }),
         }
     }
@@ -85,6 +92,7 @@ fn read(text: &str) -> Result<Reading, String> {
     let text: String = text.trim().replace('\u{2212}', "-").to_ascii_lowercase();
     match text.strip_prefix('+').unwrap_or(&text) {
         "inf" | "infinity" | "∞" => return Ok(Reading::Infinite),
+        "none" | "\"none\"" | "'none'" => return Ok(Reading::Absent),
         "-inf" | "-infinity" => return Err("must not be negative, but is -inf".to_owned()),
         "nan" | "-nan" => return Err("is NaN, and must be a number".to_owned()),
         "" => return Err("is empty, and must be a number".to_owned()),

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::cell::{Cell, Digits};
-use super::json::number;
+use super::json::{number, texts};
 use super::layout::{Block, Table};
 use super::{Report, Views};
 use crate::{Approximation, Model, Number};
@@ -50,7 +50,13 @@ impl Views for ApproximateReport<'_> {
         let Approximation { load, mean_cycle, conservation_law, .. } = self.approximation;
         let stations: Value =
             self.waits().map(|(name, wait)| json!({"name": name, "approximate_wait": number(wait)})).collect();
-        json!({"load": number(load), "mean_cycle": number(mean_cycle), "conservation_law": number(conservation_law), "stations": stations})
+        json!({
+            "load": number(load),
+            "mean_cycle": number(mean_cycle),
+            "conservation_law": number(conservation_law),
+            "stations": stations,
+            "warnings": texts(&self.approximation.warnings),
+        })
     }
 
     fn records(&self) -> Table {

@@ -11,7 +11,7 @@ use super::json::optional;
 use super::stream::RowWriter;
 use super::study::{Tally, metric_cell};
 use super::{Format, Report};
-use crate::{Column, Error, Metric, Model, Solution};
+use crate::{Column, Error, Model, Selection, Solution};
 
 /// One line of a batch, by its number, with its model and solution or the reason for having none.
 pub type Answer = (usize, Result<(Model, Solution), Error>);
@@ -19,7 +19,7 @@ pub type Answer = (usize, Result<(Model, Solution), Error>);
 /// Writes the answers of a [`Batch`](crate::Batch): in JSON one to a line, and otherwise one figure to a row.
 pub struct BatchWriter<W: Write> {
     sink: Sink<W>,
-    metrics: Option<Vec<Metric>>,
+    selection: Option<Selection>,
     tally: Tally,
 }
 
@@ -31,17 +31,17 @@ enum Sink<W: Write> {
 impl<W: Write> BatchWriter<W> {
     /// A writer of whole solutions, in JSON.
     pub fn of_solutions(out: W) -> Self {
-        Self { sink: Sink::JsonLines(out), metrics: None, tally: Tally::new("models") }
+        Self { sink: Sink::JsonLines(out), selection: None, tally: Tally::new("models") }
     }
 
-    /// A writer of `metrics`. It writes the header.
-    pub fn of_metrics(metrics: &[Metric], format: Format, out: W) -> io::Result<Self> {
+    /// A writer of the columns of `selection`. It writes the header.
+    pub fn of(selection: &Selection, format: Format, out: W) -> io::Result<Self> {
         let header = ["line", "metric", "station", "other", "value", "error"].map(Cell::from);
         let sink: Sink<W> = match format {
             Format::Json => Sink::JsonLines(out),
             _ => Sink::Rows(RowWriter::new(format, &header, out)?),
         };
-        Ok(Self { sink, metrics: Some(metrics.to_vec()), tally: Tally::new("models") })
+        Ok(Self { sink, selection: Some(selection.clone()), tally: Tally::new("models") })
     }
 
     /// Writes and flushes, so that a program at the other end of a pipe has its answers at once.
@@ -49,16 +49,16 @@ impl<W: Write> BatchWriter<W> {
         for (_, answer) in answers {
             self.tally.count(answer.as_ref().err(), answer.as_ref().map_or(&[], |solved| &solved.1.warnings));
         }
-        let metrics: Option<&[Metric]> = self.metrics.as_deref();
+        let selection: Option<&Selection> = self.selection.as_ref();
         match &mut self.sink {
             Sink::JsonLines(out) => {
                 let lines: Vec<String> =
-                    answers.par_iter().map(|answer| json_line(answer, metrics).to_string()).collect();
+                    answers.par_iter().map(|answer| json_line(answer, selection).to_string()).collect();
                 lines.iter().try_for_each(|line| writeln!(out, "{line}"))?;
                 out.flush()
             }
             Sink::Rows(writer) => {
-                let mut rows = answers.iter().flat_map(|answer| rows(answer, metrics.unwrap_or_default()));
+                let mut rows = answers.iter().flat_map(|answer| rows(answer, selection));
                 rows.try_for_each(|row| writer.write(&row))?;
                 writer.flush()
             }
@@ -76,20 +76,20 @@ impl<W: Write> BatchWriter<W> {
 
 impl<W: Write> fmt::Debug for BatchWriter<W> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("BatchWriter").field("metrics", &self.metrics).finish_non_exhaustive()
+        formatter.debug_struct("BatchWriter").field("selection", &self.selection).finish_non_exhaustive()
     }
 }
 
-fn columns(metrics: &[Metric], model: &Model) -> impl Iterator<Item = Column> {
-    metrics.iter().flat_map(|metric| metric.columns(model.station_count()).unwrap_or_default())
+fn columns(selection: Option<&Selection>, model: &Model) -> impl Iterator<Item = Column> {
+    selection.and_then(|selection| selection.columns(model).ok()).into_iter().flatten()
 }
 
-fn json_line((line, answer): &Answer, metrics: Option<&[Metric]>) -> Value {
-    let mut object: Value = match (answer, metrics) {
+fn json_line((line, answer): &Answer, selection: Option<&Selection>) -> Value {
+    let mut object: Value = match (answer, selection) {
         (Err(error), _) => json!({"error": error.to_string()}),
         (Ok((model, solution)), None) => Report::solution(model, solution).json(),
-        (Ok((model, solution)), Some(metrics)) => {
-            columns(metrics, model).map(|column| (column.to_string(), optional(column.value(solution)))).collect()
+        (Ok((model, solution)), Some(_)) => {
+            columns(selection, model).map(|column| (column.to_string(), optional(column.value(solution)))).collect()
         }
     };
     object["line"] = (*line).into();
@@ -97,7 +97,7 @@ fn json_line((line, answer): &Answer, metrics: Option<&[Metric]>) -> Value {
 }
 
 /// Models differ in size, so each figure has a row of its own.
-fn rows((line, answer): &Answer, metrics: &[Metric]) -> Vec<[Cell; 6]> {
+fn rows((line, answer): &Answer, selection: Option<&Selection>) -> Vec<[Cell; 6]> {
     let (model, solution) = match answer {
         Ok(solved) => solved,
         Err(error) => return vec![[line.into(), Cell::Empty, Cell::Empty, Cell::Empty, Cell::Empty, error.into()]],
@@ -109,11 +109,11 @@ fn rows((line, answer): &Answer, metrics: &[Metric]) -> Vec<[Cell; 6]> {
         [
             line.into(),
             column.metric.into(),
-            column.station.into(),
+            if column.station == 0 { Cell::Empty } else { column.station.into() },
             column.other.map_or(Cell::Empty, Cell::from),
             value,
             Cell::Empty,
         ]
     };
-    columns(metrics, model).map(row).collect()
+    columns(selection, model).map(row).collect()
 }

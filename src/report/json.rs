@@ -19,3 +19,7 @@ pub fn numbers(values: &[Number]) -> Value {
 pub fn optional(value: Option<&Number>) -> Value {
     value.map_or(Value::Null, number)
 }
+
+pub fn texts(items: &[impl ToString]) -> Value {
+    items.iter().map(ToString::to_string).collect()
+}

@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::cell::Cell;
+use super::json::texts;
 use super::layout::{Block, Table};
 use super::{Report, Views};
 use crate::{Design, Objective, Optimum};
@@ -97,6 +98,7 @@ impl Views for OptimizeReport<'_> {
             ("vanishing", json!(optimum.vanishing)),
             ("before", optimum.before.as_ref().map_or(Value::Null, design_json)),
             ("notes", json!(self.notes())),
+            ("warnings", texts(&optimum.warnings)),
         ] {
             object[key] = value;
         }

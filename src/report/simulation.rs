@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::cell::{Cell, Digits};
+use super::json::texts;
 use super::layout::{Block, Table};
 use super::solve::counts;
 use super::{Report, Views};
@@ -126,7 +127,7 @@ impl Views for SimulateReport<'_> {
             "customers": self.simulation.customers,
             "confidence": 0.95,
             "service_order": SERVICE_ORDER,
-            "warnings": Vec::from_iter(self.simulation.warnings.iter().map(ToString::to_string)),
+            "warnings": texts(&self.simulation.warnings),
             "stations": self.names.iter().map(|name| json!({"name": name, "orbit": {"raw": []}, "waiting": {"raw": []}, "total": {"raw": []}})).collect::<Value>(),
         });
         for Figure { station, count, quantity, index, estimate, exact } in self.figures() {

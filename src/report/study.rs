@@ -8,9 +8,9 @@ use crate::{Error, Metric, Number, Warning};
 /// A metric's cell, given the relative and the centred error bound.
 pub fn metric_cell(metric: Metric, value: Option<&Number>, [relative, centred]: [Digits; 2]) -> Cell {
     let digits: Digits = match metric {
-        Metric::Mean | Metric::Raw(_) | Metric::MeanWait | Metric::ApproximateWait => relative,
         Metric::Correlation => centred.as_places(),
-        _ => centred,
+        _ if metric.is_centred() => centred,
+        _ => relative,
     };
     Cell::optional(value, digits)
 }
@@ -49,6 +49,7 @@ impl Tally {
             .then(|| format!("{failed} of {rows} {noun} could not be solved; each has its reason under `error`"));
         let others =
             warnings.iter().map(|(warning, count)| format!("at {count} of {rows} {noun}; at the first: {warning}"));
-        failures.into_iter().chain(others).collect()
+        let empty = (*rows == 0).then(|| format!("the input holds no {noun}, so there is nothing to solve"));
+        empty.into_iter().chain(failures).chain(others).collect()
     }
 }

@@ -33,7 +33,7 @@ pub struct SweepWriter<'a, W: Write> {
 impl<'a, W: Write> SweepWriter<'a, W> {
     /// Writes the header.
     pub fn new(sweep: &'a Sweep, format: Format, out: W) -> io::Result<Self> {
-        let header = sweep.axes().iter().map(|axis| axis.path().into()).chain(sweep.columns().iter().map(Cell::from));
+        let header = sweep.axes().iter().map(|axis| axis.label().into()).chain(sweep.columns().iter().map(Cell::from));
         let cells: Vec<Cell> =
             header.chain((format == Format::Json).then(|| "relative_error".into())).chain(["error".into()]).collect();
         Ok(Self { sweep, format, rows: RowWriter::new(format, &cells, out)?, cells, tally: Tally::new("points") })

@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use super::json::texts;
 use super::layout::{Block, Table};
 use super::{Report, Views};
 use crate::{Check, Precision, Verdict, Verification};
@@ -51,6 +52,7 @@ impl Views for VerifyReport<'_> {
             "passed": self.verification.passed(),
             "right_digits": self.verification.right_digits,
             "checks": checks.collect::<Value>(),
+            "warnings": texts(&self.verification.warnings),
         })
     }
 

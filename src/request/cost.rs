@@ -139,13 +139,19 @@ pub(crate) fn check(stations: usize, order: usize, options: &Options, precision:
         None => format!("No order fits, though {}", Remedy::Approximate),
     };
     Err(Error::Limit(format!(
-        "order {order} on {stations} stations{} needs an estimated {} GB and {} operations, against limits of {} GB and {}. \
+        "order {order} on {stations} stations{} needs an estimated {} GB and {} operations, against limits of {} GB and {}, \
+         and so too much {}. \
          {highest}; or {}{}",
         if let Precision::Digits(digits) = precision { format!(" at {digits} digits") } else { String::new() },
         amount(bytes / 1e9),
         amount(work),
         amount(options.max_memory / 1e9),
         amount(options.max_work),
+        match (bytes > options.max_memory, work > options.max_work) {
+            (false, true) => "work",
+            (true, true) => "memory and work",
+            _ => "memory",
+        },
         Remedy::HigherLimits,
         if is_indexable(order) { "" } else { ", up to a billion unknowns" },
     )))

@@ -71,21 +71,38 @@ impl Epoch {
     }
 }
 
-impl FromStr for Epoch {
-    type Err = Error;
+impl Epoch {
+    /// Reads an epoch that may give its station by a name in `model`.
+    pub fn parse_for(text: &str, model: &Model) -> Result<Self> {
+        // A number beyond the stations is refused later, as an epoch that never occurs.
+        Self::parse_by(text, |name| model.station_number(name).or_else(|unknown| name.parse().map_err(|_| unknown)))
+    }
 
-    fn from_str(text: &str) -> Result<Self> {
-        let (name, number) = text.split_once(':').map_or((text, None), |(name, number)| (name, Some(number)));
+    /// Refuses text that is no epoch in any model.
+    pub fn check(text: &str) -> Result<()> {
+        Self::parse_by(text, |_| Ok(1)).map(drop)
+    }
+
+    fn parse_by(text: &str, number_of: impl Fn(&str) -> Result<usize>) -> Result<Self> {
+        let (name, station) = text.split_once(':').map_or((text, None), |(name, station)| (name, Some(station.trim())));
         let name: &str = recognise(name, NAMES, "epoch").map_err(Error::Request)?;
         let variant = NAMES[1..].iter().position(|names| names[0] == name).map(|index| AT_STATION[index]);
-        match (variant, number.map(|number| number.trim().parse::<usize>())) {
+        match (variant, station) {
             (None, None) => Ok(Self::Any),
-            (Some(variant), Some(Ok(number @ 1..))) => Ok(variant(number)),
             (None, Some(_)) => Err(Error::Request("the epoch `any` takes no station".to_owned())),
+            (Some(variant), Some(station)) if let number @ 1.. = number_of(station)? => Ok(variant(number)),
             _ => {
                 Err(Error::Request(format!("the epoch {} needs a station number from 1, as in {name}:1", quote(text))))
             }
         }
+    }
+}
+
+impl FromStr for Epoch {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        Self::parse_by(text, |number| Ok(number.parse().unwrap_or(0)))
     }
 }
 

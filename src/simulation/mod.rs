@@ -19,8 +19,8 @@ use rand::rngs::Xoshiro256PlusPlus as Generator;
 use rayon::prelude::*;
 pub use warning::SimulationWarning;
 
-use crate::Model;
 use crate::error::Result;
+use crate::{Model, Precision};
 
 /// The percentiles of the wait that are estimated.
 pub const PERCENTILES: [u32; 4] = [50, 90, 95, 99];
@@ -129,15 +129,17 @@ pub fn simulate(model: &Model, options: &SimulationOptions) -> Result<Simulation
         f64::EPSILON * (batch_cycles as usize * (BATCHES_PER_STREAM + 1)) as f64 * model.station_count() as f64;
     let mean_cycle =
         Estimate::ratio(batches.iter().map(|batch| (batch.duration, batch_cycles as f64))).widened(clock_error);
-    let cycles_needed: Option<u64> = Some(adequacy::batch_cycles_needed(model, &batches, order, time_scale))
-        .filter(|&needed| needed > batch_cycles)
-        .map(|needed| needed.saturating_mul(estimate::BATCHES as u64));
+    let shortness: Option<SimulationWarning> = adequacy::check(model, &batches, order, time_scale, batch_cycles);
+    let cycles_needed: Option<u64> = match shortness {
+        Some(SimulationWarning::ShortBatches { cycles_needed, .. }) => Some(cycles_needed),
+        _ => None,
+    };
     // A moment of order k has a variance only if that of order 2k is finite; at the edge it converges slowly.
     let has_heavy_tail = model.highest_order() <= 2 * order;
     let warnings = [
-        cycles_needed.map(|cycles_needed| SimulationWarning::ShortBatches { cycles_needed }),
+        shortness,
         (order < options.order).then_some(SimulationWarning::InfiniteMoments { order }),
-        has_heavy_tail.then_some(SimulationWarning::HeavyTail),
+        has_heavy_tail.then_some(SimulationWarning::HeavyTail { from_order: model.highest_order().div_ceil(2) }),
     ];
     Ok(Simulation {
         order,
@@ -150,7 +152,12 @@ pub fn simulate(model: &Model, options: &SimulationOptions) -> Result<Simulation
         cycles_needed,
         has_heavy_tail,
         seed: options.seed,
-        warnings: warnings.into_iter().flatten().collect(),
+        warnings: model
+            .warnings(Precision::Float)
+            .into_iter()
+            .map(SimulationWarning::Model)
+            .chain(warnings.into_iter().flatten())
+            .collect(),
         mean_cycle,
         stations,
     })

@@ -41,7 +41,8 @@ impl SimulationOptions {
         Self { cycles: Some(cycles), ..self }
     }
 
-    /// The seed. The same seed gives the same results on any number of threads.
+    /// The seed. On one platform the same seed gives the same results, on any number of threads. Another
+    /// platform's `exp` and `ln` may round differently, which gives another sample.
     pub fn seed(self, seed: u64) -> Self {
         Self { seed, ..self }
     }
@@ -69,9 +70,14 @@ pub(super) fn plan(model: &Model, options: &SimulationOptions, mean_cycle: f64) 
     sampler::check_can_sample(model)?;
     let stations = model.station_count() as f64;
     let events: f64 = stations + mean_cycle * model.rates.iter().map(|rates| rates.arrival_rate).sum::<f64>();
-    if !model.fits_double || !(0.0..=MAX_SIMULATED_CUSTOMERS as f64).contains(&events) {
+    model.check_fits_double("a simulation")?;
+    if !(0.0..=MAX_SIMULATED_CUSTOMERS as f64).contains(&events) {
+        let busiest = (0..model.station_count())
+            .max_by(|&a, &b| model.rates[a].arrival_rate.total_cmp(&model.rates[b].arrival_rate));
         return Err(Error::Limit(format!(
-            "a simulation takes up to {MAX_SIMULATED_CUSTOMERS} customers a cycle, and numbers between 1e-69 and 1e69"
+            "{}: `arrival_rate`, with the others, brings {events:.1e} customers in a mean cycle of {mean_cycle:.1e} at load {}, and a simulation's limit is {MAX_SIMULATED_CUSTOMERS}",
+            model.label(busiest.unwrap_or(0)),
+            model.load()
         )));
     }
     let cycles: u64 = options

@@ -74,12 +74,15 @@ impl UnitSampler {
             Shape::Uniform { min, max } => Some(Self::Uniform { min: min.rounded, width: max.rounded - min.rounded }),
             Shape::Hyperexponential(parts) => mixture(parts, true),
             Shape::Discrete(parts) => mixture(parts, false),
-            Shape::PhaseType(PhaseType { initial, moves, exits }) => {
+            Shape::PhaseType(PhaseType { initial, instant, moves, exits }) => {
                 let phases = moves.chunks(exits.len()).zip(exits).map(|(row, exit)| {
                     let next: WeightedIndex<f64> = choice(row.iter().chain([exit]))?;
                     Some((next.total_weight().recip(), next))
                 });
-                Some(Self::Chain { start: choice(initial)?, phases: phases.collect::<Option<_>>()? })
+                Some(Self::Chain {
+                    start: choice(initial.iter().chain([instant]))?,
+                    phases: phases.collect::<Option<_>>()?,
+                })
             }
             Shape::Lognormal(spread) => {
                 let variance: f64 = match spread {

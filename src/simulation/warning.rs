@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::Remedy;
+use crate::error::{Remedy, StationLabel, Warning, some_of};
 
 /// Keeps a figure that is printed to two digits from being rounded down.
 const ROUNDING_ROOM: f64 = 1.05;
@@ -16,6 +16,10 @@ pub enum SimulationWarning {
     ShortBatches {
         /// The cycles that all of them need.
         cycles_needed: u64,
+        /// The order from which moments are in doubt at every station. At 0 the loads are too.
+        from_order: Option<usize>,
+        /// The stations whose own figures are in doubt.
+        stations: Vec<StationLabel>,
     },
     /// Moments that were asked for are infinite, and left out.
     #[non_exhaustive]
@@ -24,25 +28,49 @@ pub enum SimulationWarning {
         order: usize,
     },
     /// Some estimates have no variance.
-    HeavyTail,
+    #[non_exhaustive]
+    HeavyTail {
+        /// The lowest order of them.
+        from_order: usize,
+    },
+    /// One of [`Model::warnings`](crate::Model::warnings).
+    Model(Warning),
 }
 
 impl fmt::Display for SimulationWarning {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::ShortBatches { cycles_needed } => write!(
-                formatter,
-                "the batches are too short to trust the intervals; {}, at least {:.1e}, which a lower order may reduce",
-                Remedy::MoreCycles,
-                *cycles_needed as f64 * ROUNDING_ROOM
-            ),
+            Self::ShortBatches { cycles_needed, from_order, stations } => {
+                let local = (!stations.is_empty() && from_order.is_none_or(|order| order > 1))
+                    .then(|| format!("the figures of {}", some_of(stations)));
+                let figures: Vec<String> = local.into_iter().chain(from_order.map(figures_from)).collect();
+                write!(
+                    formatter,
+                    "the batches are too short to trust the intervals of {}; {}, at least {:.1e}",
+                    figures.join(", and of "),
+                    Remedy::MoreCycles,
+                    *cycles_needed as f64 * ROUNDING_ROOM
+                )
+            }
+            Self::Model(warning) => warning.fmt(formatter),
             Self::InfiniteMoments { order: 0 } => formatter
                 .write_str("a Pareto tail makes the mean waits and station sizes infinite, so they are left out"),
             Self::InfiniteMoments { order } => {
                 write!(formatter, "a Pareto tail makes the moments above order {order} infinite, so they are left out")
             }
-            Self::HeavyTail => formatter
-                .write_str("a Pareto tail leaves some estimates without a variance, so their intervals are too narrow"),
+            Self::HeavyTail { from_order } => write!(
+                formatter,
+                "a Pareto tail leaves the estimates of {} without a variance, so their intervals are too narrow",
+                figures_from(*from_order)
+            ),
         }
+    }
+}
+
+fn figures_from(order: usize) -> String {
+    match order {
+        0 => "every figure".to_owned(),
+        1 => "the mean waits and all moments".to_owned(),
+        _ => format!("the moments of order {order} and up"),
     }
 }

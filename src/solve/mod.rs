@@ -44,7 +44,8 @@ pub fn solve(model: &Model, options: &Options) -> Result<Solution> {
         && solution.precision_bits == Some(DOUBLE_BITS)
         && solution.relative_error.to_f64() >= TIGHT_BOUND;
     if is_loose && cost::of_floats(task.stations, task.degree - 1, options, LEAST_BITS).work <= TIGHTENING_WORK {
-        return Ok(solve_long(model, &task).map_or(solution, |tighter| tighter.0));
+        let warnings: Vec<Warning> = solution.warnings.clone();
+        return Ok(solve_long(model, &task).map_or(solution, |tighter| Solution { warnings, ..tighter.0 }));
     }
     Ok(solution)
 }
@@ -87,6 +88,7 @@ impl Solver {
         if outcome != Some(Outcome::AsPromised) {
             self.solution = solve_slowly(model, &self.task)?;
         }
+        self.solution.warnings.extend(model.warnings(self.task.options.precision));
         Ok(&self.solution)
     }
 }

@@ -1,8 +1,6 @@
 //! The results of a solve.
 
-use std::fmt;
-
-use crate::{Epoch, KernelKind, Method, Number, Precision, Remedy, StationLabel};
+use crate::{Epoch, KernelKind, Method, Number, Precision, Warning};
 
 /// Everything that [`solve`](crate::solve()) computes. Lists of moments start at order 1, and
 /// stations at index 0.
@@ -43,6 +41,8 @@ pub struct Solution {
     pub workload: Option<Workload>,
     /// Σ ρᵢE(Wᵢ) by the pseudo conservation law, a closed form.
     pub conservation_law: Number,
+    /// Σ cᵢE(Wᵢ), with the stations' weights as the cᵢ.
+    pub cost: Number,
     /// What the reader of these figures should know.
     pub warnings: Vec<Warning>,
 }
@@ -111,43 +111,4 @@ pub struct Workload {
     pub mg1: Vec<Number>,
     /// The work at an arbitrary time within a glue period or a switchover.
     pub idle: Vec<Number>,
-}
-
-/// Something that a reader of a [`Solution`] should know.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Warning {
-    /// `f64` could not give every figure to its promised accuracy, so long floats did.
-    PrecisionRaised {
-        /// The precision that was needed.
-        bits: usize,
-    },
-    /// The paper's method, which cannot raise its precision, missed the promised accuracy.
-    Inaccurate,
-    /// Figures formed by subtraction could not be told from 0, and are given as 0.
-    IndistinguishableFromZero,
-    /// An orbit is almost surely empty: its moments are below even the range of long floats.
-    OrbitUnderflow(StationLabel),
-}
-
-impl fmt::Display for Warning {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::PrecisionRaised { bits } => {
-                write!(formatter, "f64 was not accurate enough here, so the precision was raised to {bits} bits")
-            }
-            Self::Inaccurate => write!(
-                formatter,
-                "the paper's method missed the promised accuracy here: see the error bounds, or {}",
-                Remedy::FastMethod
-            ),
-            Self::IndistinguishableFromZero => {
-                formatter.write_str("a cumulant or covariance is below 1e-330 in size, and is given as 0")
-            }
-            Self::OrbitUnderflow(station) => write!(
-                formatter,
-                "{station}: moments of the orbit underflow (they are below e^(-1e12)), and are given as 0"
-            ),
-        }
-    }
 }

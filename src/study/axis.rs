@@ -12,9 +12,11 @@ use crate::error::{Error, Result};
 use crate::limits::MAX_POINTS;
 use crate::number::DOUBLE_DIGITS;
 use crate::number::quantity::quote;
-use crate::{Number, Path, Precision, Quantity};
+use crate::{Model, Number, Path, Precision, Quantity, Warning};
 
 /// A parameter and its values, written `PATH=1,2,5`, `PATH=FROM:TO:COUNT` or `PATH=FROM:TO:COUNT:log`.
+///
+/// A station's name in the path is looked up when the axis joins a [`Sweep`](crate::Sweep).
 ///
 /// ```
 /// let axis: gluepoll::Axis = "glue.mean=0.1:1000:5:log".parse()?;
@@ -24,6 +26,8 @@ use crate::{Number, Path, Precision, Quantity};
 #[derive(Clone, Debug)]
 pub struct Axis {
     path: Path,
+    /// The name of its station, if it was given by one.
+    station: Option<String>,
     values: Values,
     count: u64,
 }
@@ -53,9 +57,13 @@ impl Axis {
     pub fn list(path: &str, values: impl IntoIterator<Item: Into<Quantity>>) -> Result<Self> {
         let read = |value: Quantity| match value.is_infinite() {
             true => Ok((None, f64::INFINITY)),
-            false => value.finite("value").map(|value| (Some(value.clone()), DOUBLE.rational(&value))),
+            false => value.finite("values").map(|value| (Some(value.clone()), DOUBLE.rational(&value))),
         };
-        let values: Vec<_> = values.into_iter().map(|value| read(value.into())).collect::<Result<_, _>>()?;
+        let values: Vec<_> = values
+            .into_iter()
+            .zip(1..)
+            .map(|(value, place)| read(value.into()).map_err(|bad| Error::entry(bad, &[place])))
+            .collect::<Result<_>>()?;
         Self::new(path, values.len() as u64, Values::List(values))
     }
 
@@ -78,7 +86,10 @@ impl Axis {
         check_ends(&ends[0], &ends[1], count)?;
         let rounded: [f64; 2] = [0, 1].map(|end| DOUBLE.rational(&ends[end]));
         if !rounded.into_iter().all(is_moderate) {
-            return Err(Error::Limit("a logarithmic range must lie between 1e-69 and 1e69".to_owned()));
+            return Err(Error::Limit(format!(
+                "the logarithmic range of {} must lie between 1e-69 and 1e69",
+                quote(path)
+            )));
         }
         Self::new(path, count, Values::Logarithmic { ends, logs: rounded.map(libm::log) })
     }
@@ -86,9 +97,42 @@ impl Axis {
     fn new(path: &str, count: u64, values: Values) -> Result<Self> {
         match count {
             0 => Err(Error::Request("an axis needs at least one value".to_owned())),
-            1..=MAX_POINTS => Ok(Self { path: path.parse()?, values, count }),
-            _ => Err(Error::Limit(format!("{count} points are above the limit of {MAX_POINTS}"))),
+            1..=MAX_POINTS => Ok(match path.parse() {
+                Ok(path) => Self { path, station: None, values, count },
+                Err(_) => Path::parse_with_name(path).map(|(path, name)| Self {
+                    path,
+                    station: name.map(str::to_owned),
+                    values,
+                    count,
+                })?,
+            }),
+            _ => {
+                Err(Error::Limit(format!("the {count} points of {} are above the limit of {MAX_POINTS}", quote(path))))
+            }
         }
+    }
+
+    /// This axis with its station looked up in `model`.
+    pub(super) fn in_model(self, model: &Model) -> Result<Self> {
+        let station: Option<String> =
+            self.station.clone().or_else(|| self.path.station().map(|number| number.to_string()));
+        Ok(Self { path: station.as_ref().map_or(Ok(self.path), |name| self.path.at(name, model))?, station, ..self })
+    }
+
+    /// Whatever about its values would surprise on `model`.
+    pub(super) fn warnings(&self, model: &Model) -> impl Iterator<Item = Warning> {
+        let ends: [Quantity; 2] = [0, self.count - 1].map(|index| self.quantity(index));
+        let is_repeated = self.count > 1 && ends[0] == ends[1] && !matches!(self.values, Values::List(_));
+        let makes_constant = (0..self.count.min(3)).any(|index| self.path.makes_constant(model, &self.quantity(index)));
+        let repeated = is_repeated.then(|| Warning::RepeatedValue { path: self.label(), count: self.count });
+        makes_constant.then(|| Warning::MadeConstant { path: self.label() }).into_iter().chain(repeated)
+    }
+
+    /// The parameter in words, with its station as that was given.
+    pub fn label(&self) -> String {
+        self.station
+            .as_ref()
+            .map_or_else(|| self.path.to_string(), |name| format!("station.{name}.{}", self.path.everywhere()))
     }
 
     /// The parameter.
@@ -99,6 +143,11 @@ impl Axis {
     /// The number of values.
     pub fn count(&self) -> u64 {
         self.count
+    }
+
+    /// Whether the values were listed one by one.
+    pub fn is_listed(&self) -> bool {
+        matches!(self.values, Values::List(_))
     }
 
     /// Whether the values are in equal ratios.
@@ -165,7 +214,7 @@ impl FromStr for Axis {
         let malformed = || {
             Error::Request(format!("{} is not PATH=1,2,5, PATH=FROM:TO:COUNT or PATH=FROM:TO:COUNT:log", quote(text)))
         };
-        let (path, values) = text.split_once('=').ok_or_else(malformed)?;
+        let (path, values) = text.rsplit_once('=').ok_or_else(malformed)?;
         let count = |text: &str| {
             let count: BigRational = Quantity::from(text).positive("count")?;
             let whole = count.is_integer().then(|| count.to_integer().to_u64().unwrap_or(u64::MAX));

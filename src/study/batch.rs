@@ -5,7 +5,7 @@ use std::fmt;
 
 use rayon::prelude::*;
 
-use super::Metric;
+use super::Selection;
 use super::worker::{Crew, Job, chunk_len, solve_alone};
 use crate::error::{Error, Result};
 use crate::request::{Task, Wanted};
@@ -39,10 +39,10 @@ impl Batch {
         Self { options: options.clone(), wanted: Wanted::ALL, crews: BTreeMap::new() }
     }
 
-    /// A batch that computes only what `metrics` need, at their order. Read its solutions through
+    /// A batch that computes only what `selection` needs, at its order. Read its solutions through
     /// [`Column::value`](crate::Column::value), since their other figures may be left empty.
-    pub fn of_metrics(metrics: &[Metric], options: &Options) -> Self {
-        let (options, wanted) = Metric::request(metrics, options);
+    pub fn of(selection: &Selection, options: &Options) -> Self {
+        let (options, wanted) = selection.request(options);
         Self { options, wanted, crews: BTreeMap::new() }
     }
 
@@ -87,7 +87,12 @@ fn solve_chunk(crew: &Crew, chunk: &[(usize, &Model)]) -> Vec<(usize, Result<Sol
                 |lane| Job::of(group[lane].1, &crew.task),
                 |lane, solution| {
                     let (place, model) = group[lane];
-                    results.push((place, solution.cloned().map_or_else(|| solve_alone(model, &crew.task), Ok)));
+                    let mut solution: Result<Solution> =
+                        solution.cloned().map_or_else(|| solve_alone(model, &crew.task), Ok);
+                    solution
+                        .iter_mut()
+                        .for_each(|solution| solution.warnings.extend(model.warnings(crew.task.options.precision)));
+                    results.push((place, solution));
                 },
             );
         }

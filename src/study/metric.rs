@@ -4,14 +4,14 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::error::{Error, Result};
-use crate::limits::MAX_ORDER;
+
 use crate::model::keyword::{Spellings, recognise};
 use crate::number::quantity::quote;
-use crate::request::Wanted;
-use crate::{Number, Options, Remedy, Solution};
+
+use crate::{Number, Remedy, Solution};
 
 /// A figure for each station, or each pair. Those of counts are of the total count.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Metric {
     /// `mean`.
@@ -34,41 +34,45 @@ pub enum Metric {
     MeanWait,
     /// `approximate_wait`.
     ApproximateWait,
+    /// `std_dev`.
+    StdDev,
+    /// `mean_sojourn`.
+    MeanSojourn,
+    /// `cost`, the sum of the mean waits by the stations' weights. It has one column.
+    Cost,
 }
 
-const NAMES: &[Spellings] = &[
-    &["mean"],
-    &["variance"],
-    &["scv"],
-    &["skewness"],
-    &["kurtosis"],
-    &["correlation"],
-    &["mean_wait"],
-    &["approximate_wait"],
-    &["raw"],
+/// The metrics that take no number.
+const PLAIN: &[(Spellings, Metric)] = &[
+    (&["mean"], Metric::Mean),
+    (&["variance"], Metric::Variance),
+    (&["std_dev"], Metric::StdDev),
+    (&["scv"], Metric::Scv),
+    (&["skewness"], Metric::Skewness),
+    (&["kurtosis"], Metric::Kurtosis),
+    (&["correlation"], Metric::Correlation),
+    (&["mean_wait"], Metric::MeanWait),
+    (&["mean_sojourn"], Metric::MeanSojourn),
+    (&["approximate_wait"], Metric::ApproximateWait),
+    (&["cost"], Metric::Cost),
 ];
-/// The metrics of [`NAMES`] that take no number.
-const PLAIN: [Metric; 8] = [
-    Metric::Mean,
-    Metric::Variance,
-    Metric::Scv,
-    Metric::Skewness,
-    Metric::Kurtosis,
-    Metric::Correlation,
-    Metric::MeanWait,
-    Metric::ApproximateWait,
-];
+const NUMBERED: &[Spellings] = &[&["raw"]];
 
 impl Metric {
     /// The order that a solution needs to have this figure.
     pub fn order(self) -> usize {
         match self {
-            Self::Mean | Self::MeanWait | Self::ApproximateWait => 1,
-            Self::Variance | Self::Scv | Self::Correlation | Self::CorrelationOf(..) => 2,
+            Self::Mean | Self::MeanWait | Self::MeanSojourn | Self::ApproximateWait | Self::Cost => 1,
+            Self::Variance | Self::StdDev | Self::Scv | Self::Correlation | Self::CorrelationOf(..) => 2,
             Self::Skewness => 3,
             Self::Kurtosis => 4,
             Self::Raw(order) => order,
         }
+    }
+
+    /// Whether it is formed by subtraction, so that the centred error bound speaks for it.
+    pub(crate) fn is_centred(self) -> bool {
+        self.order() > 1 && !matches!(self, Self::Raw(_))
     }
 
     /// One column for each station or pair of a system.
@@ -84,40 +88,9 @@ impl Metric {
             Self::Correlation | Self::CorrelationOf(..) | Self::Raw(0) => {
                 Err(Error::Request(format!("a model of {stations} station(s) has no metric {self}")))
             }
+            Self::Cost => Ok(vec![Column { metric: self, station: 0, other: None }]),
             _ => Ok((1..=stations).map(|station| Column { metric: self, station, other: None }).collect()),
         }
-    }
-
-    /// `asked`, or if that is empty the raw moments up to `order` and the mean wait. An `order` below
-    /// what a metric needs is refused.
-    pub fn or_default(asked: &[Self], order: Option<usize>) -> Result<Vec<Self>> {
-        if let Some(order) = order {
-            if !(1..=MAX_ORDER).contains(&order) {
-                return Err(Error::Request(format!("the order must be from 1 to {MAX_ORDER}, not {order}")));
-            }
-            if let Some(metric) = asked.iter().find(|metric| metric.order() > order) {
-                return Err(Error::Request(format!(
-                    "{metric} needs order {}, above order {order}; {}",
-                    metric.order(),
-                    Remedy::NoOrder
-                )));
-            }
-        }
-        let default = [Self::Mean].into_iter().chain((2..=order.unwrap_or(1)).map(Self::Raw)).chain([Self::MeanWait]);
-        Ok(if asked.is_empty() { default.collect() } else { asked.to_vec() })
-    }
-
-    /// `options` cut down to what `metrics` need.
-    pub(super) fn request(metrics: &[Self], options: &Options) -> (Options, Wanted) {
-        let any = |test: fn(&Self) -> bool| metrics.iter().any(test);
-        let order = metrics.iter().map(|metric| metric.order()).fold(1, usize::max);
-        let wanted = Wanted {
-            centred: any(|metric| metric.order() > 1 && !matches!(metric, Self::Raw(_))),
-            covariance: any(|metric| matches!(metric, Self::Correlation | Self::CorrelationOf(..))),
-            approximation: any(|metric| *metric == Self::ApproximateWait),
-            ..Wanted::default()
-        };
-        (Options { order, joint: Vec::new(), ..options.clone() }, wanted)
     }
 }
 
@@ -129,10 +102,11 @@ impl FromStr for Metric {
         if name.contains(',') {
             return Err(Error::Request(format!("{} names several metrics; {}", quote(text), Remedy::SeparateMetrics)));
         }
-        let name: &str = recognise(name, NAMES, "metric").map_err(Error::Request)?;
+        let names: Vec<Spellings> = PLAIN.iter().map(|entry| entry.0).chain(NUMBERED.iter().copied()).collect();
+        let name: &str = recognise(name, &names, "metric").map_err(Error::Request)?;
         let numbers: Vec<usize> =
             numbers.iter().flat_map(|list| list.split(',')).map(|number| number.trim().parse().unwrap_or(0)).collect();
-        let plain: Option<&Self> = NAMES.iter().zip(&PLAIN).find(|entry| entry.0[0] == name).map(|entry| entry.1);
+        let plain: Option<&Self> = PLAIN.iter().find(|entry| entry.0[0] == name).map(|entry| &entry.1);
         match (name, numbers.as_slice(), plain) {
             (_, [], Some(metric)) => Ok(*metric),
             ("raw", &[order @ (1..)], _) => Ok(Self::Raw(order)),
@@ -150,18 +124,18 @@ impl fmt::Display for Metric {
         match self {
             Self::Raw(order) => write!(formatter, "raw:{order}"),
             Self::CorrelationOf(first, second) => write!(formatter, "correlation:{first},{second}"),
-            _ => formatter.write_str(NAMES[PLAIN.iter().position(|metric| metric == self).unwrap_or_default()][0]),
+            _ => PLAIN.iter().filter(|entry| entry.1 == *self).try_for_each(|entry| formatter.write_str(entry.0[0])),
         }
     }
 }
 
 /// A metric at one station or pair. It prints as `mean_3`, `raw4_3` or `correlation_1_2`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Column {
     /// The metric.
     pub metric: Metric,
-    /// The station, from 1.
+    /// The station, from 1; 0 for a figure of the whole system.
     pub station: usize,
     /// The second station of a correlation.
     pub other: Option<usize>,
@@ -170,7 +144,7 @@ pub struct Column {
 impl Column {
     /// This figure of `solution`; `None` if it is undefined or of too high an order.
     pub fn value<'a>(&self, solution: &'a Solution) -> Option<&'a Number> {
-        let index: usize = self.station.checked_sub(1)?;
+        let index: usize = self.station.checked_sub(1).or((self.metric == Metric::Cost).then_some(0))?;
         let station = solution.stations.get(index)?;
         match self.metric {
             Metric::Mean => station.total.raw.first(),
@@ -182,6 +156,9 @@ impl Column {
             Metric::Correlation | Metric::CorrelationOf(..) => {
                 solution.correlation.get(index)?.get(self.other?.checked_sub(1)?)?.as_ref()
             }
+            Metric::StdDev => station.total.std_dev.as_ref(),
+            Metric::MeanSojourn => Some(&station.mean_sojourn),
+            Metric::Cost => Some(&solution.cost),
             Metric::MeanWait => Some(&station.mean_wait),
             Metric::ApproximateWait => Some(&station.approximate_wait),
         }
@@ -190,7 +167,8 @@ impl Column {
 
 impl fmt::Display for Column {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{}_{}", self.metric.to_string().replace(':', ""), self.station)?;
-        self.other.map_or(Ok(()), |other| write!(formatter, "_{other}"))
+        formatter.write_str(&self.metric.to_string().replace(':', ""))?;
+        let mut stations = [self.station].into_iter().filter(|&station| station > 0).chain(self.other);
+        stations.try_for_each(|station| write!(formatter, "_{station}"))
     }
 }

@@ -3,11 +3,13 @@
 mod axis;
 mod batch;
 mod metric;
+mod selection;
 mod sweep;
 mod worker;
 
 pub use axis::Axis;
 pub use batch::Batch;
 pub use metric::{Column, Metric};
+pub use selection::Selection;
 pub use sweep::{Row, Sweep};
 pub(crate) use worker::{Job, Worker};

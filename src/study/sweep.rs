@@ -6,7 +6,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::worker::{Crew, Job, Worker, chunk_len, solve_alone};
-use super::{Axis, Column, Metric};
+use super::{Axis, Column, Metric, Selection};
 use crate::arithmetic::float::is_moderate;
 use crate::error::{Error, Result};
 use crate::limits::MAX_POINTS;
@@ -88,7 +88,13 @@ pub struct Sweep {
 impl Sweep {
     /// Checks everything that does not depend on the point. The order is that which `metrics` need.
     pub fn new(model: &Model, axes: Vec<Axis>, metrics: &[Metric], options: &Options) -> Result<Self> {
-        if axes.is_empty() || metrics.is_empty() {
+        Self::of(model, axes, &Selection::new(metrics), options)
+    }
+
+    /// As [`Sweep::new`], with the columns of `selection`.
+    pub fn of(model: &Model, axes: Vec<Axis>, selection: &Selection, options: &Options) -> Result<Self> {
+        let axes: Vec<Axis> = axes.into_iter().map(|axis| axis.in_model(model)).collect::<Result<_>>()?;
+        if axes.is_empty() || selection.is_empty() {
             return Err(Error::Request("a sweep needs an axis and a metric".to_owned()));
         }
         for (index, axis) in axes.iter().enumerate() {
@@ -104,16 +110,15 @@ impl Sweep {
             .iter()
             .try_fold(1, |points: u64, axis| points.checked_mul(axis.count()))
             .filter(|&points| points <= MAX_POINTS);
-        let points: u64 =
-            points.ok_or_else(|| Error::Limit(format!("the grid has more points than the limit of {MAX_POINTS}")))?;
-        let (needed, wanted) = Metric::request(metrics, options);
+        let points: u64 = points.ok_or_else(|| {
+            Error::Limit(format!(
+                "the grid of {} has more points than the limit of {MAX_POINTS}",
+                Vec::from_iter(axes.iter().map(Axis::label)).join(" and ")
+            ))
+        })?;
+        let (needed, wanted) = selection.request(options);
         let task = Task::new(model.station_count(), &needed, wanted)?;
-        let mut columns: Vec<Column> = Vec::new();
-        for metric in metrics {
-            columns.extend(metric.columns(model.station_count())?);
-        }
-        let mut seen = std::collections::HashSet::new();
-        columns.retain(|column| seen.insert(column.to_string()));
+        let columns: Vec<Column> = selection.columns(model)?;
         let mut settings: Vec<Setting> = Vec::new();
         for (index, axis) in axes.iter().enumerate() {
             let stride: u64 = axes[index + 1..].iter().map(Axis::count).product();
@@ -143,6 +148,12 @@ impl Sweep {
     /// The axes.
     pub fn axes(&self) -> &[Axis] {
         &self.axes
+    }
+
+    /// What holds for every row. Each [`Row`] has its own warnings besides.
+    pub fn warnings(&self) -> Vec<Warning> {
+        let of_axes = self.axes.iter().flat_map(|axis| axis.warnings(&self.model));
+        self.model.parameter_warnings(self.precision()).into_iter().chain(of_axes).collect()
     }
 
     /// The arithmetic of its rows.
@@ -243,11 +254,15 @@ impl Sweep {
         };
         worker.solve(task, prepared.len(), Outcome::AsPromised, job, |lane, solution| match solution {
             Some(solution) => self.record(Ok(solution), chunk),
-            None => self.record(
-                self.model_at(points.start + lane as u64).and_then(|model| solve_alone(&model, task)).as_ref(),
-                chunk,
-            ),
+            None => self.record(self.solve_point(points.start + lane as u64).as_ref(), chunk),
         });
+    }
+
+    fn solve_point(&self, point: u64) -> Result<Solution> {
+        let model: Model = self.model_at(point)?;
+        let mut solution: Solution = solve_alone(&model, &self.crew.task)?;
+        solution.warnings.extend(model.load_warning());
+        Ok(solution)
     }
 
     fn record(&self, solution: Result<&Solution, &Error>, chunk: &mut Chunk) {

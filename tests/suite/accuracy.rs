@@ -80,7 +80,14 @@ fn hundreds_of_digits_are_those_of_the_exact_fraction() {
 
 fn raised(model: &gluepoll::Model, order: usize) -> Solution {
     let solution = solve(model, &Options::new().order(order));
-    assert!(matches!(solution.warnings[..], [Warning::PrecisionRaised { .. }]), "{:?}", solution.warnings);
+    assert!(
+        matches!(
+            solution.warnings[..],
+            [Warning::PrecisionRaised { .. }] | [Warning::PrecisionRaised { .. }, Warning::LoadIsNearlyOne { .. }]
+        ),
+        "{:?}",
+        solution.warnings
+    );
     solution
 }
 

@@ -14,7 +14,7 @@ fn the_json_of_solve_has_its_documented_fields() {
     let run = "order at method kernel precision_bits relative_error centred_error";
     assert_eq!(
         keys(&answer),
-        format!("{run} load mean_cycle conservation_law stations covariance correlation joint workload warnings")
+        format!("{run} load mean_cycle conservation_law cost stations covariance correlation joint workload warnings")
     );
     assert_eq!(
         keys(&answer["stations"][0]),
@@ -120,6 +120,7 @@ fn bad_options_are_refused_with_their_cause() {
         ("--set glue.mean", "PATH=VALUE"),
         ("--set glue.mean=0,5", "comma"),
         ("--set station.0.weight=1", "from 1"),
+        ("--set station.4.glue=none", "numbered 1 to 3"),
         ("--set station.3.retrial_rate=1", "gated"),
         ("--threads 0", "--threads"),
         ("--max-memory nan", "positive"),

@@ -117,3 +117,9 @@ pub fn gluepoll(arguments: &str, input: impl AsRef<[u8]>) -> Outcome {
 pub fn with_threads<R: Send>(threads: usize, work: impl FnOnce() -> R + Send) -> R {
     rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(work)
 }
+
+pub const HOSTILE_NAME: &str = "=1+1, \"a\" <b>&\\input{x}_50% \u{1b}[31m\u{202e}";
+
+pub fn hostile_model() -> String {
+    station(&[("name", &serde_json::to_string(HOSTILE_NAME).unwrap())]) + &station(&[])
+}

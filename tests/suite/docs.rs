@@ -96,6 +96,12 @@ fn the_shown_model_file_solves() {
 }
 
 #[test]
+fn the_shown_table_of_stations_is_read() {
+    let page = fs::read_to_string("docs/model-file.md").unwrap();
+    assert_eq!(model(blocks(&page, "csv").next().unwrap()).station_names(), ["A", "B"]);
+}
+
+#[test]
 fn links_lead_somewhere() {
     let mut links = 0;
     for (path, page) in pages() {

@@ -77,6 +77,10 @@ fn lists_that_cannot_hold_decimal_commas_are_read() {
     let samples =
         |values: &str| model(&station(&[("service", &format!("{{ dist = 'discrete', values = [{values}] }}"))]));
     assert!(["1,2,3,4", "1,2,3, 4", "1.0,2, 3,4"].iter().all(|values| samples(values) == samples("1, 2, 3, 4")));
+    let chain = |rows: &str| {
+        model(&station(&[("service", &format!("{{ dist = 'ph', initial = [1, 0, 0], generator = {rows} }}"))]))
+    };
+    assert_eq!(chain("[[-2,1,0],[0,-2,1],[0,0,-1]]"), chain("[[-2, 1, 0], [0, -2, 1], [0, 0, -1]]"));
 }
 
 #[test]
@@ -164,7 +168,7 @@ fn faults_of_the_whole_file_are_named() {
         (station(&[("service", "{ dist = 'discrete', values = [0,5,\n1,5] }")]), "decimal comma"),
         (r#"{"station": [{"lambda": 0,5, "service": 1, "switchover": 1}]}"#.to_owned(), "decimal comma"),
         (r#"{"station": [{"lambda": 1, "lambda": 2}]}"#.to_owned(), "twice"),
-        (r#"{"station": [{"lambda": null}]}"#.to_owned(), "null"),
+        (r#"{"station": [{"lambda": null}]}"#.to_owned(), "`arrival_rate` is missing"),
         (station(&[("service", "")]), "`service` is missing"),
         (station(&[("glue", "")]), "needs a `glue`"),
         (station(&[("retrial_rate", "")]), "needs a `retrial_rate`"),

@@ -1,14 +1,8 @@
-//! Names stay text, plots are well formed, and files are replaced whole.
+//! Names stay text,  and files are replaced whole.
 
 use std::fs;
 
 use crate::common::*;
-
-const NAME: &str = "=1+1, \"a\" <b>&\\input{x}_50% \u{1b}[31m\u{202e}";
-
-fn hostile_model() -> String {
-    station(&[("name", &serde_json::to_string(NAME).unwrap())]) + &station(&[])
-}
 
 #[test]
 fn names_stay_text_in_every_report() {
@@ -20,54 +14,9 @@ fn names_stay_text_in_every_report() {
         assert!(csv.contains(",\"'=1+1, \"\"a\"\" <b>"));
         assert!(latex.contains("\\textless{}b\\textgreater{}\\&\\textbackslash{}input\\{x\\}\\_50\\%"));
     }
-    assert_eq!(gluepoll("solve - --format json", hostile_model()).json()["stations"][0]["name"], NAME);
+    assert_eq!(gluepoll("solve - --format json", hostile_model()).json()["stations"][0]["name"], HOSTILE_NAME);
     let raw_escape = gluepoll("solve -", hostile_model() + "\u{1b}[2J = 1");
     assert!(raw_escape.status == 2 && !raw_escape.stderr.contains('\u{1b}'));
-}
-
-fn plot(arguments: &str, model: &str) -> String {
-    let folder = tempfile::tempdir().unwrap();
-    finish(command(&format!("sweep - {arguments} --plot picture.svg")).current_dir(&folder), model.as_bytes()).output();
-    let svg = fs::read_to_string(folder.path().join("picture.svg")).unwrap();
-    assert!(svg.starts_with("<svg") && svg.trim_end().ends_with("</svg>") && !svg.contains("NaN"));
-    svg
-}
-
-fn has_label(svg: &str, label: &str) -> bool {
-    svg.lines().any(|line| line == label)
-}
-
-#[test]
-fn a_line_plot_has_labels_a_legend_and_a_line_for_each_station() {
-    let svg = plot("--vary glue.mean=0.01:100:30:log --metric mean_wait", &hostile_model());
-    assert!(
-        ["glue.mean", "mean wait", "station 2", "0.01", "0.1", "1", "10"].iter().all(|label| has_label(&svg, label)),
-        "{svg}"
-    );
-    assert!(svg.contains("&lt;b&gt;&amp;") && !svg.contains("<b>") && !svg.contains('\u{1b}'));
-    assert_eq!(svg.lines().filter(|line| line.starts_with("<polyline") && line.matches(',').count() == 30).count(), 2);
-}
-
-#[test]
-fn a_grid_is_a_heat_map_with_grey_where_the_model_is_unstable() {
-    let svg = plot("--vary load=0.2:1.2:6 --vary glue.mean=1,2,3 --metric mean", &station(&[]));
-    assert!(has_label(&svg, "load") && has_label(&svg, "glue.mean"));
-    assert_eq!(svg.matches("fill=\"#D2D2D2\"").count(), 6);
-}
-
-#[test]
-fn degenerate_ranges_still_draw() {
-    for range in [
-        "weight=1:2:5",
-        "glue.mean=1",
-        "glue.mean=1:1:3:log",
-        "glue.mean=1:1.000001:9",
-        "nu=1e-200,1e200",
-        "load=0.5 --vary nu=inf",
-        "load=0:0.9:5000",
-    ] {
-        assert!(plot(&format!("--vary {range}"), &station(&[])).contains("mean wait"), "{range}");
-    }
 }
 
 #[test]
@@ -125,4 +74,96 @@ fn tables_round_what_they_show_and_long_latex_tables_are_split() {
     );
     assert_eq!(sweep("--format latex").matches("\\begin{tabular}").count(), 4);
     assert!(gluepoll("solve - --set load=1e-400", station(&[])).output().starts_with("Load 1.000000e-400,"));
+}
+
+#[test]
+fn the_name_of_the_output_picks_its_format() {
+    let folder = tempfile::tempdir().unwrap();
+    let written = |name: &str, flags: &str| {
+        finish(command(&format!("solve - --output {name} {flags}")).current_dir(&folder), station(&[]).as_bytes())
+            .output();
+        fs::read_to_string(folder.path().join(name)).unwrap()
+    };
+    for (name, flags, format) in [
+        ("a.JSON", "", "json"),
+        ("a.csv", "", "csv"),
+        ("a.tex", "", "latex"),
+        ("b.csv", "--format json", "json"),
+        ("a.txt", "", "table"),
+    ] {
+        assert_eq!(written(name, flags), gluepoll(&format!("solve - --format {format}"), station(&[])).output());
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_file_is_known_by_its_identity_and_keeps_it() {
+    use std::os::unix::fs::{MetadataExt, PermissionsExt, chown, symlink};
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str| folder.path().join(name);
+    let read = |name: &str| fs::read_to_string(path(name)).unwrap();
+    let shell = |script: &str| {
+        let mut shell = std::process::Command::new("sh");
+        shell
+            .args(["-c", script])
+            .env("G", env!("CARGO_BIN_EXE_gluepoll"))
+            .current_dir(&folder)
+            .output()
+            .unwrap()
+            .status
+            .code()
+    };
+    fs::write(path("m.toml"), model(&station(&[])).to_json()).unwrap();
+    fs::hard_link(path("m.toml"), path("twin.svg")).unwrap();
+    let original = read("m.toml");
+    for script in [
+        "$G solve - --output m.toml < m.toml",
+        "$G batch /dev/stdin --output m.toml < twin.svg",
+        "$G solve m.toml --output twin.svg",
+        "$G sweep - --vary nu=1,2 --plot twin.svg < m.toml",
+        "$G optimize m.toml --save twin.svg",
+        "$G optimize m.toml --save new --output ./new",
+    ] {
+        assert_eq!((shell(script), read("m.toml")), (Some(2), original.clone()), "{script}");
+    }
+
+    let listing = gluepoll("kernels", "").output();
+    for old in ["short", &"long".repeat(999)] {
+        fs::write(path("m.toml"), old).unwrap();
+        assert_eq!((shell("$G kernels --output m.toml"), read("twin.svg")), (Some(0), listing.clone()));
+    }
+    fs::write(path("private"), "old").unwrap();
+    fs::set_permissions(path("private"), fs::Permissions::from_mode(0o640)).unwrap();
+    // Only the superuser can give a file away; for others the owner is their own.
+    chown(path("private"), Some(1234), Some(1234)).ok();
+    let traits = || fs::metadata(path("private")).map(|file| (file.uid(), file.gid(), file.mode())).unwrap();
+    let before = traits();
+    assert_eq!((shell("$G kernels --output private"), traits(), read("private")), (Some(0), before, listing.clone()));
+
+    for (target, redirection) in [("/dev/stdout", "1"), ("/dev/stderr", "2"), ("/dev/fd/3", "3>")] {
+        let (name, number) = (target.replace('/', "-"), &redirection[..1]);
+        symlink(target, path(&name)).unwrap();
+        fs::write(path("log"), "").unwrap();
+        shell(&format!(
+            "{{ echo before >&{number}; $G kernels --output ./{name}; echo after >&{number}; }} {redirection}> log"
+        ));
+        assert_eq!(read("log"), format!("before\n{listing}after\n"), "{target}");
+    }
+}
+
+#[test]
+fn the_best_design_is_saved_as_a_model() {
+    let folder = tempfile::tempdir().unwrap();
+    for name in ["best.toml", "best.json"] {
+        let run = |arguments: &str| {
+            finish(command(arguments).current_dir(&folder), example("table7").to_toml().as_bytes()).json()
+        };
+        let optimum = run(&format!("optimize - --total 3 --save {name} --format json"));
+        assert_close(
+            run(&format!("solve {name} --format json"))["cost"].as_f64().unwrap(),
+            optimum["cost"].as_f64().unwrap(),
+            1e-12,
+        );
+        assert_eq!(fs::read_to_string(folder.path().join(name)).unwrap().starts_with('{'), name.ends_with("json"));
+    }
 }

@@ -1,7 +1,9 @@
 //! The library's reports and written models.
 
 use gluepoll::report::{BatchWriter, Format, Report, SweepWriter};
-use gluepoll::{Batch, Distribution, EXAMPLES, Metric, Model, Options, ParameterValue, Precision, Station, Sweep};
+use gluepoll::{
+    Batch, Distribution, EXAMPLES, Metric, Model, Options, ParameterValue, Precision, Selection, Station, Sweep,
+};
 
 use crate::common::*;
 use crate::random::{Glue, Random, build};
@@ -36,8 +38,8 @@ fn the_library_prints_what_the_command_prints() {
         sweep.try_for_each(|row| rows.write(&row)).unwrap();
         let (text, tally) = rows.finish().unwrap();
         assert!(text == printed("sweep --vary load=0.5,2 --metric scv").as_bytes() && tally.warnings().len() == 1);
-        let mut answers = BatchWriter::of_metrics(&[Metric::Scv], format, Vec::new()).unwrap();
-        let solved = Batch::of_metrics(&[Metric::Scv], &options).solve([&model]).remove(0);
+        let mut answers = BatchWriter::of(&Selection::new(&[Metric::Scv]), format, Vec::new()).unwrap();
+        let solved = Batch::of(&Selection::new(&[Metric::Scv]), &options).solve([&model]).remove(0);
         answers.write(&[(1, solved.map(|solution| (model.clone(), solution)))]).unwrap();
         assert!(answers.finish().unwrap().0 == printed("batch --metric scv").as_bytes());
     }

@@ -15,7 +15,7 @@ use crate::arithmetic::float::is_moderate;
 use crate::arithmetic::{DOUBLE, Scalar};
 use crate::error::{Error, Result};
 use crate::request::Reporter;
-use crate::{Distribution, Model, Number, Options, Quantity};
+use crate::{Distribution, Model, Number, Options, Precision, Quantity, Warning};
 
 /// Costs closer than this are taken for the same minimum.
 const SAME_COST: f64 = 1e-7;
@@ -110,6 +110,8 @@ pub struct Optimum {
     pub agreeing_starts: usize,
     /// The stations, from 1, whose best glue tends to zero. Theirs is a negligible length that stands in for 0.
     pub vanishing: Vec<usize>,
+    /// What the reader of these figures should know.
+    pub warnings: Vec<Warning>,
 }
 
 /// Minimises Σ cᵢE(Wᵢ) over the mean glue lengths, with the stations' weights as the cᵢ.
@@ -162,6 +164,7 @@ pub fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optimum> {
     let best_model: Model = problem.model_with(&best.glue)?;
     Ok(Optimum {
         objective: options.objective,
+        warnings: model.warnings(Precision::Float),
         before: design(model, options).ok(),
         after: design(&best_model, options)?,
         model: best_model,
@@ -204,15 +207,10 @@ fn check(model: &Model, total: Option<f64>) -> Result<()> {
     if model.stations.iter().all(|station| station.weight.exact.is_zero()) {
         return refuse("every weight is 0");
     }
-    if !model.fits_double
-        || !total.is_none_or(is_moderate)
-        || !model.stations.iter().all(|station| station.weight.fits_double())
-    {
-        return Err(Error::Limit(
-            "the optimiser works in f64: keep the model's numbers and the total between 1e-69 and 1e69".to_owned(),
-        ));
+    if !total.is_none_or(is_moderate) {
+        return Err(Error::Limit("`total` is outside 1e-69 to 1e69, the limit for the optimiser".to_owned()));
     }
-    Ok(())
+    model.check_fits_double("the optimiser")
 }
 
 fn design(model: &Model, options: &OptimizeOptions) -> Result<Design> {

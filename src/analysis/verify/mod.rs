@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::request::{Task, Wanted};
 use crate::solve::figures::Publish;
 use crate::solve::{F64Pipeline, Outcome, PreciseState, solve_long};
-use crate::{KernelKind, Method, Model, Options, Precision, Solution, paper};
+use crate::{KernelKind, Method, Model, Options, Precision, Solution, Warning, paper};
 
 /// The digits to which a model that is not rational is checked, unless more are asked for.
 const DEFAULT_DIGITS: usize = 50;
@@ -51,6 +51,8 @@ pub struct Verification {
     pub checks: Vec<Check>,
     /// The significant digits that are right in every raw moment and wait of the floating-point answer.
     pub right_digits: usize,
+    /// What the reader of these figures should know.
+    pub warnings: Vec<Warning>,
 }
 
 impl Verification {
@@ -96,7 +98,7 @@ pub fn verify(model: &Model, options: &Options) -> Result<Verification> {
         let reference: Solution = solved.figures(&precise).0;
         Evidence { model, task: precise, solved, twin, tolerance: Rationals.zero(), reference, float }.check()?
     };
-    Ok(Verification { order, precision, checks, right_digits })
+    Ok(Verification { order, precision, checks, right_digits, warnings: model.warnings(precision) })
 }
 
 /// The answer of `f64` itself wherever that has a bound, even one too wide for [`solve`](crate::solve()).

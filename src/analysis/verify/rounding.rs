@@ -19,7 +19,7 @@ fn plain_figures(solution: &Solution) -> impl Iterator<Item = &Number> {
         .chain(waits)
         .chain(solution.joint.iter().map(|joint| &joint.raw))
         .chain(solution.workload.iter().flat_map(|work| work.raw.iter().chain(&work.mg1).chain(&work.idle)))
-        .chain([&solution.mean_cycle, &solution.conservation_law])
+        .chain([&solution.mean_cycle, &solution.conservation_law, &solution.cost])
 }
 
 fn centred_figures(solution: &Solution) -> impl Iterator<Item = &Number> {

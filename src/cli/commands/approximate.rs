@@ -4,7 +4,7 @@ use clap::Args;
 use gluepoll::report::Report;
 use gluepoll::{Approximation, Model, Options};
 
-use crate::failure::Failure;
+use crate::failure::{Failure, warn};
 use crate::flags::{ModelArguments, PrecisionArguments, ReportArguments};
 
 #[derive(Args)]
@@ -22,5 +22,6 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let printer = arguments.report.printer(Some(&arguments.model.model))?;
     let approximation: Approximation =
         gluepoll::approximate(&model, &Options::new().precision(arguments.precision.get()))?;
+    approximation.warnings.iter().for_each(warn);
     printer.print(&Report::approximation(&model, &approximation))
 }

@@ -5,14 +5,14 @@ use std::path::PathBuf;
 
 use clap::Args;
 use gluepoll::report::{Answer, BatchWriter, Format};
-use gluepoll::{Batch, Error, Metric, Model, ModelLines, Options};
+use gluepoll::{Batch, Epoch, Error, Model, ModelLines, Options, Selection, Solution};
 use rayon::prelude::*;
 
 use crate::failure::Failure;
-use crate::flags::{JointArguments, ReportArguments, Settings, SolverArguments};
+use crate::flags::{ColumnArguments, JointArguments, ReportArguments, Settings, SolverArguments};
 use crate::output::Output;
 use crate::printer::close;
-use crate::{hints, input, progress};
+use crate::{input, progress};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -23,9 +23,8 @@ pub struct Arguments {
     /// The highest order of moment [default: 2, or what the metrics need]
     #[arg(long, value_name = "K")]
     order: Option<usize>,
-    /// Report these metrics, as for sweep, in place of whole solutions
-    #[arg(long, value_name = "NAME", conflicts_with = "joint", value_parser = hints::parse::<Metric>)]
-    metric: Vec<Metric>,
+    #[command(flatten)]
+    columns: ColumnArguments,
     #[command(flatten)]
     joint: JointArguments,
     #[command(flatten)]
@@ -35,34 +34,37 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let metrics: Vec<Metric> = Metric::or_default(&arguments.metric, arguments.order)?;
-    let format: Format =
-        arguments.report.format().unwrap_or(if arguments.metric.is_empty() { Format::Json } else { Format::Csv });
-    let is_whole = format == Format::Json && arguments.metric.is_empty();
-    if !is_whole && !arguments.joint.is_empty() {
-        return Err(Failure::Input("joint moments come only with whole solutions: use --format json".to_owned()));
+    let Arguments { models, order, columns, joint, report, solver, .. } = arguments;
+    let has_columns = !columns.metric.is_empty() || !columns.station.is_empty();
+    let format: Format = report.format().unwrap_or(if has_columns { Format::Csv } else { Format::Json });
+    let selection: Option<Selection> =
+        Some(columns.selection(*order)?).filter(|_| has_columns || format != Format::Json);
+    if selection.is_some() && !joint.is_empty() {
+        return Err(Failure::Input(
+            "joint moments come only with whole solutions: use --format json, without --metric or --station".to_owned(),
+        ));
     }
-    let options: Options = arguments.joint.add_to(arguments.solver.start()?.order(arguments.order.unwrap_or(2)));
-    let unreadable = |error: io::Error| input::unreadable(&arguments.models, &error);
-    let mut lines = ModelLines::new(input::open(&arguments.models)?).map_err(unreadable)?;
-    let output = Output::open(arguments.report.output.as_deref(), Some(&arguments.models))?;
-    let (mut batch, mut writer) = match is_whole {
-        true => (Batch::new(&options), BatchWriter::of_solutions(output)),
-        false => (Batch::of_metrics(&metrics, &options), BatchWriter::of_metrics(&metrics, format, output)?),
+    let options: Options = joint.add_to(solver.start()?.order(order.unwrap_or(2)));
+    let unreadable = |error: io::Error| input::unreadable(models, &error);
+    let mut lines = ModelLines::new(input::open(models)?).map_err(unreadable)?;
+    let output = Output::open(report.output.as_deref(), Some(models))?;
+    let mut group: Vec<(usize, Result<Model, Error>)> = lines.next_group().map_err(unreadable)?;
+    let is_empty = group.is_empty();
+    let mut writer: BatchWriter<Output> = match &selection {
+        Some(selection) => BatchWriter::of(selection, format, output)?,
+        None => BatchWriter::of_solutions(output),
     };
 
+    let mut batches = Batches { arguments, options, selection, by_epoch: Vec::new() };
     progress::count("lines", 0);
-    let mut is_empty = true;
-    loop {
-        let group = lines.next_group().map_err(unreadable)?;
-        let Some(&(last, _)) = group.last() else { break };
-        writer.write(&solve_group(group, &mut batch, arguments))?;
+    while let Some(&(last, _)) = group.last() {
+        writer.write(&batches.solve(group))?;
         progress::count("lines", last as u64);
-        is_empty = false;
+        group = lines.next_group().map_err(unreadable)?;
     }
     progress::finish();
     if !is_empty && !lines.has_object() {
-        let name: String = input::name_of(&arguments.models);
+        let name: String = input::name_of(models);
         return Err(Failure::Input(format!(
             "no line of {name} is a whole JSON object; for a single model use `gluepoll solve`"
         )));
@@ -70,15 +72,46 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     close(writer.finish()?)
 }
 
-fn solve_group(group: Vec<(usize, Result<Model, Error>)>, batch: &mut Batch, arguments: &Arguments) -> Vec<Answer> {
-    let prepare = |model: Result<Model, Error>| {
-        let model: Model = arguments.settings.apply(model?)?;
-        arguments.metric.iter().try_for_each(|metric| metric.columns(model.station_count()).map(drop))?;
-        Ok(model)
-    };
-    let (numbers, models): (Vec<usize>, Vec<Result<Model, Error>>) =
-        group.into_par_iter().map(|(number, model)| (number, prepare(model))).unzip();
-    let mut solutions = batch.solve(models.iter().flatten()).into_iter();
-    let answers = models.into_iter().map(|model| Ok((model?, solutions.next().expect("a batch answers every model")?)));
-    numbers.into_iter().zip(answers).collect()
+/// A station's name can stand for another number in each model, so each epoch has a batch.
+struct Batches<'a> {
+    arguments: &'a Arguments,
+    options: Options,
+    selection: Option<Selection>,
+    by_epoch: Vec<(Epoch, Batch)>,
+}
+
+impl Batches<'_> {
+    fn solve(&mut self, group: Vec<(usize, Result<Model, Error>)>) -> Vec<Answer> {
+        let Self { arguments, options, selection, by_epoch } = self;
+        let prepare = |model: Result<Model, Error>| -> Result<(Epoch, Model), Error> {
+            let model: Model = arguments.settings.apply(model?)?;
+            selection.iter().try_for_each(|selection| selection.columns(&model).map(drop))?;
+            Ok((arguments.solver.epoch(&model)?, model))
+        };
+        let (numbers, models): (Vec<usize>, Vec<_>) =
+            group.into_par_iter().map(|(number, model)| (number, prepare(model))).unzip();
+        let mut solutions: Vec<Option<Result<Solution, Error>>> = vec![None; models.len()];
+        for &(epoch, _) in models.iter().flatten() {
+            if by_epoch.iter().all(|known| known.0 != epoch) {
+                let options: Options = options.clone().at(epoch);
+                by_epoch.push((
+                    epoch,
+                    selection.as_ref().map_or_else(|| Batch::new(&options), |selection| Batch::of(selection, &options)),
+                ));
+            }
+        }
+        for (epoch, batch) in by_epoch {
+            let own = models.iter().enumerate().filter_map(|(place, model)| {
+                model.as_ref().ok().filter(|model| model.0 == *epoch).map(|model| (place, &model.1))
+            });
+            own.clone()
+                .zip(batch.solve(own.map(|entry| entry.1)))
+                .for_each(|((place, _), solution)| solutions[place] = Some(solution));
+        }
+        let answers = models
+            .into_iter()
+            .zip(solutions)
+            .map(|(model, solution)| Ok((model?.1, solution.expect("every epoch has a batch")?)));
+        numbers.into_iter().zip(answers).collect()
+    }
 }

@@ -6,14 +6,14 @@ use clap::{ArgGroup, Args};
 use gluepoll::Options;
 use gluepoll::report::Report;
 
-use crate::failure::Failure;
+use crate::failure::{Failure, warn};
 use crate::flags::{PrecisionArguments, ReportArguments, Settings};
 use crate::input::read_model;
 
 #[derive(Args)]
 #[command(group(ArgGroup::new("subject").required(true).args(["model", "stations"])))]
 pub struct Arguments {
-    /// A model file in TOML or JSON, or - for standard input: gives values
+    /// A model file in TOML, JSON or CSV, or - for standard input: gives values
     model: Option<PathBuf>,
     /// A number of stations in place of a model: gives formulas
     #[arg(long, value_name = "N", conflicts_with_all = ["changes", "exact", "digits"])]
@@ -35,8 +35,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         return printer.print(&Report::formulas(&gluepoll::formulas(arguments.stations.unwrap_or(0), order)?, order));
     };
     let options: Options = Options::new().order(order).precision(arguments.precision.get());
-    printer.print(&Report::coefficients(
-        &gluepoll::coefficients(&read_model(path, &arguments.settings)?, &options)?,
-        &options,
-    ))
+    let model = read_model(path, &arguments.settings)?;
+    let coefficients = gluepoll::coefficients(&model, &options)?;
+    model.warnings(arguments.precision.get()).iter().for_each(warn);
+    printer.print(&Report::coefficients(&coefficients, &options))
 }

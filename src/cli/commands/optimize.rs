@@ -1,11 +1,15 @@
 //! `gluepoll optimize`.
 
+use std::io::Write;
+use std::path::PathBuf;
+
 use clap::{Args, ValueEnum};
 use gluepoll::report::Report;
 use gluepoll::{Model, Objective, OptimizeOptions, Optimum};
 
-use crate::failure::Failure;
+use crate::failure::{Failure, warn};
 use crate::flags::{ModelArguments, ReportArguments, Resources};
+use crate::output::Output;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 enum ObjectiveChoice {
@@ -28,6 +32,9 @@ pub struct Arguments {
     /// Make every glue constant, instead of stretching its distribution
     #[arg(long)]
     deterministic: bool,
+    /// Also write the best design as a model file: JSON if the name ends in .json, else TOML
+    #[arg(long, value_name = "PATH")]
+    save: Option<PathBuf>,
     #[command(flatten)]
     report: ReportArguments,
     #[command(flatten)]
@@ -37,6 +44,11 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let model: Model = arguments.model.read()?;
     let printer = arguments.report.printer(Some(&arguments.model.model))?;
+    let design_file: Option<Output> = arguments
+        .save
+        .as_deref()
+        .map(|path| arguments.report.second_output("--save", path, &arguments.model.model))
+        .transpose()?;
     let is_approximate = arguments.objective == ObjectiveChoice::Approximate;
     let mut options: OptimizeOptions = OptimizeOptions::new()
         .objective(if is_approximate { Objective::Approximate } else { Objective::Exact })
@@ -46,6 +58,12 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         options = options.total(total.as_str());
     }
     let optimum: Optimum = gluepoll::optimize(&model, &options)?;
+    optimum.warnings.iter().for_each(warn);
+    if let Some((mut output, path)) = design_file.zip(arguments.save.as_ref()) {
+        let is_json = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("json"));
+        output.write_all(if is_json { optimum.model.to_json() + "\n" } else { optimum.model.to_toml() }.as_bytes())?;
+        output.finish()?;
+    }
     printer.print(&Report::optimum(&optimum))?;
     let unconverged =
         || Failure::Failed("the search did not converge; the design shown is only the best that it found".to_owned());

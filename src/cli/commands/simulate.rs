@@ -14,7 +14,7 @@ pub struct Arguments {
     /// The cycles to measure [default: a million, or fewer if cycles are long]
     #[arg(long, value_name = "C", value_parser = parse_cycles)]
     cycles: Option<u64>,
-    /// The seed of the random numbers
+    /// The seed of the random numbers; it repeats a run on the same platform
     #[arg(long, value_name = "S", default_value_t = 1)]
     seed: u64,
     /// The highest order of the station sizes' moments

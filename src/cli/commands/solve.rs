@@ -25,7 +25,8 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let model: Model = arguments.model.read()?;
     let printer = arguments.report.printer(Some(&arguments.model.model))?;
-    let options: Options = arguments.joint.add_to(arguments.solver.start()?.order(arguments.order));
+    let options: Options =
+        arguments.joint.add_to(arguments.solver.start()?.at(arguments.solver.epoch(&model)?).order(arguments.order));
     let solution: Solution = gluepoll::solve(&model, &options)?;
     solution.warnings.iter().for_each(warn);
     printer.print(&Report::solution(&model, &solution))

@@ -6,14 +6,14 @@ use std::time::{Duration, Instant};
 
 use clap::Args;
 use gluepoll::report::{Format, SweepWriter};
-use gluepoll::{Axis, Metric, Model, Sweep};
+use gluepoll::{Axis, Model, Options, Sweep};
 
-use crate::failure::Failure;
-use crate::flags::{ModelArguments, ReportArguments, SolverArguments};
-use crate::output::{Output, resolved};
+use crate::failure::{Failure, warn};
+use crate::flags::{ColumnArguments, ModelArguments, ReportArguments, SolverArguments};
+use crate::output::Output;
 use crate::plot::Plot;
 use crate::printer::close;
-use crate::{hints, progress};
+use crate::progress;
 
 /// Rows reach a slow reader at least this often.
 const FLUSH_INTERVAL: Duration = Duration::from_millis(100);
@@ -25,15 +25,17 @@ pub struct Arguments {
     /// A parameter and its values: PATH=1,2,5, PATH=FROM:TO:COUNT or PATH=FROM:TO:COUNT:log. Several make a grid
     #[arg(long, value_name = "PATH=VALUES", required = true)]
     vary: Vec<Axis>,
-    /// mean, variance, scv, skewness, kurtosis, raw:K, correlation, correlation:I,J, mean_wait or approximate_wait
-    #[arg(long, value_name = "NAME", value_parser = hints::parse::<Metric>)]
-    metric: Vec<Metric>,
+    #[command(flatten)]
+    columns: ColumnArguments,
     /// Without --metric, report the raw moments up to this order and the mean wait [default: 1]
     #[arg(long, value_name = "K")]
     order: Option<usize>,
-    /// Also draw the results: lines for one parameter, heat maps for two
+    /// Also draw the results: curves, or heat maps for two parameters of many values
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
+    /// Draw the values on a logarithmic scale
+    #[arg(long, requires = "plot")]
+    log_y: bool,
     #[command(flatten)]
     report: ReportArguments,
     #[command(flatten)]
@@ -42,8 +44,9 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let model: Model = arguments.model.read()?;
-    let metrics: Vec<Metric> = Metric::or_default(&arguments.metric, arguments.order)?;
-    let sweep = Sweep::new(&model, arguments.vary.clone(), &metrics, &arguments.solver.start()?)?;
+    let options: Options = arguments.solver.start()?.at(arguments.solver.epoch(&model)?);
+    let sweep = Sweep::of(&model, arguments.vary.clone(), &arguments.columns.selection(arguments.order)?, &options)?;
+    sweep.warnings().iter().for_each(warn);
     let mut plot: Option<(Plot, Output)> =
         arguments.plot.as_deref().map(|path| open_plot(path, arguments, &sweep, &model)).transpose()?;
     let output = Output::open(arguments.report.output.as_deref(), Some(&arguments.model.model))?;
@@ -76,8 +79,6 @@ fn open_plot(path: &Path, arguments: &Arguments, sweep: &Sweep, model: &Model) -
     if path.extension().is_none_or(|extension| !extension.eq_ignore_ascii_case("svg")) {
         return Err(Failure::Input(format!("--plot writes SVG, so {} should end in .svg", path.display())));
     }
-    if arguments.report.output.as_deref().is_some_and(|output| resolved(output).ok() == resolved(path).ok()) {
-        return Err(Failure::Input("--plot and --output name the same file".to_owned()));
-    }
-    Ok((Plot::new(sweep, &model.station_names())?, Output::open(Some(path), Some(&arguments.model.model))?))
+    let plot = Plot::new(sweep, &model.station_names(), arguments.log_y)?;
+    Ok((plot, arguments.report.second_output("--plot", path, &arguments.model.model)?))
 }

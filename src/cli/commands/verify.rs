@@ -4,7 +4,7 @@ use clap::Args;
 use gluepoll::report::Report;
 use gluepoll::{Model, Verdict, Verification};
 
-use crate::failure::Failure;
+use crate::failure::{Failure, warn};
 use crate::flags::{ModelArguments, PrecisionArguments, ReportArguments, Resources};
 
 #[derive(Args)]
@@ -27,6 +27,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let printer = arguments.report.printer(Some(&arguments.model.model))?;
     let options = arguments.resources.start()?.order(arguments.order).precision(arguments.precision.get());
     let verification: Verification = gluepoll::verify(&model, &options)?;
+    verification.warnings.iter().for_each(warn);
     let printed: Result<(), Failure> = printer.print(&Report::verification(&verification));
     let failed: Vec<&str> =
         verification.checks.iter().filter(|check| check.verdict == Verdict::Failed).map(|check| check.name).collect();

@@ -19,6 +19,9 @@ pub(super) fn detect(start: &[u8]) -> (&'static Encoding, usize) {
 /// An unmarked line that is not UTF-8 is taken as Windows-1252: only names and comments can differ
 /// between code pages, never a number.
 pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
+    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
+        return Err(Error::model("this is a workbook or another archive, not text; save its sheet of stations as CSV"));
+    }
     let (encoding, mark) = detect(bytes);
     let line_by_line = || {
         let lines = bytes.split_inclusive(|byte| matches!(byte, b'\n' | b'\r'));

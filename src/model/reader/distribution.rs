@@ -6,24 +6,30 @@ use super::fields::{Fields, number};
 use super::tree::{Fault, Node, Value};
 use crate::arithmetic::{Arithmetic, Field, Rationals};
 use crate::error::Error;
-use crate::model::keyword::{Spellings, normalise, recognise};
+use crate::model::keyword::{Spellings, recognise};
 use crate::model::times::Distribution;
+use crate::model::times::repair::{entries, proportions};
+use crate::number::quantity::Quantity;
 
 const DIST: Spellings = &["dist", "distribution"];
 const MEAN: Spellings = &["mean"];
 const SHAPE: Spellings = &["shape"];
 const PROBABILITIES: Spellings = &["probabilities", "probs"];
+const WEIGHTS: Spellings = &["weights"];
 
 /// Each family's names, and its keys.
 const FAMILIES: &[(Spellings, &[Spellings])] = &[
     (&["deterministic", "det", "constant"], &[DIST, &["mean", "value"]]),
     (&["exponential", "exp"], &[DIST, MEAN, &["rate"]]),
-    (&["erlang"], &[DIST, SHAPE, MEAN]),
+    (&["erlang"], &[DIST, SHAPE, MEAN, &["rate"], &["scale"]]),
     (&["gamma"], &[DIST, SHAPE, &["scv"], &["scale"], &["rate"], MEAN]),
-    (&["hyperexponential", "hyper_exponential", "hyperexp"], &[DIST, PROBABILITIES, &["means"], &["rates"]]),
+    (
+        &["hyperexponential", "hyper_exponential", "hyperexp"],
+        &[DIST, PROBABILITIES, WEIGHTS, &["means"], &["rates"], MEAN, &["scv"]],
+    ),
     (&["phase-type", "phasetype", "ph"], &[DIST, &["initial"], &["generator"]]),
     (&["uniform"], &[DIST, &["min"], &["max"]]),
-    (&["discrete"], &[DIST, &["values"], PROBABILITIES]),
+    (&["discrete"], &[DIST, &["values"], PROBABILITIES, WEIGHTS]),
     (&["lognormal", "log_normal"], &[DIST, MEAN, &["scv"], &["log_mean", "mu"], &["log_sd", "sigma"]]),
     (&["weibull"], &[DIST, SHAPE, &["scale"], MEAN]),
     (&["pareto"], &[DIST, SHAPE, &["min"], MEAN]),
@@ -34,20 +40,20 @@ type FromShapeAndSize = fn(BigRational, BigRational) -> Result<Distribution, Err
 
 /// Reads the time called `key`: a table with a `dist`, or a bare number for a deterministic time.
 pub(super) fn read(node: &Node, key: &'static str) -> Result<Distribution, Fault> {
-    let Value::Table(entries) = &node.value else {
+    if !matches!(node.value, Value::Table(_)) {
         let value = number(node, key)?.nonnegative(key).map_err(Error::from).and_then(Distribution::deterministic);
         return value.map_err(|error| Fault { error, span: node.span.clone() });
-    };
+    }
     let read_table = || {
-        let Some(dist) = entries.iter().find(|entry| DIST.contains(&normalise(&entry.key).as_str())) else {
+        let Some(dist) = node.lookup(DIST) else {
             let mut all_keys: Vec<Spellings> = FAMILIES.iter().flat_map(|family| family.1).copied().collect();
             all_keys.sort_by_key(|spellings| (spellings[0], std::cmp::Reverse(spellings.len())));
             all_keys.dedup_by_key(|spellings| spellings[0]);
             return Err(Fields::of(node, &all_keys, "key")?.missing("dist"));
         };
         let names: Vec<Spellings> = FAMILIES.iter().map(|family| family.0).collect();
-        let family: &str = recognise(dist.node.text().unwrap_or_default(), &names, "distribution")
-            .map_err(|message| dist.node.fault(message))?;
+        let family: &str = recognise(dist.text().unwrap_or_default(), &names, "distribution")
+            .map_err(|message| dist.fault(message))?;
         let keys: &[Spellings] = FAMILIES.iter().find(|entry| entry.0[0] == family).map_or(&[], |entry| entry.1);
         build(family, &Fields::of(node, keys, &format!("{family} parameter"))?)
     };
@@ -73,27 +79,29 @@ fn build(family: &str, fields: &Fields) -> Result<Distribution, Fault> {
     let distribution: Result<Distribution, Error> = match family {
         "deterministic" => Distribution::deterministic(fields.number("mean")?),
         "exponential" => Distribution::exponential(gamma_mean(&Rationals.one(), &["mean", "rate"])?),
-        "erlang" => Distribution::erlang(fields.number("shape")?, fields.number("mean")?),
-        "gamma" => {
-            let shape: BigRational = match fields.one_of(&["shape", "scv"])? {
-                "scv" => positive("scv")?.recip(),
-                _ => positive("shape")?,
-            };
-            Distribution::gamma(shape.clone(), gamma_mean(&shape, &["mean", "scale", "rate"])?)
+        "erlang" => {
+            let shape: BigRational = positive("shape")?;
+            Distribution::erlang(
+                shape.clone(),
+                gamma_mean(&shape.round().max(Rationals.one()), &["mean", "rate", "scale"])?,
+            )
         }
-        "hyperexponential" => match fields.one_of(&["means", "rates"])? {
-            "means" => Distribution::hyperexponential(fields.numbers("probabilities")?, fields.numbers("means")?),
-            _ => {
-                let means = fields.numbers("rates")?.into_iter().map(|rate| Ok(rate.positive("rates")?.recip()));
-                let means: Vec<BigRational> = means.collect::<Result<_, Error>>().map_err(blame)?;
-                Distribution::hyperexponential(fields.numbers("probabilities")?, means)
+        "gamma" => match (fields.one_of(&["shape", "scv"])?, fields.one_of(&["mean", "scale", "rate"])?) {
+            ("scv", "mean") => Distribution::gamma_with_scv(positive("mean")?, fields.number("scv")?),
+            (spread, size) => {
+                let shape: BigRational = if spread == "scv" { positive("scv")?.recip() } else { positive("shape")? };
+                Distribution::gamma(shape.clone(), gamma_mean(&shape, &[size])?)
             }
         },
+        "hyperexponential" => return hyperexponential(fields),
         "phase-type" => Distribution::phase_type(fields.numbers("initial")?, fields.matrix("generator")?),
         "uniform" => Distribution::uniform(fields.number("min")?, fields.number("max")?),
-        "discrete" => match fields.get("probabilities") {
-            Some(_) => Distribution::discrete(fields.numbers("values")?, fields.numbers("probabilities")?),
-            None => Distribution::samples(fields.numbers("values")?),
+        "discrete" if fields.get("probabilities").or(fields.get("weights")).is_none() => {
+            Distribution::samples(fields.numbers("values")?)
+        }
+        "discrete" => match fields.one_of(&["probabilities", "weights"])? {
+            "weights" => Distribution::histogram(fields.numbers("values")?, fields.numbers("weights")?),
+            _ => Distribution::discrete(fields.numbers("values")?, fields.numbers("probabilities")?),
         },
         "lognormal" => match (fields.one_of(&["mean", "log_mean"])?, fields.one_of(&["scv", "log_sd"])?) {
             ("mean", "scv") => Distribution::lognormal(fields.number("mean")?, fields.number("scv")?),
@@ -124,4 +132,35 @@ fn build(family: &str, fields: &Fields) -> Result<Distribution, Fault> {
         _ => Distribution::moments(fields.numbers("raw")?),
     };
     distribution.map_err(blame)
+}
+
+fn hyperexponential(fields: &Fields) -> Result<Distribution, Fault> {
+    let blame = |error: Error| fields.blame(error);
+    let (chances, sizes) =
+        (fields.one_of(&["probabilities", "weights", "scv"])?, fields.one_of(&["means", "rates", "mean"])?);
+    let means: Vec<Quantity> = match (chances, sizes) {
+        ("scv", "mean") => {
+            return Distribution::balanced_hyperexponential(fields.number("mean")?, fields.number("scv")?)
+                .map_err(blame);
+        }
+        ("scv", _) | (_, "mean") => {
+            return Err(fields
+                .table
+                .fault("give `mean` and `scv` of the whole time, or `probabilities` and `means` of its phases"));
+        }
+        (_, "means") => fields.numbers("means")?,
+        _ => {
+            let rates: Vec<BigRational> =
+                entries(fields.numbers("rates")?, "rates", |rate| rate.positive("rates")).map_err(blame)?;
+            rates.iter().map(|rate| rate.recip().into()).collect()
+        }
+    };
+    let given: Vec<Quantity> = fields.numbers(chances)?;
+    match chances {
+        "weights" => proportions(given)
+            .and_then(|shares| Distribution::hyperexponential(shares, means))
+            .map_err(Distribution::blame_weights),
+        _ => Distribution::hyperexponential(given, means),
+    }
+    .map_err(blame)
 }

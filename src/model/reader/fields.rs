@@ -2,7 +2,8 @@
 
 use super::tree::{Fault, Node, Value};
 use crate::error::Error;
-use crate::model::keyword::{Spellings, normalise, recognise};
+use crate::model::keyword::{Spellings, find, normalise, recognise};
+use crate::model::suggestion::{self, Place};
 use crate::number::quantity::Quantity;
 
 /// The entries of a table under their usual spellings. No key is unknown, and none is repeated.
@@ -24,12 +25,17 @@ impl<'a> Fields<'a> {
         let mut fields = Self::none(table);
         for entry in entries {
             let fault = |message: String| Fault::new(message, entry.key_span.clone());
-            let key: &'static str = recognise(&entry.key, keys, kind).map_err(fault)?;
+            let is_null = matches!(entry.node.value, Value::Null);
+            let advise = |unknown: String| match find("arrival_rate", keys) {
+                Some(_) => suggestion::for_key(&entry.key, Place::File(entry.node.text())).unwrap_or(unknown),
+                None => unknown,
+            };
+            let key: &'static str = recognise(&entry.key, keys, kind).map_err(advise).map_err(fault)?;
+            if is_null {
+                continue;
+            }
             if fields.get(key).is_some() {
                 return Err(fault(format!("`{key}` is given twice; give it once, in one spelling")));
-            }
-            if matches!(entry.node.value, Value::Null) {
-                return Err(entry.node.fault(format!("`{key}` is null; give it a value or leave it out")));
             }
             fields.entries.push((key, &entry.node));
         }
@@ -58,7 +64,12 @@ impl<'a> Fields<'a> {
     pub fn blame(&self, error: impl Into<Error>) -> Fault {
         let error: Error = error.into();
         let node: Option<&Node> = match &error {
-            Error::Model(error) => error.key.and_then(|key| self.get(key)),
+            Error::Model(error) => error.key.and_then(|key| self.get(key)).map(|list| {
+                error.entry.iter().fold(list, |node, place| match &node.value {
+                    Value::List(items) => items.get(place - 1).unwrap_or(node),
+                    _ => node,
+                })
+            }),
             _ => None,
         };
         Fault { error, span: node.unwrap_or(self.table).span.clone() }
@@ -98,7 +109,10 @@ pub(super) fn number(node: &Node, key: &str) -> Result<Quantity, Fault> {
 }
 
 fn numbers(node: &Node, key: &str) -> Result<Vec<Quantity>, Fault> {
-    items(node, key)?.iter().map(|item| number(item, key)).collect()
+    let number = |(item, place): (&Node, usize)| {
+        item.text().map(Quantity::from).ok_or_else(|| item.fault(format!("expected a number in `{key}` entry {place}")))
+    };
+    items(node, key)?.iter().zip(1..).map(number).collect()
 }
 
 fn items<'a>(node: &'a Node, key: &str) -> Result<&'a [Node], Fault> {

@@ -8,7 +8,7 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 use rayon::prelude::*;
 
 use super::decode::detect;
-use crate::error::{Error, Result};
+use crate::error::{Error, Remedy, Result};
 use crate::limits::MAX_FILE_BYTES;
 use crate::model::Model;
 
@@ -28,6 +28,8 @@ pub struct ModelLines<'a> {
     reader: BufReader<Box<dyn Read + 'a>>,
     number: usize,
     has_object: bool,
+    /// Whether the first line that counts opens a JSON array.
+    is_array: Option<bool>,
 }
 
 impl<'a> ModelLines<'a> {
@@ -41,11 +43,11 @@ impl<'a> ModelLines<'a> {
             let decoder = DecodeReaderBytesBuilder::new().encoding(Some(encoding)).build(reader);
             reader = BufReader::with_capacity(GROUP_BYTES, Box::new(decoder));
         }
-        Ok(Self { reader, number: 0, has_object: false })
+        Ok(Self { reader, number: 0, has_object: false, is_array: None })
     }
 
     /// Waits for one line, then takes those that have already arrived. Each comes with its number, from
-    /// 1. The group is empty at the end of the stream.
+    /// 1. The group is empty at the end of the stream. A JSON array of models is an error of the stream.
     pub fn next_group(&mut self) -> io::Result<Vec<(usize, Result<Model, Error>)>> {
         let mut group: Vec<(usize, Vec<u8>)> = Vec::new();
         while group.is_empty() || group.len() < GROUP_LINES && self.reader.buffer().contains(&b'\n') {
@@ -57,9 +59,15 @@ impl<'a> ModelLines<'a> {
                 self.reader.skip_until(b'\n')?;
             }
             self.number += 1;
+            if matches!(content(&line), [] | [b'#', ..] | [b'/', b'/', ..]) {
+                continue;
+            }
             self.has_object |= is_object(&line);
-            let is_remark = matches!(content(&line), [] | [b'#', ..] | [b'/', b'/', ..]);
-            group.extend((!is_remark).then_some((self.number, line)));
+            if *self.is_array.get_or_insert_with(|| opens_array(&line)) {
+                let message = "it is a JSON array, and a batch is JSON Lines: one model on each line, with no comma after it and no brackets around them all";
+                return Err(io::Error::new(io::ErrorKind::InvalidData, message));
+            }
+            group.push((self.number, line));
         }
         Ok(group.into_par_iter().map(|(number, line)| (number, read(&line))).collect())
     }
@@ -76,7 +84,17 @@ fn content(line: &[u8]) -> &[u8] {
 }
 
 fn is_object(line: &[u8]) -> bool {
-    matches!(content(line), [b'{', _, ..])
+    matches!(content(line), [b'{', _, ..] | [b'[', .., b'}', b']'] | [b'[', b' ' | b'{', ..])
+}
+
+/// An array of stations that ends on its line is one model.
+fn opens_array(line: &[u8]) -> bool {
+    let names_a_batch = |error: Error| Remedy::named_in(&error.to_string()).any(|remedy| remedy == Remedy::Batch);
+    match content(line) {
+        [b'['] => true,
+        [b'[', .., b']'] => read(line).is_err_and(names_a_batch),
+        rest => rest.starts_with(b"[") && is_object(rest),
+    }
 }
 
 fn read(line: &[u8]) -> Result<Model> {

@@ -1,46 +1,90 @@
 //! TOML to a tree.
+//!
+//! TOML has no bare `1/3`, `.5` or `exp`, but their meaning is plain. So each unquoted value is masked
+//! by a 0, the masked text must be valid TOML, and whoever reads a value judges the text that was typed.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use ::toml::Spanned;
 use ::toml::de::{DeTable, DeValue};
+use toml_parser::Source;
+use toml_parser::lexer::TokenKind;
 
 use super::tree::{Entry, Fault, Node, Value, check_depth};
 
-/// TOML has no bare `1/3`, `.5` or `exp`, but their meaning is plain. So a file with faults gets a
-/// second reading with each unquoted value masked by a 0. If that is valid, only the spelling of those
-/// values was at fault, and whoever reads each of them judges its text.
 pub(super) fn parse(text: &str) -> Result<Node, Fault> {
-    let (table, errors) = DeTable::parse_recoverable(text);
-    let mut converter = Converter { text, bare: Vec::new() };
-    let tree: Result<Node, Fault> = converter.node(&Spanned::new(0..0, DeValue::Table(table.into_inner())), 0);
-    if errors.is_empty() {
-        return tree;
+    let (bare, mut masked) = (bare_values(text), text.as_bytes().to_vec());
+    for (&start, &end) in &bare {
+        masked[start..end].fill(b' ');
+        masked[start] = b'0';
     }
-    let mut masked: Vec<u8> = text.as_bytes().to_vec();
-    for span in converter.bare {
-        masked[span.clone()].fill(b' ');
-        masked[span.start] = b'0';
-    }
-    match DeTable::parse(&String::from_utf8_lossy(&masked)) {
-        Ok(_) => tree,
-        Err(error) => {
-            Err(Fault::syntax(&format!("invalid TOML: {}", error.message()), error.span().unwrap_or(0..0), text))
+    let masked = String::from_utf8_lossy(&masked);
+    let table = DeTable::parse(&masked).map_err(|error| {
+        Fault::syntax(&format!("invalid TOML: {}", error.message()), error.span().unwrap_or(0..0), text)
+    })?;
+    Converter { text, bare }.node(&Spanned::new(0..0, DeValue::Table(table.into_inner())), 0)
+}
+
+/// The start and the end of each value without quotes or brackets.
+fn bare_values(text: &str) -> BTreeMap<usize, usize> {
+    let mut values: BTreeMap<usize, usize> = BTreeMap::new();
+    // For each open bracket of a value, whether it is a list's.
+    let mut open: Vec<bool> = Vec::new();
+    let (mut expects_value, mut start): (bool, Option<usize>) = (false, None);
+    for token in Source::new(text).lex() {
+        let (kind, span) = (token.kind(), token.span());
+        let in_list = open.last() == Some(&true);
+        match kind {
+            TokenKind::Whitespace => continue,
+            TokenKind::Atom | TokenKind::Dot if expects_value => {
+                values.insert(*start.get_or_insert(span.start()), span.end());
+                continue;
+            }
+            TokenKind::Equals => expects_value = true,
+            TokenKind::LeftSquareBracket | TokenKind::LeftCurlyBracket if expects_value => {
+                expects_value = kind == TokenKind::LeftSquareBracket;
+                open.push(expects_value);
+            }
+            TokenKind::RightSquareBracket | TokenKind::RightCurlyBracket => {
+                open.pop();
+                expects_value = false;
+            }
+            TokenKind::Comma => expects_value = in_list,
+            TokenKind::Comment | TokenKind::Newline => expects_value &= in_list,
+            _ => expects_value = false,
         }
+        start = None;
     }
+    // A stray quote or control character is left for the parser to refuse.
+    values.retain(|&start, end| {
+        !text[start..*end]
+            .contains(|character: char| "\"'".contains(character) || character.is_control() && character != '\t')
+    });
+    values
+}
+
+/// `typed` without underscores, if it is a number with each of them between two digits.
+fn without_separators(typed: &str) -> String {
+    let bytes: &[u8] = typed.as_bytes();
+    let is_digit = |at: usize| bytes.get(at).is_some_and(u8::is_ascii_digit);
+    let is_numeric = |(at, byte): (usize, &u8)| {
+        byte.is_ascii_digit()
+            || b"+-./eE ".contains(byte)
+            || *byte == b'_' && is_digit(at.wrapping_sub(1)) && is_digit(at + 1)
+    };
+    if bytes.iter().enumerate().all(is_numeric) { typed.replace('_', "") } else { typed.to_owned() }
 }
 
 struct Converter<'a> {
     text: &'a str,
-    /// The spans of the values without quotes.
-    bare: Vec<Range<usize>>,
+    bare: BTreeMap<usize, usize>,
 }
 
 impl Converter<'_> {
-    fn node(&mut self, source: &Spanned<DeValue>, depth: usize) -> Result<Node, Fault> {
-        let span: Range<usize> = source.span();
+    fn node(&self, source: &Spanned<DeValue>, depth: usize) -> Result<Node, Fault> {
+        let mut span: Range<usize> = source.span();
         check_depth(depth, &span)?;
-        let typed: &str = self.text.get(span.clone()).unwrap_or_default();
         let value: Value = match source.get_ref() {
             DeValue::Table(table) => {
                 let entries = table.iter().map(|(key, value)| {
@@ -58,13 +102,10 @@ impl Converter<'_> {
                 let items: Vec<Node> = items.iter().map(|item| self.node(item, depth + 1)).collect::<Result<_, _>>()?;
                 return Node::list(items, span, self.text);
             }
-            DeValue::String(text) if typed.contains(['"', '\'']) => Value::Text(text.to_string()),
-            other => {
-                if !typed.is_empty() {
-                    self.bare.push(span.clone());
-                }
-                let is_number = matches!(other, DeValue::Integer(_) | DeValue::Float(_));
-                Value::Text(if is_number { typed.replace('_', "") } else { typed.to_owned() })
+            DeValue::String(text) => Value::Text(text.to_string()),
+            _ => {
+                span.end = self.bare.get(&span.start).copied().unwrap_or(span.end);
+                Value::Text(without_separators(&self.text[span.clone()]))
             }
         };
         Ok(Node { value, span })

@@ -1,28 +1,29 @@
-//! What TOML and JSON both become.
+//! What TOML, JSON and CSV all become.
 
 use std::ops::Range;
 
 use crate::error::Error;
 use crate::limits::MAX_NESTING;
+use crate::model::keyword::{Spellings, find, normalise};
 
 /// A value, and the bytes of the file that it came from.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Node {
     pub value: Value,
     pub span: Range<usize>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) enum Value {
     /// Any scalar, as it was typed, so that no digit is lost.
     Text(String),
-    /// JSON's `null`.
+    /// JSON's `null`, or an empty cell: the key is left out.
     Null,
     List(Vec<Node>),
     Table(Vec<Entry>),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Entry {
     pub key: String,
     pub key_span: Range<usize>,
@@ -82,11 +83,51 @@ impl Node {
         if let Some(first) = tight.iter().position(|&tight| tight)
             && items.len() > 2
             && !has_points
+            && text
+                .get(span.clone())
+                .is_some_and(|list| list.split(',').skip(1).any(|item| item.starts_with(char::is_whitespace)))
             && !tight.windows(2).any(|pair| pair[0] && pair[1])
         {
             return Err(Fault::decimal_comma(items[first].span.end));
         }
         Ok(Self { value: Value::List(items), span })
+    }
+
+    /// Turns keys that are paths, such as `service.mean`, into tables, here and below.
+    pub fn nest_paths(&mut self) {
+        match &mut self.value {
+            Value::List(items) => items.iter_mut().for_each(Self::nest_paths),
+            Value::Table(entries) => {
+                let (paths, mut nested): (Vec<Entry>, Vec<Entry>) =
+                    std::mem::take(entries).into_iter().partition(|entry| entry.key.contains('.'));
+                nested.iter_mut().for_each(|entry| entry.node.nest_paths());
+                let plain = nested.len();
+                for Entry { key, key_span, node } in
+                    paths.into_iter().filter(|entry| !matches!(entry.node.value, Value::Null))
+                {
+                    let (head, tail) = key.split_once('.').unwrap_or_default();
+                    let place: usize = (plain..nested.len())
+                        .find(|&at| normalise(&nested[at].key) == normalise(head))
+                        .unwrap_or(nested.len());
+                    if place == nested.len() {
+                        let table = Self { value: Value::Table(Vec::new()), span: node.span.clone() };
+                        nested.push(Entry { key: head.to_owned(), key_span: key_span.clone(), node: table });
+                    }
+                    if let Value::Table(inner) = &mut nested[place].node.value {
+                        inner.push(Entry { key: tail.to_owned(), key_span, node });
+                    }
+                }
+                *entries = nested;
+            }
+            _ => {}
+        }
+    }
+
+    /// The value under `key` of a table, whatever else is wrong with it.
+    pub fn lookup(&self, key: Spellings) -> Option<&Self> {
+        let Value::Table(entries) = &self.value else { return None };
+        let given = |entry: &&Entry| find(&entry.key, &[key]).is_some() && !matches!(entry.node.value, Value::Null);
+        entries.iter().find(given).map(|entry| &entry.node)
     }
 
     pub fn text(&self) -> Option<&str> {

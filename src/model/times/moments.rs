@@ -1,10 +1,10 @@
 //! The moments of each shape.
 
-use num_rational::BigRational;
-use num_traits::{Signed, Zero};
-
 use super::{Shape, Spread};
-use crate::arithmetic::{Arithmetic, Field, Function, Irrational, Rationals, Scalar};
+use crate::arithmetic::{Function, Irrational, Scalar};
+
+/// The error assumed of `libm`'s gamma function: over three times the 9.3 ulps that were measured.
+const GAMMA_ULPS: f64 = 32.0;
 
 impl Shape {
     /// Writes E[Tⁿ] / n! to `out[n]`, and returns a c such that entry n has at most c·n roundings.
@@ -98,9 +98,10 @@ impl Shape {
                     divisor = ar.mul(&ar.mul(&divisor, &first), &ar.count(n));
                     *term = ar.div(&gamma(n)?, &divisor);
                 }
-                // Γ(x) magnifies the roundings of x by x·ln x, and `f64`'s own adds about ten.
+                // Γ(x) magnifies the roundings of x by x·ln x. Each order also takes two values of Γ, each
+                // of two roundings to an ulp, and under eight other operations.
                 let largest: f64 = 2.0 + top as f64 / shape.rounded;
-                48.0 + 8.0 * (1.0 + 1.0 / shape.rounded) * largest.ln()
+                4.0 * GAMMA_ULPS + 8.0 + 8.0 * (1.0 + 1.0 / shape.rounded) * largest.ln()
             }
             Self::PhaseType(chain) => chain.moment_series(ar, out, scratch),
             Self::Moments(series) => {
@@ -110,43 +111,5 @@ impl Shape {
         };
         out.iter_mut().take(2).for_each(|term| *term = ar.one());
         Ok(roundings)
-    }
-}
-
-/// The order of the first of `raw` that no distribution on [0, ∞) can have.
-///
-/// Moments are possible exactly when 1 + Σ rawₙ xⁿ is a continued fraction
-/// 1 / (1 − c₁x / (1 − c₂x / …)) whose cₙ are positive until it ends (Stieltjes).
-pub(super) fn first_impossible(raw: &[BigRational]) -> Option<usize> {
-    // The rest of the fraction is (1 + x·top) / (1 + x·bottom).
-    let mut top: Vec<BigRational> = raw.to_vec();
-    let mut bottom: Vec<BigRational> = vec![BigRational::zero(); raw.len()];
-    for order in 1..=raw.len() {
-        let difference: Vec<BigRational> = top.iter().zip(&bottom).map(|(a, b)| Rationals.sub(a, b)).collect();
-        if !difference[0].is_positive() {
-            return difference.iter().position(|term| !term.is_zero()).map(|offset| order + offset);
-        }
-        let scale: BigRational = difference[0].recip();
-        bottom = std::mem::replace(&mut top, difference[1..].iter().map(|term| Rationals.mul(term, &scale)).collect());
-    }
-    None
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn impossible_moments_are_found_at_their_order() {
-        let check = |raw: &[u32]| first_impossible(&raw.iter().map(|&n| Rationals.integer(n)).collect::<Vec<_>>());
-        assert_eq!(check(&[1, 2, 6, 24, 120]), None);
-        assert_eq!(check(&[2, 4, 8, 16]), None);
-        assert_eq!(check(&[1, 2, 4, 8]), None);
-        assert_eq!(check(&[2, 3]), Some(2));
-        assert_eq!(check(&[0, 1]), Some(2));
-        assert_eq!(check(&[1, 1, 5]), Some(3));
-        assert_eq!(check(&[1, 2, 3]), Some(3));
-        // Log-convex, yet the Hankel determinant is negative.
-        assert_eq!(check(&[1, 2, 6, 19]), Some(4));
     }
 }

@@ -1,18 +1,16 @@
 //! Phase-type times, without a subtraction.
 
 use gluepoll_codegen::layout;
-use num_rational::BigRational;
-use num_traits::{Signed, Zero};
 
-use crate::arithmetic::{Arithmetic, Field, Parameter, Rationals, Scalar};
-use crate::error::{Error, Result};
-use crate::limits::MAX_PHASES;
-use crate::number::quantity::show;
+use crate::arithmetic::float::{MODERATE, is_moderate};
+use crate::arithmetic::{DOUBLE_BITS, Parameter, Scalar};
 
 /// An absorbing Markov chain. The diagonal of its generator Q is implied by the other rates.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct PhaseType {
     pub initial: Vec<Parameter>,
+    /// The rest of `initial`: the chance of a time of 0.
+    pub instant: Parameter,
     /// The rates between phases, row by row, with zeros on the diagonal.
     pub moves: Vec<Parameter>,
     /// The rate of absorption from each phase.
@@ -20,61 +18,26 @@ pub(crate) struct PhaseType {
 }
 
 impl PhaseType {
-    /// Checks a generator, and returns its chain scaled to mean 1, with the mean it had.
-    pub(super) fn normalised(
-        initial: Vec<BigRational>,
-        generator: Vec<Vec<BigRational>>,
-    ) -> Result<(Self, BigRational)> {
-        let phases = initial.len();
-        let invalid = |complaint: String| Err(Error::value("generator", complaint));
-        if phases > MAX_PHASES {
-            return invalid(format!("has {phases} phases, and the limit is {MAX_PHASES}"));
-        }
-        if generator.len() != phases || generator.iter().any(|row| row.len() != phases) {
-            return invalid(format!("must have {phases} rows of {phases} rates, as `initial` has {phases} entries"));
-        }
-        let (mut moves, mut exits): (Vec<BigRational>, Vec<BigRational>) = (Vec::new(), Vec::new());
-        for (phase, mut row) in generator.into_iter().enumerate() {
-            let sum: BigRational = Rationals.sum(&row);
-            row[phase] = BigRational::zero();
-            if row.iter().any(Signed::is_negative) {
-                return invalid(format!("has a negative rate off the diagonal, in row {}", phase + 1));
-            }
-            if sum.is_positive() {
-                return invalid(format!("row {} sums to {}; no row may sum to more than 0", phase + 1, show(&sum)));
-            }
-            moves.append(&mut row);
-            exits.push(-sum);
-        }
-        let mut ends: Vec<bool> = exits.iter().map(Signed::is_positive).collect();
-        for _ in 0..phases {
-            for from in 0..phases {
-                ends[from] |= (0..phases).any(|to| ends[to] && moves[from * phases + to].is_positive());
-            }
-        }
-        if let Some(trapped) = ends.iter().position(|ends| !ends) {
-            return invalid(format!(
-                "never leaves phase {} for absorption, so the time would be infinite",
-                trapped + 1
-            ));
-        }
-        let scaled = |factor: &BigRational| {
-            let scale =
-                |rates: &[BigRational]| rates.iter().map(|rate| Parameter::new(Rationals.mul(rate, factor))).collect();
-            Self {
-                initial: initial.iter().cloned().map(Parameter::new).collect(),
-                moves: scale(&moves),
-                exits: scale(&exits),
-            }
-        };
-        let mut series: [BigRational; 2] = Default::default();
-        scaled(&Rationals.one()).moment_series(&Rationals, &mut series, &mut Vec::new());
-        Ok((scaled(&series[1]), series[1].clone()))
+    /// Whether each phase leads to absorption along rates that `counts`.
+    pub(super) fn absorbs(&self, counts: impl Fn(&Parameter) -> bool) -> Vec<bool> {
+        let phases = self.exits.len();
+        closure(self.exits.iter().map(&counts).collect(), |to, from| counts(&self.moves[from * phases + to]))
+    }
+
+    /// Whether `f64` serves. It does despite vanishing rates, such as a fit leaves, if the chain ends without them.
+    pub(super) fn fits_double(&self) -> bool {
+        self.moves.iter().chain(&self.exits).all(|rate| rate.rounded < MODERATE)
+            && self.absorbs(|rate| is_moderate(rate.rounded)).into_iter().all(|ends| ends)
     }
 
     /// Roundings per solve with (sI − Q). By the matrix-tree theorem one rounding of each rate moves
     /// a solution by at most 2·phases roundings, and each elimination step rounds like that again.
-    fn solve_roundings(&self) -> f64 {
+    ///
+    /// In `f64` a vanishing rate may underflow. That is harmless unless some of `values` are immoderate.
+    fn solve_roundings<A: Scalar>(&self, ar: &A, values: &[A::Value]) -> f64 {
+        if ar.bits() == Some(DOUBLE_BITS) && !values.iter().all(|value| ar.approximate(value) < MODERATE) {
+            return f64::INFINITY;
+        }
         let phases = self.exits.len() as f64;
         phases * (phases * (phases + 6.0) + 8.0)
     }
@@ -126,7 +89,7 @@ impl PhaseType {
         let (factors, vector) = scratch.split_at_mut(n * (n + 1));
         self.factor(ar, &ar.zero(), factors);
         out.iter_mut().skip(1).for_each(|term| *term = self.solve(ar, factors, vector));
-        self.solve_roundings()
+        self.solve_roundings(ar, vector)
     }
 
     /// g(a, m, n) = initial · y(a, m, n), where
@@ -165,7 +128,22 @@ impl PhaseType {
                     out[layout::retrial(stay, m, n)] = self.solve(ar, factors, &mut vectors[at(m, n)..][..phases]);
                 }
             }
+            out[layout::retrial(stay, 0, 0)] = ar.add(&out[layout::retrial(stay, 0, 0)], &ar.parameter(&self.instant));
         }
-        self.solve_roundings()
+        self.solve_roundings(ar, vectors)
     }
+}
+
+/// The phases that `marked` ones lead to in any number of steps, where `leads(from, to)`.
+pub(super) fn closure(mut marked: Vec<bool>, leads: impl Fn(usize, usize) -> bool) -> Vec<bool> {
+    let mut pending: Vec<usize> = (0..marked.len()).filter(|&phase| marked[phase]).collect();
+    while let Some(from) = pending.pop() {
+        for (to, mark) in marked.iter_mut().enumerate() {
+            if !*mark && leads(from, to) {
+                *mark = true;
+                pending.push(to);
+            }
+        }
+    }
+    marked
 }

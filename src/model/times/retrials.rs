@@ -72,8 +72,8 @@ impl Shape {
                 Roundings { fixed: 13.0 + rate_roundings + parts.len() as f64, per_degree: 9.0 + rate_roundings }
             }
             Self::PhaseType(chain) => {
-                // A solve's right side takes two products and a sum, and ν enters it and the matrix.
-                let solve: f64 = chain.retrials(ar, rate, degree, out, scratch) + 3.0 + 2.0 * rate_roundings;
+                // A solve's right side takes two products and a sum, ν enters it and the matrix, and a time of 0 adds a term.
+                let solve: f64 = chain.retrials(ar, rate, degree, out, scratch) + 4.0 + 2.0 * rate_roundings;
                 Roundings { fixed: solve, per_degree: solve }
             }
             Self::Gamma { shape, .. } => {

@@ -5,6 +5,7 @@ use num_traits::{One, ToPrimitive};
 
 use super::PhaseType;
 use crate::arithmetic::Parameter;
+use crate::arithmetic::float::MODERATE;
 use crate::limits::MAX_ORDER;
 
 /// Pairs of a positive probability and a size.
@@ -105,14 +106,18 @@ impl Shape {
             Self::Pareto { shape, .. } => {
                 shape.fits_double() && (shape.exact.is_integer() || shape.rounded.fract() != 0.0)
             }
-            Self::Hyperexponential(parts) | Self::Discrete(parts) => {
-                parts.iter().all(|(probability, size)| probability.fits_double() && size.fits_double())
-            }
-            Self::PhaseType(chain) => {
-                chain.initial.iter().chain(&chain.moves).chain(&chain.exits).all(Parameter::fits_double)
-            }
-            Self::Uniform { min, max } => min.fits_double() && max.fits_double(),
+            Self::Hyperexponential(parts) => parts.iter().all(|part| is_harmless(part) && part.1.fits_double()),
+            Self::Discrete(parts) => parts.iter().all(|part| is_harmless(part) && part.1.rounded < MODERATE),
+            Self::PhaseType(chain) => chain.fits_double(),
+            // Both ends are at most 2, and a vanishing lower one only adds to the upper one's powers.
+            Self::Uniform { .. } => true,
             Self::Moments(series) => series.iter().all(Parameter::fits_double),
         }
     }
+}
+
+/// Whether a part's probability, however small, loses nothing that matters in `f64`: it does not
+/// underflow, or no power of the size up to the 101st lifts 2⁻¹⁰⁷⁴ above 2⁻³⁰⁰.
+fn is_harmless((probability, size): &(Parameter, Parameter)) -> bool {
+    probability.rounded.is_normal() || size.rounded < 200.0
 }

@@ -4,18 +4,19 @@ use serde_json::{Map, Value, json};
 
 use super::{SolveReport, counts};
 use crate::report::cell::{Cell, Digits};
-use crate::report::json::{number, numbers, optional};
+use crate::report::json::{number, numbers, optional, texts};
 use crate::report::layout::Table;
 use crate::report::text::comma_separated;
 use crate::{Moments, Number, Solution, StationSolution, Workload};
 
-fn system_figures(solution: &Solution) -> [(&'static str, &Number); 5] {
+fn system_figures(solution: &Solution) -> [(&'static str, &Number); 6] {
     [
         ("relative_error", &solution.relative_error),
         ("centred_error", &solution.centred_error),
         ("load", &solution.load),
         ("mean_cycle", &solution.mean_cycle),
         ("conservation_law", &solution.conservation_law),
+        ("cost", &solution.cost),
     ]
 }
 
@@ -99,7 +100,7 @@ pub(super) fn json(report: &SolveReport) -> Value {
                 .as_ref()
                 .map_or(Value::Null, |workload| object(workloads(workload).map(|(key, list)| (key, numbers(list))))),
         ),
-        ("warnings", solution.warnings.iter().map(|warning| warning.to_string()).collect()),
+        ("warnings", texts(&solution.warnings)),
     ];
     object(run.into_iter().chain(system_figures(solution).map(|(key, value)| (key, number(value)))).chain(results))
 }

@@ -83,6 +83,11 @@ pub(super) fn blocks(report: &SolveReport) -> Vec<Block> {
     ] {
         blocks.extend((!table.rows.is_empty()).then(|| Block::Table(title.to_owned(), table)));
     }
+    if solution.order >= 2 && report.names.len() > WIDEST_MATRIX {
+        blocks.push(Block::note(format!(
+            "The correlations of more than {WIDEST_MATRIX} stations are left out here; JSON and CSV have them."
+        )));
+    }
     blocks
 }
 

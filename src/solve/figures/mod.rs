@@ -75,16 +75,20 @@ impl<A: Publish> Finisher<A> {
         out.stations.resize_with(task.stations, StationSolution::default);
 
         // A raw moment sums one product for each binomial moment, and a weight k!·S(n, k) has two
-        // roundings for each order.
-        let summands: usize = task.joints.iter().map(|joint| joint.targets.len()).fold(4 * task.degree, usize::max);
+        // roundings for each order. The cost sums one for each station.
+        let summands: usize =
+            task.joints.iter().map(|joint| joint.targets.len()).fold(task.stations.max(4 * task.degree), usize::max);
         let mut relative: A::Value = ar.add(&observed.error, &ar.roundings(2.0 * summands as f64));
+        let mut cost: A::Value = ar.zero();
         for (index, station) in out.stations.iter_mut().enumerate() {
             let wait: A::Value = ar.mul(&observed.mean_wait[index], inputs.unit());
+            cost = ar.mul_add(&rates[index].weight, &wait, &cost);
             station.load = self.ledger.number(inputs.station(index).load());
             station.mean_sojourn = self.ledger.number(&ar.add(&wait, &rates[index].mean_service));
             station.mean_wait = self.ledger.number(&wait);
             self.counts(task, observed, index, &relative, station);
         }
+        out.cost = self.ledger.number(&cost);
         if task.wanted.covariance {
             self.covariances(observed, &relative, out);
         }

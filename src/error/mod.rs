@@ -1,27 +1,19 @@
 //! Everything that can go wrong.
 
+mod label;
+mod remedy;
+mod warning;
+
 use std::fmt;
 use std::ops::Range;
 
+pub use label::StationLabel;
+pub(crate) use label::some_of;
+pub use remedy::Remedy;
+pub use warning::Warning;
+
 use crate::Number;
 use crate::number::quantity::BadValue;
-
-/// The station that a message is about.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct StationLabel {
-    /// Its place in the cycle, from 1.
-    pub number: usize,
-    /// Its name, if it was given one.
-    pub name: Option<String>,
-}
-
-impl fmt::Display for StationLabel {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "station {}", self.number)?;
-        self.name.as_ref().map_or(Ok(()), |name| write!(formatter, " ({name:?})"))
-    }
-}
 
 /// A place in a model file.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -43,6 +35,8 @@ pub struct ModelError {
     pub message: String,
     /// The key at fault, as a model file spells it.
     pub key: Option<&'static str>,
+    /// The place in its list of the value at fault, from 1; in a matrix, its row and column.
+    pub entry: Vec<usize>,
     /// The station at fault.
     pub station: Option<StationLabel>,
     /// Where the file says it.
@@ -58,67 +52,6 @@ impl fmt::Display for ModelError {
             write!(formatter, "{station}: ")?;
         }
         formatter.write_str(&self.message)
-    }
-}
-
-/// A way out that an error or a warning may name. Its text knows no interface, so that each can add
-/// how its own users take it: the command adds its flags.
-///
-/// ```
-/// use gluepoll::{Options, Precision, Remedy};
-///
-/// let error = gluepoll::solve(&gluepoll::example("table1")?, &Options::new().precision(Precision::Exact)).unwrap_err();
-/// assert!(Remedy::named_in(&error.to_string()).eq([Remedy::Digits]));
-/// # Ok::<(), gluepoll::Error>(())
-/// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Remedy {
-    /// [`Precision::Digits`](crate::Precision::Digits) in place of an exact run.
-    Digits,
-    /// [`Method::Fast`](crate::Method::Fast).
-    FastMethod,
-    /// No forced [`KernelKind`](crate::KernelKind).
-    AnyKernel,
-    /// Higher limits on memory and work.
-    HigherLimits,
-    /// [`simulate`](crate::simulate()).
-    Simulate,
-    /// [`approximate`](crate::approximate()).
-    Approximate,
-    /// A longer simulation.
-    MoreCycles,
-    /// A shorter simulation.
-    FewerCycles,
-    /// No order beside the metrics.
-    NoOrder,
-    /// One metric to a name.
-    SeparateMetrics,
-}
-
-const REMEDIES: &[(Remedy, &str)] = &[
-    (Remedy::Digits, "ask for a number of digits instead"),
-    (Remedy::FastMethod, "use the fast method"),
-    (Remedy::AnyKernel, "leave the choice of kernel open"),
-    (Remedy::HigherLimits, "raise the limits on memory and work"),
-    (Remedy::Simulate, "estimate this model by simulation"),
-    (Remedy::Approximate, "the approximate waits can be had at any size"),
-    (Remedy::MoreCycles, "simulate more cycles"),
-    (Remedy::FewerCycles, "simulate fewer cycles"),
-    (Remedy::NoOrder, "leave the order to the metrics"),
-    (Remedy::SeparateMetrics, "give each metric on its own"),
-];
-
-impl Remedy {
-    /// The remedies that the text of an error or a warning names.
-    pub fn named_in(message: &str) -> impl Iterator<Item = Self> {
-        REMEDIES.iter().filter(move |entry| message.contains(entry.1)).map(|entry| entry.0)
-    }
-}
-
-impl fmt::Display for Remedy {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        REMEDIES.iter().filter(|entry| entry.0 == *self).try_for_each(|entry| formatter.write_str(entry.1))
     }
 }
 
@@ -196,12 +129,27 @@ pub enum Error {
 
 impl Error {
     pub(crate) fn model(message: impl Into<String>) -> Self {
-        Self::Model(Box::new(ModelError { message: message.into(), key: None, station: None, location: None }))
+        Self::Model(Box::new(ModelError {
+            message: message.into(),
+            key: None,
+            entry: Vec::new(),
+            station: None,
+            location: None,
+        }))
     }
 
     /// A fault in the value of `key`; `complaint` continues a sentence that starts with the key.
     pub(crate) fn value(key: &'static str, complaint: impl fmt::Display) -> Self {
         Self::model(format!("`{key}` {complaint}")).amend(|error| error.key = Some(key))
+    }
+
+    /// The same for the value at `entry` of a list or a matrix.
+    pub(crate) fn entry(BadValue { key, complaint }: BadValue, entry: &[usize]) -> Self {
+        let place: String = match entry {
+            [row, column] => format!("row {row}, entry {column}"),
+            _ => format!("entry {}", entry[0]),
+        };
+        Self::value(key, format!("{place} {complaint}")).amend(|error| error.entry = entry.to_vec())
     }
 
     pub(crate) fn at_station(self, station: StationLabel) -> Self {

@@ -1,0 +1,157 @@
+//! A sweep as curves or heat maps.
+
+use gluepoll::{Axis, Column, Metric, Number, Row, Sweep};
+
+use super::grid::Grid;
+use super::lines::{Caption, Curve, Panel};
+use super::{MAX_SERIES, draw_panels, heat_map, lines, scale, short_name};
+use crate::failure::Failure;
+
+/// Longer sweeps are thinned to about this many points along an axis: more than a picture resolves.
+const LINE_POINTS: u64 = 1000;
+const MAP_POINTS: u64 = 80;
+/// An axis of up to this many values, one for each colour, gives curves. A map of it would be stripes.
+const FEW_VALUES: u64 = 7;
+
+/// One column's values at the kept points; NaN where there is none.
+struct Series {
+    metric: Metric,
+    name: String,
+    values: Vec<f64>,
+}
+
+/// Collects rows in bounded memory, then draws them.
+pub struct Plot {
+    grids: Vec<Grid>,
+    /// The axis along which curves run, or `None` for heat maps.
+    across: Option<usize>,
+    series: Vec<Series>,
+    is_logarithmic: bool,
+    rows: u64,
+}
+
+fn quantity(metric: Metric) -> String {
+    match metric {
+        Metric::Mean => "mean number of customers".to_owned(),
+        Metric::Scv => "SCV of the number of customers".to_owned(),
+        Metric::StdDev => "std dev of the number of customers".to_owned(),
+        Metric::Raw(order) => format!("moment {order} of the number of customers"),
+        Metric::Variance | Metric::Skewness | Metric::Kurtosis => format!("{metric} of the number of customers"),
+        _ => metric.to_string().replace('_', " "),
+    }
+}
+
+fn series_name(column: &Column, names: &[String]) -> String {
+    let name = |number: usize| short_name(&names[number - 1]);
+    let is_numbered = |number: usize| names[number - 1] == number.to_string();
+    match column.other {
+        None if column.station == 0 => "all stations".to_owned(),
+        Some(other) if is_numbered(column.station) && is_numbered(other) => {
+            format!("stations {} and {other}", column.station)
+        }
+        Some(other) => format!("{} and {}", name(column.station), name(other)),
+        None if is_numbered(column.station) => format!("station {}", column.station),
+        None => name(column.station),
+    }
+}
+
+/// The axis for curves, if the other has few values. It is the first, unless only the second has many.
+fn curve_axis(axes: &[Axis]) -> Option<usize> {
+    let serves =
+        |&across: &usize| axes[1 - across].count() <= FEW_VALUES && Grid::new(&axes[across], LINE_POINTS).is_drawable();
+    match axes {
+        [_] => Some(0),
+        [first, _] if first.count() == 1 => [1, 0].into_iter().find(serves),
+        _ => [0, 1].into_iter().find(serves),
+    }
+}
+
+impl Plot {
+    pub fn new(sweep: &Sweep, names: &[String], is_logarithmic: bool) -> Result<Self, Failure> {
+        let (axes, columns) = (sweep.axes(), sweep.columns());
+        if axes.len() > 2 {
+            return Err(Failure::Input(format!("--plot draws one or two varied parameters, not {}", axes.len())));
+        }
+        if columns.len() > MAX_SERIES {
+            return Err(Failure::Input(format!(
+                "--plot draws up to {MAX_SERIES} columns, not {}; keep some with --station",
+                columns.len()
+            )));
+        }
+        let across: Option<usize> = curve_axis(axes);
+        let grids: Vec<Grid> =
+            axes.iter().map(|axis| Grid::new(axis, if across.is_some() { LINE_POINTS } else { MAP_POINTS })).collect();
+        if let [grid] = grids.as_slice()
+            && let Some(&value) = grid.values.iter().find(|value| !scale::is_drawable(**value))
+        {
+            return Err(Failure::Input(format!(
+                "--plot has no place on its axis for {}={}",
+                grid.label,
+                Number::Float(value)
+            )));
+        }
+        let series =
+            |column: &Column| Series { metric: column.metric, name: series_name(column, names), values: Vec::new() };
+        Ok(Self { grids, across, series: columns.iter().map(series).collect(), is_logarithmic, rows: 0 })
+    }
+
+    pub fn add(&mut self, row: &Row) {
+        let is_kept: bool = match self.grids.as_slice() {
+            [outer, inner] => outer.keeps(self.rows / inner.count) && inner.keeps(self.rows % inner.count),
+            grids => grids[0].keeps(self.rows),
+        };
+        self.rows += 1;
+        let has_place = |value: &f64| scale::is_drawable(*value) && (*value > 0.0 || !self.is_logarithmic);
+        for (series, value) in self.series.iter_mut().zip(row.values).filter(|_| is_kept) {
+            series.values.push(value.as_ref().map(Number::to_f64).filter(has_place).unwrap_or(f64::NAN));
+        }
+    }
+
+    pub fn draw(&self) -> Result<String, Failure> {
+        if self.series.iter().all(|series| series.values.iter().all(|value| value.is_nan())) {
+            let kind: &str = if self.is_logarithmic { "positive value" } else { "value" };
+            return Err(Failure::Failed(format!("no point has a {kind} to draw, so the plot was not written")));
+        }
+        let Some(across) = self.across else {
+            return draw_panels(heat_map::SIZE, 3, &self.series, |area, series| {
+                let title = format!("{}: {}", series.name, quantity(series.metric));
+                heat_map::draw(area, [&self.grids[0], &self.grids[1]], &title, &series.values, self.is_logarithmic)
+            });
+        };
+        let panels: Vec<Panel> = self.panels(across);
+        draw_panels(lines::size(&panels), self.grids.len(), &panels, lines::draw)
+    }
+
+    /// With one parameter, a panel for each metric. With two, one for each column, in which each value
+    /// of the other parameter has a curve.
+    fn panels(&self, across: usize) -> Vec<Panel> {
+        let grid: &Grid = &self.grids[across];
+        let panel = |text: String, curves: Vec<Curve>| Panel {
+            across: Caption { text: grid.label.clone(), is_logarithmic: grid.is_logarithmic },
+            up: Caption { text, is_logarithmic: self.is_logarithmic },
+            curves,
+        };
+        let curve = |name: String, values: &[f64], stride: usize| Curve {
+            name,
+            points: grid.values.iter().copied().zip(values.iter().copied().step_by(stride)).collect(),
+        };
+        let Some(other) = self.grids.get(1 - across) else {
+            let curves =
+                |group: &[Series]| group.iter().map(|series| curve(series.name.clone(), &series.values, 1)).collect();
+            return self
+                .series
+                .chunk_by(|a, b| a.metric == b.metric)
+                .map(|group| panel(quantity(group[0].metric), curves(group)))
+                .collect();
+        };
+        let (gap, stride) = if across == 0 { (1, other.values.len()) } else { (grid.values.len(), 1) };
+        let curves = |series: &Series| {
+            let names = other.values.iter().map(|&value| format!("{} = {}", other.label, scale::label(value)));
+            names.enumerate().map(|(index, name)| curve(name, &series.values[index * gap..], stride)).collect()
+        };
+        self.series
+            .iter()
+            .map(|series| panel(format!("{}: {}", series.name, quantity(series.metric)), curves(series)))
+            .collect()
+    }
+}

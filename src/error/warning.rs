@@ -1,0 +1,90 @@
+//! What a reader of a result should know.
+
+use std::fmt;
+
+use super::label::{StationLabel, some_of};
+use super::remedy::Remedy;
+use crate::Number;
+
+/// Something that a reader of a result should know.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Warning {
+    /// `f64` could not give every figure to its promised accuracy, so long floats did.
+    PrecisionRaised {
+        /// The precision that was needed.
+        bits: usize,
+    },
+    /// The paper's method, which cannot raise its precision, missed the promised accuracy.
+    Inaccurate,
+    /// Figures formed by subtraction could not be told from 0, and are given as 0.
+    IndistinguishableFromZero,
+    /// An orbit is almost surely empty: its moments are below even the range of long floats.
+    OrbitUnderflow(StationLabel),
+    /// A time's parameters were not quite those of a distribution, and were made so.
+    #[non_exhaustive]
+    Repaired {
+        /// The stations that have this time.
+        stations: Vec<StationLabel>,
+        /// `service`, `switchover` or `glue`.
+        time: &'static str,
+        /// What was wrong, and what was done.
+        repair: String,
+    },
+    /// The load is below 1 by no more than the rounding of the model's numbers.
+    #[non_exhaustive]
+    LoadIsNearlyOne {
+        /// 1 − ρ.
+        slack: Number,
+    },
+    /// A setting replaced a random time by a constant.
+    #[non_exhaustive]
+    MadeConstant {
+        /// The path that was set.
+        path: String,
+    },
+    /// Every value of a sweep's range is the same.
+    #[non_exhaustive]
+    RepeatedValue {
+        /// The path that is varied.
+        path: String,
+        /// The number of points.
+        count: u64,
+    },
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::PrecisionRaised { bits } => {
+                write!(formatter, "f64 was not accurate enough here, so the precision was raised to {bits} bits")
+            }
+            Self::Inaccurate => write!(
+                formatter,
+                "the paper's method missed the promised accuracy here: see the error bounds, or {}",
+                Remedy::FastMethod
+            ),
+            Self::IndistinguishableFromZero => {
+                formatter.write_str("a cumulant or covariance is below 1e-330 in size, and is given as 0")
+            }
+            Self::Repaired { stations, time, repair } => write!(formatter, "{}: {time}: {repair}", some_of(stations)),
+            Self::LoadIsNearlyOne { slack } => write!(
+                formatter,
+                "the load is 1 but for rounding: it is below 1 by only {}. At a load of 1 the queues grow without bound, so these figures reflect the rounding rather than the system",
+                slack.rounded(2)
+            ),
+            Self::MadeConstant { path } => write!(
+                formatter,
+                "setting `{path}` replaces a random time by a constant; set `{path}.mean` to keep its distribution"
+            ),
+            Self::RepeatedValue { path, count } => write!(
+                formatter,
+                "the range of `{path}` repeats one value {count} times; a range is FROM:TO:COUNT, not FROM:STEP:TO"
+            ),
+            Self::OrbitUnderflow(station) => write!(
+                formatter,
+                "{station}: moments of the orbit underflow (they are below e^(-1e12)), and are given as 0"
+            ),
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! The name of one parameter.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::Model;
+use super::keyword::{ARRIVAL_RATE, RETRIAL_RATE, STATION, SWITCHOVER, Spellings, find, recognise};
+use super::suggestion::{self, Place};
+use crate::error::{Error, Result};
+use crate::number::quantity::quote;
+
+const KEYS: &[Spellings] =
+    &[ARRIVAL_RATE, RETRIAL_RATE, &["weight"], &["service"], SWITCHOVER, &["glue"], &["load"], STATION];
+const PARAMETERS: &[Spellings] = &[&["mean"], &["rate"], &["scale"], &["shape"], &["scv"]];
+
+/// The name of a parameter, such as `glue.mean`, `station.2.retrial_rate` or `load`.
+///
+/// | Path | Effect |
+/// |---|---|
+/// | `arrival_rate`, `retrial_rate`, `weight` | Sets it |
+/// | `service.mean`, `switchover.mean`, `glue.mean` | Stretches the distribution to that mean |
+/// | `….rate`, `….scale` | Sets it for an exponential or gamma time, keeping the shape |
+/// | `….shape` | Sets it for an exponential or gamma time, keeping the mean |
+/// | `….scv` | The same, also for a lognormal or hyperexponential given by its `scv` |
+/// | `service`, `switchover`, `glue` | Makes the time deterministic; `glue` also takes `none` |
+/// | `load` | Scales every arrival rate |
+///
+/// After `station.I.` a path applies to station I, and otherwise to every station that has it.
+/// Where the model is known, I may be a name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Path {
+    /// From 1.
+    pub(super) station: Option<usize>,
+    pub(super) key: &'static str,
+    pub(super) parameter: Option<&'static str>,
+}
+
+impl Path {
+    /// Reads a path that may give its station by a name in `model`.
+    pub fn parse_for(text: &str, model: &Model) -> Result<Self> {
+        let (path, name) = Self::parse_with_name(text)?;
+        name.map_or(Ok(path), |name| path.at(name, model))
+    }
+
+    /// Refuses text that is no path in any model.
+    pub fn check(text: &str) -> Result<()> {
+        Self::parse_with_name(text).map(drop)
+    }
+
+    pub(crate) fn station(self) -> Option<usize> {
+        self.station
+    }
+
+    /// This path at every station.
+    pub(crate) fn everywhere(self) -> Self {
+        Self { station: None, ..self }
+    }
+
+    /// This path at the station that `name` names or numbers.
+    pub(crate) fn at(self, name: &str, model: &Model) -> Result<Self> {
+        Ok(Self { station: Some(model.station_number(name)?), ..self })
+    }
+
+    /// The path for every station, and the text that gives its own.
+    pub(crate) fn parse_with_name(text: &str) -> Result<(Self, Option<&str>)> {
+        let invalid = |reason: String| Error::Request(format!("{} is not a parameter: {reason}", quote(text)));
+        let (mut rest, mut name, mut keys) = (text, None, KEYS);
+        let (first, after) = text.split_once('.').unwrap_or((text, ""));
+        if find(first, &[STATION]).is_some() {
+            keys = &KEYS[..KEYS.len() - 2];
+            // A name may hold dots, so the key is sought from the end.
+            let mut cuts = after.rmatch_indices('.').map(|dot| (&after[..dot.0], &after[dot.0 + 1..]));
+            let starts_with_key =
+                |cut: &(&str, &str)| find(cut.1.split('.').next().unwrap_or_default(), keys).is_some();
+            let cut = cuts.find(starts_with_key).or_else(|| after.split_once('.'));
+            (name, rest) = cut.map(|cut| (Some(cut.0.trim()), cut.1)).ok_or_else(|| invalid(FORM.to_owned()))?;
+        }
+        let mut words = rest.split('.');
+        let word: &str = words.next().unwrap_or_default();
+        let key: &'static str = recognise(word, keys, "key")
+            .map_err(|unknown| invalid(suggestion::for_key(word, Place::Path).unwrap_or(unknown)))?;
+        let parameter: Option<&'static str> = match key {
+            "service" | "switchover" | "glue" => {
+                words.next().map(|word| recognise(word, PARAMETERS, "parameter")).transpose().map_err(invalid)?
+            }
+            _ => None,
+        };
+        match words.next() {
+            Some(extra) => Err(invalid(format!("nothing is called {} there", quote(extra)))),
+            None if name == Some("0") => Err(invalid(FORM.to_owned())),
+            None => Ok((Self { station: None, key, parameter }, name)),
+        }
+    }
+}
+
+const FORM: &str = "write station.NUMBER.KEY, counting stations from 1";
+
+impl FromStr for Path {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let (path, name) = Self::parse_with_name(text)?;
+        let number = |name: &str| {
+            name.parse()
+                .ok()
+                .filter(|&number: &usize| number > 0)
+                .ok_or_else(|| Error::Request(format!("{} is not a parameter: {FORM}", quote(text))))
+        };
+        Ok(Self { station: name.map(number).transpose()?, ..path })
+    }
+}
+
+impl fmt::Display for Path {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.station.map_or(Ok(()), |number| write!(formatter, "station.{number}."))?;
+        formatter.write_str(self.key)?;
+        self.parameter.map_or(Ok(()), |parameter| write!(formatter, ".{parameter}"))
+    }
+}

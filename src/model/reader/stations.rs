@@ -1,0 +1,161 @@
+//! A tree to stations.
+
+use num_traits::ToPrimitive;
+
+use super::distribution;
+use super::fields::Fields;
+use super::tree::{Fault, Node, Value};
+use crate::error::{Error, StationLabel};
+use crate::limits::MAX_STATIONS;
+use crate::model::keyword::{STATION_KEYS, TOP_KEYS, find, normalise};
+use crate::model::times::Distribution;
+use crate::model::{CheckedStation, Station};
+use crate::number::quantity::{Quantity, show};
+
+/// The newest version of the file format.
+const FORMAT_VERSION: &str = "1";
+
+/// `root` is a whole model, or a list of its stations.
+pub(super) fn read(root: &Node) -> Result<Vec<CheckedStation>, Fault> {
+    let top: Fields = match &root.value {
+        Value::Table(entries)
+            if let Some(stray) = entries.iter().find(|entry| find(&entry.key, STATION_KEYS).is_some()) =>
+        {
+            let message = format!(
+                "`{}` is a key of a station; put it in a [[station]] table, or in JSON under \"station\"",
+                normalise(&stray.key)
+            );
+            return Err(Fault::new(message, stray.key_span.clone()));
+        }
+        Value::List(_) => Fields::none(root),
+        _ => Fields::of(root, TOP_KEYS, "top-level key")?,
+    };
+    if let Some(version) = top.get("version").filter(|version| version.text().map(str::trim) != Some(FORMAT_VERSION)) {
+        return Err(version.fault(format!("this release reads model files of `version` {FORMAT_VERSION} only")));
+    }
+    let defaults: Description = match top.get("defaults") {
+        Some(node) => Description::read(Fields::of(node, &STATION_KEYS[2..], "key in [defaults]")?)?,
+        None => Description::read(Fields::none(root))?,
+    };
+    defaults.check_alone()?;
+    let nodes: &[Node] = match top.get("station").or(matches!(root.value, Value::List(_)).then_some(root)) {
+        Some(Node { value: Value::List(nodes), .. }) => nodes,
+        Some(only) => std::slice::from_ref(only),
+        None => &[],
+    };
+    let mut stations: Vec<CheckedStation> = Vec::with_capacity(nodes.len());
+    for node in nodes {
+        let label = StationLabel { number: stations.len() + 1, name: name_of(node) };
+        add(node, &defaults, &mut stations).map_err(|fault| Fault { error: fault.error.at_station(label), ..fault })?;
+    }
+    Ok(stations)
+}
+
+/// Adds the station of one table, or its `count` copies, whose names are numbered.
+fn add(node: &Node, defaults: &Description, stations: &mut Vec<CheckedStation>) -> Result<(), Fault> {
+    let own = Description::read(Fields::of(node, STATION_KEYS, "key")?)?;
+    let count: Option<usize> = own
+        .fields
+        .optional_number("count")?
+        .map(|count| check_count(count, stations.len()))
+        .transpose()
+        .map_err(|error| own.fields.blame(error))?;
+    let station: CheckedStation = own.complete(defaults)?;
+    match count {
+        Some(count @ 2..) => stations.extend((1..=count).map(|number| CheckedStation {
+            name: station.name.as_ref().map(|name| format!("{name} {number}")),
+            ..station.clone()
+        })),
+        _ => stations.push(station),
+    }
+    Ok(())
+}
+
+fn check_count(count: Quantity, before: usize) -> Result<usize, Error> {
+    let count = count.positive("count")?;
+    if !count.is_integer() {
+        return Err(Error::value("count", format!("must be whole, but is {}", show(&count))));
+    }
+    let allowed = count.to_integer().to_usize().filter(|&count| count <= MAX_STATIONS.saturating_sub(before));
+    allowed.ok_or_else(|| Error::value("count", format!("takes the model past the limit of {MAX_STATIONS} stations")))
+}
+
+/// A station's name, also when the rest of it is malformed.
+fn name_of(station: &Node) -> Option<String> {
+    let name: &str = station.lookup(&["name"])?.text()?.trim();
+    (!name.is_empty()).then(|| name.to_owned())
+}
+
+/// What a station's table, or the defaults, say.
+struct Description<'a> {
+    fields: Fields<'a>,
+    service: Option<Distribution>,
+    switchover: Option<Distribution>,
+    /// `Some(None)` is `glue = "none"`.
+    glue: Option<Option<Distribution>>,
+}
+
+impl<'a> Description<'a> {
+    fn read(fields: Fields<'a>) -> Result<Self, Fault> {
+        let time = |key: &'static str| fields.get(key).map(|node| distribution::read(node, key)).transpose();
+        let declines_glue = fields.get("glue").and_then(Node::text).is_some_and(|text| normalise(text) == "none");
+        if let Some(name) = fields.get("name").filter(|name| name.text().is_none()) {
+            return Err(name.fault("`name` must be text"));
+        }
+        Ok(Self {
+            service: time("service")?,
+            switchover: time("switchover")?,
+            glue: if declines_glue { Some(None) } else { time("glue")?.map(Some) },
+            fields,
+        })
+    }
+
+    /// A default is checked even if every station overrides it.
+    fn check_alone(&self) -> Result<(), Fault> {
+        for key in ["arrival_rate", "retrial_rate", "weight"] {
+            if let Some(value) =
+                self.fields.optional_number(key)?.filter(|value| key != "retrial_rate" || !value.is_infinite())
+            {
+                value.nonnegative(key).map_err(|error| self.fields.blame(error))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn complete(self, defaults: &Self) -> Result<CheckedStation, Fault> {
+        let fields: Fields = self.fields.over(&defaults.fields);
+        let time = |key: &'static str, own: Option<Distribution>, default: &Option<Distribution>| {
+            own.or_else(|| default.clone()).ok_or_else(|| fields.missing(key))
+        };
+        let mut station = Station::new(
+            fields.number("arrival_rate")?,
+            time("service", self.service, &defaults.service)?,
+            time("switchover", self.switchover, &defaults.switchover)?,
+        );
+        let retrial_rate: Option<Quantity> = match self.glue {
+            Some(None) => self.fields.optional_number("retrial_rate")?,
+            _ => fields.optional_number("retrial_rate")?,
+        };
+        match (self.glue.or_else(|| defaults.glue.clone()).flatten(), retrial_rate) {
+            (Some(glue), Some(rate)) => station = station.glue(glue, rate),
+            (None, None) => {}
+            (Some(_), None) => {
+                let complaint =
+                    "needs a `retrial_rate`; for a set-up time, in which everybody sticks, write `retrial_rate = inf`";
+                return Err(fields.blame(Error::value("glue", complaint)));
+            }
+            (None, Some(_)) => {
+                let complaint = "needs a `glue`; for an ordinary gated station write `glue = \"none\"`, \
+                    with no `retrial_rate` beside it";
+                return Err(fields.blame(Error::value("retrial_rate", complaint)));
+            }
+        }
+        if let Some(weight) = fields.optional_number("weight")? {
+            station = station.weight(weight);
+        }
+        if let Some(name) = name_of(fields.table) {
+            station = station.name(name);
+        }
+        station.check().map_err(|error| fields.blame(error))
+    }
+}
