@@ -58,10 +58,11 @@ pub use arithmetic::instruction_set::InstructionSet;
 pub use error::{Error, Location, ModelError, Remedy, StationLabel, Warning};
 pub use model::examples::{EXAMPLES, Example, example};
 pub use model::times::{Distribution, ParameterValue};
-pub use model::{Model, ModelBuilder, ModelLines, Path, Station, StationView};
+pub use model::{Discipline, Model, ModelBuilder, ModelLines, Path, Station, StationView};
 pub use num_rational::BigRational;
 pub use number::quantity::Quantity;
 pub use number::{Decimal, Number, Precision};
+pub use request::cost::exact_forecast;
 pub use request::{Epoch, KernelKind, Method, Options, Progress};
 pub use simulation::{
     Estimate, PERCENTILES, SimulatedStation, Simulation, SimulationOptions, SimulationWarning, simulate,

@@ -12,7 +12,9 @@ mod peak;
 use std::process::Command;
 
 use common::{stretched, stretched_range};
-use gluepoll::{Distribution, Epoch, KernelKind, Method, Model, Options, Precision, SimulationOptions, Station};
+use gluepoll::{
+    Discipline, Distribution, Epoch, KernelKind, Method, Model, Options, Precision, SimulationOptions, Station,
+};
 use measure::{baseline, duration, megabytes, per_model, printed_numbers, race, report, report_ratio, run, seconds};
 
 fn main() {
@@ -21,8 +23,9 @@ fn main() {
     }
     rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global().expect("no pool exists yet");
     let names: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    let groups: [(&str, fn()); 8] = [
+    let groups: [(&str, fn()); 9] = [
         ("small", small),
+        ("waits", waits),
         ("large", large),
         ("exact", exact),
         ("sweep", sweep),
@@ -55,6 +58,27 @@ fn small() {
     report_ratio("  baseline / prepared solver", slow, generated, "30");
     report_ratio("  table path / generated kernel", table, generated, "2");
     report_ratio("  --method paper / baseline", paper, slow, "at most 2");
+}
+
+fn waits() {
+    let (options, example) = (Options::new().order(4), gluepoll::example("example1").expect("it is bundled"));
+    let set = |model: &Model, path: &str, value: &str| model.set(path, value).expect("the setting is valid");
+    let gated: Model = set(&example, "glue", "none");
+    let exhaustive: Model = set(&gated, "discipline", "exhaustive");
+    let time = |model: &Model, options: &Options| {
+        seconds(|| (0..100).filter(|_| gluepoll::solve(model, options).is_ok()).count()) / 100.0
+    };
+    let [with, without, exhaustive, gated] = race(
+        15,
+        [
+            &mut || time(&example, &options.clone().waits(true)),
+            &mut || time(&example, &options),
+            &mut || time(&exhaustive, &options),
+            &mut || time(&gated, &options),
+        ],
+    );
+    report_ratio("Example 1, order 4: with waits / without", with, without, "at most 15");
+    report_ratio("5 stations, order 4: exhaustive / gated", exhaustive, gated, "at most 1.5");
 }
 
 fn large() {
@@ -177,15 +201,25 @@ fn peer() {
     let Some(python) = std::env::var_os("GLUEPOLL_PEER_PYTHON") else {
         return println!("set GLUEPOLL_PEER_PYTHON to a Python that has line-solver");
     };
+    for discipline in [Discipline::Gated, Discipline::Exhaustive] {
+        against_line_solver(&python, discipline);
+    }
+}
+
+fn against_line_solver(python: &std::ffi::OsStr, discipline: Discipline) {
     let stations: Vec<[f64; 3]> = (0..40).map(|index| [0.003_125, f64::from(1 << (index % 5)), 1.0]).collect();
     let mut script = Command::new(python);
-    script.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/benches/line_solver_gated.py")).env("OPENBLAS_NUM_THREADS", "1");
+    script
+        .arg(concat!(env!("CARGO_MANIFEST_DIR"), "/benches/line_solver_waits.py"))
+        .arg(discipline.to_string())
+        .env("OPENBLAS_NUM_THREADS", "1");
     let theirs: Vec<f64> = printed_numbers(
         script.args(stations.iter().map(|[rate, service, switchover]| format!("{rate},{service},{switchover}"))),
     );
     let solve = || -> Result<gluepoll::Solution, gluepoll::Error> {
         let built = stations.iter().map(|&[rate, service, switchover]| {
-            Ok(Station::new(rate, Distribution::exponential(service)?, Distribution::exponential(switchover)?))
+            Ok(Station::new(rate, Distribution::exponential(service)?, Distribution::exponential(switchover)?)
+                .discipline(discipline))
         });
         gluepoll::solve(
             &Model::builder().stations(built.collect::<Result<Vec<Station>, gluepoll::Error>>()?).build()?,
@@ -200,7 +234,7 @@ fn peer() {
         .fold(0.0, f64::max);
     assert!(theirs.len() == 41 && gap < 1e-9, "the answers differ by {gap}");
     report_ratio(
-        &format!("40 gated stations: line-solver / gluepoll (gap {gap:.0e})"),
+        &format!("40 {discipline} stations: line-solver / gluepoll (gap {gap:.0e})"),
         theirs[0],
         race(20, [&mut || seconds(solve)])[0],
         "100",

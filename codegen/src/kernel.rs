@@ -1,6 +1,6 @@
 //! The names and shapes of the kernels.
 
-use crate::layout::{self, Families};
+use crate::layout::{self, Busy, Families};
 use crate::size::Size;
 
 /// The part of a series that one figure needs: powers of the visited station's variable v up to
@@ -80,6 +80,26 @@ pub enum Kernel {
     OrbitAverage { window: Window },
     /// The integral over a switchover.
     SwitchoverAverage { window: Window },
+    /// The busy period of an exhaustive station up to `degree`, with its powers and the visit's factor.
+    BusyPeriod { degree: usize },
+    /// As [`Kernel::StepWeights`], for an exhaustive station.
+    ExhaustiveWeights { degree: usize, lone: bool },
+    /// As [`Kernel::Transfer`], for a station that its visit leaves empty.
+    ExhaustiveTransfer { stations: usize, degree: usize },
+    /// From the start of an exhaustive visit to its end.
+    ExhaustiveVisit { window: Window },
+    /// The integral over an exhaustive visit.
+    ExhaustiveAverage { window: Window },
+    /// The glue period's weights of one `degree`, when one more customer misses it.
+    MissedWeights { degree: usize },
+    /// The step's weights of one `degree` with θ^`age`, for a customer who ages from the visit's start.
+    LateWeights { degree: usize, age: usize },
+    /// The same for a customer who ages all through the step.
+    AgedWeights { degree: usize, age: usize },
+    /// The terms of `degree` at the next glue start that have gained θ^`age`.
+    Aging { stations: usize, degree: usize, age: usize },
+    /// From the orbit at a glue start to a customer's age and place at the visit's start.
+    Sticking { order: usize },
 }
 
 #[doc(hidden)]
@@ -99,10 +119,20 @@ impl Kernel {
             Self::VisitAverage { window } => ("visit_average", window.own, window.others),
             Self::OrbitAverage { window } => ("orbit_average", window.own, window.others),
             Self::SwitchoverAverage { window } => ("switchover_average", window.own, window.others),
+            Self::BusyPeriod { degree } => ("busy_period", degree, 0),
+            Self::ExhaustiveWeights { degree, lone } => ("exhaustive_weights", degree, lone as usize),
+            Self::ExhaustiveTransfer { stations, degree } => ("exhaustive_transfer", stations, degree),
+            Self::ExhaustiveVisit { window } => ("exhaustive_visit", window.own, window.others),
+            Self::ExhaustiveAverage { window } => ("exhaustive_average", window.own, window.others),
+            Self::MissedWeights { degree } => ("missed_weights", degree, 0),
+            Self::LateWeights { degree, age } => ("late_weights", degree, age),
+            Self::AgedWeights { degree, age } => ("aged_weights", degree, age),
+            Self::Aging { stations, degree, age } => ("aging", stations, layout::triangle(age, degree + age)),
+            Self::Sticking { order } => ("sticking", order, 0),
         }
     }
 
-    /// The kernels that solve `size`, and every lower order for as many stations.
+    /// The kernels that solve `size` with gated stations, and every lower order for as many stations.
     pub fn all_for(size: Size) -> Vec<Self> {
         let (stations, order): (usize, usize) = (size.stations(), size.order());
         let lone = stations == 1;
@@ -136,6 +166,45 @@ impl Kernel {
         kernels
     }
 
+    /// The kernels of `size` for exhaustive stations.
+    pub fn exhaustive_for(size: Size) -> Vec<Self> {
+        let counterpart = |kernel: Self| match kernel {
+            Self::Coefficients { degree } => Some(Self::BusyPeriod { degree }),
+            Self::StepWeights { degree, lone } => Some(Self::ExhaustiveWeights { degree, lone }),
+            Self::Transfer { stations, degree } => Some(Self::ExhaustiveTransfer { stations, degree }),
+            Self::Visit { window } => Some(Self::ExhaustiveVisit { window }),
+            Self::VisitAverage { window } => Some(Self::ExhaustiveAverage { window }),
+            _ => None,
+        };
+        Self::all_for(size).into_iter().filter_map(counterpart).collect()
+    }
+
+    /// The kernels of `size` for waiting times. With θ among the others, no station is lone.
+    pub fn waits_for(size: Size) -> Vec<Self> {
+        let (stations, order) = (size.stations(), size.order());
+        let mut kernels: Vec<Self> = vec![Self::Transfer { stations, degree: 0 }, Self::Inflow { stations, degree: 0 }];
+        for degree in 0..=order + 1 {
+            kernels.extend([Self::GlueWeights { degree, lone: false }, Self::StepWeights { degree, lone: false }]);
+            for age in 1..=degree {
+                kernels.extend([
+                    Self::LateWeights { degree, age },
+                    Self::AgedWeights { degree, age },
+                    Self::Aging { stations, degree: degree - age, age },
+                ]);
+            }
+            if degree <= order {
+                kernels.extend([Self::MissedWeights { degree }, Self::LateWeights { degree, age: 0 }]);
+            }
+            if (1..=order).contains(&degree) {
+                kernels.extend([
+                    Self::Sticking { order: degree },
+                    Self::Glue { window: Window { own: degree, others: 0 }, lone: false },
+                ]);
+            }
+        }
+        kernels
+    }
+
     /// The least lengths of the two inputs and of the output.
     pub fn lengths(self) -> [usize; 3] {
         let block = |stations: usize, degree: usize| layout::monomial_count(stations, degree) as usize;
@@ -151,7 +220,7 @@ impl Kernel {
                 let lower: usize = (0..degree).map(|lower| block(stations, lower)).sum();
                 [layout::step_len(degree + 1), lower, block(stations, degree)]
             }
-            Self::Transfer { stations, degree } => {
+            Self::Transfer { stations, degree } | Self::ExhaustiveTransfer { stations, degree } => {
                 [layout::step_len(degree + 1), block(stations, degree), block(stations, degree)]
             }
             Self::Glue { window, lone } => {
@@ -164,6 +233,26 @@ impl Kernel {
                 [layout::retrial_len(window.depth() + 1), window.start_len(), window.plain_len()]
             }
             Self::SwitchoverAverage { window } => [window.depth(), window.plain_len(), window.plain_len()],
+            Self::BusyPeriod { degree } => [degree + 1, degree + 1, Busy::len(degree + 1)],
+            Self::ExhaustiveWeights { degree, lone } => {
+                [layout::glue_len(lone, degree + 1), Busy::len(degree + 1), layout::step_len(degree + 1)]
+            }
+            Self::ExhaustiveVisit { window } | Self::ExhaustiveAverage { window } => {
+                [Busy::len(window.depth()), window.glued_len(), window.plain_len()]
+            }
+            Self::MissedWeights { degree } => [layout::retrial_len(degree + 2), 0, layout::glue_len(false, degree + 1)],
+            Self::LateWeights { degree, .. } => Self::StepWeights { degree, lone: false }.lengths(),
+            Self::AgedWeights { degree, .. } => [layout::step_len(degree + 1), 0, layout::step_len(degree + 1)],
+            Self::Aging { stations, degree, age } => {
+                // Of the top degree, only terms with v are read.
+                let lower: usize = (0..degree + age).map(|lower| block(stations, lower)).sum();
+                [layout::step_len(degree + age + 1), lower + block(stations, degree), block(stations, degree)]
+            }
+            Self::Sticking { order } => [
+                layout::sticking_len(order + 1),
+                layout::triangle_len(order + 2),
+                Window { own: order, others: 0 }.glued_len(),
+            ],
         }
     }
 }

@@ -57,6 +57,49 @@ pub const fn step_len(degrees: usize) -> usize {
     degrees * (degrees + 1) * (2 * degrees + 1) / 6
 }
 
+/// The series of an exhaustive station, which share one array. φ(R) is its busy period, and ψ = φ + R.
+#[derive(Clone, Copy, Debug)]
+pub enum Busy {
+    /// The coefficient of Rⁿ in φᵐ.
+    Period,
+    /// That of xⁿ in s, for m = 0.
+    Switchover,
+    /// That of vᵐ Rⁿ⁻ᵐ in Q = (b(Λ) / Λ) / (1 − b[Λ, ψ]).
+    Visit,
+    /// That of Rⁿ in ψᵐ.
+    Arrivals,
+    /// That of vᵐ Rⁿ⁻ᵐ in (b[Λ, ψ] − ρ) / (1 − ρ).
+    Slope,
+}
+
+impl Busy {
+    const COUNT: usize = Self::Slope as usize + 1;
+
+    /// Position of this series' term `m ≤ n`.
+    #[inline(always)]
+    pub const fn at(self, m: usize, n: usize) -> usize {
+        Self::COUNT * triangle(m, n) + self as usize
+    }
+
+    /// Number of positions with n < `degrees`.
+    pub const fn len(degrees: usize) -> usize {
+        Self::COUNT * triangle_len(degrees)
+    }
+}
+
+/// Position of E ∫₀ᴳ (1 − e^(−νt))^stick t^before (G − t)^after dt / (before! after!). For a customer who
+/// `retries` at t, the integrand has the factor νe^(−νt).
+#[inline(always)]
+pub const fn sticking(retries: bool, stick: usize, before: usize, after: usize) -> usize {
+    2 * retrial(stick, before, after) + retries as usize
+}
+
+/// Number of [`sticking`] positions of degree below `degrees`.
+#[inline(always)]
+pub const fn sticking_len(degrees: usize) -> usize {
+    2 * retrial_len(degrees)
+}
+
 /// Where the four families start in the output of [`Kernel::Coefficients`](crate::Kernel).
 #[derive(Clone, Copy, Debug)]
 pub struct Families {

@@ -141,7 +141,10 @@ pub struct SolverArguments {
     #[arg(long, value_name = "EPOCH", default_value = "any", value_parser = |text: &str| Epoch::check(text).map(|()| text.to_owned()))]
     at: String,
     #[command(flatten)]
-    precision: PrecisionArguments,
+    pub precision: PrecisionArguments,
+    /// Add the moments of the waiting and sojourn times
+    #[arg(long)]
+    pub waits: bool,
     /// The algorithm
     #[arg(long, default_value = "fast", ignore_case = true)]
     method: MethodChoice,
@@ -159,11 +162,12 @@ impl SolverArguments {
 
     /// The options apart from the epoch, which may depend on the model.
     pub fn start(&self) -> Result<Options, Failure> {
-        let options: Options = self.resources.start()?.precision(self.precision.get()).method(match self.method {
-            MethodChoice::Fast => Method::Fast,
-            MethodChoice::Paper => Method::Paper,
-            MethodChoice::Direct => Method::Direct,
-        });
+        let options: Options =
+            self.resources.start()?.waits(self.waits).precision(self.precision.get()).method(match self.method {
+                MethodChoice::Fast => Method::Fast,
+                MethodChoice::Paper => Method::Paper,
+                MethodChoice::Direct => Method::Direct,
+            });
         Ok(match self.kernel {
             KernelChoice::Auto => options,
             KernelChoice::Generated => options.kernel(KernelKind::Generated),
@@ -200,7 +204,7 @@ impl JointArguments {
 /// The columns of a sweep or a batch.
 #[derive(Args)]
 pub struct ColumnArguments {
-    /// mean, variance, std_dev, scv, skewness, kurtosis, raw:K, correlation, correlation:I,J, mean_wait, mean_sojourn, approximate_wait or cost
+    /// mean, variance, std_dev, scv, skewness, kurtosis, raw:K, correlation, correlation:I,J, mean_wait, mean_sojourn, wait_std_dev, wait_raw:K, approximate_wait or cost
     #[arg(long, value_name = "NAME")]
     pub metric: Vec<String>,
     /// Keep the columns of this station, by its number or name
@@ -209,7 +213,8 @@ pub struct ColumnArguments {
 }
 
 impl ColumnArguments {
-    pub fn selection(&self, order: Option<usize>) -> Result<Selection, Error> {
-        Ok(self.station.iter().fold(Selection::parse(&self.metric, order)?, Selection::station))
+    pub fn selection(&self, order: Option<usize>, waits: bool) -> Result<Selection, Error> {
+        let selection: Selection = self.station.iter().fold(Selection::parse(&self.metric, order)?, Selection::station);
+        Ok(if waits { selection.with_waits() } else { selection })
     }
 }

@@ -9,7 +9,7 @@ pub fn hints(message: &str) -> String {
 
 fn hint(remedy: Remedy) -> Option<&'static str> {
     Some(match remedy {
-        Remedy::Digits => "use --digits D in place of --exact",
+        Remedy::Digits => "use --digits D, without --exact",
         Remedy::FastMethod => "use --method fast",
         Remedy::AnyKernel => "leave out --kernel",
         Remedy::HigherLimits => "--max-memory and --max-work raise the limits",

@@ -60,8 +60,8 @@ fn operations(model: &Model, order: usize, wanted: Wanted) -> f64 {
         (Counting::default(), Task::new(model.station_count(), &Options::new().order(order), wanted).unwrap());
     let inputs = Setup::inputs_of(&DOUBLE, model, task.degree).unwrap();
     let runner = Runner::replaying(ar.clone(), monomials_of(&task), &task);
-    let (weigher, mut observer) = (Weigher::new(&runner), Observer::new(&runner, &task));
-    let mut float = FloatState::new(runner, false, cost::RESTART, 10);
+    let (mut weigher, mut observer) = (Weigher::new(&runner), Observer::new(&runner, &task));
+    let mut float = FloatState::new(runner, &task, cost::RESTART, 10);
     ar.0.set(0);
     weigher.fill(&mut float.runner, &inputs, &mut float.state.weights);
     let error = float.solve(&inputs, &Default::default());

@@ -41,13 +41,13 @@ pub(crate) fn lane_engine(task: &Task, packed: bool) -> Box<dyn LaneEngine> {
 }
 
 fn boxed<A: Lanes + Send + 'static>(ar: A, finder: Option<Finder<A>>, task: &Task) -> Box<dyn LaneEngine> {
-    let runner = Runner::native(ar, monomials_of(task), task.degree, finder);
+    let runner = Runner::native(ar, monomials_of(task), task, finder);
     Box::new(RegisterEngine {
-        inputs: Inputs::new(task.stations, task.degree, runner.ar.zero()),
+        inputs: Inputs::for_task(task, runner.ar.zero()),
         observed: Observed::new(task, runner.ar.zero()),
         observer: Observer::new(&runner, task),
         weigher: Weigher::new(&runner),
-        float: FloatState::new(runner, false, RESTART, MAX_ROUNDS),
+        float: FloatState::new(runner, task, RESTART, MAX_ROUNDS),
     })
 }
 

@@ -14,4 +14,4 @@ mod tables;
 pub(crate) use fixed_point::{exact_state, long_state};
 pub(crate) use lanes::{LaneEngine, lane_engine};
 pub(crate) use observe::{Observed, Observer};
-pub(crate) use tables::{Inputs, Lap, Runner, Setup, State};
+pub(crate) use tables::{Inputs, Lap, Runner, Setup, State, StationInputs};

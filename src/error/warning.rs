@@ -51,6 +51,14 @@ pub enum Warning {
         /// The number of points.
         count: u64,
     },
+    /// An exact run will take long; see [`exact_forecast`](crate::exact_forecast).
+    #[non_exhaustive]
+    SlowExactRun {
+        /// The estimated work, in `f64` operations.
+        work: f64,
+        /// The digits that a station's parameters bring into the fractions.
+        digits: usize,
+    },
 }
 
 impl fmt::Display for Warning {
@@ -80,6 +88,12 @@ impl fmt::Display for Warning {
             Self::RepeatedValue { path, count } => write!(
                 formatter,
                 "the range of `{path}` repeats one value {count} times; a range is FROM:TO:COUNT, not FROM:STEP:TO"
+            ),
+            Self::SlowExactRun { work, digits } => write!(
+                formatter,
+                "in exact fractions, with about {digits} digits from each station, this takes an estimated {work:.0e} operations, or roughly {:.0} seconds; for a quick answer {}",
+                work / 1e9,
+                Remedy::Digits
             ),
             Self::OrbitUnderflow(station) => write!(
                 formatter,

@@ -21,7 +21,7 @@ macro_rules! bundle {
     };
 }
 
-/// The paper's examples, and a switch that shows more of the file format.
+/// The paper's examples, a switch that shows more of the file format, and two exhaustive systems.
 pub const EXAMPLES: &[Example] = bundle![
     "example1",
     "table1",
@@ -34,7 +34,9 @@ pub const EXAMPLES: &[Example] = bundle![
     "table5",
     "table6",
     "table7",
-    "switch"
+    "switch",
+    "pon",
+    "vacation"
 ];
 
 impl Example {

@@ -61,8 +61,9 @@ fn is_slip(typed: &str, spelling: &str) -> bool {
 pub(crate) const ARRIVAL_RATE: Spellings = &["arrival_rate", "lambda", "λ"];
 pub(crate) const RETRIAL_RATE: Spellings = &["retrial_rate", "nu", "ν"];
 pub(crate) const SWITCHOVER: Spellings = &["switchover", "switch_over"];
+pub(crate) const DISCIPLINE: Spellings = &["discipline", "service_discipline"];
 pub(crate) const STATION: Spellings = &["station", "stations"];
 pub(crate) const TOP_KEYS: &[Spellings] = &[STATION, &["defaults", "default"], &["version"]];
 /// The first two belong to one station, and have no default.
 pub(crate) const STATION_KEYS: &[Spellings] =
-    &[&["name"], &["count"], ARRIVAL_RATE, &["service"], SWITCHOVER, &["glue"], RETRIAL_RATE, &["weight"]];
+    &[&["name"], &["count"], ARRIVAL_RATE, &["service"], SWITCHOVER, &["glue"], RETRIAL_RATE, &["weight"], DISCIPLINE];

@@ -17,8 +17,8 @@ use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
 pub use path::Path;
 pub use reader::ModelLines;
-pub use station::Station;
 pub(crate) use station::{CheckedStation, Glue, Rates};
+pub use station::{Discipline, Station};
 pub use view::StationView;
 
 use crate::arithmetic::{Arithmetic, Field, Irrational, LongFloats, Parameter, Rationals, Scalar};

@@ -4,13 +4,13 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::Model;
-use super::keyword::{ARRIVAL_RATE, RETRIAL_RATE, STATION, SWITCHOVER, Spellings, find, recognise};
+use super::keyword::{ARRIVAL_RATE, DISCIPLINE, RETRIAL_RATE, STATION, SWITCHOVER, Spellings, find, recognise};
 use super::suggestion::{self, Place};
 use crate::error::{Error, Result};
 use crate::number::quantity::quote;
 
 const KEYS: &[Spellings] =
-    &[ARRIVAL_RATE, RETRIAL_RATE, &["weight"], &["service"], SWITCHOVER, &["glue"], &["load"], STATION];
+    &[ARRIVAL_RATE, RETRIAL_RATE, &["weight"], &["service"], SWITCHOVER, &["glue"], DISCIPLINE, &["load"], STATION];
 const PARAMETERS: &[Spellings] = &[&["mean"], &["rate"], &["scale"], &["shape"], &["scv"]];
 
 /// The name of a parameter, such as `glue.mean`, `station.2.retrial_rate` or `load`.
@@ -23,6 +23,7 @@ const PARAMETERS: &[Spellings] = &[&["mean"], &["rate"], &["scale"], &["shape"],
 /// | `….shape` | Sets it for an exponential or gamma time, keeping the mean |
 /// | `….scv` | The same, also for a lognormal or hyperexponential given by its `scv` |
 /// | `service`, `switchover`, `glue` | Makes the time deterministic; `glue` also takes `none` |
+/// | `discipline` | Sets it to `gated` or `exhaustive` |
 /// | `load` | Scales every arrival rate |
 ///
 /// After `station.I.` a path applies to station I, and otherwise to every station that has it.
@@ -45,6 +46,10 @@ impl Path {
     /// Refuses text that is no path in any model.
     pub fn check(text: &str) -> Result<()> {
         Self::parse_with_name(text).map(drop)
+    }
+
+    pub(crate) fn is_discipline(self) -> bool {
+        self.key == "discipline"
     }
 
     pub(crate) fn station(self) -> Option<usize> {

@@ -20,9 +20,13 @@ impl Path {
         let targets: Vec<usize> = (0..count)
             .filter(|&index| self.station.is_none_or(|number| number == index + 1))
             .filter(|&index| !needs_glue || model.stations[index].glue.is_some())
+            .filter(|&index| self.key != "retrial_rate" || !model.stations[index].is_exhaustive())
             .collect();
         if targets.is_empty() {
-            return refuse("an ordinary gated station has no glue period and no retrials".to_owned());
+            return refuse(
+                "an ordinary gated station has no glue period, and neither it nor an exhaustive one has retrials"
+                    .to_owned(),
+            );
         }
         for &index in targets.iter().filter(|_| self.parameter.is_some_and(|parameter| parameter != "mean")) {
             let mut times = model.stations[index].times();
@@ -75,7 +79,7 @@ impl Path {
 
     /// Whether [`Path::set_rounded`] applies: the path changes no shape.
     pub(crate) fn keeps_shapes(&self) -> bool {
-        self.parameter == Some("mean") || !matches!(self.key, "service" | "switchover" | "glue")
+        self.parameter == Some("mean") || !matches!(self.key, "service" | "switchover" | "glue" | "discipline")
     }
 
     /// Does to rounded `rates` what [`Model::set`] does to a model, for a positive `value`.
@@ -104,13 +108,14 @@ impl Path {
         match (self.key, &mut station.glue) {
             ("arrival_rate", _) => station.arrival_rate = Parameter::new(value.nonnegative(self.key)?),
             ("weight", _) => station.weight = Parameter::new(value.nonnegative(self.key)?),
+            ("discipline", _) => station.discipline = value.word().unwrap_or("a number").parse()?,
             ("service", _) => station.service = self.changed(&station.service, value)?,
             ("switchover", _) => station.switchover = self.changed(&station.switchover, value)?,
             ("retrial_rate", Some(glue)) => glue.retrial_rate = Glue::check_rate(value)?,
             (_, Some(glue)) => *glue = Glue::new(self.changed(&glue.length, value)?, glue.retrial_rate.clone())?,
             (_, None) => {}
         }
-        Ok(())
+        station.check_discipline()
     }
 
     fn changed(&self, time: &Distribution, value: Quantity) -> Result<Distribution> {
@@ -156,7 +161,7 @@ impl Model {
             }
             history.has_rounded_rates |= !is_exact;
             history.has_set_load = true;
-        } else if path.key == "glue" && path.parameter.is_none() && value.is_none() {
+        } else if path.key == "glue" && path.parameter.is_none() && value.word() == Some("none") {
             let declining =
                 stations.iter_mut().zip(1..).filter(|entry| path.station.is_none_or(|number| number == entry.1));
             declining.for_each(|entry| entry.0.glue = None);

@@ -1,8 +1,10 @@
 //! What a model's distributions allow to be computed.
 
-use super::Model;
+use num_rational::BigRational;
+
+use super::{CheckedStation, Model};
 use crate::Precision;
-use crate::arithmetic::{Field, Rationals};
+use crate::arithmetic::{Arithmetic, Field, Rationals};
 use crate::error::{Error, Remedy, Result};
 use crate::limits::MAX_EXACT_ERLANG_SHAPE;
 use crate::model::times::Shape;
@@ -19,6 +21,22 @@ impl Model {
             }
         }
         self.check_moments(order, precision)
+    }
+
+    /// The mean length in bits of the fractions that a station's step keeps in the denominators.
+    pub(crate) fn parameter_bits(&self) -> f64 {
+        let bits = |value: &BigRational| value.numer().bits().max(value.denom().bits()) as f64;
+        let of_station = |station: &CheckedStation| {
+            let load = station.service.exact_mean().map(|mean| Rationals.mul(mean, &station.arrival_rate.exact));
+            let glue = station.retrial_rate().zip(station.glue.as_ref()).map(|(rate, glue)| {
+                let exposure: f64 =
+                    glue.length.exact_mean().map_or(0.0, |mean| bits(&Rationals.mul(mean, &rate.exact)));
+                glue.length.shape.phases() as f64
+                    * (1.0 + exposure + glue.length.shape.rates().map(|rate| bits(&rate.exact)).fold(0.0, f64::max))
+            });
+            load.as_ref().map_or(0.0, bits) + glue.unwrap_or(0.0)
+        };
+        self.stations.iter().map(of_station).sum::<f64>() / self.station_count() as f64
     }
 
     /// The bits that moments up to `degree` lose, which happens for a Pareto shape just above it.

@@ -1,9 +1,40 @@
 //! One station: as a user describes it, and once its numbers are checked.
 
+use std::fmt;
+use std::str::FromStr;
+
+use super::keyword::recognise;
 use crate::arithmetic::{Irrational, Long, LongFloats, Parameter, Scalar};
 use crate::error::{Error, Result};
 use crate::model::times::{Distribution, Shape};
 use crate::number::quantity::Quantity;
+
+/// Whom a visit serves.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Discipline {
+    /// Those who are there, or glued, when it starts.
+    #[default]
+    Gated,
+    /// Everybody, until the station is empty. A station with retrials cannot be exhaustive.
+    Exhaustive,
+}
+
+impl FromStr for Discipline {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let word = recognise(text, &[&["gated"], &["exhaustive"]], "discipline");
+        let word: &str = word.map_err(|message| Error::model(message).amend(|error| error.key = Some("discipline")))?;
+        Ok(if word == "gated" { Self::Gated } else { Self::Exhaustive })
+    }
+}
+
+impl fmt::Display for Discipline {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(if *self == Self::Gated { "gated" } else { "exhaustive" })
+    }
+}
 
 /// A station for [`Model::builder`](crate::Model::builder). Without [`Station::glue`] it is an
 /// ordinary gated station.
@@ -16,19 +47,33 @@ pub struct Station {
     switchover: Distribution,
     glue: Option<(Distribution, Quantity)>,
     weight: Quantity,
+    discipline: Discipline,
 }
 
 impl Station {
     /// A station with Poisson arrivals at `arrival_rate` (λ), a `service` time (B), and a
     /// `switchover` time (S) from here to the next station.
     pub fn new(arrival_rate: impl Into<Quantity>, service: Distribution, switchover: Distribution) -> Self {
-        Self { name: None, arrival_rate: arrival_rate.into(), service, switchover, glue: None, weight: 1.into() }
+        Self {
+            name: None,
+            arrival_rate: arrival_rate.into(),
+            service,
+            switchover,
+            glue: None,
+            weight: 1.into(),
+            discipline: Discipline::Gated,
+        }
     }
 
     /// Adds a glue period (G) before each visit, and the rate (ν) at which each orbiting customer
     /// retries. With an infinite rate everybody sticks, and the glue is a set-up time.
     pub fn glue(self, length: Distribution, retrial_rate: impl Into<Quantity>) -> Self {
         Self { glue: Some((length, retrial_rate.into())), ..self }
+    }
+
+    /// Sets whom its visits serve. It is gated by default.
+    pub fn discipline(self, discipline: Discipline) -> Self {
+        Self { discipline, ..self }
     }
 
     /// Names the station in reports and errors.
@@ -42,14 +87,16 @@ impl Station {
     }
 
     pub(crate) fn check(self) -> Result<CheckedStation> {
-        Ok(CheckedStation {
+        let station = CheckedStation {
             name: self.name,
             arrival_rate: Parameter::new(self.arrival_rate.nonnegative("arrival_rate")?),
             service: self.service,
             switchover: self.switchover,
             glue: self.glue.map(|(length, rate)| Glue::new(length, Glue::check_rate(rate)?)).transpose()?,
             weight: Parameter::new(self.weight.nonnegative("weight")?),
-        })
+            discipline: self.discipline,
+        };
+        station.check_discipline().map(|()| station)
     }
 }
 
@@ -84,6 +131,7 @@ pub(crate) struct CheckedStation {
     pub switchover: Distribution,
     pub glue: Option<Glue>,
     pub weight: Parameter,
+    pub discipline: Discipline,
 }
 
 /// The numbers of a station that can change while its distributions keep their shapes.
@@ -102,6 +150,20 @@ pub(crate) struct Rates<V> {
 impl CheckedStation {
     pub fn retrial_rate(&self) -> Option<&Parameter> {
         self.glue.as_ref()?.retrial_rate.as_ref()
+    }
+
+    pub fn is_exhaustive(&self) -> bool {
+        self.discipline == Discipline::Exhaustive
+    }
+
+    pub(super) fn check_discipline(&self) -> Result<()> {
+        if self.is_exhaustive() && self.retrial_rate().is_some() {
+            let complaint = "is exhaustive, which a station with retrials cannot be: a visit serves only those who stuck \
+                before it, and cannot call the orbit. Write `glue = \"none\"` and no `retrial_rate` beside it, or keep the \
+                glue as a set-up time with `retrial_rate = inf`";
+            return Err(Error::value("discipline", complaint));
+        }
+        Ok(())
     }
 
     /// νE[G], the retrials of one customer in a glue period, if the rate is finite.

@@ -3,7 +3,7 @@
 use num_rational::BigRational;
 
 use super::Model;
-use super::station::CheckedStation;
+use super::station::{CheckedStation, Discipline};
 use super::times::Distribution;
 
 /// One station of a [`Model`], with its exact numbers.
@@ -54,6 +54,11 @@ impl<'a> StationView<'a> {
     /// The retrial rate ν; `None` where everybody sticks.
     pub fn retrial_rate(self) -> Option<&'a BigRational> {
         self.0.retrial_rate().map(|rate| &rate.exact)
+    }
+
+    /// Whom its visits serve.
+    pub fn discipline(self) -> Discipline {
+        self.0.discipline
     }
 
     /// The cost c per unit of mean wait.

@@ -45,13 +45,17 @@ impl Syntax {
 
     fn station(&self, station: StationView) -> Vec<String> {
         let retrial_rate = || station.retrial_rate().map_or_else(|| string("inf"), number);
-        let entries: [(&str, Option<String>); 7] = [
+        let entries: [(&str, Option<String>); 8] = [
             ("name", station.name().map(string)),
             ("arrival_rate", Some(number(station.arrival_rate()))),
             ("service", Some(self.time(station.service()))),
             ("switchover", Some(self.time(station.switchover()))),
             ("glue", station.glue().map(|glue| self.time(glue))),
             ("retrial_rate", station.glue().map(|_| retrial_rate())),
+            (
+                "discipline",
+                Some(station.discipline()).filter(|&own| own != Default::default()).map(|own| string(&own.to_string())),
+            ),
             ("weight", Some(station.weight()).filter(|weight| !weight.is_one()).map(number)),
         ];
         entries.into_iter().filter_map(|(key, value)| Some((self.key)(key) + &value?)).collect()

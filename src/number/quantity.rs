@@ -29,8 +29,8 @@ pub struct Quantity(Reading);
 enum Reading {
     Finite(BigRational),
     Infinite,
-    /// The word `none`, by which a station declines a glue.
-    Absent,
+    /// A word, such as `none` for a glue or the name of a discipline.
+    Word(String),
     /// What is wrong, as the end of a sentence about the parameter.
     Malformed(String),
 }
@@ -47,15 +47,15 @@ impl Quantity {
         self.0 == Reading::Infinite
     }
 
-    pub(crate) fn is_none(&self) -> bool {
-        self.0 == Reading::Absent
+    pub(crate) fn word(&self) -> Option<&str> {
+        if let Reading::Word(word) = &self.0 { Some(word) } else { None }
     }
 
     pub(crate) fn finite(self, key: &'static str) -> Result<BigRational, BadValue> {
         match self.0 {
             Reading::Finite(value) => Ok(value),
             Reading::Infinite => Err(BadValue { key, complaint: "must be finite".to_owned() }),
-            Reading::Absent => Err(BadValue { key, complaint: "is \"none\", and must be a number".to_owned() }),
+            Reading::Word(word) => Err(BadValue { key, complaint: not_a_number(&word) }),
             Reading::Malformed(complaint) => Err(BadValue { key, complaint }),
         }
     }
@@ -92,10 +92,13 @@ fn read(text: &str) -> Result<Reading, String> {
     let text: String = text.trim().replace('\u{2212}', "-").to_ascii_lowercase();
     match text.strip_prefix('+').unwrap_or(&text) {
         "inf" | "infinity" | "∞" => return Ok(Reading::Infinite),
-        "none" | "\"none\"" | "'none'" => return Ok(Reading::Absent),
+
         "-inf" | "-infinity" => return Err("must not be negative, but is -inf".to_owned()),
         "nan" | "-nan" => return Err("is NaN, and must be a number".to_owned()),
         "" => return Err("is empty, and must be a number".to_owned()),
+        word if word.chars().all(|letter| letter.is_ascii_alphabetic() || "\"'".contains(letter)) => {
+            return Ok(Reading::Word(word.trim_matches(['"', '\'']).to_owned()));
+        }
         _ => {}
     }
     if text.contains(',') {
@@ -112,8 +115,12 @@ fn read(text: &str) -> Result<Reading, String> {
     Ok(Reading::Finite(Rationals.div(&top, &bottom)))
 }
 
+fn not_a_number(text: &str) -> String {
+    format!("is {}, which is not a number such as 0.25, 1e-3 or 1/3", quote(text))
+}
+
 fn read_decimal(text: &str, whole_text: &str) -> Result<BigRational, String> {
-    let malformed = || format!("is {}, which is not a number such as 0.25, 1e-3 or 1/3", quote(whole_text));
+    let malformed = || not_a_number(whole_text);
     let is_digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
     let (mantissa, exponent) = text.split_once('e').unwrap_or((text, "0"));
     let unsigned: &str = mantissa.strip_prefix(['+', '-']).unwrap_or(mantissa);

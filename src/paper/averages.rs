@@ -138,6 +138,7 @@ pub(super) fn observe(
             .map(|j| periods.moment(Epoch::Any, &[(j, 1)], Count::Waiting) / equations.stations[j].lambda)
             .collect(),
         joint: task.targets.iter().map(|target| periods.moment(epoch, target, Count::Total)).collect(),
+        wait: Vec::new(),
         idle_work_scale: idle_work.clone(),
         idle_work,
         error: 2.0 * error + DOUBLE.roundings(roundings),

@@ -24,6 +24,7 @@ pub(crate) type ScaledMoments<V> = Vec<Vec<V>>;
 pub(crate) fn check_applies(model: &Model) -> Result<()> {
     for (index, station) in model.stations.iter().enumerate() {
         let need: &str = match station.retrial_shape() {
+            None if station.is_exhaustive() => "gated service",
             None => "exponential glue with a finite retrial rate",
             Some(shape) if !shape.is_exponential() => "exponential glue",
             _ if station.arrival_rate.exact.is_zero() => "a positive arrival rate",

@@ -5,9 +5,9 @@ use serde_json::{Value, json};
 use super::cell::{Cell, Digits};
 use super::json::texts;
 use super::layout::{Block, Table};
-use super::solve::counts;
+use super::solve::{counts, times};
 use super::{Report, Views};
-use crate::{Estimate, Model, Number, Options, PERCENTILES, Simulation, Solution, Solver};
+use crate::{Estimate, Model, Number, Options, PERCENTILES, SimulatedStation, Simulation, Solution, Solver};
 
 /// The most work spent on the exact values shown beside the estimates: some seconds.
 const COMPARISON_WORK: f64 = 2e10;
@@ -18,11 +18,16 @@ impl<'a> Report<'a> {
     /// values, if that takes some seconds at most and is within the limits of `resources`.
     pub fn simulation(model: &Model, simulation: &'a Simulation, resources: &Options) -> Self {
         let options: Options = resources.resources().max_work(COMPARISON_WORK.min(resources.max_work));
-        // Where the order is too costly, the means may still be had.
-        let solve = |order: usize| {
-            Solver::new(model.station_count(), &options.clone().order(order)).ok()?.solve(model).ok().cloned()
+        // Where the waits or the order are too costly, the means may still be had.
+        let solve = |(order, waits): (usize, bool)| {
+            Solver::new(model.station_count(), &options.clone().order(order).waits(waits))
+                .ok()?
+                .solve(model)
+                .ok()
+                .cloned()
         };
-        let exact: Option<Solution> = solve(simulation.order).or_else(|| solve(1));
+        let exact: Option<Solution> =
+            [(simulation.order, true), (simulation.order, false), (1, false)].into_iter().find_map(solve);
         Self(Box::new(SimulateReport { names: model.station_names(), simulation, exact }))
     }
 }
@@ -66,13 +71,14 @@ impl SimulateReport<'_> {
                     ..figure(here, "wait_percentiles", station.wait_percentiles.get(place).copied(), None)
                 });
             }
-            for (place, (count, moments)) in
-                [("orbit", &station.orbit), ("waiting", &station.waiting), ("total", &station.total)]
-                    .into_iter()
-                    .enumerate()
+            let SimulatedStation { orbit, waiting, total, wait, sojourn, .. } = station;
+            for (count, moments) in
+                [("orbit", orbit), ("waiting", waiting), ("total", total), ("wait", wait), ("sojourn", sojourn)]
             {
+                let known = exact
+                    .and_then(|exact| counts(exact).into_iter().chain(times(exact)).find(|entry| entry.0 == count));
                 figures.extend(moments.iter().enumerate().map(|(k, &moment)| {
-                    let exact: Option<&Number> = exact.and_then(|exact| counts(exact)[place].1.raw.get(k));
+                    let exact: Option<&Number> = known.and_then(|known| known.1.raw.get(k));
                     Figure { count: Some(count), index: Some(k + 1), ..figure(here, "raw", Some(moment), exact) }
                 }));
             }
@@ -101,7 +107,8 @@ impl Figure {
 impl Views for SimulateReport<'_> {
     fn blocks(&self) -> Vec<Block> {
         let Simulation { cycles, warm_up_cycles, customers, .. } = self.simulation;
-        let rows = self.figures().into_iter().map(|figure| {
+        let is_repeat = |figure: &Figure| matches!((figure.count, figure.index), (Some("wait" | "sojourn"), Some(1)));
+        let rows = self.figures().into_iter().filter(|figure| !is_repeat(figure)).map(|figure| {
             let name: Cell = figure.station.map_or(Cell::Empty, |station| (&self.names[station]).into());
             [&[name, figure.label().into()][..], &figure.cells(Digits::Significant(5))].concat()
         });
@@ -114,11 +121,18 @@ impl Views for SimulateReport<'_> {
                 "Estimates with 95% confidence intervals".to_owned(),
                 Table::new(["station", "figure", "estimate", "low", "high", "exact"], rows),
             ),
-            Block::note(format!("Percentiles depend on the order of service: {SERVICE_ORDER}.")),
+            Block::note(format!("Beyond its mean, the wait depends on the order of service: {SERVICE_ORDER}.")),
         ]
     }
 
     fn json(&self) -> Value {
+        let empty_station = |name: &String| {
+            let mut station: Value = json!({"name": name});
+            ["orbit", "waiting", "total", "wait", "sojourn"]
+                .into_iter()
+                .for_each(|key| station[key] = json!({"raw": []}));
+            station
+        };
         let mut object: Value = json!({
             "order": self.simulation.order,
             "seed": self.simulation.seed,
@@ -128,10 +142,10 @@ impl Views for SimulateReport<'_> {
             "confidence": 0.95,
             "service_order": SERVICE_ORDER,
             "warnings": texts(&self.simulation.warnings),
-            "stations": self.names.iter().map(|name| json!({"name": name, "orbit": {"raw": []}, "waiting": {"raw": []}, "total": {"raw": []}})).collect::<Value>(),
+            "stations": self.names.iter().map(empty_station).collect::<Value>(),
         });
         for Figure { station, count, quantity, index, estimate, exact } in self.figures() {
-            let value: Value = estimate.map_or(Value::Null, |estimate| json!({"estimate": estimate.estimate, "low": estimate.low, "high": estimate.high, "exact": exact}));
+            let value: Value = estimate.map_or(Value::Null, |Estimate { estimate, low, high }| json!({"estimate": estimate, "low": low, "high": high, "exact": exact}));
             let owner: &mut Value =
                 station.into_iter().fold(&mut object, |object, station| &mut object["stations"][station]);
             match (count, index) {

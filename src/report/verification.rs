@@ -26,6 +26,10 @@ fn status(check: &Check) -> &'static str {
     }
 }
 
+fn kind(check: &Check) -> &'static str {
+    if check.is_independent { "independent" } else { "self-consistency" }
+}
+
 impl VerifyReport<'_> {
     fn digits(&self) -> Option<usize> {
         if let Precision::Digits(digits) = self.verification.precision { Some(digits) } else { None }
@@ -36,7 +40,13 @@ impl Views for VerifyReport<'_> {
     fn blocks(&self) -> Vec<Block> {
         let arithmetic: String =
             self.digits().map_or("in exact rationals".to_owned(), |digits| format!("to {digits} digits"));
-        vec![Block::Table(format!("Order {}, checked {arithmetic}", self.verification.order), self.records())]
+        let rows = self
+            .verification
+            .checks
+            .iter()
+            .map(|check| vec![check.name.into(), kind(check).into(), status(check).into(), (&check.detail).into()]);
+        let title = format!("Order {}, checked {arithmetic}", self.verification.order);
+        vec![Block::Table(title, Table::new(["check", "kind", "status", "detail"], rows))]
     }
 
     fn json(&self) -> Value {
@@ -44,7 +54,7 @@ impl Views for VerifyReport<'_> {
             .verification
             .checks
             .iter()
-            .map(|check| json!({"name": check.name, "status": status(check), "detail": check.detail}));
+            .map(|check| json!({"name": check.name, "status": status(check), "detail": check.detail, "independent": check.is_independent}));
         json!({
             "order": self.verification.order,
             "exact": self.digits().is_none(),
@@ -61,7 +71,7 @@ impl Views for VerifyReport<'_> {
             .verification
             .checks
             .iter()
-            .map(|check| vec![check.name.into(), status(check).into(), (&check.detail).into()]);
-        Table::new(["check", "status", "detail"], rows)
+            .map(|check| vec![check.name.into(), status(check).into(), (&check.detail).into(), kind(check).into()]);
+        Table::new(["check", "status", "detail", "kind"], rows)
     }
 }

@@ -67,7 +67,11 @@ impl Epoch {
     /// Whether the orbit of the station at `index` is certainly empty, as everybody has just stuck.
     pub(crate) fn empties_orbit(self, model: &Model, index: usize) -> bool {
         let everybody_sticks = model.stations[index].retrial_rate().is_none();
-        everybody_sticks && matches!(self, Self::VisitStart(number) | Self::Glue(number) if number == index + 1)
+        match self {
+            Self::VisitStart(number) | Self::Glue(number) => everybody_sticks && number == index + 1,
+            Self::Visit(number) => model.stations[index].is_exhaustive() && number == index + 1,
+            _ => false,
+        }
     }
 }
 

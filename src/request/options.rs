@@ -41,6 +41,7 @@ pub struct Options {
     pub(crate) order: usize,
     pub(crate) epoch: Epoch,
     pub(crate) joint: Vec<Vec<usize>>,
+    pub(crate) waits: bool,
     pub(crate) precision: Precision,
     pub(crate) method: Method,
     pub(crate) kernel: Option<KernelKind>,
@@ -57,6 +58,7 @@ impl Default for Options {
             order: 2,
             epoch: Epoch::Any,
             joint: Vec::new(),
+            waits: false,
             precision: Precision::Float,
             method: Method::Fast,
             kernel: None,
@@ -96,6 +98,11 @@ impl Options {
         self
     }
 
+    /// Whether to add the moments of each station's wait and sojourn time, up to the order.
+    pub fn waits(self, waits: bool) -> Self {
+        Self { waits, ..self }
+    }
+
     /// The arithmetic.
     pub fn precision(self, precision: Precision) -> Self {
         Self { precision, ..self }
@@ -129,6 +136,12 @@ impl Options {
     /// Refuses a solve whose estimated work exceeds that of this many `f64` operations.
     pub fn max_work(self, operations: f64) -> Self {
         Self { max_work: operations, ..self }
+    }
+
+    /// The order of the highest figure, joint moments included.
+    pub(crate) fn highest_order(&self) -> usize {
+        let total = |powers: &Vec<usize>| powers.iter().fold(0, |sum: usize, &power| sum.saturating_add(power));
+        self.joint.iter().map(total).fold(self.order, usize::max)
     }
 
     /// New options with the limits, the kernels and the progress callback of these.

@@ -17,14 +17,21 @@ pub(crate) type Powers = Vec<(usize, usize)>;
 pub(crate) struct Wanted {
     pub orbit_and_waiting: bool,
     pub centred: bool,
+    pub centred_waits: bool,
     pub covariance: bool,
     pub workload: bool,
     pub approximation: bool,
 }
 
 impl Wanted {
-    pub const ALL: Self =
-        Self { orbit_and_waiting: true, centred: true, covariance: true, workload: true, approximation: true };
+    pub const ALL: Self = Self {
+        orbit_and_waiting: true,
+        centred: true,
+        centred_waits: true,
+        covariance: true,
+        workload: true,
+        approximation: true,
+    };
 }
 
 /// A joint raw moment, as a sum over binomial moments.
@@ -50,13 +57,15 @@ pub(crate) struct Task {
     pub instruction_set: InstructionSet,
     /// Whether to keep the terms of the top degree that no figure needs.
     pub keeps_everything: bool,
+    /// The order of the waiting times; 0 without them.
+    pub wait_order: usize,
 }
 
 impl Task {
     /// Checks the options and the limits before anything large is allocated.
     pub fn new(stations: usize, options: &Options, wanted: Wanted) -> Result<Self> {
         check_options(stations, options)?;
-        let highest: usize = highest_order(options);
+        let highest: usize = options.highest_order();
         cost::check(stations, highest, options, options.precision)?;
         let wanted = Wanted {
             covariance: wanted.covariance && options.order >= 2,
@@ -73,6 +82,7 @@ impl Task {
             kernels: choose_kernels(stations, highest, options)?,
             instruction_set: choose_instruction_set(options)?,
             keeps_everything: false,
+            wait_order: if options.waits { options.order } else { 0 },
         };
         task.list_targets();
         Ok(task)
@@ -105,6 +115,11 @@ impl Task {
         cost::of_floats(self.stations, self.degree - 1, &self.options, DOUBLE_BITS)
     }
 
+    /// Whether the tables can leave R out: there is one station, and no θ.
+    pub fn is_lone(&self) -> bool {
+        self.stations == 1 && self.wait_order == 0
+    }
+
     pub fn order(&self) -> usize {
         self.options.order
     }
@@ -121,22 +136,18 @@ impl Task {
     pub fn check_model(&self, model: &Model) -> Result<()> {
         model.check_stable()?;
         self.check_shapes(model)?;
-        self.options.epoch.check_occurs(model)
+        self.options.epoch.check_occurs(model)?;
+        match self.options.precision {
+            Precision::Exact => cost::check_exact(model, self.degree - 1, &self.options),
+            _ => Ok(()),
+        }
     }
-}
-
-fn total(powers: &[usize]) -> usize {
-    powers.iter().fold(0, |sum, &power| sum.saturating_add(power))
-}
-
-fn highest_order(options: &Options) -> usize {
-    options.joint.iter().map(|powers| total(powers)).fold(options.order, usize::max)
 }
 
 /// Refuses options that make no sense for this many stations, whatever they cost.
 pub(crate) fn check_options(stations: usize, options: &Options) -> Result<()> {
-    if highest_order(options) > MAX_ORDER {
-        return Err(Error::Limit(format!("order {} is above the limit of {MAX_ORDER}", highest_order(options))));
+    if options.highest_order() > MAX_ORDER {
+        return Err(Error::Limit(format!("order {} is above the limit of {MAX_ORDER}", options.highest_order())));
     }
     let refuse = |message: String| Err(Error::Request(message));
     if stations == 0 {
@@ -148,7 +159,9 @@ pub(crate) fn check_options(stations: usize, options: &Options) -> Result<()> {
     if options.epoch.station().is_some_and(|number| !(1..=stations).contains(&number)) {
         return refuse(format!("the epoch {} never occurs: the stations are numbered 1 to {stations}", options.epoch));
     }
-    if let Some(powers) = options.joint.iter().find(|powers| powers.len() != stations || total(powers) == 0) {
+    if let Some(powers) =
+        options.joint.iter().find(|powers| powers.len() != stations || powers.iter().all(|&power| power == 0))
+    {
         return refuse(format!(
             "the joint moment {powers:?} needs one power for each of the {stations} stations, not all of them 0"
         ));
@@ -165,6 +178,9 @@ pub(crate) fn check_options(stations: usize, options: &Options) -> Result<()> {
             "the paper's methods run in f64 only; `verify` checks an exact solution against the paper's equations"
                 .to_owned(),
         ),
+        _ if options.method != Method::Fast && options.waits => {
+            refuse(format!("the paper's methods give only the mean wait; {}", Remedy::FastMethod))
+        }
         _ if options.method != Method::Fast && options.kernel.is_some() => {
             refuse(format!("the paper's methods use no kernel; {}", Remedy::AnyKernel))
         }

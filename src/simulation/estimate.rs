@@ -24,6 +24,10 @@ impl Estimate {
         Self { estimate, low: (estimate - half_width).max(0.0), high: estimate + half_width }
     }
 
+    pub(super) fn times(self, factor: f64) -> Self {
+        Self { estimate: self.estimate * factor, low: self.low * factor, high: self.high * factor }
+    }
+
     pub(super) fn widened(self, share: f64) -> Self {
         Self { low: self.low * (1.0 - share), high: self.high * (1.0 + share), ..self }
     }

@@ -71,6 +71,10 @@ pub struct SimulatedStation {
     /// The wait at each of [`PERCENTILES`], when a visit serves its customers in the order in which they
     /// stuck. At a gated station that is their order of arrival. Empty if some batch served nobody.
     pub wait_percentiles: Vec<Estimate>,
+    /// The raw moments of the wait in that order of service, from order 1. Those beyond the range of `f64` are left out.
+    pub wait: Vec<Estimate>,
+    /// The same with the service.
+    pub sojourn: Vec<Estimate>,
     /// The time-averaged raw moments of the orbit, from order 1.
     pub orbit: Vec<Estimate>,
     /// The same with the glued customers who wait.
@@ -99,8 +103,11 @@ pub fn simulate(model: &Model, options: &SimulationOptions) -> Result<Simulation
     let idle: f64 = model.rates.iter().map(|rates| rates.mean_glue + rates.mean_switchover).sum();
     let time_scale: f64 = idle / (1.0 - model.load());
     let batch_cycles: u64 = options::plan(model, options, time_scale)?;
-    let queues =
-        || (0..model.station_count()).map(|index| Queue::new(model, index, time_scale)).collect::<Result<Vec<Queue>>>();
+    let queues = || {
+        (0..model.station_count())
+            .map(|index| Queue::new(model, index, time_scale, options.order))
+            .collect::<Result<Vec<Queue>>>()
+    };
     let mut seeds = Generator::seed_from_u64(options.seed);
     let generators: Vec<Generator> = (0..STREAMS).map(|_| Generator::from_rng(&mut seeds)).collect();
     let done = AtomicUsize::new(0);
@@ -121,7 +128,13 @@ pub fn simulate(model: &Model, options: &SimulationOptions) -> Result<Simulation
     let order: usize = options.order.min(model.highest_order());
     let stations: Vec<SimulatedStation> = (0..model.station_count())
         .map(|index| {
-            summarise(&batches, index, &Histogram::merged(histograms.iter().map(|stream| &stream[index])), order)
+            summarise(
+                &batches,
+                index,
+                &Histogram::merged(histograms.iter().map(|stream| &stream[index])),
+                order,
+                time_scale,
+            )
         })
         .collect();
     // With constant phases the clock's rounding is all the error there is.
@@ -194,7 +207,13 @@ fn run_stream(
     Ok((batches, queues.into_iter().map(Queue::into_waits).collect()))
 }
 
-fn summarise(batches: &[BatchRecord], index: usize, waits: &Histogram, order: usize) -> SimulatedStation {
+fn summarise(
+    batches: &[BatchRecord],
+    index: usize,
+    waits: &Histogram,
+    order: usize,
+    time_scale: f64,
+) -> SimulatedStation {
     let tallies = || batches.iter().map(|batch| &batch.tallies[index]);
     let over_time = |amount: &dyn Fn(&Tally) -> f64| {
         Estimate::ratio(batches.iter().map(|batch| (amount(&batch.tallies[index]), batch.duration)))
@@ -208,7 +227,17 @@ fn summarise(batches: &[BatchRecord], index: usize, waits: &Histogram, order: us
     let percentile = |place: usize| {
         Estimate::around(waits.percentile(PERCENTILES[place]), tallies().map(|tally| tally.percentiles[place]))
     };
+    let time_moments = |time: usize| {
+        let moment = |power: usize| {
+            let scaled = Estimate::ratio(tallies().map(|tally| (tally.time_powers[power][time], tally.served as f64)));
+            let moment: Estimate = scaled.times(time_scale.powi(power as i32 + 1));
+            moment.high.is_normal().then_some(moment)
+        };
+        (0..order).map_while(moment).collect()
+    };
     SimulatedStation {
+        wait: time_moments(0),
+        sojourn: time_moments(1),
         load: over_time(&|tally| tally.service_time),
         mean_wait: per_customer(|tally| tally.wait_time),
         mean_sojourn: per_customer(|tally| tally.wait_time + tally.service_time),

@@ -47,7 +47,7 @@ impl SimulationOptions {
         Self { seed, ..self }
     }
 
-    /// The highest order of the station sizes' moments.
+    /// The highest order of the moments of the station sizes and the waits.
     pub fn order(self, order: usize) -> Self {
         Self { order, ..self }
     }

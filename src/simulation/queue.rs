@@ -18,12 +18,22 @@ pub(super) struct Tally {
     pub percentiles: [f64; PERCENTILES.len()],
     /// The integrals over time of each power of the orbit, waiting and total counts.
     pub power_integrals: [Vec<f64>; 3],
+    /// The sums of each power of the waits and of the sojourn times, in multiples of the time scale.
+    pub time_powers: Vec<[f64; 2]>,
+}
+
+impl Tally {
+    fn new(order: usize) -> Self {
+        Self { time_powers: vec![[0.0; 2]; order], ..Self::default() }
+    }
 }
 
 pub(super) struct Queue {
     mean_interarrival: f64,
     /// `None` where everybody sticks.
     mean_retrial: Option<f64>,
+    is_exhaustive: bool,
+    per_time_scale: f64,
     glue: Option<Sampler>,
     service: Sampler,
     switchover: Sampler,
@@ -44,11 +54,13 @@ pub(super) struct Queue {
 }
 
 impl Queue {
-    pub fn new(model: &Model, index: usize, time_scale: f64) -> Result<Self> {
+    pub fn new(model: &Model, index: usize, time_scale: f64, order: usize) -> Result<Self> {
         let (station, rates) = (&model.stations[index], &model.rates[index]);
         Ok(Self {
             mean_interarrival: rates.arrival_rate.recip(),
             mean_retrial: rates.retrial_rate.map(f64::recip),
+            is_exhaustive: station.is_exhaustive(),
+            per_time_scale: time_scale.recip(),
             glue: station.glue.as_ref().map(|glue| Sampler::new(&glue.length)).transpose()?,
             service: Sampler::new(&station.service)?,
             switchover: Sampler::new(&station.switchover)?,
@@ -59,7 +71,7 @@ impl Queue {
             serving: 0,
             clock: 0.0,
             time_at: vec![[0.0; 3]],
-            tally: Tally::default(),
+            tally: Tally::new(order),
             batch_waits: Histogram::new(time_scale),
             all_waits: Histogram::new(time_scale),
         })
@@ -115,19 +127,36 @@ impl Queue {
         Ok(())
     }
 
+    /// Lets the arrivals before `time` join those whom this visit serves.
+    #[inline]
+    fn admit_until(&mut self, time: f64, generator: &mut Generator) -> Result<()> {
+        while self.next_arrival < time {
+            let arrival: f64 = self.arrive(generator)?;
+            self.glued.push(arrival);
+            self.waiting += 1;
+        }
+        Ok(())
+    }
+
     /// The glue period, the visit and the switchover, from `now`. Returns the time at their end.
     pub fn attend(&mut self, now: f64, generator: &mut Generator) -> Result<f64> {
         self.catch_up(now, generator)?;
         let mut now: f64 = self.glue_period(now, generator)?;
-        for place in 0..self.glued.len() {
+        let mut place: usize = 0;
+        while place < self.glued.len() {
             self.hold_until(now);
             (self.waiting, self.serving) = (self.waiting - 1, 1);
             let (wait, service): (f64, f64) = ((now - self.glued[place]).max(0.0), self.service.sample(generator));
             self.batch_waits.record(wait);
             self.tally.wait_time += wait;
             self.tally.service_time += service;
-            now += service;
-            self.catch_up(now, generator)?;
+            let times: [f64; 2] = [wait, wait + service].map(|time| time * self.per_time_scale);
+            self.tally.time_powers.iter_mut().fold(times, |powers, sums| {
+                *sums = [sums[0] + powers[0], sums[1] + powers[1]];
+                [powers[0] * times[0], powers[1] * times[1]]
+            });
+            (now, place) = (now + service, place + 1);
+            if self.is_exhaustive { self.admit_until(now, generator)? } else { self.catch_up(now, generator)? }
         }
         self.hold_until(now);
         self.tally.served += self.glued.len() as u64;
@@ -152,11 +181,7 @@ impl Queue {
                 Some(mean) => retrial + mean * exponential(generator) / self.orbit.len() as f64,
                 None => f64::INFINITY,
             };
-            while self.next_arrival < start + retrial.min(length) {
-                let arrival: f64 = self.arrive(generator)?;
-                self.glued.push(arrival);
-                self.waiting += 1;
-            }
+            self.admit_until(start + retrial.min(length), generator)?;
             if retrial >= length {
                 return Ok(start + length);
             }
@@ -176,7 +201,7 @@ impl Queue {
         let tally = Tally {
             percentiles: PERCENTILES.map(|percent| self.batch_waits.percentile(percent)),
             power_integrals: [0, 1, 2].map(|count| (1..=order).map(|power| integral(count, power)).collect()),
-            ..std::mem::take(&mut self.tally)
+            ..std::mem::replace(&mut self.tally, Tally::new(order))
         };
         if counts {
             self.all_waits.absorb(&self.batch_waits);

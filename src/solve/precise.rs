@@ -35,15 +35,13 @@ pub(crate) struct PreciseState<A: Publish> {
 
 impl<A: Publish> PreciseState<A> {
     pub fn observe(&mut self, task: &Task) -> Observed<A::Value> {
+        self.observe_by(Observer::new(&self.runner, task), task)
+    }
+
+    pub fn observe_by(&mut self, mut observer: Observer<A>, task: &Task) -> Observed<A::Value> {
         let mut observed: Observed<A::Value> = Observed::new(task, self.runner.ar.zero());
         let roundoff: A::Value = self.runner.ar.roundings(1.0);
-        Observer::new(&self.runner, task).observe(
-            &mut self.runner,
-            &self.inputs,
-            &self.state,
-            [&self.error, &roundoff],
-            &mut observed,
-        );
+        observer.observe(&mut self.runner, &self.inputs, &self.state, [&self.error, &roundoff], &mut observed);
         observed
     }
 
@@ -65,7 +63,7 @@ impl PreciseState<Rationals> {
         let inexact = || Error::Computation("the model has no exact form".to_owned());
         let rates: Vec<Rates<BigRational>> = model.rates_in(&Rationals).map_err(|_| inexact())?;
         let inputs: Inputs<BigRational> =
-            Setup::inputs_with(&Rationals, model, &rates, task.degree).ok_or_else(inexact)?;
+            Setup::inputs_with(&Rationals, model, &rates, [task.degree, task.wait_order]).ok_or_else(inexact)?;
         let (runner, state) = exact_state(&inputs, task)?;
         Ok(Self { rates, inputs, runner, state, error: BigRational::zero() })
     }
@@ -76,7 +74,7 @@ impl PreciseState<LongFloats> {
     pub fn in_bits(model: &Model, task: &Task, bits: usize) -> Option<Self> {
         let ar = LongFloats::new(bits);
         let rates: Vec<Rates<Long>> = model.rates_in(&ar).ok()?;
-        let inputs: Inputs<Long> = Setup::inputs_with(&ar, model, &rates, task.degree)?;
+        let inputs: Inputs<Long> = Setup::inputs_with(&ar, model, &rates, [task.degree, task.wait_order])?;
         let (runner, state, error) = long_state(ar, &inputs, task);
         // A tenth of the 10⁻³ up to which first-order bounds are used, as the figures add to it.
         (ar.approximate(&error) < 1e-4).then_some(Self { rates, inputs, runner, state, error })

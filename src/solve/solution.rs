@@ -61,21 +61,27 @@ pub struct StationSolution {
     pub approximate_wait: Number,
     /// (approximate − exact) / exact. Unless exact, it is rounded to the decimal places that are known.
     pub approximation_error: Number,
-    /// The customers in orbit (Mᵒ); at a gated station, those behind the gate.
+    /// The customers in orbit (Mᵒ); at a gated station, those behind the gate. At an exhaustive one it
+    /// is empty during the set-up and the visit.
     pub orbit: Moments,
     /// The orbit plus the glued customers who wait (Mᵒᑫ).
     pub waiting: Moments,
     /// Those waiting plus the one in service (M).
     pub total: Moments,
+    /// The time from arrival to the start of service, if [`Options::waits`](crate::Options::waits) asked for it.
+    /// A visit serves its customers in the order in which they stuck.
+    pub wait: Option<Moments>,
+    /// The same with the service.
+    pub sojourn: Option<Moments>,
 }
 
-/// The moments of one count M.
+/// The moments of one count or time M.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Moments {
     /// E(Mᵏ).
     pub raw: Vec<Number>,
-    /// E(M(M − 1)…(M − k + 1)).
+    /// E(M(M − 1)…(M − k + 1)); empty for a time.
     pub factorial: Vec<Number>,
     /// E((M − EM)ᵏ).
     pub central: Vec<Number>,

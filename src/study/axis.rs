@@ -55,6 +55,7 @@ fn check_ends(from: &BigRational, to: &BigRational, count: u64) -> Result<()> {
 impl Axis {
     /// An axis through `values`.
     pub fn list(path: &str, values: impl IntoIterator<Item: Into<Quantity>>) -> Result<Self> {
+        Self::check_is_numeric(path)?;
         let read = |value: Quantity| match value.is_infinite() {
             true => Ok((None, f64::INFINITY)),
             false => value.finite("values").map(|value| (Some(value.clone()), DOUBLE.rational(&value))),
@@ -95,6 +96,7 @@ impl Axis {
     }
 
     fn new(path: &str, count: u64, values: Values) -> Result<Self> {
+        Self::check_is_numeric(path)?;
         match count {
             0 => Err(Error::Request("an axis needs at least one value".to_owned())),
             1..=MAX_POINTS => Ok(match path.parse() {
@@ -110,6 +112,15 @@ impl Axis {
                 Err(Error::Limit(format!("the {count} points of {} are above the limit of {MAX_POINTS}", quote(path))))
             }
         }
+    }
+
+    fn check_is_numeric(path: &str) -> Result<()> {
+        if Path::parse_with_name(path)?.0.is_discipline() {
+            return Err(Error::Request(
+                "a discipline is no number to vary: set it, and sweep once for each".to_owned(),
+            ));
+        }
+        Ok(())
     }
 
     /// This axis with its station looked up in `model`.

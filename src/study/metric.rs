@@ -40,6 +40,10 @@ pub enum Metric {
     MeanSojourn,
     /// `cost`, the sum of the mean waits by the stations' weights. It has one column.
     Cost,
+    /// `wait_std_dev`.
+    WaitStdDev,
+    /// `wait_raw:K`, the raw moment of order K of the wait.
+    WaitRaw(usize),
 }
 
 /// The metrics that take no number.
@@ -55,24 +59,30 @@ const PLAIN: &[(Spellings, Metric)] = &[
     (&["mean_sojourn"], Metric::MeanSojourn),
     (&["approximate_wait"], Metric::ApproximateWait),
     (&["cost"], Metric::Cost),
+    (&["wait_std_dev"], Metric::WaitStdDev),
 ];
-const NUMBERED: &[Spellings] = &[&["raw"]];
+const NUMBERED: &[Spellings] = &[&["raw"], &["wait_raw"]];
 
 impl Metric {
     /// The order that a solution needs to have this figure.
     pub fn order(self) -> usize {
         match self {
             Self::Mean | Self::MeanWait | Self::MeanSojourn | Self::ApproximateWait | Self::Cost => 1,
-            Self::Variance | Self::StdDev | Self::Scv | Self::Correlation | Self::CorrelationOf(..) => 2,
+            Self::Variance
+            | Self::StdDev
+            | Self::WaitStdDev
+            | Self::Scv
+            | Self::Correlation
+            | Self::CorrelationOf(..) => 2,
             Self::Skewness => 3,
             Self::Kurtosis => 4,
-            Self::Raw(order) => order,
+            Self::Raw(order) | Self::WaitRaw(order) => order,
         }
     }
 
     /// Whether it is formed by subtraction, so that the centred error bound speaks for it.
     pub(crate) fn is_centred(self) -> bool {
-        self.order() > 1 && !matches!(self, Self::Raw(_))
+        self.order() > 1 && !matches!(self, Self::Raw(_) | Self::WaitRaw(_))
     }
 
     /// One column for each station or pair of a system.
@@ -85,7 +95,7 @@ impl Metric {
             Self::CorrelationOf(first, second) if first.min(second) >= 1 && first.max(second) <= stations => {
                 Ok(vec![pair(first, second)])
             }
-            Self::Correlation | Self::CorrelationOf(..) | Self::Raw(0) => {
+            Self::Correlation | Self::CorrelationOf(..) | Self::Raw(0) | Self::WaitRaw(0) => {
                 Err(Error::Request(format!("a model of {stations} station(s) has no metric {self}")))
             }
             Self::Cost => Ok(vec![Column { metric: self, station: 0, other: None }]),
@@ -110,9 +120,10 @@ impl FromStr for Metric {
         match (name, numbers.as_slice(), plain) {
             (_, [], Some(metric)) => Ok(*metric),
             ("raw", &[order @ (1..)], _) => Ok(Self::Raw(order)),
+            ("wait_raw", &[order @ (1..)], _) => Ok(Self::WaitRaw(order)),
             ("correlation", &[first @ (1..), second @ (1..)], _) => Ok(Self::CorrelationOf(first, second)),
             _ => Err(Error::Request(format!(
-                "{} is not a metric; only raw:K and correlation:I,J take numbers, from 1 up",
+                "{} is not a metric; only raw:K, wait_raw:K and correlation:I,J take numbers, from 1 up",
                 quote(text)
             ))),
         }
@@ -123,6 +134,7 @@ impl fmt::Display for Metric {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Raw(order) => write!(formatter, "raw:{order}"),
+            Self::WaitRaw(order) => write!(formatter, "wait_raw:{order}"),
             Self::CorrelationOf(first, second) => write!(formatter, "correlation:{first},{second}"),
             _ => PLAIN.iter().filter(|entry| entry.1 == *self).try_for_each(|entry| formatter.write_str(entry.0[0])),
         }
@@ -159,6 +171,8 @@ impl Column {
             Metric::StdDev => station.total.std_dev.as_ref(),
             Metric::MeanSojourn => Some(&station.mean_sojourn),
             Metric::Cost => Some(&solution.cost),
+            Metric::WaitStdDev => station.wait.as_ref()?.std_dev.as_ref(),
+            Metric::WaitRaw(order) => station.wait.as_ref()?.raw.get(order.checked_sub(1)?),
             Metric::MeanWait => Some(&station.mean_wait),
             Metric::ApproximateWait => Some(&station.approximate_wait),
         }

@@ -63,6 +63,13 @@ impl Selection {
         })
     }
 
+    /// Adds the raw moments of the wait, from the second up to the order of the other metrics.
+    pub fn with_waits(mut self) -> Self {
+        let order = self.metrics.iter().map(|entry| entry.0.order()).fold(2, usize::max);
+        self.metrics.extend((2..=order).map(|order| (Metric::WaitRaw(order), None)));
+        self
+    }
+
     /// Keeps the columns of this station, given by its number or its name, and of the others so named.
     /// Of all correlations, those among them are kept, or those of a single one with every other.
     pub fn station(mut self, station: impl ToString) -> Self {
@@ -102,12 +109,14 @@ impl Selection {
         let any = |test: fn(Metric) -> bool| self.metrics.iter().any(|entry| test(entry.0));
         let order = self.metrics.iter().map(|entry| entry.0.order()).fold(1, usize::max);
         let wanted = Wanted {
-            centred: any(Metric::is_centred),
+            centred: any(|metric| metric.is_centred() && metric != Metric::WaitStdDev),
+            centred_waits: any(|metric| metric == Metric::WaitStdDev),
             covariance: any(|metric| matches!(metric, Metric::Correlation | Metric::CorrelationOf(..))),
             approximation: any(|metric| metric == Metric::ApproximateWait),
             ..Wanted::default()
         };
-        (Options { order, joint: Vec::new(), ..options.clone() }, wanted)
+        let waits: bool = any(|metric| matches!(metric, Metric::WaitStdDev | Metric::WaitRaw(_)));
+        (Options { order, waits, joint: Vec::new(), ..options.clone() }, wanted)
     }
 }
 

@@ -9,7 +9,10 @@ use crate::reference::decimal;
 
 fn centred_gap(got: &Solution, want: &Solution) -> f64 {
     let figures = |solution: &Solution| -> Vec<f64> {
-        let counts = solution.stations.iter().flat_map(|station| [&station.orbit, &station.total]);
+        let counts = solution
+            .stations
+            .iter()
+            .flat_map(|station| [&station.orbit, &station.total].into_iter().chain(&station.wait));
         counts
             .flat_map(|count| count.central.iter().chain(&count.cumulant).chain(&count.skewness))
             .map(Number::to_f64)
@@ -33,7 +36,8 @@ fn floats_lie_within_their_bound_and_the_bound_is_tight() {
         let mut random = Random::new(seed, 4.0);
         let stations = 1 + seed as usize % 5;
         let model = random.model(stations, Glue::Rational, 0.97);
-        let options = Options::new().order([6, 4, 2, 2, 1][stations - 1]).at(random.epoch(stations));
+        let options =
+            Options::new().order([6, 4, 2, 2, 1][stations - 1]).waits(seed % 2 == 0).at(random.epoch(stations));
         let exact = solve(&model, &options.clone().precision(Precision::Exact));
         let prepared = Solver::new(stations, &options).unwrap().solve(&model).unwrap().clone();
         let solution = solve(&model, &options);
@@ -56,7 +60,7 @@ fn floats_lie_within_their_bound_for_every_glue() {
         let stations = 1 + seed as usize % 9;
         let (model, options) = (
             random.model(stations, Glue::Any, 0.97),
-            Options::new().order(if stations < 5 { 4 } else { 2 }).at(random.epoch(stations)),
+            Options::new().order(if stations < 5 { 4 } else { 2 }).waits(seed % 2 == 0).at(random.epoch(stations)),
         );
         let float = Solver::new(stations, &options).unwrap().solve(&model).unwrap().clone();
         let long = solve(&model, &options.precision(Precision::Digits(20)));
@@ -163,16 +167,38 @@ fn an_exact_run_names_the_irrational_station_and_the_way_out() {
 fn verify_passes_random_models_and_says_what_does_not_apply() {
     for seed in 0..18 {
         let glue = [Glue::Exponential, Glue::Rational, Glue::Any][seed as usize % 3];
-        let verification =
-            gluepoll::verify(&Random::new(seed, 3.0).model(1 + seed as usize % 4, glue, 0.97), &Options::new())
-                .unwrap();
+        let verification = gluepoll::verify(
+            &Random::new(seed, 3.0).model(1 + seed as usize % 4, glue, 0.97),
+            &Options::new().waits(seed % 2 == 0),
+        )
+        .unwrap();
         assert!(verification.passed() && verification.right_digits >= 9, "seed {seed}: {verification:?}");
         assert!(glue != Glue::Exponential || verification.checks.iter().all(|check| check.verdict == Verdict::Passed));
     }
     let report = gluepoll("verify examples/table1.toml --order 5 --format json", "").json();
     let statuses: Vec<_> =
         report["checks"].as_array().unwrap().iter().map(|check| check["status"].as_str().unwrap()).collect();
-    assert_eq!(statuses, ["passed", "not applicable", "not applicable", "passed", "not applicable", "passed"]);
+    assert_eq!(statuses[..5], ["passed", "not applicable", "not applicable", "passed", "not applicable"]);
+    assert_eq!(statuses[5..], ["passed"; 4]);
     assert_eq!((&report["exact"], &report["digits"]), (&false.into(), &50.into()));
     assert!(gluepoll::verify(&example("table2"), &Options::new().precision(Precision::Digits(60))).unwrap().passed());
+}
+
+#[test]
+fn an_exact_run_on_long_parameters_is_announced() {
+    let file = |digits: &str| -> String {
+        let one = |index| {
+            let glue = format!("{{ dist = 'exp', mean = 1.{index}{digits} }}");
+            station(&[
+                ("arrival_rate", &format!("0.0{index}{digits}")),
+                ("service", &format!("0.{index}{digits}")),
+                ("glue", &glue),
+            ])
+        };
+        (1..=8).map(one).collect()
+    };
+    let forecast = |digits| gluepoll::exact_forecast(&model(&file(digits)), &Options::new());
+    assert_eq!(forecast(""), None);
+    assert!(matches!(forecast("7182818284590451"), Some(Warning::SlowExactRun { .. })));
+    gluepoll("verify - --exact --max-work 1e9", file("7182818284590451")).assert_refused(&["long parameters"]);
 }

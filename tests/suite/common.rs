@@ -47,7 +47,13 @@ pub fn count_moments(solution: &Solution) -> impl Iterator<Item = &Number> {
 pub fn plain_figures(solution: &Solution) -> Vec<f64> {
     let work = solution.workload.iter().flat_map(|work| work.raw.iter().chain(&work.idle).chain(&work.mg1));
     let rest = work.chain(solution.joint.iter().map(|joint| &joint.raw));
-    count_moments(solution).chain(rest).map(Number::to_f64).chain(waits(solution)).collect()
+    let times = solution.stations.iter().flat_map(|station| station.wait.iter().chain(&station.sojourn));
+    count_moments(solution)
+        .chain(rest)
+        .chain(times.flat_map(|time| &time.raw))
+        .map(Number::to_f64)
+        .chain(waits(solution))
+        .collect()
 }
 
 /// The largest relative gap between the figures of two solutions.

@@ -28,3 +28,4 @@ mod reports;
 mod robustness;
 mod simulation;
 mod studies;
+mod waits;

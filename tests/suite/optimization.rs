@@ -40,7 +40,9 @@ fn cost_after(model: &Model, glue: &[f64], changes: &[(usize, f64)], objective: 
 fn no_small_feasible_move_lowers_the_cost() {
     let mut tried = 0;
     for seed in 0..32 {
-        let model = Random::new(seed, 2.0).model(3 + seed as usize % 3, Glue::Any, 0.9);
+        let mut random = Random::new(seed, 2.0);
+        let mut models = std::iter::repeat_with(|| random.model(3 + seed as usize % 3, Glue::Any, 0.9));
+        let model = models.find(|model| model.stations().any(|station| station.glue().is_some())).unwrap();
         let (objective, has_total) = ([Objective::Exact, Objective::Approximate][seed as usize % 2], seed & 2 > 0);
         let options = OptimizeOptions::new().objective(objective).deterministic(seed & 4 > 0);
         let optimum = optimize(&model, &if has_total { options.total(2) } else { options }).unwrap();
@@ -68,7 +70,7 @@ fn no_small_feasible_move_lowers_the_cost() {
             }
         }
     }
-    assert_eq!(tried, 200);
+    assert_eq!(tried, 196);
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Identities on seeded random models.
 
-use gluepoll::{Distribution, Epoch, KernelKind, Method, Number, Options, Precision, Station};
+use gluepoll::{Discipline, Distribution, Epoch, KernelKind, Method, Number, Options, Precision, Station};
 
 use crate::common::*;
 use crate::random::{Glue, Random, build};
@@ -34,9 +34,9 @@ fn generated_table_paper_and_direct_agree() {
 #[test]
 fn every_built_in_kernel_gives_the_fractions_of_the_table_path() {
     for (stations, top) in [(1, 4), (2, 4), (3, 4), (4, 4), (5, 4), (6, 2), (7, 2), (8, 2)] {
-        let model = Random::new(stations as u64, 0.3).model(stations, Glue::Exponential, 0.5);
+        let model = Random::new(stations as u64, 0.3).model(stations, Glue::Rational, 0.5);
         for order in 1..=top {
-            let options = Options::new().order(order).precision(if stations * order <= 12 {
+            let options = Options::new().order(order).waits(true).precision(if stations * order <= 12 {
                 Precision::Exact
             } else {
                 Precision::Digits(25)
@@ -56,9 +56,9 @@ fn rotating_the_stations_rotates_the_answer() {
         let count = 2 + seed as usize % 8;
         let mut stations = Random::new(seed, 4.0).stations(count, Glue::Any, 0.97);
         let epochs = if seed % 2 == 0 { [Epoch::Any; 2] } else { [Epoch::Visit(2), Epoch::Visit(1)] };
-        let mut before = solve(&build(stations.clone()), &Options::new().order(3).at(epochs[0]));
+        let mut before = solve(&build(stations.clone()), &Options::new().order(3).waits(true).at(epochs[0]));
         stations.rotate_left(1);
-        let after = solve(&build(stations), &Options::new().order(3).at(epochs[1]));
+        let after = solve(&build(stations), &Options::new().order(3).waits(true).at(epochs[1]));
         before.stations.rotate_left(1);
         assert!(gap(&before, &after) < 2e-9, "seed {seed}");
         let [first, second] =
@@ -93,11 +93,14 @@ fn changing_the_unit_of_time_changes_no_count() {
             };
             digits.iter().map(station).collect()
         };
-        let [plain, scaled] = [0, exponent].map(|unit| solve(&model(&file(unit)), &Options::new().order(4)));
+        let [plain, scaled] =
+            [0, exponent].map(|unit| solve(&model(&file(unit)), &Options::new().order(4).waits(true)));
         count_moments(&scaled)
             .zip(count_moments(&plain))
             .for_each(|(got, want)| assert_close(got.to_f64(), want.to_f64(), 1e-10));
         assert_close(waits(&scaled)[1], waits(&plain)[1] * 10_f64.powi(exponent), 1e-10);
+        let [got, want] = [scaled, plain].map(|solution| solution.stations[1].wait.as_ref().unwrap().raw[3].log10());
+        assert!((got - want - 4.0 * f64::from(exponent)).abs() < 1e-10, "seed {seed}");
     }
 }
 
@@ -112,8 +115,9 @@ fn erlang_glue_is_the_same_glue_as_phase_type() {
         );
         let erlang = Distribution::erlang(phases, format!("{phases}/3").as_str());
         let stations = Random::new(seed as u64, 2.0).stations(2, Glue::Rational, 0.9);
-        let models =
-            [chain, erlang].map(|glue| build(vec![stations[0].clone().glue(glue.unwrap(), 0.7), stations[1].clone()]));
+        let models = [chain, erlang].map(|glue| {
+            build(vec![stations[0].clone().discipline(Discipline::Gated).glue(glue.unwrap(), 0.7), stations[1].clone()])
+        });
         let [chain, erlang] =
             models.each_ref().map(|model| solve(model, &Options::new().order(3).precision(Precision::Exact)));
         assert_eq!(chain, erlang);

@@ -1,13 +1,13 @@
 //! Seeded random models.
 
-use gluepoll::{Distribution, Epoch, Model, Station};
+use gluepoll::{Discipline, Distribution, Epoch, Model, Station};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Glue {
     Exponential,
-    /// Any rational glue, set-up times and gated stations.
+    /// Any rational glue, set-up times, and gated and exhaustive stations.
     Rational,
     Any,
 }
@@ -53,10 +53,12 @@ impl Random {
         let factor = load / parts.iter().map(|(rate, service)| rate * service.mean()).sum::<f64>();
         let station = |(rate, service): (f64, Distribution)| {
             let station = Station::new(format!("{:.2e}", rate * factor).as_str(), service, self.time(8));
-            match (glue, self.below(8)) {
+            match (glue, self.below(10)) {
                 (Glue::Exponential, _) => station.glue(self.time(1), self.size()),
                 (_, 0) => station,
                 (_, 1) => station.glue(self.time(8), f64::INFINITY),
+                (_, 2) => station.discipline(Discipline::Exhaustive),
+                (_, 3) => station.glue(self.time(8), f64::INFINITY).discipline(Discipline::Exhaustive),
                 _ => station.glue(self.time(if glue == Glue::Any { 8 } else { 4 }), self.size()),
             }
         };

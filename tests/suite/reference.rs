@@ -17,7 +17,7 @@ fn cases() -> Vec<(String, Value)> {
         .unwrap()
         .map(|file| file.unwrap().path().file_stem().unwrap().display().to_string());
     let cases: Vec<_> = names.map(|name| (name.clone(), case(&name))).collect();
-    assert_eq!(cases.len(), 11);
+    assert_eq!(cases.len(), 19);
     cases
 }
 
@@ -32,9 +32,10 @@ pub fn decimal(value: &Value) -> BigRational {
 fn compare(flags: &str, plain_tolerance: &str, centred_tolerance: &str) {
     let mut compared = 0;
     for (name, case) in cases() {
+        let own_flags = case["flags"].as_str().unwrap_or_default();
         for (epoch, figures) in case["figures"].as_object().unwrap() {
             let answer = gluepoll(
-                &format!("solve - --order {} --at {epoch} --format json {flags}", case["order"]),
+                &format!("solve - --order {} --at {epoch} --format json {flags} {own_flags}", case["order"]),
                 case["model"].to_string(),
             )
             .json();
@@ -72,6 +73,10 @@ fn exact_waits_are_the_reference_fractions() {
         let answer = gluepoll("solve - --exact --format json", case["model"].to_string()).json();
         assert_eq!(answer["stations"][0]["mean_wait"], case["exact_first_wait"], "{name}");
     }
+    for case in ["waits-exhaustive", "waits-vacation", "waits-two-stations"].map(case) {
+        let answer = gluepoll("solve - --exact --waits --format json", case["model"].to_string()).json();
+        assert_eq!(answer["stations"][0]["wait"]["raw"][1].as_str().unwrap(), case["exact_second_moment"]);
+    }
 }
 
 /// The chain was truncated to 367,524 states and solved by the Storm model checker.
@@ -91,6 +96,16 @@ fn gated_stations_match_the_line_solver() {
     for (got, want) in waits(&solution).into_iter().zip([0.561601459703463, 0.562779821430099, 0.564904433152153]) {
         assert_close(got, want, 1e-13);
     }
+}
+
+/// The means are those of LINE 3.0.8, and the fourth moment that of most-queue 2.9.
+#[test]
+fn exhaustive_stations_match_two_other_solvers() {
+    let means = waits(&solve(&model(&case("waits-exhaustive")["model"].to_string()), &Options::new()));
+    assert_close(means[0], 5.5, 1e-13);
+    assert_close(means[1], 11.5, 1e-13);
+    let wait = solve(&example("vacation"), &Options::new().order(4).waits(true)).stations.swap_remove(0).wait.unwrap();
+    assert_close(wait.raw[3].to_f64(), 505.858293324188, 1e-13);
 }
 
 #[test]

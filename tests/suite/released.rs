@@ -15,8 +15,9 @@ pub mod nine_stations {
 #[test]
 fn released_source_still_runs_and_agrees_with_the_tables() {
     let model = Random::new(9, 1.0).model(9, Glue::Any, 0.8);
+    let model = model.set("station.2.glue", "none").unwrap().set("station.2.discipline", "exhaustive").unwrap();
     for precision in [Precision::Float, Precision::Digits(20)] {
-        let options = Options::new().precision(precision);
+        let options = Options::new().waits(true).precision(precision);
         let (released, tables) = (nine_stations::solve(&model, &options).unwrap(), solve(&model, &options));
         assert_eq!([released.kernel, tables.kernel], [Some(KernelKind::Generated), Some(KernelKind::Table)]);
         assert!(gap(&released, &tables) < 1e-12);

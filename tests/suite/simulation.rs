@@ -9,10 +9,10 @@ fn covers(estimate: Estimate, exact: f64) -> bool {
     (estimate.low..=estimate.high).contains(&exact)
 }
 
-/// The share of runs whose interval covers the exact value, for a mean wait, a mean orbit and a second
-/// moment. One station is judged per run, so that the trials are independent.
-fn coverage(runs: u64, cycles: u64) -> [f64; 3] {
-    let (mut hits, mut trusted) = ([0.0; 3], 0);
+/// The share of runs whose interval covers the exact value, for a mean wait, a mean orbit and the second
+/// moments of a count and a wait. One station is judged per run, so that the trials are independent.
+fn coverage(runs: u64, cycles: u64) -> [f64; 4] {
+    let (mut hits, mut trusted) = ([0.0; 4], 0);
     for seed in 0.. {
         let (count, index) = (1 + seed as usize % 4, seed as usize / 4 % (1 + seed as usize % 4));
         let model = Random::new(seed, 0.8).model(count, Glue::Any, 0.7);
@@ -20,11 +20,13 @@ fn coverage(runs: u64, cycles: u64) -> [f64; 3] {
         if simulation.cycles_needed.is_some() {
             continue;
         }
-        let (got, want) = (&simulation.stations[index], solve(&model, &Options::new()).stations.swap_remove(index));
+        let (got, want) =
+            (&simulation.stations[index], solve(&model, &Options::new().waits(true)).stations.swap_remove(index));
         let pairs = [
             (got.mean_wait.unwrap(), want.mean_wait),
             (got.orbit[0], want.orbit.raw[0].clone()),
             (got.total[1], want.total.raw[1].clone()),
+            (got.wait[1], want.wait.unwrap().raw[1].clone()),
         ];
         hits.iter_mut()
             .zip(pairs)
@@ -48,7 +50,7 @@ fn intervals_cover_the_exact_value_about_95_times_in_100() {
 #[ignore = "takes minutes"]
 fn intervals_cover_the_exact_value_in_the_long_run() {
     let shares = coverage(4000, 200_000);
-    println!("coverage of the mean wait, the mean orbit and the second moment: {shares:?}");
+    println!("coverage of the mean wait, the mean orbit and the second moments: {shares:?}");
     assert!(shares.iter().all(|share| (share - 0.95).abs() < 0.0104), "{shares:?}");
 }
 

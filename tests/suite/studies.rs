@@ -96,7 +96,7 @@ fn every_instruction_set_matches_the_scalar_path_lane_by_lane() {
     models[6] = model(&station(&[("arrival_rate", "1e60"), ("service", "1e-61"), ("switchover", "1e60")]).repeat(2));
     models[9] = models[9].set("load", 2).unwrap();
     for set in InstructionSet::available() {
-        let (options, mut compared) = (Options::new().order(3).instruction_set(set), 0);
+        let (options, mut compared) = (Options::new().order(3).waits(true).instruction_set(set), 0);
         for (model, packed) in models.iter().zip(Batch::new(&options).solve(&models)) {
             let alone = |options: &Options| Solver::new(model.station_count(), options).unwrap().solve(model).cloned();
             assert_eq!(packed, alone(&options), "{set:?}");
@@ -121,7 +121,7 @@ fn a_prepared_solver_allocates_nothing_per_model() {
         let stations = models[0].station_count();
         let mut solver = Solver::new(
             stations,
-            &Options::new().order(4).kernel(kernel).joint([&[2][..], &vec![0; stations - 1]].concat()),
+            &Options::new().order(4).waits(true).kernel(kernel).joint([&[2][..], &vec![0; stations - 1]].concat()),
         )
         .unwrap();
         assert!(allocation_counter::measure(|| assert!(solver.solve(&models[0]).is_ok())).count_total > 0);

@@ -1,5 +1,6 @@
 //! The generator's pipeline: expand each kernel to a graph, schedule it, print it.
 
+mod arrays;
 mod naming;
 mod print;
 mod schedule;
@@ -66,21 +67,15 @@ pub fn generate(sizes: &[Size]) -> Result<String, GenerateError> {
         return Err(GenerateError::Empty);
     }
     let mut expansions: BTreeMap<Kernel, Expansion> = BTreeMap::new();
-    let mut operations: usize = 0;
     for &size in highest.values() {
-        if is_plainly_too_large(size) {
+        if is_plainly_too_large(size) || !add(&mut expansions, size, Kernel::all_for(size)) {
             return Err(GenerateError::TooLarge(size));
         }
-        let monomials = Arc::new(Monomials::new(size.stations(), size.order() + 1));
-        for kernel in Kernel::all_for(size) {
-            expansions.entry(kernel).or_insert_with(|| {
-                let expansion: Expansion = expand(kernel, &monomials, size.order() + 1);
-                operations += expansion.program.operations.len();
-                expansion
-            });
-            if operations > MAX_OPERATIONS {
-                return Err(GenerateError::TooLarge(size));
-            }
+    }
+    // These run from tables where the limit leaves no room for them.
+    for family in [Kernel::exhaustive_for, Kernel::waits_for] {
+        for &size in highest.values() {
+            add(&mut expansions, size, family(size));
         }
     }
     Ok(print::file(&Vec::from_iter(highest.into_values()), &expansions))
@@ -92,6 +87,25 @@ pub fn build(sizes: &str, file: &str) -> Result<(), GenerateError> {
     let directory = std::env::var_os("OUT_DIR").ok_or(GenerateError::NoOutputDirectory)?;
     let path: PathBuf = PathBuf::from(directory).join(file);
     std::fs::write(&path, source).map_err(|error| GenerateError::Write(path, error))
+}
+
+/// Expands those of `kernels` that are new, unless together they would pass the limit.
+fn add(expansions: &mut BTreeMap<Kernel, Expansion>, size: Size, kernels: Vec<Kernel>) -> bool {
+    let monomials = Arc::new(Monomials::new(size.stations(), size.order() + 1));
+    let mut operations: usize = expansions.values().map(|expansion| expansion.program.operations.len()).sum();
+    let mut added: BTreeMap<Kernel, Expansion> = BTreeMap::new();
+    for kernel in kernels.into_iter().filter(|kernel| !expansions.contains_key(kernel)) {
+        added.entry(kernel).or_insert_with(|| {
+            let expansion: Expansion = expand(kernel, &monomials, size.order() + 1);
+            operations += expansion.program.operations.len();
+            expansion
+        });
+        if operations > MAX_OPERATIONS {
+            return false;
+        }
+    }
+    expansions.append(&mut added);
+    true
 }
 
 /// Refuses what is too large even to expand: each unknown and each step weight costs an operation.

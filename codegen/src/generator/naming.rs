@@ -1,8 +1,9 @@
 //! The names and explanations that make generated code readable.
 
-use std::collections::BTreeMap;
-
-use crate::layout::{self, Families};
+use super::arrays::{
+    Array, blocks, busy, delta, families, family, glue_weights, glued, integrals, next_block, orbit, plain, retrials,
+    series, step_weights,
+};
 use crate::monomials::Monomials;
 use crate::{Kernel, Window};
 
@@ -22,45 +23,15 @@ k_a_b_n                 The weight with which vᵃ becomes vᵇ Rⁿ between two
 x_…, next_…             In a module `stations_N`, a term of the series at this glue start and the next:
                         one exponent for each station, the own one first. Beyond 12 stations, the
                         station of each factor, counting from 0.
-x_a_n, z_a_n, psi_a_n   Elsewhere, the coefficient of vᵃ Rⁿ at the glue's start, at the visit's end,
+x_a_n, z_a_n, sum_a_n   Elsewhere, the coefficient of vᵃ Rⁿ at the glue's start, at the visit's end,
                         and in an integral over time.
 h_a_n_m                 The coefficient of vᵃ Rⁿ yᵐ at the visit's start.
+phi_m_n, psi_m_n        At an exhaustive station, the coefficient of Rⁿ in φᵐ and (φ + R)ᵐ, where φ is the
+                        busy period. There `b_n` is divided by 1 − ρ.
+q_a_n, slope_a_n        The coefficient of vᵃ Rⁿ in the factor of its visit's integral, and in b[Λ, φ + R].
+i_j_m_a_c               E ∫ (νp)ʲ (1 − p)ᵐ tᵃ (G − t)ᶜ dt / (a! c!) over the glue, with p taken at t.
+orbit_m_c               The coefficient of vᵐ θᶜ at a glue start, where θ marks one customer's age.
 t…                      An intermediate result.";
-
-/// An array that a kernel reads or writes.
-#[derive(Default)]
-pub(super) struct Array {
-    pub name: &'static str,
-    labels: BTreeMap<usize, String>,
-    constants: BTreeMap<usize, u32>,
-}
-
-impl Array {
-    fn named(name: &'static str) -> Self {
-        Self { name, ..Self::default() }
-    }
-
-    /// Labels position `index` as `stem_i_j…`.
-    fn put(&mut self, index: usize, stem: &str, subscripts: &[usize]) {
-        let label: String = subscripts.iter().fold(stem.to_owned(), |label, number| format!("{label}_{number}"));
-        self.labels.insert(index, label);
-    }
-
-    fn with_constant(mut self, index: usize, value: u32) -> Self {
-        self.constants.insert(index, value);
-        self
-    }
-
-    /// The variable name for position `index`.
-    pub fn label(&self, index: usize) -> &str {
-        &self.labels[&index]
-    }
-
-    /// The value of position `index`, if it is the same in every model.
-    pub fn constant(&self, index: usize) -> Option<u32> {
-        self.constants.get(&index).copied()
-    }
-}
 
 /// How one kernel is presented.
 pub(super) struct Description {
@@ -127,131 +98,90 @@ impl Description {
             Kernel::GlueAverage { window } => (
                 per_window("glue_average", window),
                 "The integral over the glue period: a product with the sum of E(Gⁿ⁺¹) Λⁿ / (n + 1)!.",
-                [retrials(window.depth()), plain("start", "x", window), plain("integral", "psi", window)],
+                [retrials(window.depth()), plain("start", "x", window), plain("integral", "sum", window)],
             ),
             Kernel::VisitAverage { window } => (
                 per_window("visit_average", window),
                 "The integral over the visit, with the glued customers: yᵐ becomes Σₖ vᵐ⁻¹⁻ᵏ ηₖ(Λ).",
-                [family("eta", window.depth()), glued(window), plain("integral", "psi", window)],
+                [family("eta", window.depth()), glued(window), plain("integral", "sum", window)],
             ),
             Kernel::OrbitAverage { window } => (
                 per_window("orbit_average", window),
                 "The integral over the visit, of the orbit alone: yᵐ becomes ηₘ₋₁(Λ).",
-                [family("eta", window.depth()), glued(window), plain("integral", "psi", window)],
+                [family("eta", window.depth()), glued(window), plain("integral", "sum", window)],
             ),
             Kernel::SwitchoverAverage { window } => (
                 per_window("switchover_average", window),
                 "The integral over the switchover: a product with ζ(Λ).",
-                [series("zeta", "zeta", window.depth()), plain("start", "z", window), plain("integral", "psi", window)],
+                [series("zeta", "zeta", window.depth()), plain("start", "z", window), plain("integral", "sum", window)],
+            ),
+            Kernel::BusyPeriod { degree } => (
+                per_degree("exhaustive", "busy_period", degree),
+                "φ = b(φ + R) and its powers, and Q = (b(Λ) / Λ) / (1 − b[Λ, φ + R]).",
+                [
+                    series("service", "b", degree + 1),
+                    series("switchover", "s", degree + 1).with_constant(0, 1),
+                    busy(degree + 1),
+                ],
+            ),
+            Kernel::ExhaustiveWeights { degree, lone } => (
+                per_degree("exhaustive", &stem("step_weights", lone), degree),
+                "Visit and switchover turn yᵐ into φᵐ s(Λ).",
+                [glue_weights(degree, lone), busy(degree + 1), step_weights(degree)],
+            ),
+            Kernel::ExhaustiveTransfer { stations, degree } => (
+                per_size("exhaustive_transfer", stations, degree),
+                "What this degree keeps of itself past a station that is left empty.",
+                [
+                    step_weights(degree),
+                    blocks("block", "x", monomials, degree..degree + 1),
+                    next_block(monomials, degree),
+                ],
+            ),
+            Kernel::ExhaustiveVisit { window } => (
+                per_window("exhaustive_visit", window),
+                "The visit: yᵐ becomes φᵐ.",
+                [busy(window.depth()), glued(window), plain("end", "z", window)],
+            ),
+            Kernel::ExhaustiveAverage { window } => (
+                per_window("exhaustive_average", window),
+                "The integral over the visit: yᵐ becomes Σₖ vᵐ⁻¹⁻ᵏ φᵏ Q.",
+                [busy(window.depth()), glued(window), plain("integral", "sum", window)],
+            ),
+            Kernel::MissedWeights { degree } => (
+                per_degree("waits", "missed_weights", degree),
+                "The weights of a glue period that one more customer misses.",
+                [retrials(degree + 1), Array::named("_none"), glue_weights(degree, false)],
+            ),
+            Kernel::LateWeights { degree, age } => (
+                per_degree("waits", &format!("late_weights_{degree}_age"), age),
+                "The step's weights with this power of θ, when yᵐ becomes Γₘ(Λ + θ). The last subscript counts θ too.",
+                [
+                    glue_weights(degree, false).without_constants(),
+                    family("gamma", degree + 1).with_constant(0, 1),
+                    step_weights(degree),
+                ],
+            ),
+            Kernel::AgedWeights { degree, age } => (
+                per_degree("waits", &format!("aged_weights_{degree}_age"), age),
+                "The step's weights with this power of θ, when R becomes R + θ. The last subscript counts θ too.",
+                [step_weights(degree), Array::named("_none"), step_weights(degree).renamed("aged")],
+            ),
+            Kernel::Aging { stations, degree, age } => (
+                per_degree(&format!("aging_{stations}"), &format!("aging_{degree}_age"), age),
+                "The terms at the next glue start that have gained this power of θ.",
+                [
+                    step_weights(degree + age),
+                    blocks("series", "x", monomials, 0..degree + age + 1),
+                    next_block(monomials, degree),
+                ],
+            ),
+            Kernel::Sticking { order } => (
+                per_degree("waits", "sticking", order),
+                "A customer sticks. `h_c_0_m` is the coefficient of θᶜ yᵐ, where y marks those ahead of it.",
+                [integrals(order), orbit(order + 1), glued(Window { own: order, others: 0 })],
             ),
         };
         Self { module, function, summary, arrays }
     }
-}
-
-fn series(name: &'static str, stem: &str, len: usize) -> Array {
-    let mut array = Array::named(name);
-    (0..len).for_each(|n| array.put(n, stem, &[n]));
-    array
-}
-
-/// All (m, n) with m ≤ n < `degrees`.
-fn pairs(degrees: usize) -> impl Iterator<Item = (usize, usize)> {
-    (0..degrees).flat_map(|n| (0..=n).map(move |m| (m, n)))
-}
-
-/// All triples whose sum is at most `degree`.
-fn triples(degree: usize) -> impl Iterator<Item = [usize; 3]> {
-    pairs(degree + 1).flat_map(move |(m, n)| (0..=degree - n).map(move |rest| [m, n - m, rest]))
-}
-
-fn family(name: &'static str, degrees: usize) -> Array {
-    let mut array = Array::named(name);
-    pairs(degrees).for_each(|(m, n)| array.put(layout::triangle(m, n), name, &[m, n]));
-    array
-}
-
-fn delta(degrees: usize) -> Array {
-    (0..degrees)
-        .fold(family("delta", degrees), |array, n| array.with_constant(layout::triangle(0, n), u32::from(n == 0)))
-}
-
-fn families(degree: usize) -> Array {
-    let starts = Families::up_to(degree);
-    let mut array = Array::named("families");
-    for (start, stem, degrees) in
-        [(starts.delta, "delta", degree + 1), (starts.gamma, "gamma", degree + 1), (starts.eta, "eta", degree)]
-    {
-        pairs(degrees).for_each(|(m, n)| array.put(start + layout::triangle(m, n), stem, &[m, n]));
-    }
-    (0..degree).for_each(|n| array.put(starts.zeta + n, "zeta", &[n]));
-    array
-}
-
-fn retrials(degree: usize) -> Array {
-    let mut array = Array::named("retrials");
-    triples(degree).for_each(|[a, m, n]| array.put(layout::retrial(a, m, n), "g", &[a, m, n]));
-    array.with_constant(0, 1)
-}
-
-fn glue_weights(degree: usize, lone: bool) -> Array {
-    let mut array = Array::named("glue");
-    for others in 0..=if lone { 0 } else { degree } {
-        for [a, m, j] in triples(degree - others) {
-            array.put(layout::glue(lone, a, m, j, others), "glue", &[a, m, j, others]);
-        }
-    }
-    array.with_constant(0, 1)
-}
-
-/// None is a constant: exact runs scale each station's weights to integers.
-fn step_weights(degree: usize) -> Array {
-    let mut array = Array::named("weights");
-    for (to, total) in pairs(degree + 1) {
-        (0..=total).for_each(|from| array.put(layout::step(total, from, to), "k", &[from, to, total - to]));
-    }
-    array
-}
-
-fn blocks(name: &'static str, stem: &str, monomials: &Monomials, degrees: std::ops::Range<usize>) -> Array {
-    let mut array = Array::named(name);
-    let mut index: usize = 0;
-    for (level, degree) in pairs(degrees.end).filter(|pair| degrees.contains(&pair.1)) {
-        monomials.for_each(level, |monomial| {
-            array.put(index, stem, &exponents(monomials.stations(), degree - level, monomial));
-            index += 1;
-        });
-    }
-    array
-}
-
-/// One exponent per station; beyond a dozen stations, the station of each factor is shorter.
-fn exponents(stations: usize, own: usize, others: &[(usize, usize)]) -> Vec<usize> {
-    let all = std::iter::once((0, own)).chain(others.iter().map(|&(variable, exponent)| (variable + 1, exponent)));
-    if stations > 12 {
-        return all.flat_map(|(station, exponent)| std::iter::repeat_n(station, exponent)).collect();
-    }
-    let mut dense: Vec<usize> = vec![0; stations];
-    all.for_each(|(station, exponent)| dense[station] = exponent);
-    dense
-}
-
-fn next_block(monomials: &Monomials, degree: usize) -> Array {
-    blocks("next", "next", monomials, degree..degree + 1)
-}
-
-fn plain(name: &'static str, stem: &str, window: Window) -> Array {
-    let mut array = Array::named(name);
-    for own in 0..=window.depth() {
-        (0..=window.others).for_each(|others| array.put(window.at(own, others), stem, &[own, others]));
-    }
-    array
-}
-
-fn glued(window: Window) -> Array {
-    let mut array = Array::named("glued");
-    for [own, others, m] in triples(window.depth()).filter(|t| t[0] <= window.own && t[1] <= window.others) {
-        array.put(window.glued_at(own, others, m), "h", &[own, others, m]);
-    }
-    array
 }

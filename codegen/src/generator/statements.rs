@@ -6,7 +6,7 @@ use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
 use super::Expansion;
-use super::naming::Array;
+use super::arrays::Array;
 use super::schedule::Part;
 use crate::graph::{Operand, Operation};
 

@@ -6,17 +6,17 @@
 use crate::monomials::{Group, Monomials};
 use crate::{Arithmetic, layout};
 
-/// The part of the step that keeps the degree: the operator T of one station.
+/// The part of the step that keeps the degree: the operator T of one station. It leaves at most
+/// `highest` as the power of v, which is 0 at an exhaustive station.
 pub(super) fn transfer<A: Arithmetic>(
     ar: &A,
     monomials: &Monomials,
-    degree: usize,
-    weights: &[A::Value],
-    block: &[A::Value],
+    [degree, highest]: [usize; 2],
+    [weights, block]: [&[A::Value]; 2],
     work: &mut [A::Value],
     out: &mut [A::Value],
 ) {
-    horner_in_others(ar, monomials, degree, work, out, |to, level| {
+    horner_in_others(ar, monomials, [degree, highest], work, out, |to, level| {
         let from: usize = degree - level;
         let weight: A::Value = weights[layout::step(from, from, to)].clone();
         let source: &[A::Value] = &block[monomials.level(level)];
@@ -26,18 +26,19 @@ pub(super) fn transfer<A: Arithmetic>(
 }
 
 /// The part of the step that raises the degrees below `degree`, which `lower` holds, to `degree`.
+///
+/// With an `age`, the weights are those with θ^age, and they reach down from up to `age` degrees above.
 pub(super) fn inflow<A: Arithmetic>(
     ar: &A,
     monomials: &Monomials,
-    degree: usize,
-    weights: &[A::Value],
-    lower: &[A::Value],
+    [degree, age]: [usize; 2],
+    [weights, lower]: [&[A::Value]; 2],
     work: &mut [A::Value],
     out: &mut [A::Value],
 ) {
-    horner_in_others(ar, monomials, degree, work, out, |to, level| {
-        let gain: usize = degree - level;
-        let weights: &[A::Value] = &weights[layout::step(gain, 0, to)..][..gain];
+    horner_in_others(ar, monomials, [degree, degree], work, out, |to, level| {
+        let gain: usize = degree + age - level;
+        let weights: &[A::Value] = &weights[layout::step(gain, 0, to)..][..gain + usize::from(age > 0)];
         let first: usize = monomials.level(level).start;
         #[inline(always)]
         move |ar: &A, position: usize, mut sum: A::Value| {
@@ -55,7 +56,7 @@ pub(super) fn inflow<A: Arithmetic>(
 fn horner_in_others<A: Arithmetic, F: Fn(&A, usize, A::Value) -> A::Value + Sync>(
     ar: &A,
     monomials: &Monomials,
-    degree: usize,
+    [degree, highest]: [usize; 2],
     work: &mut [A::Value],
     out: &mut [A::Value],
     terms: impl Fn(usize, usize) -> F,
@@ -68,7 +69,8 @@ fn horner_in_others<A: Arithmetic, F: Fn(&A, usize, A::Value) -> A::Value + Sync
             // The chain for `to` ends at level `degree − to`, its place in the block. Later chains
             // are shorter and leave it there.
             let lowest: usize = if monomials.stations() == 1 { degree } else { 0 };
-            for to in lowest..=degree {
+
+            for to in lowest..=highest {
                 work[0] = terms(to, 0)(ar, 0, ar.zero());
                 for level in 1..degree - to + 1 {
                     let add_terms: F = terms(to, level);
@@ -83,6 +85,9 @@ fn horner_in_others<A: Arithmetic, F: Fn(&A, usize, A::Value) -> A::Value + Sync
                         );
                     }
                 }
+            }
+            if highest < degree {
+                work[..monomials.level(degree - highest).start].fill(ar.zero());
             }
             let (rotation, work): (&[u32], &[A::Value]) = (monomials.rotation(degree), work);
             ar.fill(

@@ -5,9 +5,11 @@
 //! Λ = v + R. Every step touches the other stations through R alone.
 
 mod coefficients;
+mod exhaustive;
 mod horner;
 mod lap;
 mod phases;
+mod waits;
 mod weights;
 
 use std::sync::Arc;
@@ -47,12 +49,29 @@ impl<A: Arithmetic> Steps<A> {
     /// Writes the entries of `out` that `kernel` defines, and leaves the rest alone.
     pub fn run(&mut self, ar: &A, kernel: Kernel, first: &[A::Value], second: &[A::Value], out: &mut [A::Value]) {
         let Self { monomials, binomials, scratch } = self;
+        let inputs: [&[A::Value]; 2] = [first, second];
         match kernel {
             Kernel::Coefficients { degree } => coefficients(ar, degree, first, second, out),
-            Kernel::GlueWeights { degree, lone } => weights::glue(ar, degree, lone, binomials, first, out),
-            Kernel::StepWeights { degree, lone } => weights::step(ar, degree, lone, first, second, scratch, out),
-            Kernel::Inflow { degree, .. } => lap::inflow(ar, monomials, degree, first, second, scratch, out),
-            Kernel::Transfer { degree, .. } => lap::transfer(ar, monomials, degree, first, second, scratch, out),
+            Kernel::GlueWeights { degree, lone } => weights::glue(ar, degree, lone, 0, binomials, first, out),
+            Kernel::StepWeights { degree, lone } => {
+                weights::step(ar, [degree, 0], lone, binomials, inputs, scratch, out)
+            }
+            Kernel::Inflow { degree, .. } => lap::inflow(ar, monomials, [degree, 0], inputs, scratch, out),
+            Kernel::Transfer { degree, .. } => lap::transfer(ar, monomials, [degree, degree], inputs, scratch, out),
+            Kernel::BusyPeriod { degree } => exhaustive::busy_period(ar, degree, binomials, inputs, scratch, out),
+            Kernel::ExhaustiveWeights { degree, lone } => exhaustive::step(ar, degree, lone, inputs, scratch, out),
+            Kernel::ExhaustiveTransfer { degree, .. } => {
+                lap::transfer(ar, monomials, [degree, 0], inputs, scratch, out)
+            }
+            Kernel::ExhaustiveVisit { window } => exhaustive::visit(ar, window, inputs, out),
+            Kernel::ExhaustiveAverage { window } => exhaustive::visit_average(ar, window, inputs, out),
+            Kernel::MissedWeights { degree } => weights::glue(ar, degree, false, 1, binomials, first, out),
+            Kernel::LateWeights { degree, age } => {
+                weights::step(ar, [degree, age], false, binomials, inputs, scratch, out)
+            }
+            Kernel::AgedWeights { degree, age } => waits::aged(ar, degree, age, binomials, first, out),
+            Kernel::Aging { degree, age, .. } => lap::inflow(ar, monomials, [degree, age], inputs, scratch, out),
+            Kernel::Sticking { order } => waits::sticking(ar, order, binomials, inputs, out),
             Kernel::Glue { window, lone } => phases::glue(ar, window, lone, first, second, out),
             Kernel::Visit { window } => phases::visit(ar, window, first, second, scratch, out),
             Kernel::GlueAverage { window } => phases::glue_average(ar, window, first, second, scratch, out),

@@ -115,7 +115,7 @@ impl Problem {
             exact: None,
             tolerance: Tolerance::ROUGH,
             setup: Setup::new(DOUBLE, stations, 2),
-            inputs: Inputs::new(stations, 2, 0.0),
+            inputs: Inputs::new(stations, 2, 0, 0.0),
         }
     }
 }

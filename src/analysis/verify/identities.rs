@@ -2,13 +2,15 @@
 
 use gluepoll_codegen::layout;
 
-use crate::Model;
-use crate::engine::{Lap, Runner};
-use crate::error::Result;
+use super::definition;
+use crate::engine::{Lap, Observed, Observer, Runner};
+use crate::error::{Error, Result};
+use crate::model::times::triples;
 use crate::paper::{Equations, ScaledMoments};
-use crate::request::Task;
+use crate::request::{Task, Wanted};
 use crate::solve::PreciseState;
 use crate::solve::figures::{Publish, approximate_waits};
+use crate::{Epoch, Model};
 
 /// How many equalities were tried, and the largest relative gap among them.
 pub(super) struct Gaps<A: Publish> {
@@ -35,8 +37,8 @@ impl<A: Publish> Gaps<A> {
 /// Each station's step, from index tables, must turn its series into that of the next station.
 pub(super) fn fixed_point<A: Publish>(solved: &PreciseState<A>) -> Gaps<A> {
     let PreciseState { runner, state, .. } = solved;
-    let (ar, mut gaps) = (&runner.ar, Gaps::new(&runner.ar));
-    let mut tables = Runner::native(ar.clone(), runner.monomials.clone(), runner.degree, None);
+    let mut gaps = Gaps::new(&runner.ar);
+    let mut tables = runner.by_tables();
     let mut lap = Lap::new(&tables);
     for (station, (series, step)) in state.series.iter().zip(&state.weights.steps).enumerate() {
         let next: &[A::Value] = &state.series[(station + 1) % state.series.len()];
@@ -59,8 +61,77 @@ pub(super) fn same_series<A: Publish>(solved: &PreciseState<A>, twin: &PreciseSt
     gaps
 }
 
-pub(super) fn conservation_law<A: Publish>(solved: &mut PreciseState<A>, task: &Task) -> Gaps<A> {
-    let mut waits: Vec<A::Value> = solved.observe(task).mean_wait;
+/// The counts by level crossings must be those by the integrals over each phase.
+pub(super) fn marginals<A: Publish>(solved: &mut PreciseState<A>, task: &Task) -> Gaps<A> {
+    let mut task = Task { targets: Vec::new(), wanted: Wanted::default(), ..task.clone() };
+    task.options.epoch = Epoch::Any;
+    let [crossed, integrated] = [false, true]
+        .map(|integrates| solved.observe_by(Observer::by_method(&solved.runner, &task, integrates), &task));
+    let mut gaps = Gaps::new(&solved.runner.ar);
+    let counts = |observed: &Observed<A::Value>| [&observed.orbit[..], &observed.waiting, &observed.total].concat();
+    counts(&crossed)
+        .iter()
+        .zip(&counts(&integrated))
+        .for_each(|(crossed, integrated)| gaps.compare(crossed, integrated));
+    gaps
+}
+
+/// Each wait's series must start with 1, and with the mean that Little's law gives.
+pub(super) fn waits<A: Publish>(ar: &A, model: &Model, observed: &Observed<A::Value>) -> Gaps<A> {
+    let (mut gaps, terms) = (Gaps::new(ar), observed.wait.len() / model.station_count());
+    for (index, series) in
+        observed.wait.chunks(terms).enumerate().filter(|entry| model.stations[entry.0].retrial_rate().is_some())
+    {
+        gaps.compare(&series[0], &ar.one());
+        gaps.compare(&series[1], &observed.mean_wait[index]);
+    }
+    gaps
+}
+
+/// Every table of a glue with retrials against g from its definition.
+pub(super) fn glue_weights<A: Publish>(model: &Model, solved: &PreciseState<A>, wait_order: usize) -> Result<Gaps<A>> {
+    let (Runner { ar, steps, degree, lone, .. }, mut gaps) = (&solved.runner, Gaps::new(&solved.runner.ar));
+    for ((view, inputs), tables) in model.stations().zip(solved.inputs.stations()).zip(&solved.state.weights.phases) {
+        let Some((glue, rate)) = view.glue().zip(view.retrial_rate()) else { continue };
+        let defined: Vec<A::Value> = definition::glue_weights(ar, glue, rate, *degree)
+            .map_err(|_| Error::Computation("a glue's definition could not be evaluated".to_owned()))?;
+        let g = |a: usize, m: usize, n: usize| {
+            ar.div(&defined[layout::retrial(a, m, n)], &ar.power(solved.inputs.unit(), n))
+        };
+        for [a, m, n] in triples(*degree) {
+            gaps.compare(&inputs.retrials[layout::retrial(a, m, n)], &g(a, m, n));
+            for others in 0..=if *lone { 0 } else { n } {
+                let ways: A::Value = ar.mul(steps.binomial(a + m, m), steps.binomial(n, others));
+                gaps.compare(&tables.glue[layout::glue(*lone, a, m, n - others, others)], &ar.mul(&ways, &g(a, m, n)));
+            }
+        }
+        // Integration by parts ties the sticking integrals to g, and determines them.
+        let integral =
+            |retries: bool, m: usize, a: usize, c: usize| &inputs.sticking[layout::sticking(retries, m, a, c)];
+        for [m, a, c] in triples(wait_order) {
+            let start: A::Value = match (m, a) {
+                (0, 0) => g(0, 0, c),
+                (0, _) => ar.zero(),
+                _ => ar.mul(&ar.count(m), integral(true, m - 1, a, c)),
+            };
+            let earlier = |retries: bool| if a > 0 { integral(retries, m, a - 1, c).clone() } else { ar.zero() };
+            let end: A::Value =
+                if c > 0 { ar.mul(integral(true, m, a, c - 1), inputs.retrial_time) } else { g(1, m, a) };
+            gaps.compare(
+                &ar.mul_add(&ar.count(m + 1), integral(true, m, a, c), &end),
+                &ar.mul_add(&earlier(true), inputs.retrial_time, &start),
+            );
+            gaps.compare(
+                &if c > 0 { integral(false, m, a, c - 1).clone() } else { g(0, m, a) },
+                &ar.add(&earlier(false), &start),
+            );
+        }
+    }
+    Ok(gaps)
+}
+
+pub(super) fn conservation_law<A: Publish>(solved: &PreciseState<A>, observed: &Observed<A::Value>) -> Gaps<A> {
+    let mut waits: Vec<A::Value> = observed.mean_wait.clone();
     let (ar, mut gaps) = (&solved.runner.ar, Gaps::new(&solved.runner.ar));
     let weighted: A::Value = solved
         .inputs
@@ -117,12 +188,17 @@ fn scaled_moments<A: Publish>(equations: &Equations<A>, solved: &PreciseState<A>
                 tuples.for_each_split(l, &mut |mut before, arrivals| {
                     for stick in (0..=glued).filter(|_| tuples.all[arrivals][i] == 0) {
                         before = if stick > 0 { tuples.plus[before][i] } else { before };
-                        let weight: usize =
-                            layout::glue(count == 1, tuples.all[l][i], stick, glued - stick, tuples.sizes[arrivals]);
+                        let weight: usize = layout::glue(
+                            solved.runner.lone,
+                            tuples.all[l][i],
+                            stick,
+                            glued - stick,
+                            tuples.sizes[arrivals],
+                        );
                         let rates: A::Value =
                             ar.mul(&multinomials[arrivals], &ar.power(&station.lambda, glued - stick));
                         sum = ar.mul_add(
-                            &ar.mul(&solved.state.weights.glue[i][weight], &rates),
+                            &ar.mul(&solved.state.weights.phases[i].glue[weight], &rates),
                             &at_glue_start[before],
                             &sum,
                         );

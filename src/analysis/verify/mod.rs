@@ -1,5 +1,6 @@
 //! Independent checks of a solution.
 
+mod definition;
 mod identities;
 mod rounding;
 #[cfg(test)]
@@ -30,13 +31,24 @@ pub enum Verdict {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Check {
-    /// `fixed-point`, `paper-recurrence`, `paper-first-moments`, `conservation-law`, `kernels-agree` or
-    /// `float-bound`.
+    /// `fixed-point`, `paper-recurrence`, `paper-first-moments`, `conservation-law`, `kernels-agree`,
+    /// `float-bound`, `marginals`, `glue-weights` or `waits`.
     pub name: &'static str,
+    /// False if it only runs the solver's own steps again, and so shows that they are consistent rather than right.
+    pub is_independent: bool,
     /// How it came out.
     pub verdict: Verdict,
     /// What was found, or why it does not apply.
     pub detail: String,
+}
+
+/// The checks that use the solver's own steps on both sides.
+const SELF_CONSISTENCY: [&str; 3] = ["fixed-point", "kernels-agree", "float-bound"];
+
+impl Check {
+    fn new(name: &'static str, verdict: Verdict, detail: String) -> Self {
+        Self { name, is_independent: !SELF_CONSISTENCY.contains(&name), verdict, detail }
+    }
 }
 
 /// The results of [`verify`].
@@ -62,7 +74,8 @@ impl Verification {
     }
 }
 
-/// Solves `model` exactly if it is rational, or else to 50 digits, and checks the solution against
+/// Solves `model` exactly if it is rational and that is within the limits, or else to 50 digits,
+/// and checks the solution against
 /// identities that the solver did not use. [`Precision::Digits`] in `options` forces long floats.
 ///
 /// ```
@@ -74,18 +87,16 @@ pub fn verify(model: &Model, options: &Options) -> Result<Verification> {
     model.check_stable()?;
     let (order, options) = (options.order, options.clone().method(Method::Fast));
     let precision: Precision = match options.precision {
-        Precision::Float if model.check_solvable(options.order, Precision::Exact).is_ok() => Precision::Exact,
+        Precision::Float if task_for(model, &options.clone().precision(Precision::Exact)).is_ok() => Precision::Exact,
         Precision::Exact => Precision::Exact,
         other => Precision::Digits(other.digits().unwrap_or(0).max(DEFAULT_DIGITS)),
     };
-    let task = |options: &Options| -> Result<Task> {
-        let task = Task { keeps_everything: true, ..Task::new(model.station_count(), options, Wanted::ALL)? };
-        task.check_model(model).map(|()| task)
-    };
+    let task = |options: &Options| task_for(model, options);
+
     let precise: Task = task(&options.clone().precision(precision))?;
     let by_tables: Option<Task> =
         precise.kernels.map(|_| task(&precise.options.clone().kernel(KernelKind::Table))).transpose()?;
-    let float: Solution = float_answer(model, &task(&options.precision(Precision::Float))?)?;
+    let float: Solution = float_answer(model, &options.precision(Precision::Float))?;
     let (checks, right_digits) = if let Precision::Digits(digits) = precision {
         let (reference, solved) = solve_long(model, &precise)?;
         let twin = by_tables.map(|task| solve_long(model, &task)).transpose()?.map(|twin| twin.1);
@@ -101,8 +112,15 @@ pub fn verify(model: &Model, options: &Options) -> Result<Verification> {
     Ok(Verification { order, precision, checks, right_digits, warnings: model.warnings(precision) })
 }
 
+/// The waits go to order 1 at least, where they can be checked.
+fn task_for(model: &Model, options: &Options) -> Result<Task> {
+    let task = Task::new(model.station_count(), options, Wanted::ALL)?;
+    task.check_model(model).map(|()| Task { keeps_everything: true, wait_order: task.wait_order.max(1), ..task })
+}
+
 /// The answer of `f64` itself wherever that has a bound, even one too wide for [`solve`](crate::solve()).
-fn float_answer(model: &Model, task: &Task) -> Result<Solution> {
+fn float_answer(model: &Model, options: &Options) -> Result<Solution> {
+    let task = &Task::new(model.station_count(), options, Wanted::ALL)?;
     let mut solution = Solution::default();
     match F64Pipeline::new(task, false).map(|mut solver| solver.solve(task, model, &mut solution)) {
         Some(Outcome::AsPromised | Outcome::Bounded) => Ok(solution),
@@ -138,9 +156,9 @@ impl<A: Publish> Evidence<'_, A> {
                 ),
             };
             let detail = format!("{what}: {} of them, satisfied {finding}", gaps.count);
-            Check { name, verdict: if failed { Verdict::Failed } else { Verdict::Passed }, detail }
+            Check::new(name, if failed { Verdict::Failed } else { Verdict::Passed }, detail)
         };
-        let skip = |name: &'static str, detail: String| Check { name, verdict: Verdict::NotApplicable, detail };
+        let skip = |name: &'static str, detail: String| Check::new(name, Verdict::NotApplicable, detail);
 
         let mut checks: Vec<Check> =
             vec![judge("fixed-point", "the equations between glue starts", identities::fixed_point(&self.solved))];
@@ -156,11 +174,12 @@ impl<A: Publish> Evidence<'_, A> {
             }
             Err(other) => return Err(other),
         }
+        let observed = self.solved.observe(&self.task);
         checks.push(match self.reference.load.log10().is_finite() {
             true => judge(
                 "conservation-law",
                 "pseudo conservation laws",
-                identities::conservation_law(&mut self.solved, &self.task),
+                identities::conservation_law(&self.solved, &observed),
             ),
             false => skip("conservation-law", "with a load of 0 the law says nothing".to_owned()),
         });
@@ -174,6 +193,25 @@ impl<A: Publish> Evidence<'_, A> {
         });
         let (check, right_digits) = rounding::float_bound(&self.float, &self.reference);
         checks.push(check);
+        checks.push(judge(
+            "marginals",
+            "counts by level crossings and by time integrals",
+            identities::marginals(&mut self.solved, &self.task),
+        ));
+        for (name, what, gaps) in [
+            (
+                "glue-weights",
+                "glue weights and their definitions",
+                identities::glue_weights(self.model, &self.solved, self.task.wait_order)?,
+            ),
+            ("waits", "constant terms and means of the waits", identities::waits(&ar, self.model, &observed)),
+        ] {
+            checks.push(if gaps.count > 0 {
+                judge(name, what, gaps)
+            } else {
+                skip(name, "no station has retrials".to_owned())
+            });
+        }
         Ok((checks, right_digits))
     }
 }

@@ -5,7 +5,9 @@ use crate::arithmetic::{Arithmetic, DOUBLE_BITS, Field, Long, LongFloats, Masks,
 use crate::{Moments, Number, Solution};
 
 fn counts(solution: &Solution) -> impl Iterator<Item = &Moments> {
-    solution.stations.iter().flat_map(|station| [&station.orbit, &station.waiting, &station.total])
+    solution.stations.iter().flat_map(|station| {
+        [&station.orbit, &station.waiting, &station.total].into_iter().chain(&station.wait).chain(&station.sojourn)
+    })
 }
 
 /// The figures that `relative_error` speaks for.
@@ -61,8 +63,5 @@ pub(super) fn float_bound(float: &Solution, reference: &Solution) -> (Check, usi
         centred.rounded(2),
         float.centred_error.rounded(2),
     );
-    (
-        Check { name: "float-bound", verdict: if holds { Verdict::Passed } else { Verdict::Failed }, detail },
-        right_digits,
-    )
+    (Check::new("float-bound", if holds { Verdict::Passed } else { Verdict::Failed }, detail), right_digits)
 }

@@ -5,14 +5,14 @@ use crate::{BigRational, Number};
 
 fn failures_after(corrupt: impl FnOnce(&mut Evidence<Rationals>)) -> Vec<&'static str> {
     let model = crate::example("table2").unwrap();
-    let task = |options: Options| Task { keeps_everything: true, ..Task::new(3, &options, Wanted::ALL).unwrap() };
+    let task = |options: Options| task_for(&model, &options).unwrap();
     let exact = task(Options::new().precision(Precision::Exact));
     let mut solved = PreciseState::exactly(&model, &exact).unwrap();
     let mut evidence = Evidence {
         model: &model,
         twin: Some(PreciseState::exactly(&model, &task(exact.options.clone().kernel(KernelKind::Table))).unwrap()),
         reference: solved.figures(&exact).0,
-        float: float_answer(&model, &task(Options::new())).unwrap(),
+        float: float_answer(&model, &Options::new()).unwrap(),
         tolerance: Rationals.zero(),
         solved,
         task: exact,
@@ -49,7 +49,15 @@ fn a_wrong_mean_fails_every_identity() {
     let failures = failures_after(|evidence| nudge(&mut evidence.solved.state.series[2][1]));
     assert_eq!(
         failures,
-        ["fixed-point", "paper-recurrence", "paper-first-moments", "conservation-law", "kernels-agree"]
+        [
+            "fixed-point",
+            "paper-recurrence",
+            "paper-first-moments",
+            "conservation-law",
+            "kernels-agree",
+            "marginals",
+            "waits"
+        ]
     );
 }
 
@@ -75,7 +83,7 @@ fn a_float_outside_either_bound_fails() {
 fn long_floats_notice_an_error_in_the_fortieth_digit() {
     let model = crate::example("table1").unwrap();
     let options = Options::new().precision(Precision::Digits(DEFAULT_DIGITS));
-    let task = Task { keeps_everything: true, ..Task::new(2, &options, Wanted::ALL).unwrap() };
+    let task = task_for(&model, &options).unwrap();
     let (reference, mut solved) = solve_long(&model, &task).unwrap();
     let ar = solved.runner.ar;
     let tenth_power = |digits| ar.one() / ar.power(&ar.count(10), digits);
@@ -85,4 +93,47 @@ fn long_floats_notice_an_error_in_the_fortieth_digit() {
         Evidence { model: &model, task, solved, twin: None, tolerance: tenth_power(DEFAULT_DIGITS), reference, float };
     let checks = evidence.check().unwrap().0;
     assert_eq!([checks[0].verdict, checks[3].verdict], [Verdict::Failed; 2]);
+}
+
+/// The checks that fail when a solver with a wrong table is consistent with itself, for a glue that the paper lacks.
+fn failures_with_inputs(corrupt: impl FnOnce(&mut [BigRational])) -> Vec<&'static str> {
+    let model = crate::example("table2").unwrap().set("glue.shape", 3).unwrap();
+    let task = task_for(&model, &Options::new().order(4).waits(true).precision(Precision::Exact)).unwrap();
+    let mut solved = PreciseState::exactly(&model, &task).unwrap();
+    corrupt(&mut solved.inputs.values);
+    (solved.runner, solved.state) = crate::engine::exact_state(&solved.inputs, &task).unwrap();
+    let (reference, float) =
+        (solved.figures(&task).0, float_answer(&model, &Options::new().order(4).waits(true)).unwrap());
+    let mut evidence =
+        Evidence { model: &model, task, solved, twin: None, tolerance: Rationals.zero(), reference, float };
+    evidence
+        .check()
+        .unwrap()
+        .0
+        .iter()
+        .filter(|check| check.verdict == Verdict::Failed)
+        .map(|check| check.name)
+        .collect()
+}
+
+#[test]
+fn a_wrong_glue_weight_of_high_order_is_caught() {
+    use gluepoll_codegen::layout::{retrial, retrial_len, sticking, sticking_len};
+    // The last station's inputs end with g to degree 5, five service moments, and the integrals to order 4.
+    let integrals = |values: &[BigRational]| values.len() - sticking_len(5);
+    let weights = |values: &[BigRational]| integrals(values) - 5 - retrial_len(6);
+    assert_eq!(failures_with_inputs(|_| {}), [""; 0]);
+    assert_eq!(
+        failures_with_inputs(|values| nudge(&mut values[weights(values) + retrial(2, 2, 1)])),
+        ["marginals", "glue-weights"]
+    );
+    assert_eq!(
+        failures_with_inputs(|values| nudge(&mut values[integrals(values) + sticking(true, 1, 2, 1)])),
+        ["glue-weights"]
+    );
+}
+
+#[test]
+fn a_wrong_age_fails_the_check_of_the_waits_alone() {
+    assert_eq!(failures_after(|evidence| nudge(&mut evidence.solved.state.ages[1][3])), ["waits"]);
 }

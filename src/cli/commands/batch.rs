@@ -38,7 +38,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let has_columns = !columns.metric.is_empty() || !columns.station.is_empty();
     let format: Format = report.format().unwrap_or(if has_columns { Format::Csv } else { Format::Json });
     let selection: Option<Selection> =
-        Some(columns.selection(*order)?).filter(|_| has_columns || format != Format::Json);
+        Some(columns.selection(*order, solver.waits)?).filter(|_| has_columns || format != Format::Json);
     if selection.is_some() && !joint.is_empty() {
         return Err(Failure::Input(
             "joint moments come only with whole solutions: use --format json, without --metric or --station".to_owned(),

@@ -2,7 +2,7 @@
 
 use clap::Args;
 use gluepoll::report::Report;
-use gluepoll::{Model, Options, Solution};
+use gluepoll::{Model, Options, Precision, Solution};
 
 use crate::failure::{Failure, warn};
 use crate::flags::{JointArguments, ModelArguments, ReportArguments, SolverArguments};
@@ -27,6 +27,9 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let printer = arguments.report.printer(Some(&arguments.model.model))?;
     let options: Options =
         arguments.joint.add_to(arguments.solver.start()?.at(arguments.solver.epoch(&model)?).order(arguments.order));
+    if arguments.solver.precision.get() == Precision::Exact {
+        gluepoll::exact_forecast(&model, &options).inspect(|slow| warn(slow));
+    }
     let solution: Solution = gluepoll::solve(&model, &options)?;
     solution.warnings.iter().for_each(warn);
     printer.print(&Report::solution(&model, &solution))

@@ -45,7 +45,12 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let model: Model = arguments.model.read()?;
     let options: Options = arguments.solver.start()?.at(arguments.solver.epoch(&model)?);
-    let sweep = Sweep::of(&model, arguments.vary.clone(), &arguments.columns.selection(arguments.order)?, &options)?;
+    let sweep = Sweep::of(
+        &model,
+        arguments.vary.clone(),
+        &arguments.columns.selection(arguments.order, arguments.solver.waits)?,
+        &options,
+    )?;
     sweep.warnings().iter().for_each(warn);
     let mut plot: Option<(Plot, Output)> =
         arguments.plot.as_deref().map(|path| open_plot(path, arguments, &sweep, &model)).transpose()?;

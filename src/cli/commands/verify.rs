@@ -2,7 +2,7 @@
 
 use clap::Args;
 use gluepoll::report::Report;
-use gluepoll::{Model, Verdict, Verification};
+use gluepoll::{Model, Precision, Verdict, Verification};
 
 use crate::failure::{Failure, warn};
 use crate::flags::{ModelArguments, PrecisionArguments, ReportArguments, Resources};
@@ -14,6 +14,9 @@ pub struct Arguments {
     /// The highest order of moment
     #[arg(long, value_name = "K", default_value_t = 2)]
     order: usize,
+    /// Check the moments of the waiting and sojourn times too
+    #[arg(long)]
+    waits: bool,
     #[command(flatten)]
     precision: PrecisionArguments,
     #[command(flatten)]
@@ -25,7 +28,11 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let model: Model = arguments.model.read()?;
     let printer = arguments.report.printer(Some(&arguments.model.model))?;
-    let options = arguments.resources.start()?.order(arguments.order).precision(arguments.precision.get());
+    let options =
+        arguments.resources.start()?.order(arguments.order).waits(arguments.waits).precision(arguments.precision.get());
+    if !matches!(arguments.precision.get(), Precision::Digits(_)) {
+        gluepoll::exact_forecast(&model, &options).inspect(|slow| warn(slow));
+    }
     let verification: Verification = gluepoll::verify(&model, &options)?;
     verification.warnings.iter().for_each(warn);
     let printed: Result<(), Failure> = printer.print(&Report::verification(&verification));

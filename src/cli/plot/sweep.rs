@@ -36,6 +36,8 @@ fn quantity(metric: Metric) -> String {
         Metric::Scv => "SCV of the number of customers".to_owned(),
         Metric::StdDev => "std dev of the number of customers".to_owned(),
         Metric::Raw(order) => format!("moment {order} of the number of customers"),
+        Metric::WaitRaw(order) => format!("moment {order} of the wait"),
+        Metric::WaitStdDev => "std dev of the wait".to_owned(),
         Metric::Variance | Metric::Skewness | Metric::Kurtosis => format!("{metric} of the number of customers"),
         _ => metric.to_string().replace('_', " "),
     }

@@ -1,4 +1,4 @@
-//! The embedded series in exact arithmetic.
+//! The series at the glue starts in exact arithmetic.
 //!
 //! A greatest common divisor per operation would dominate everything. So each station's weights are
 //! scaled to integers, the series share one denominator, and laps run on integers.
@@ -7,78 +7,137 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::One;
 
+use super::aging::{Ager, ByAge, by_age};
 use super::dixon::{self, IntegerSystem};
 use crate::arithmetic::{Arithmetic, Integers, Rationals, Residues, fraction, lcm};
-use crate::engine::tables::Inputs;
-use crate::engine::tables::Step;
-use crate::engine::tables::{Lap, State, accumulate, empty_series, kept_block};
-use crate::engine::tables::{Runner, monomials_of};
-use crate::engine::tables::{Weigher, Weights};
+use crate::engine::tables::{
+    Inputs, Lap, Runner, State, Step, Weigher, Weights, accumulate, empty_ages, empty_series, kept_block, monomials_of,
+};
 use crate::error::Result;
 use crate::request::Task;
 
-/// Solves the embedded series. All its terms are multiplied by their common denominator, which
-/// leaves them small denominators and keeps observation cheap.
+/// Solves the series. All their terms are multiplied by their common denominator, which leaves them
+/// small denominators and keeps observation cheap.
 pub(crate) fn exact_state(
     inputs: &Inputs<BigRational>,
     task: &Task,
 ) -> Result<(Runner<Rationals>, State<BigRational>)> {
-    let monomials = monomials_of(task);
-    let rational = Runner::replaying(Rationals, monomials.clone(), task);
+    let mut rational = Runner::replaying(Rationals, monomials_of(task), task);
     let mut weights = Weights::new(&rational);
-    Weigher::new(&rational).fill_in_parallel(&rational, inputs, &mut weights);
+    Weigher::fill_in_parallel(&rational, inputs, &mut weights);
 
-    // A series gains each station's denominator as it passes: `scales[i]` on reaching station i.
-    let mut scales: Vec<BigInt> = vec![BigInt::one()];
-    let mut steps: Vec<Step<BigInt>> = Vec::new();
-    for (station, step) in weights.steps.iter().enumerate() {
-        let denominator: BigInt =
-            step.weights.iter().fold(BigInt::one(), |common, weight| lcm(&common, weight.denom()));
-        steps.push(step.map(|weight| weight.numer() * (&denominator / weight.denom())));
-        scales.push(&scales[station] * denominator);
-    }
-    let runner = Runner::replaying(Integers, monomials.clone(), task);
-    let mut series: Vec<Vec<BigInt>> = empty_series(&runner, task.keeps_everything);
-    series.iter_mut().zip(&scales).for_each(|(series, scale)| series[0] = scale.clone());
-    let mut system =
-        LapSystem { lap: Lap::new(&runner), runner, steps, scale: scales[task.stations].clone(), degree: 0, task };
-
+    let mut system = LapSystem::new(&rational, &weights.steps, task);
+    let mut series: Vec<Vec<BigInt>> = empty_series(&system.runner, task.keeps_everything);
+    series.iter_mut().zip(&system.scales).for_each(|(series, scale)| series[0] = scale.clone());
     for degree in 1..=task.degree {
-        let block = monomials.block(degree);
-        let mut inflow: Vec<BigInt> = system.runner.zeros(block.len());
-        system.degree = degree;
-        system.lap.gather_inflow(&mut system.runner, &system.steps, degree, &mut series, &mut inflow);
-        let (numerators, denominator) = dixon::solve(&mut system, &inflow, Residues::primes(), &task.options.progress)?;
-        series.iter_mut().flatten().for_each(|term| *term *= &denominator);
-        system.lap.transfer(&mut system.runner, &system.steps, degree, &numerators, |station, carried| {
-            accumulate(&Integers, kept_block(&mut series[station], block.clone()), carried);
-        });
+        system.solve(degree, &mut series, &[])?;
     }
     let unscale = |(series, scale): (Vec<BigInt>, &BigInt)| series.iter().map(|term| fraction(term, scale)).collect();
-    Ok((rational, State { weights, series: series.into_iter().zip(&scales).map(unscale).collect() }))
+    let series: Vec<Vec<BigRational>> = series.into_iter().zip(&system.scales).map(unscale).collect();
+    let mut state = State { weights, series, ages: empty_ages(&rational, task) };
+    if task.wait_order > 0 {
+        solve_ages(&mut rational, inputs, &mut state, task)?;
+    }
+    Ok((rational, state))
 }
 
-/// `scale` · (I − T) at one degree, which has integer entries.
+fn solve_ages(
+    rational: &mut Runner<Rationals>,
+    inputs: &Inputs<BigRational>,
+    state: &mut State<BigRational>,
+    task: &Task,
+) -> Result<()> {
+    let (State { weights, series, ages }, order) = (state, task.wait_order);
+    let (mut ager, mut arrivals, mut sources) =
+        (Ager::new(rational, order), by_age(rational, order), by_age(rational, order));
+    if inputs.stations().any(|station| station.has_retrials(&Rationals)) {
+        ager.arrivals(rational, &weights.steps, series, &mut arrivals);
+    }
+    for (index, station) in inputs.stations().enumerate().filter(|entry| entry.1.has_retrials(&Rationals)) {
+        ager.sources_for(rational, index, (&weights.phases[index], &series[index]), &arrivals, &mut sources);
+        let mut steps: Vec<Step<BigRational>> =
+            [&[Step::new(rational)], &weights.steps[index + 1..], &weights.steps[..index]].concat();
+        ager.missed_step(rational, &station, &weights.phases[index], &mut steps[0]);
+        ages[index] = LapSystem::new(rational, &steps, task).solve_orbit(&sources, ages[index].len())?;
+    }
+    Ok(())
+}
+
+fn common_denominator<'a>(values: impl Iterator<Item = &'a BigRational>) -> BigInt {
+    values.fold(BigInt::one(), |common, value| lcm(&common, value.denom()))
+}
+
+/// A multiple of I − T at one degree, which has integer entries.
 struct LapSystem<'a> {
     runner: Runner<Integers>,
     lap: Lap<Integers>,
     steps: Vec<Step<BigInt>>,
-    scale: BigInt,
+    /// A series gains each station's denominator as it passes: `scales[i]` on reaching station i.
+    scales: Vec<BigInt>,
     degree: usize,
     task: &'a Task,
+}
+
+impl<'a> LapSystem<'a> {
+    fn new(rational: &Runner<Rationals>, steps: &[Step<BigRational>], task: &'a Task) -> Self {
+        let mut scales: Vec<BigInt> = vec![BigInt::one()];
+        let scaled = |step: &Step<BigRational>| {
+            let denominator: BigInt = common_denominator(step.weights.iter());
+            scales.push(&scales[scales.len() - 1] * &denominator);
+            step.map(|weight| weight.numer() * (&denominator / weight.denom()))
+        };
+        let (steps, runner) =
+            (steps.iter().map(scaled).collect(), Runner::replaying(Integers, rational.monomials.clone(), task));
+        Self { lap: Lap::new(&runner), runner, steps, scales, degree: 0, task }
+    }
+
+    /// Fills `degree` of `series`, all of which gains the denominator that is returned.
+    fn solve(&mut self, degree: usize, series: &mut [Vec<BigInt>], sources: &[Vec<BigInt>]) -> Result<BigInt> {
+        let block = self.runner.monomials.block(degree);
+        let (mut inflow, progress) = (self.runner.zeros(block.len()), &self.task.options.progress);
+        self.degree = degree;
+        self.lap.gather_inflow(&mut self.runner, &self.steps, degree, series, sources, &mut inflow);
+        let (numerators, denominator) = dixon::solve(self, &inflow, Residues::primes(), progress)?;
+        series.iter_mut().flat_map(|series| series.iter_mut().take(block.end)).for_each(|term| *term *= &denominator);
+        self.lap.transfer(&mut self.runner, &self.steps, degree, &numerators, |station, carried| {
+            accumulate(&Integers, kept_block(&mut series[station], block.clone()), carried);
+        });
+        Ok(denominator)
+    }
+
+    /// The `len` ages of the first station's orbit.
+    fn solve_orbit(mut self, sources: &ByAge<BigRational>, len: usize) -> Result<Vec<BigRational>> {
+        let mut common: BigInt = common_denominator(sources.iter().flatten().flatten());
+        let scaled = |(source, scale): (&Vec<BigRational>, &BigInt)| {
+            source.iter().map(|term| term.numer() * (&common / term.denom()) * scale).collect()
+        };
+        let mut sources: ByAge<BigInt> =
+            sources.iter().map(|sources| sources.iter().zip(&self.scales[1..]).map(scaled).collect()).collect();
+        let (mut ager, mut series, mut orbit) =
+            (Ager::new(&self.runner, sources.len() - 1), sources[0].clone(), self.runner.zeros(len));
+        for age in 0..sources.len() {
+            for degree in 0..sources.len() - age {
+                let denominator: BigInt = self.solve(degree, &mut series, &sources[age])?;
+                let others = sources[age..].iter_mut().flatten().flatten().chain(&mut orbit).chain([&mut common]);
+                others.for_each(|term| *term *= &denominator);
+            }
+            ager.pass_on(&mut self.runner, &self.steps, age, &series, &mut sources[age + 1..], &mut orbit);
+        }
+        Ok(orbit.iter().map(|term| fraction(term, &common)).collect())
+    }
 }
 
 impl IntegerSystem for LapSystem<'_> {
     fn apply(&mut self, x: &[BigInt]) -> Vec<BigInt> {
         let carried: &[BigInt] = self.lap.transfer(&mut self.runner, &self.steps, self.degree, x, |_, _| {});
-        x.iter().zip(carried).map(|(x, carried)| x * &self.scale - carried).collect()
+        x.iter().zip(carried).map(|(x, carried)| x * &self.scales[self.steps.len()] - carried).collect()
     }
 
     fn columns(&self, field: Residues) -> impl FnMut(usize) -> Vec<u64> {
         let mut runner = Runner::replaying(field, self.runner.monomials.clone(), self.task);
         let mut lap = Lap::new(&runner);
         let steps: Vec<Step<u64>> = self.steps.iter().map(|step| step.map(|weight| field.reduce(weight))).collect();
-        let scale: u64 = field.reduce(&self.scale);
+        let scale: u64 = field.reduce(&self.scales[steps.len()]);
         move |column| {
             let mut unit: Vec<u64> = runner.zeros(runner.monomials.block(self.degree).len());
             unit[column] = 1;

@@ -1,23 +1,51 @@
 //! The series at the glue starts in floating point, degree by degree, with a bound on their error.
 
+use super::aging::{Ager, ByAge, by_age};
 use super::refinement::{Refiner, Shortcut, System, magnitude};
 use super::vectors::dot;
 use crate::arithmetic::{Real, vectorized};
-use crate::engine::tables::{Inputs, Runner, State, accumulate, kept_block};
-use crate::request::Reporter;
+use crate::engine::tables::{Inputs, Runner, Service, State, Step, accumulate, kept_block};
+use crate::request::{Reporter, Task};
 
 /// A [`State`] in floats, with the means to fill it.
 pub(crate) struct FloatState<A: Real> {
     pub runner: Runner<A>,
     pub state: State<A::Value>,
     refiner: Refiner<A>,
+    means: Vec<A::Value>,
+    orbits: Option<Orbits<A>>,
+}
+
+/// The work space of the orbits' ages.
+struct Orbits<A: Real> {
+    ager: Ager<A>,
+    arrivals: ByAge<A::Value>,
+    sources: ByAge<A::Value>,
+    series: Vec<Vec<A::Value>>,
+    missed: Step<A::Value>,
+    /// The error of each degree at the latest age.
+    errors: Vec<A::Value>,
 }
 
 impl<A: Real> FloatState<A> {
-    pub fn new(runner: Runner<A>, keeps_everything: bool, restart: usize, max_rounds: usize) -> Self {
-        let state = State::new(&runner, keeps_everything);
+    pub fn new(runner: Runner<A>, task: &Task, restart: usize, max_rounds: usize) -> Self {
+        let (state, order) = (State::new(&runner, task), task.wait_order);
+        let orbits = (order > 0).then(|| Orbits {
+            ager: Ager::new(&runner, order),
+            arrivals: by_age(&runner, order),
+            sources: by_age(&runner, order),
+            series: vec![runner.zeros(runner.monomials.block(order).end); runner.stations()],
+            missed: Step::new(&runner),
+            errors: runner.zeros(order + 2),
+        });
         let kept = state.series[0].len() - runner.monomials.block(runner.degree).start;
-        Self { refiner: Refiner::new(&runner, kept, restart, max_rounds), state, runner }
+        Self {
+            refiner: Refiner::new(&runner, kept, restart, max_rounds),
+            means: runner.zeros(runner.stations()),
+            orbits,
+            state,
+            runner,
+        }
     }
 
     pub fn set_shortcut(&mut self, shortcut: impl Shortcut<A::Value> + Send + 'static) {
@@ -31,7 +59,7 @@ impl<A: Real> FloatState<A> {
 
     /// Fills the series from the weights, and returns a first-order bound on the relative error of every term.
     pub fn solve(&mut self, inputs: &Inputs<A::Value>, progress: &Reporter) -> A::Value {
-        let Self { runner, state: State { weights, series }, refiner } = self;
+        let Self { runner, state: State { weights, series, .. }, refiner, means, .. } = self;
         let ar: A = runner.ar.clone();
         series.iter_mut().for_each(|series| series[0] = ar.one());
         refiner.extent = ar.zero();
@@ -40,37 +68,107 @@ impl<A: Real> FloatState<A> {
             progress.report("degree", degree - 1, runner.degree);
             let block = runner.monomials.block(degree);
             let inflow: &mut [A::Value] = &mut refiner.inflow[..block.len()];
-            refiner.lap.gather_inflow(runner, &weights.steps, degree, series, inflow);
+            refiner.lap.gather_inflow(runner, &weights.steps, degree, series, &[], inflow);
             if degree == 1 {
                 refiner.extent = first_moments(&ar, inputs, inflow);
+                means.clone_from_slice(inflow);
                 refiner.lap.transfer(runner, &weights.steps, 1, inflow, |station, carried| {
                     accumulate(&ar, kept_block(&mut series[station], block.clone()), carried);
                 });
             } else {
-                error =
-                    ar.add(&error, &refiner.solve(runner, &System { inputs, steps: &weights.steps, degree }, series));
+                let system =
+                    System { inputs, steps: &weights.steps, degree, lap_error: inputs.lap_error(&ar, degree), means };
+                error = ar.add(&error, &refiner.solve(runner, &system, series));
             }
             error = ar.add(&error, &inputs.gathering_error(&ar, degree));
         }
-        vectorized!(ar, {
-            for table in series.iter().chain(&weights.families).chain(weights.steps.iter().map(|step| &step.weights)) {
-                refiner.extent = ar.add(&refiner.extent, &ar.sqrt(&dot(&ar, table, table)));
+        let families = weights.phases.iter().map(|tables| &tables.families);
+        refiner.extent = extended(
+            &ar,
+            &refiner.extent,
+            series.iter().chain(families).chain(weights.steps.iter().map(|step| &step.weights)),
+        );
+        for (station, tables) in
+            inputs.stations().zip(&weights.phases).filter(|entry| !matches!(Service::of(&ar, &entry.0), Service::Gated))
+        {
+            let with_busy: A::Value = extended(&ar, &refiner.extent, [&tables.busy].into_iter());
+            refiner.extent = ar.select(station.is_exhaustive(&ar), &with_busy, &refiner.extent);
+        }
+        self.solve_ages(inputs, error, progress)
+    }
+
+    /// Fills the ages of each orbit, and returns the error of all terms, given that of the series.
+    fn solve_ages(&mut self, inputs: &Inputs<A::Value>, series_error: A::Value, progress: &Reporter) -> A::Value {
+        let Self { runner, state: State { weights, series, ages }, refiner, orbits: Some(orbits), .. } = self else {
+            return series_error;
+        };
+        let (ar, mut worst) = (runner.ar.clone(), series_error.clone());
+        if inputs.stations().any(|station| ar.any(station.has_retrials(&ar))) {
+            orbits.ager.arrivals(runner, &weights.steps, series, &mut orbits.arrivals);
+        }
+        for (index, station) in inputs.stations().enumerate().filter(|entry| ar.any(entry.1.has_retrials(&ar))) {
+            progress.report("waits, stations", index, runner.stations());
+            let Orbits { ager, arrivals, sources, series: aged, missed, errors } = orbits;
+            ager.sources_for(runner, index, (&weights.phases[index], &series[index]), arrivals, sources);
+            ager.missed_step(runner, &station, &weights.phases[index], missed);
+            weights.steps.rotate_left(index);
+            std::mem::swap(&mut weights.steps[0], missed);
+            let (steps, means, extent) =
+                (&weights.steps, &series[index][runner.monomials.block(1)], refiner.extent.clone());
+            errors.fill(series_error.clone());
+            for age in 0..sources.len() {
+                let (own, later) = sources[age..].split_at_mut(1);
+                for degree in 0..=later.len() {
+                    let inflow: &mut [A::Value] = &mut refiner.inflow[..runner.monomials.block(degree).len()];
+                    refiner.lap.gather_inflow(runner, steps, degree, aged, &own[0], inflow);
+                    // The missed glue has one more factor p.
+                    let system = System { inputs, steps, degree, lap_error: inputs.lap_error(&ar, degree + 1), means };
+                    let added: A::Value =
+                        ar.add(&refiner.solve(runner, &system, aged), &inputs.gathering_error(&ar, degree + age + 1));
+                    // A term comes from the degree below at this age, and from the one above at the age before.
+                    errors[degree] = ar.add(&ar.max(&errors[degree.saturating_sub(1)], &errors[degree + 1]), &added);
+                }
+                ager.pass_on(runner, steps, age, aged, later, &mut ages[index]);
+                let len: usize = runner.monomials.block(later.len()).end;
+                refiner.extent = extended(&ar, &refiner.extent, aged.iter().map(|series| &series[..len]));
             }
-        });
-        error
+            std::mem::swap(&mut weights.steps[0], missed);
+            weights.steps.rotate_right(index);
+            refiner.extent = ar.select(station.has_retrials(&ar), &refiner.extent, &extent);
+            // The last term has every other among its sources.
+            worst = ar.select(station.has_retrials(&ar), &ar.max(&worst, &errors[0]), &worst);
+        }
+        worst
     }
 }
 
+/// `extent` with the sizes of `tables`.
+fn extended<A: Real>(ar: &A, extent: &A::Value, tables: impl Iterator<Item: AsRef<[A::Value]>>) -> A::Value {
+    vectorized!(ar, {
+        let mut extent: A::Value = extent.clone();
+        for table in tables {
+            extent = ar.add(&extent, &ar.sqrt(&dot(ar, table.as_ref(), table.as_ref())));
+        }
+        extent
+    })
+}
+
 /// Writes degree 1 to `x` in closed form, and returns its extent. A station's own term at its glue
-/// start is (E[C] − E[G]) / (1 − p); a share p of that stays, and every later phase adds its mean length.
+/// start is (E[C] − E[G]) / (1 − p); a share p of that stays, and every later phase adds its mean length,
+/// except its own visit if that is exhaustive.
 fn first_moments<A: Real>(ar: &A, inputs: &Inputs<A::Value>, x: &mut [A::Value]) -> A::Value {
     vectorized!(ar, {
         inputs.time_outside_glue(ar, x);
         let (mut later, mut extent) = (ar.zero(), ar.zero());
         for (station, x) in inputs.stations().zip(x).rev() {
-            later = ar.add(&later, &ar.mul_add(station.load(), inputs.cycle(), &station.switchover[1]));
+            let after_visit: A::Value = ar.add(&later, &station.switchover[1]);
+            later = ar.mul_add(station.load(), inputs.cycle(), &after_visit);
             let rounds: A::Value = ar.reciprocal_or_zero(station.sticks());
-            *x = ar.mul_add(&ar.mul(x, station.stays()), &rounds, &later);
+            *x = ar.mul_add(
+                &ar.mul(x, station.stays()),
+                &rounds,
+                &ar.select(station.is_exhaustive(ar), &after_visit, &later),
+            );
             later = ar.add(&later, station.glue_moment(1));
             extent = ar.add(&extent, &magnitude(ar, station.sticks(), &rounds));
         }

@@ -32,12 +32,11 @@ pub(crate) fn long_state(
     let monomials = monomials_of(task);
     let vector_bytes: usize = monomials.block(task.degree).len() * (size_of::<Long>() + ar.precision() / 8);
     let restart = (BASIS_BYTES / vector_bytes).clamp(*RESTARTS.start(), *RESTARTS.end());
-    let shadow =
-        Shadow::new(ar, Runner::native(DOUBLE, monomials.clone(), task.degree, task.kernels.map(|set| set.portable)));
+    let shadow = Shadow::new(ar, Runner::native(DOUBLE, monomials.clone(), task, task.kernels.map(|set| set.portable)));
     // A round by the shortcut gains at least 13 bits, and a few more rounds may be lost to restarts.
     let max_rounds = 20 + ar.precision() / 10;
-    let mut float = FloatState::new(Runner::replaying(ar, monomials, task), task.keeps_everything, restart, max_rounds);
-    Weigher::new(&float.runner).fill_in_parallel(&float.runner, inputs, &mut float.state.weights);
+    let mut float = FloatState::new(Runner::replaying(ar, monomials, task), task, restart, max_rounds);
+    Weigher::fill_in_parallel(&float.runner, inputs, &mut float.state.weights);
     float.set_shortcut(shadow);
     let error: Long = float.solve(inputs, &task.options.progress);
     (float.runner, float.state, error)
@@ -64,8 +63,7 @@ fn normalised(values: &[Long]) -> (Vec<f64>, isize) {
 
 impl Shadow {
     fn new(long: LongFloats, runner: Runner<Double>) -> Self {
-        let steps: Vec<Step<f64>> =
-            vec![Step { weights: runner.zeros(layout::step_len(runner.degree + 1)), kind: 0 }; runner.stations()];
+        let steps: Vec<Step<f64>> = vec![Step::new(&runner); runner.stations()];
         Self {
             long,
             lap: Lap::new(&runner),

@@ -1,5 +1,6 @@
 //! The solution of x = Tx + r: by refinement in floats, and by lifting in integers.
 
+mod aging;
 mod corrector;
 mod dixon;
 mod exact;

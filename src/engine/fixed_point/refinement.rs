@@ -3,6 +3,8 @@
 //! (I − T)⁻¹ is nonnegative. So if the residual of x, with the rounding that it may hide, is within
 //! ε·r in every component, then x is within a factor 1 ± ε of the solution in every component.
 
+use gluepoll_codegen::monomials::Monomials;
+
 use super::corrector::Corrector;
 use super::vectors::dot;
 use crate::arithmetic::float::IMMODERATE;
@@ -27,6 +29,10 @@ pub(super) struct System<'a, V> {
     pub inputs: &'a Inputs<V>,
     pub steps: &'a [Step<V>],
     pub degree: usize,
+    /// The relative error of each term of Tx.
+    pub lap_error: V,
+    /// The terms of degree 1 of the series F at the lap's start.
+    pub means: &'a [V],
 }
 
 pub(super) struct Refiner<A: Real> {
@@ -80,13 +86,18 @@ impl<A: Real> Refiner<A> {
         series: &mut [Vec<A::Value>],
     ) -> A::Value {
         let (ar, block) = (runner.ar.clone(), runner.monomials.block(system.degree));
-        let (System { inputs, steps, degree }, inflow) = (system, &self.inflow[..block.len()]);
+        let (System { inputs, steps, degree, means, .. }, inflow) = (system, &self.inflow[..block.len()]);
         let guess: A::Value = self.corrector.prepare(runner, steps, *degree, inflow, inputs.slack());
         let mut by_shortcut =
             self.shortcut.as_mut().is_some_and(|shortcut| shortcut.prepare(steps, *degree, inflow, inputs.slack()));
         vectorized!(ar, {
-            for (inflow, scale) in inflow.iter().zip(self.corrector.row_scales()) {
-                self.extent = ar.add(&self.extent, &magnitude(&ar, inflow, scale));
+            let possible: &mut [A::Value] = &mut self.x[..block.len()];
+            mark_possible(&ar, &runner.monomials, *degree, means, possible);
+            for ((inflow, scale), possible) in inflow.iter().zip(self.corrector.row_scales()).zip(&*possible) {
+                self.extent = ar.add(
+                    &self.extent,
+                    &ar.select(ar.is_positive(possible), &magnitude(&ar, inflow, scale), &ar.zero()),
+                );
             }
         });
         loop {
@@ -128,7 +139,7 @@ impl<A: Real> Refiner<A> {
         guess: &A::Value,
         by_shortcut: bool,
     ) -> (A::Value, bool) {
-        let (ar, System { inputs, steps, degree }) = (runner.ar.clone(), system);
+        let (ar, System { steps, degree, lap_error, .. }) = (runner.ar.clone(), system);
         let len = runner.monomials.block(*degree).len();
         let progress: f64 = if by_shortcut { SHORTCUT_PROGRESS } else { PROGRESS };
         vectorized!(ar, {
@@ -139,9 +150,9 @@ impl<A: Real> Refiner<A> {
             // GMRES sees the norm of the defect, up to √len times its largest component. Aiming at a
             // quarter of the floor, and beyond 256 terms at √len / 64 of it, lets one round suffice.
             let spread: A::Value = ar.float(((len as f64).sqrt() / 16.0).max(1.0) / 4.0);
-            let lap_error: A::Value = inputs.lap_error(&ar, *degree);
+
             // The floor is the defect that the lap's own roundings can hide.
-            let (mut floor, mut norm) = (ar.mul(&lap_error, guess), ar.float((len as f64).sqrt()));
+            let (mut floor, mut norm) = (ar.mul(lap_error, guess), ar.float((len as f64).sqrt()));
             let everywhere: A::Mask = ar.is_positive(&ar.one());
             let (mut active, mut unconverged, mut worst) = (everywhere, everywhere, ar.one());
             for _ in 0..self.max_rounds {
@@ -159,7 +170,7 @@ impl<A: Real> Refiner<A> {
                 let extremes: Extremes<A::Value> = self.carry(runner, system);
                 let defect: &mut [A::Value] = &mut self.defect[..len];
                 let previous: A::Value = std::mem::replace(&mut norm, ar.sqrt(&dot(&ar, defect, defect)));
-                (floor, worst) = (ar.mul(&lap_error, &extremes.amplification), extremes.defect);
+                (floor, worst) = (ar.mul(lap_error, &extremes.amplification), extremes.defect);
                 unconverged = ar.above(&worst, &ar.add(&floor, &floor));
                 active = ar.and(ar.and(active, unconverged), ar.above(&ar.mul(&previous, &ar.float(progress)), &norm));
                 if !ar.any(active) {
@@ -180,4 +191,27 @@ impl<A: Real> Refiner<A> {
 #[inline(always)]
 pub(super) fn magnitude<A: Real>(ar: &A, value: &A::Value, reciprocal: &A::Value) -> A::Value {
     ar.select(ar.is_positive(value), reciprocal, &ar.float(IMMODERATE))
+}
+
+/// Writes 0 for each term of `degree` with the variable of a station whose mean is 0, and 1 for the
+/// others. Such a station was just left empty, so that term's 0 is no underflow.
+#[inline(always)]
+fn mark_possible<A: Real>(ar: &A, monomials: &Monomials, degree: usize, means: &[A::Value], out: &mut [A::Value]) {
+    out.fill(ar.one());
+    if !means.iter().any(|mean| ar.any(ar.above(&ar.float(f64::MIN_POSITIVE), mean))) {
+        return;
+    }
+    for level in 1..=degree {
+        for index in monomials.level(level) {
+            let [variable, parent] = monomials.factorisations()[index].map(|number| number as usize);
+            out[index] = ar.select(
+                ar.is_positive(&means[variable + 1]),
+                &out[monomials.level(level - 1).start + parent],
+                &ar.zero(),
+            );
+        }
+    }
+    for term in &mut out[..monomials.level(degree).start] {
+        *term = ar.select(ar.is_positive(&means[0]), term, &ar.zero());
+    }
 }

@@ -1,5 +1,6 @@
 //! From the series at the glue starts to binomial moments at an epoch.
 
+mod crossings;
 mod observed;
 mod observer;
 mod phases;

@@ -1,5 +1,8 @@
 //! What every method hands to the figures.
 
+use std::ops::Range;
+
+use crate::kernel::Arithmetic;
 use crate::request::Task;
 
 /// Binomial moments and mean waits. Times are in the unit of the inputs.
@@ -10,6 +13,8 @@ pub(crate) struct Observed<V> {
     pub waiting: Vec<V>,
     pub total: Vec<V>,
     pub mean_wait: Vec<V>,
+    /// E[Wⁿ] / n! from n = 0 to the order of the waits, station after station; empty without them.
+    pub wait: Vec<V>,
     /// E[Π C(totalⱼ, lⱼ)] for each target of the task.
     pub joint: Vec<V>,
     /// E[Vⁿ] / n! of the work in the system during idle time, from n = 0; empty unless wanted.
@@ -29,10 +34,31 @@ impl<V: Clone> Observed<V> {
             waiting: zeros(marginals),
             total: zeros(marginals),
             mean_wait: zeros(task.stations),
+            wait: zeros(if task.wait_order > 0 { task.stations * (task.wait_order + 1) } else { 0 }),
             joint: zeros(task.targets.len()),
             idle_work: zeros(work),
             idle_work_scale: zeros(work),
             error: zero,
+        }
+    }
+
+    /// Turns one station's sums at `range` from coefficients of v = λu into binomial moments. The customer
+    /// in service adds a factor 1 + u, whose part `total` holds so far.
+    #[inline(always)]
+    pub(super) fn scale_counts<A: Arithmetic<Value = V>>(
+        &mut self,
+        ar: &A,
+        range: Range<usize>,
+        rate: &V,
+        per_mass: &V,
+    ) {
+        let mut factor: V = per_mass.clone();
+        for at in range {
+            let serving: V = ar.mul(&self.total[at], &factor);
+            factor = ar.mul(&factor, rate);
+            self.orbit[at] = ar.mul(&self.orbit[at], &factor);
+            self.waiting[at] = ar.mul(&self.waiting[at], &factor);
+            self.total[at] = ar.add(&self.waiting[at], &serving);
         }
     }
 
@@ -43,6 +69,7 @@ impl<V: Clone> Observed<V> {
             (&mut self.waiting, &source.waiting),
             (&mut self.total, &source.total),
             (&mut self.mean_wait, &source.mean_wait),
+            (&mut self.wait, &source.wait),
             (&mut self.joint, &source.joint),
             (&mut self.idle_work, &source.idle_work),
             (&mut self.idle_work_scale, &source.idle_work_scale),

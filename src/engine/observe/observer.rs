@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::crossings::Crossings;
 use super::observed::Observed;
 use super::phases::{Phases, Visited, WindowKernels};
 use super::projection::Projection;
@@ -17,20 +18,15 @@ use crate::request::{Powers, Task};
 /// A window's kernels and a projection, as indices into those of the [`Observer`].
 type View = [u32; 2];
 
-/// The views that give each station's own moments up to one order.
-struct Marginals {
-    order: usize,
-    /// By the distance from the visited station.
-    views: Vec<View>,
-}
-
 pub(crate) struct Observer<A: Field> {
     epoch: Epoch,
     windows: Vec<WindowKernels<A>>,
     projections: Vec<Projection<A::Value>>,
-    marginals: Marginals,
-    /// For the mean waits, when the epoch is not an arbitrary time.
-    means: Option<Marginals>,
+    order: usize,
+    crossings: Crossings<A>,
+    /// The view of each station's own moments, by its distance from the visited one. Empty where
+    /// the crossings give those.
+    marginal_views: Vec<View>,
     /// For each visited station of the epoch, the view of each target.
     target_views: Vec<View>,
     targets: Vec<Powers>,
@@ -41,6 +37,11 @@ pub(crate) struct Observer<A: Field> {
 
 impl<A: Field> Observer<A> {
     pub fn new(runner: &Runner<A>, task: &Task) -> Self {
+        Self::by_method(runner, task, task.options.epoch != Epoch::Any)
+    }
+
+    /// With `integrates`, the counts come from the integrals over each phase, as they must at a special epoch.
+    pub fn by_method(runner: &Runner<A>, task: &Task, integrates: bool) -> Self {
         let (stations, epoch) = (task.stations, task.options.epoch);
         let (mut windows, mut projections) = (Vec::new(), Vec::new());
         let mut window_indices: BTreeMap<Window, usize> = BTreeMap::new();
@@ -58,13 +59,10 @@ impl<A: Field> Observer<A> {
             });
             [kernels as u32, projection as u32]
         };
-        let mut marginals = |order: usize| Marginals {
-            order,
-            views: (0..stations)
-                .map(|distance| if distance == 0 { view(order, &[]) } else { view(0, &[(distance - 1, order)]) })
-                .collect(),
-        };
-        let (means, marginals) = ((epoch != Epoch::Any).then(|| marginals(1)), marginals(task.order()));
+        let order: usize = task.order();
+        let marginal =
+            |distance: usize| if distance == 0 { view(order, &[]) } else { view(0, &[(distance - 1, order)]) };
+        let marginal_views: Vec<View> = (0..if integrates { stations } else { 0 }).map(marginal).collect();
         let mut target_views: Vec<View> = Vec::new();
         let mut others: Powers = Vec::new();
         for visited in visited_stations(epoch, stations) {
@@ -79,15 +77,17 @@ impl<A: Field> Observer<A> {
         }
         // The longest chain of additions: a projection, three nested sums over degrees, and the stations.
         let terms: usize = projections.iter().map(Projection::len).max().unwrap_or(0);
-        let roundings = (terms + 3 * task.degree * (task.degree + 4) + 4 * stations) as f64;
+        // The sums of a wait, and of an exhaustive visit, are over up to three indices at once.
+        let roundings = (terms + task.degree * (task.degree + 4) * (3 + task.wait_order) + 4 * stations) as f64;
         let idle_work = task.wanted.workload.then(|| IdleWork::new(runner, task.order()));
         let phases = Phases::new(runner, &windows);
         Self {
             epoch,
             windows,
             projections,
-            marginals,
-            means,
+            order,
+            crossings: Crossings::new(runner, task, if integrates { 0 } else { order }),
+            marginal_views,
             target_views,
             targets: task.targets.clone(),
             phases,
@@ -106,26 +106,19 @@ impl<A: Field> Observer<A> {
         out: &mut Observed<A::Value>,
     ) {
         let ar: A = runner.ar.clone();
-        let means: Option<Marginals> = self.means.take();
-        if let Some(means) = &means {
-            self.sum_marginals(runner, inputs, state, Some(means), out);
-        }
-        self.means = means;
-        let per_mass: A::Value = self.sum_marginals(runner, inputs, state, None, out);
-        self.sum_targets(runner, inputs, state, &per_mass, out);
-        let order: usize = self.marginals.order;
-        vectorized!(ar, {
-            // Back from v = λu to u. The customer in service adds a factor 1 + u, which `total` holds so far.
-            for (index, station) in inputs.stations().enumerate() {
-                let mut factor: A::Value = per_mass.clone();
-                for at in index * order..(index + 1) * order {
-                    let serving: A::Value = ar.mul(&out.total[at], &factor);
-                    factor = ar.mul(&factor, station.arrival_rate);
-                    out.orbit[at] = ar.mul(&out.orbit[at], &factor);
-                    out.waiting[at] = ar.mul(&out.waiting[at], &factor);
-                    out.total[at] = ar.add(&out.waiting[at], &serving);
-                }
+        let mut per_mass: A::Value = ar.zero();
+        for (index, series) in state.series.iter().enumerate() {
+            for (own, term) in self.crossings.start.iter_mut().enumerate() {
+                term.clone_from(&series[runner.monomials.block(own).start]);
             }
+            let ages: &[A::Value] = state.ages.get(index).map_or(&[], Vec::as_slice);
+            per_mass = self.crossings.observe(runner, &visit(&ar, inputs, state, index), index, ages, out);
+        }
+        if !self.marginal_views.is_empty() {
+            per_mass = self.sum_marginals(runner, inputs, state, out);
+        }
+        self.sum_targets(runner, inputs, state, &per_mass, out);
+        vectorized!(ar, {
             let mut roundings: f64 = self.roundings;
             if let Some(idle_work) = &mut self.idle_work {
                 roundings = roundings.max(idle_work.roundings);
@@ -136,7 +129,7 @@ impl<A: Field> Observer<A> {
             let input_error: A::Value =
                 ar.mul_add(&ar.count(2 * runner.degree + 4), inputs.moment_error(), inputs.closed_form_error());
             let sum_error: A::Value = ar.mul_add(&ar.count(roundings as usize), roundoff, &inputs.lap_error(&ar, 2));
-            out.error = ar.add(state_error, &ar.add(&input_error, &sum_error));
+            out.error = ar.add(&ar.add(state_error, inputs.sticking_error()), &ar.add(&input_error, &sum_error));
         });
     }
 
@@ -144,7 +137,7 @@ impl<A: Field> Observer<A> {
     fn look(
         &mut self,
         runner: &mut Runner<A>,
-        visited: &Visited<A::Value>,
+        visited: &Visited<A>,
         series: &[A::Value],
         view: View,
         epoch: Epoch,
@@ -156,29 +149,26 @@ impl<A: Field> Observer<A> {
         kernels.window
     }
 
-    /// Sums each station's coefficients over the epoch, or with `means` over all time, and returns
-    /// the reciprocal of the total mass. Over all time it also gives the mean waits: by Little's law
-    /// they are the coefficients of v itself, also where λ is 0.
+    /// Sums each station's counts over the epoch, and returns the reciprocal of the total mass.
     fn sum_marginals(
         &mut self,
         runner: &mut Runner<A>,
         inputs: &Inputs<A::Value>,
         state: &State<A::Value>,
-        means: Option<&Marginals>,
+
         out: &mut Observed<A::Value>,
     ) -> A::Value {
         let (ar, stations) = (runner.ar.clone(), runner.stations());
-        let epoch: Epoch = if means.is_some() { Epoch::Any } else { self.epoch };
-        let order: usize = means.unwrap_or(&self.marginals).order;
+        let (epoch, order) = (self.epoch, self.order);
         vectorized!(ar, {
             for sums in [&mut out.orbit, &mut out.waiting, &mut out.total] {
                 sums.fill(ar.zero());
             }
             let mut mass: A::Value = ar.zero();
             for index in visited_stations(epoch, stations) {
-                let visited: Visited<A::Value> = visit(inputs, state, index);
+                let visited: Visited<A> = visit(&ar, inputs, state, index);
                 for (distance, station) in (index..stations).chain(0..index).enumerate() {
-                    let view: View = means.unwrap_or(&self.marginals).views[distance];
+                    let view: View = self.marginal_views[distance];
                     self.look(runner, &visited, &state.series[index], view, epoch, distance == 0);
                     let (Phases { waiting, serving, orbit, .. }, range) =
                         (&self.phases, station * order..(station + 1) * order);
@@ -195,8 +185,8 @@ impl<A: Field> Observer<A> {
                 }
             }
             let per_mass: A::Value = ar.div(&ar.one(), &mass);
-            for (station, wait) in out.mean_wait.iter_mut().enumerate().filter(|_| epoch == Epoch::Any) {
-                *wait = ar.mul(&out.waiting[station * order], &per_mass);
+            for (index, station) in inputs.stations().enumerate() {
+                out.scale_counts(&ar, index * order..(index + 1) * order, station.arrival_rate, &per_mass);
             }
             per_mass
         })
@@ -214,7 +204,7 @@ impl<A: Field> Observer<A> {
         vectorized!(ar, {
             out.joint.fill(ar.zero());
             for (turn, index) in visited_stations(self.epoch, runner.stations()).enumerate() {
-                let visited: Visited<A::Value> = visit(inputs, state, index);
+                let visited: Visited<A> = visit(&ar, inputs, state, index);
                 for (target, sum) in out.joint.iter_mut().enumerate() {
                     let view: View = self.target_views[turn * count + target];
                     let window: Window = self.look(runner, &visited, &state.series[index], view, self.epoch, false);
@@ -244,10 +234,11 @@ fn visited_stations(epoch: Epoch, stations: usize) -> std::ops::Range<usize> {
 }
 
 #[inline(always)]
-fn visit<'a, V: Clone>(inputs: &'a Inputs<V>, state: &'a State<V>, index: usize) -> Visited<'a, V> {
-    Visited {
-        inputs: inputs.station(index),
-        families: &state.weights.families[index],
-        glue: &state.weights.glue[index],
-    }
+fn visit<'a, A: Field>(
+    ar: &A,
+    inputs: &'a Inputs<A::Value>,
+    state: &'a State<A::Value>,
+    index: usize,
+) -> Visited<'a, A> {
+    Visited::new(ar, inputs.station(index), &state.weights.phases[index])
 }

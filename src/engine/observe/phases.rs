@@ -6,16 +6,18 @@ use crate::Epoch;
 use crate::arithmetic::Field;
 use crate::engine::tables::StationInputs;
 use crate::engine::tables::accumulate;
+use crate::engine::tables::{PhaseTables, Service};
 use crate::engine::tables::{Routine, Runner};
 use crate::kernel::{Kernel, Window};
 
 /// The kernels of one window.
 pub(super) struct WindowKernels<A: Field> {
     pub window: Window,
-    glue: Routine<A>,
-    visit: Routine<A>,
+    pub glue: Routine<A>,
+    /// For gated and for exhaustive stations, as is the next.
+    pub visit: [Routine<A>; 2],
+    pub visit_average: [Routine<A>; 2],
     glue_average: Routine<A>,
-    visit_average: Routine<A>,
     orbit_average: Routine<A>,
     switchover_average: Routine<A>,
 }
@@ -24,10 +26,13 @@ impl<A: Field> WindowKernels<A> {
     pub fn new(runner: &Runner<A>, window: Window) -> Self {
         Self {
             window,
-            glue: runner.link(Kernel::Glue { window, lone: runner.stations() == 1 }),
-            visit: runner.link(Kernel::Visit { window }),
+            glue: runner.link(Kernel::Glue { window, lone: runner.lone }),
+            visit: [runner.link(Kernel::Visit { window }), runner.link(Kernel::ExhaustiveVisit { window })],
             glue_average: runner.link(Kernel::GlueAverage { window }),
-            visit_average: runner.link(Kernel::VisitAverage { window }),
+            visit_average: [
+                runner.link(Kernel::VisitAverage { window }),
+                runner.link(Kernel::ExhaustiveAverage { window }),
+            ],
             orbit_average: runner.link(Kernel::OrbitAverage { window }),
             switchover_average: runner.link(Kernel::SwitchoverAverage { window }),
         }
@@ -35,10 +40,40 @@ impl<A: Field> WindowKernels<A> {
 }
 
 /// The tables of the station being visited.
-pub(super) struct Visited<'a, V> {
-    pub inputs: StationInputs<'a, V>,
-    pub families: &'a [V],
-    pub glue: &'a [V],
+pub(crate) struct Visited<'a, A: Field> {
+    pub inputs: StationInputs<'a, A::Value>,
+    pub tables: &'a PhaseTables<A::Value>,
+    pub service: Service<A::Mask>,
+}
+
+impl<'a, A: Field> Visited<'a, A> {
+    #[inline(always)]
+    pub fn new(ar: &A, inputs: StationInputs<'a, A::Value>, tables: &'a PhaseTables<A::Value>) -> Self {
+        Self { service: Service::of(ar, &inputs), inputs, tables }
+    }
+
+    /// Runs the one of `routines` for each lane's discipline. The gated one reads the family at `start`.
+    #[inline(always)]
+    pub(super) fn serve(
+        &self,
+        runner: &mut Runner<A>,
+        routines: &[Routine<A>; 2],
+        start: usize,
+        glued: &[A::Value],
+        out: &mut [A::Value],
+        spare: &mut [A::Value],
+    ) {
+        self.service.fill(
+            &runner.ar.clone(),
+            out,
+            spare,
+            #[inline(always)]
+            |is_exhaustive, out| {
+                let table: &[A::Value] = if is_exhaustive { &self.tables.busy } else { &self.tables.families[start..] };
+                runner.run(&routines[usize::from(is_exhaustive)], table, glued, out);
+            },
+        );
+    }
 }
 
 /// Series over a window, at an instant or integrated over time.
@@ -80,7 +115,7 @@ impl<V: Clone> Phases<V> {
         &mut self,
         runner: &mut Runner<A>,
         kernels: &WindowKernels<A>,
-        station: &Visited<V>,
+        station: &Visited<A>,
         epoch: Epoch,
         with_orbit: bool,
     ) {
@@ -93,10 +128,10 @@ impl<V: Clone> Phases<V> {
             sums.fill(ar.zero());
         }
         if !matches!(epoch, Epoch::GlueStart(_) | Epoch::Glue(_)) {
-            runner.run(&kernels.glue, station.glue, start, glued);
+            runner.run(&kernels.glue, &station.tables.glue, start, glued);
         }
         if matches!(epoch, Epoch::Any | Epoch::SwitchoverStart(_) | Epoch::Switchover(_)) {
-            runner.run(&kernels.visit, &station.families[starts.delta..], glued, visit_end);
+            station.serve(runner, &kernels.visit, starts.delta, glued, &mut visit_end[..len], integral);
         }
         if let Epoch::GlueStart(_) | Epoch::SwitchoverStart(_) = epoch {
             let series: &[V] = if matches!(epoch, Epoch::GlueStart(_)) { start } else { visit_end };
@@ -121,15 +156,18 @@ impl<V: Clone> Phases<V> {
             }
         }
         if matches!(epoch, Epoch::Any | Epoch::Visit(_)) {
-            runner.run(&kernels.visit_average, &station.families[starts.eta..], glued, serving);
+            station.serve(runner, &kernels.visit_average, starts.eta, glued, serving, integral);
             accumulate(&ar, waiting, serving);
             if with_orbit {
-                runner.run(&kernels.orbit_average, &station.families[starts.eta..], glued, integral);
-                accumulate(&ar, orbit, integral);
+                runner.run(&kernels.orbit_average, &station.tables.families[starts.eta..], glued, integral);
+                // Nobody is behind a gate while an exhaustive visit lasts.
+                for (sum, term) in orbit.iter_mut().zip(&*integral) {
+                    *sum = ar.select(station.inputs.is_exhaustive(&ar), sum, &ar.add(sum, term));
+                }
             }
         }
         if matches!(epoch, Epoch::Any | Epoch::Switchover(_)) {
-            runner.run(&kernels.switchover_average, &station.families[starts.zeta..], visit_end, integral);
+            runner.run(&kernels.switchover_average, &station.tables.families[starts.zeta..], visit_end, integral);
             accumulate(&ar, waiting, integral);
             accumulate(&ar, orbit, integral);
         }

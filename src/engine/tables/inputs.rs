@@ -1,8 +1,9 @@
 //! A model as the flat array of numbers that the engine reads.
 
-use gluepoll_codegen::layout::{retrial, retrial_len};
+use gluepoll_codegen::layout::{retrial, retrial_len, sticking_len};
 
-use crate::arithmetic::{Field, Real};
+use crate::arithmetic::{Field, Masks, Real};
+use crate::request::Task;
 
 const SLACK: usize = 0;
 const CYCLE: usize = 1;
@@ -11,13 +12,19 @@ const CLOSED_FORM_ERROR: usize = 3;
 const LAP_ERROR: usize = 4;
 const LAP_ERROR_PER_DEGREE: usize = 5;
 const MOMENT_ERROR: usize = 6;
-const HEADER: usize = 7;
+const STICKING_ERROR: usize = 7;
+const HEADER: usize = 8;
+/// The single numbers of a station, before its series.
+const SCALARS: usize = 3;
 
 /// One flat array, so that several models interleave into lanes by a plain copy. Times are in
 /// multiples of [`Inputs::unit`].
 #[derive(Clone, Debug)]
 pub(crate) struct Inputs<V> {
     pub(super) degree: usize,
+    /// The order of the waiting times; 0 without them.
+    pub(super) wait_order: usize,
+    stride: usize,
     pub values: Vec<V>,
 }
 
@@ -30,6 +37,7 @@ pub(super) struct Header<V> {
     pub lap_error: V,
     pub lap_error_per_degree: V,
     pub moment_error: V,
+    pub sticking_error: V,
 }
 
 pub(crate) struct StationInputs<'a, V> {
@@ -37,18 +45,33 @@ pub(crate) struct StationInputs<'a, V> {
     pub arrival_rate: &'a V,
     /// 1/ν.
     pub retrial_time: &'a V,
+    /// 1 at an exhaustive station, and else 0.
+    pub exhaustive: &'a V,
     /// λE[Bⁿ] / n! for n ≥ 1, after a 0.
     pub service: &'a [V],
     /// E[Sⁿ] / n!.
     pub switchover: &'a [V],
     /// g(a, m, n), at `layout::retrial`.
     pub retrials: &'a [V],
+    /// For waiting times only: E[Bⁿ] / n!, and the integrals at `layout::sticking`.
+    pub own_service: &'a [V],
+    pub sticking: &'a [V],
 }
 
 impl<'a, V> StationInputs<'a, V> {
     #[inline(always)]
     pub fn load(&self) -> &'a V {
         &self.service[1]
+    }
+
+    #[inline(always)]
+    pub fn is_exhaustive<A: Masks<Value = V>>(&self, ar: &A) -> A::Mask {
+        ar.is_positive(self.exhaustive)
+    }
+
+    #[inline(always)]
+    pub fn has_retrials<A: Masks<Value = V>>(&self, ar: &A) -> A::Mask {
+        ar.is_positive(self.retrial_time)
     }
 
     /// E[Gⁿ] / n!.
@@ -70,36 +93,43 @@ impl<'a, V> StationInputs<'a, V> {
     }
 }
 
-const fn stride(degree: usize) -> usize {
-    2 + 2 * (degree + 1) + retrial_len(degree + 1)
-}
-
 impl<V: Clone> Inputs<V> {
-    pub fn new(stations: usize, degree: usize, zero: V) -> Self {
-        Self { degree, values: vec![zero; HEADER + stations * stride(degree)] }
+    pub fn new(stations: usize, degree: usize, wait_order: usize, zero: V) -> Self {
+        let for_waits: usize = if wait_order > 0 { wait_order + 1 + sticking_len(wait_order + 1) } else { 0 };
+        let stride: usize = SCALARS + 2 * (degree + 1) + retrial_len(degree + 1) + for_waits;
+        Self { degree, wait_order, stride, values: vec![zero; HEADER + stations * stride] }
+    }
+
+    pub fn for_task(task: &Task, zero: V) -> Self {
+        Self::new(task.stations, task.degree, task.wait_order, zero)
     }
 
     #[inline(always)]
     pub fn station(&self, index: usize) -> StationInputs<'_, V> {
-        let values: &[V] = &self.values[HEADER + index * stride(self.degree)..][..stride(self.degree)];
-        let (service, rest) = values[2..].split_at(self.degree + 1);
-        let (switchover, retrials) = rest.split_at(self.degree + 1);
-        StationInputs { arrival_rate: &values[0], retrial_time: &values[1], service, switchover, retrials }
+        let values: &[V] = &self.values[HEADER + index * self.stride..][..self.stride];
+        let (service, rest) = values[SCALARS..].split_at(self.degree + 1);
+        let (switchover, rest) = rest.split_at(self.degree + 1);
+        let (retrials, rest) = rest.split_at(retrial_len(self.degree + 1));
+        let (own_service, sticking) = rest.split_at(rest.len().min(self.wait_order + 1));
+        let (arrival_rate, retrial_time, exhaustive) = (&values[0], &values[1], &values[2]);
+        StationInputs { arrival_rate, retrial_time, exhaustive, service, switchover, retrials, own_service, sticking }
     }
 
     #[inline(always)]
     pub fn stations(&self) -> impl DoubleEndedIterator<Item = StationInputs<'_, V>> + ExactSizeIterator {
-        (0..(self.values.len() - HEADER) / stride(self.degree)).map(|index| self.station(index))
+        (0..(self.values.len() - HEADER) / self.stride).map(|index| self.station(index))
     }
 
-    /// For each station: λ with 1/ν, and the three series of [`StationInputs`].
-    pub(super) fn stations_mut(&mut self) -> impl Iterator<Item = [&mut [V]; 4]> {
-        let terms: usize = self.degree + 1;
-        self.values[HEADER..].chunks_exact_mut(stride(self.degree)).map(move |values| {
-            let (scalars, rest) = values.split_at_mut(2);
+    /// For each station: its single numbers, and the five series of [`StationInputs`].
+    pub(super) fn stations_mut(&mut self) -> impl Iterator<Item = [&mut [V]; 6]> {
+        let (terms, wait_terms) = (self.degree + 1, self.wait_order + 1);
+        self.values[HEADER..].chunks_exact_mut(self.stride).map(move |values| {
+            let (scalars, rest) = values.split_at_mut(SCALARS);
             let (service, rest) = rest.split_at_mut(terms);
-            let (switchover, retrials) = rest.split_at_mut(terms);
-            [scalars, service, switchover, retrials]
+            let (switchover, rest) = rest.split_at_mut(terms);
+            let (retrials, rest) = rest.split_at_mut(retrial_len(terms));
+            let (own_service, sticking) = rest.split_at_mut(rest.len().min(wait_terms));
+            [scalars, service, switchover, retrials, own_service, sticking]
         })
     }
 
@@ -111,6 +141,12 @@ impl<V: Clone> Inputs<V> {
         self.values[LAP_ERROR] = header.lap_error;
         self.values[LAP_ERROR_PER_DEGREE] = header.lap_error_per_degree;
         self.values[MOMENT_ERROR] = header.moment_error;
+        self.values[STICKING_ERROR] = header.sticking_error;
+    }
+
+    /// The relative error of the sticking integrals, beyond that of the glue's weights.
+    pub fn sticking_error(&self) -> &V {
+        &self.values[STICKING_ERROR]
     }
 
     /// 1 − ρ.

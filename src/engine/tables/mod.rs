@@ -3,6 +3,7 @@
 mod inputs;
 mod lap;
 mod runner;
+mod service;
 mod setup;
 mod state;
 mod weights;
@@ -12,7 +13,8 @@ pub(crate) use lap::{Lap, Step};
 pub(super) use lap::{accumulate, kept_block};
 pub(super) use runner::monomials_of;
 pub(crate) use runner::{Routine, Runner};
+pub(super) use service::Service;
 pub(crate) use setup::Setup;
 pub(crate) use state::State;
-pub(super) use state::empty_series;
-pub(super) use weights::{Weigher, Weights};
+pub(super) use state::{empty_ages, empty_series};
+pub(super) use weights::{PhaseTables, Weigher, Weights};

@@ -38,22 +38,37 @@ pub(crate) struct Runner<A: Arithmetic> {
     pub monomials: Arc<Monomials>,
     pub steps: Steps<A>,
     pub degree: usize,
+    /// See [`Task::is_lone`].
+    pub lone: bool,
     source: Source<A>,
 }
 
 impl<A: Arithmetic> Runner<A> {
-    fn new(ar: A, monomials: Arc<Monomials>, degree: usize, source: Source<A>) -> Self {
-        Self { steps: Steps::new(&ar, monomials.clone(), degree), ar, monomials, degree, source }
+    fn new(ar: A, monomials: Arc<Monomials>, (degree, lone): (usize, bool), source: Source<A>) -> Self {
+        Self { steps: Steps::new(&ar, monomials.clone(), degree), ar, monomials, degree, lone, source }
     }
 
     /// A runner of machine code compiled for this arithmetic, if there is a `finder`.
-    pub fn native(ar: A, monomials: Arc<Monomials>, degree: usize, finder: Option<Finder<A>>) -> Self {
-        Self::new(ar, monomials, degree, finder.map_or(Source::Table, Source::Native))
+    pub fn native(ar: A, monomials: Arc<Monomials>, task: &Task, finder: Option<Finder<A>>) -> Self {
+        Self::new(ar, monomials, (task.degree, task.is_lone()), finder.map_or(Source::Table, Source::Native))
     }
 
     /// A runner that replays the generated kernels of `task`, if it has any.
     pub fn replaying(ar: A, monomials: Arc<Monomials>, task: &Task) -> Self {
-        Self::new(ar, monomials, task.degree, task.kernels.map_or(Source::Table, |set| Source::Replay(set.symbolic)))
+        Self::new(
+            ar,
+            monomials,
+            (task.degree, task.is_lone()),
+            task.kernels.map_or(Source::Table, |set| Source::Replay(set.symbolic)),
+        )
+    }
+
+    /// A runner of the same size that uses index tables alone.
+    pub fn by_tables(&self) -> Self
+    where
+        A: Clone,
+    {
+        Self::new(self.ar.clone(), self.monomials.clone(), (self.degree, self.lone), Source::Table)
     }
 
     /// Kernels that were not generated, such as the windows of a joint moment, run from tables.
@@ -66,6 +81,14 @@ impl<A: Arithmetic> Runner<A> {
             }
         };
         generated.unwrap_or(Routine::Table(kernel))
+    }
+
+    /// `special`, unless only the `general` kernel, which does its work too, was generated.
+    pub fn link_either(&self, special: Kernel, general: Kernel) -> Routine<A> {
+        match self.link(special) {
+            Routine::Table(_) if let generated @ Routine::Native(_) = self.link(general) => generated,
+            routine => routine,
+        }
     }
 
     /// One routine for each degree from 0 up.

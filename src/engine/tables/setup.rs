@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use gluepoll_codegen::layout::{retrial, retrial_len};
+use gluepoll_codegen::layout::{retrial, retrial_len, sticking, sticking_len};
 
 use super::inputs::{Header, Inputs};
 use crate::arithmetic::{Field, Scalar};
-use crate::model::times::{Roundings, Shape};
+use crate::model::times::{Roundings, Shape, triples};
 use crate::model::{Model, Rates};
 
 /// The glue weights of one shape and retrial rate, for a glue of mean 1.
@@ -15,6 +15,9 @@ struct Memo<V> {
     rate_roundings: f64,
     retrials: Vec<V>,
     roundings: Roundings,
+    /// Empty without waiting times.
+    sticking: Vec<V>,
+    sticking_roundings: f64,
 }
 
 /// Turns models into [`Inputs`]. It remembers each station's glue weights, which are the costly
@@ -34,18 +37,25 @@ impl<A: Scalar<Value: PartialEq>> Setup<A> {
             rate_roundings: 0.0,
             retrials: vec![ar.zero(); retrial_len(degree + 1)],
             roundings: Roundings::default(),
+            sticking: Vec::new(),
+            sticking_roundings: 0.0,
         };
         Self { memos: (0..stations).map(memo).collect(), latest: 0, scratch: Vec::new(), ar }
     }
 
     /// The inputs of `model`, or `None` if this arithmetic cannot hold them.
     pub fn inputs_of(ar: &A, model: &Model, degree: usize) -> Option<Inputs<A::Value>> {
-        Self::inputs_with(ar, model, &model.rates_in(ar).ok()?, degree)
+        Self::inputs_with(ar, model, &model.rates_in(ar).ok()?, [degree, 0])
     }
 
-    /// The same, for a caller that has [`Model::rates_in`] this arithmetic already.
-    pub fn inputs_with(ar: &A, model: &Model, rates: &[Rates<A::Value>], degree: usize) -> Option<Inputs<A::Value>> {
-        let mut inputs = Inputs::new(model.station_count(), degree, ar.zero());
+    /// The same, for a caller that has [`Model::rates_in`] this arithmetic already, and with waiting times.
+    pub fn inputs_with(
+        ar: &A,
+        model: &Model,
+        rates: &[Rates<A::Value>],
+        [degree, wait_order]: [usize; 2],
+    ) -> Option<Inputs<A::Value>> {
+        let mut inputs = Inputs::new(model.station_count(), degree, wait_order, ar.zero());
         // An irrational mean is rounded twice: when it is evaluated, and into this arithmetic.
         Self::new(ar.clone(), model.station_count(), degree).fill(model, rates, 2.0, &mut inputs)?;
         Some(inputs)
@@ -76,14 +86,22 @@ impl<A: Scalar<Value: PartialEq>> Setup<A> {
         let per_unit: A::Value = ar.div(&ar.one(), &unit);
 
         let (mut lap, mut moments): (Roundings, f64) = (Roundings::default(), 0.0);
-        for (index, [scalars, service, switchover, retrials]) in inputs.stations_mut().enumerate() {
+        let (wait_order, mut sticking_roundings, mut busy_roundings): (usize, f64, f64) = (inputs.wait_order, 0.0, 0.0);
+        for (index, [scalars, service, switchover, retrials, own_service, sticking]) in
+            inputs.stations_mut().enumerate()
+        {
             let (station, rates) = (&model.stations[index], &rates[index]);
             scalars[0] = ar.mul(&rates.arrival_rate, &unit);
             scalars[1] = rates.retrial_rate.as_ref().map_or(ar.zero(), |rate| ar.div(&per_unit, rate));
+            scalars[2] = ar.count(usize::from(station.is_exhaustive()));
             for (series, time, mean, factor) in [
                 (&mut *service, &station.service, &rates.mean_service, scalars[0].clone()),
                 (switchover, &station.switchover, &rates.mean_switchover, ar.one()),
-            ] {
+                (own_service, &station.service, &rates.mean_service, ar.one()),
+            ]
+            .into_iter()
+            .filter(|entry| !entry.0.is_empty())
+            {
                 moments = moments.max(time.shape.moment_series(&ar, series, &mut self.scratch).ok()?);
                 let (mean, mut power): (A::Value, A::Value) = (ar.mul(mean, &per_unit), factor);
                 for term in &mut series[1..] {
@@ -98,12 +116,18 @@ impl<A: Scalar<Value: PartialEq>> Setup<A> {
                     // νE[G] has the roundings of two rates and of their product.
                     let rate: Option<A::Value> = rates.retrial_rate.as_ref().map(|rate| ar.mul(rate, &rates.mean_glue));
                     let memo: &Memo<A::Value> =
-                        self.recall(index, &glue.length.shape, rate, 2.0 * rate_roundings + 1.0, degree)?;
-                    stretch(&ar, &memo.retrials, &ar.mul(&rates.mean_glue, &per_unit), degree, retrials);
+                        self.recall(index, &glue.length.shape, rate, 2.0 * rate_roundings + 1.0, [degree, wait_order])?;
+                    let mean: A::Value = ar.mul(&rates.mean_glue, &per_unit);
+                    stretch(&ar, &memo.retrials, &mean, degree, retrials);
+                    if wait_order > 0 {
+                        stretch_integrals(&ar, &memo.sticking, &mean, wait_order, sticking);
+                        sticking_roundings = sticking_roundings.max(memo.sticking_roundings);
+                    }
                     memo.roundings
                 }
                 None => {
                     retrials.fill(ar.zero());
+                    sticking.fill(ar.zero());
                     (0..=degree).for_each(|stick| retrials[retrial(0, stick, 0)] = ar.one());
                     Roundings::default()
                 }
@@ -114,10 +138,20 @@ impl<A: Scalar<Value: PartialEq>> Setup<A> {
             lap.per_degree += glue.per_degree + 2.0 * rate_roundings + 5.0 + horner_in_others;
             // Once each: the binomial times g, that times Γ, the weight times x, and the sum with r.
             lap.fixed += glue.fixed + 4.0;
+            if station.is_exhaustive() {
+                // Dividing by 1 − ρᵢ magnifies the roundings of ρᵢ, and adds two.
+                let magnified: A::Value = ar.div(&service[1], &ar.sub(&ar.one(), &service[1]));
+                let division: f64 = 2.0 + (2.0 * rate_roundings + 2.0) * ar.approximate(&magnified);
+                lap.per_degree += division;
+                busy_roundings = busy_roundings.max(division);
+            }
             moments = moments.max(glue.per_degree + glue.fixed);
         }
         // Per degree, a moment is its shape's times a mean and perhaps λ, each scaled and multiplied in.
+        // A busy period's term of degree n has up to 2n − 1 such divisions, and as many moments of degree.
         let moments: f64 = moments + 2.0 * rate_roundings + 3.0;
+        let moments: f64 =
+            if busy_roundings > 0.0 { 2.0 * (moments + busy_roundings + degree as f64) } else { moments };
         // ρ is a sum of N products of two rates, and 1 − ρ magnifies its error by ρ / (1 − ρ).
         let slack_error: A::Value = ar.div(&ar.roundings(count + 2.0 * rate_roundings + 1.0), &slack);
         inputs.set_header(Header {
@@ -132,6 +166,7 @@ impl<A: Scalar<Value: PartialEq>> Setup<A> {
             lap_error: ar.roundings(lap.fixed),
             lap_error_per_degree: ar.roundings(lap.per_degree),
             moment_error: ar.roundings(moments),
+            sticking_error: ar.roundings(sticking_roundings),
             cycle: ar.mul(&cycle, &per_unit),
             slack,
             unit,
@@ -145,7 +180,7 @@ impl<A: Scalar<Value: PartialEq>> Setup<A> {
         shape: &Arc<Shape>,
         rate: Option<A::Value>,
         rate_roundings: f64,
-        degree: usize,
+        [degree, wait_order]: [usize; 2],
     ) -> Option<&Memo<A::Value>> {
         let holds = |memo: &Memo<A::Value>| {
             memo.rate_roundings == rate_roundings
@@ -160,6 +195,14 @@ impl<A: Scalar<Value: PartialEq>> Setup<A> {
         memo.roundings = shape
             .retrials(&self.ar, rate.as_ref(), rate_roundings, degree, &mut memo.retrials, &mut self.scratch)
             .ok()?;
+        if wait_order > 0 {
+            memo.sticking.clear();
+            memo.sticking.resize(sticking_len(wait_order + 1), self.ar.zero());
+            let integrate = |rate: &A::Value| {
+                shape.sticking(&self.ar, rate, wait_order, &memo.retrials, &mut memo.sticking, &mut self.scratch)
+            };
+            memo.sticking_roundings = rate.as_ref().map_or(Ok(0.0), integrate).ok()?;
+        }
         // Keeping the handle spares a reference count that all threads share.
         let shape: Arc<Shape> =
             previous.map(|key| key.0).filter(|held| Arc::ptr_eq(held, shape)).unwrap_or_else(|| shape.clone());
@@ -178,5 +221,21 @@ fn stretch<A: Field>(ar: &A, unit_weights: &[A::Value], mean: &A::Value, degree:
             }
         }
         power = ar.mul(&power, mean);
+    }
+}
+
+/// Likewise each factor t or G − t of an integral gains `mean`, and so does dt where there is no ν beside it.
+fn stretch_integrals<A: Field>(
+    ar: &A,
+    unit_integrals: &[A::Value],
+    mean: &A::Value,
+    order: usize,
+    out: &mut [A::Value],
+) {
+    for [m, a, c] in triples(order) {
+        let (power, [arrived, retried]) =
+            (ar.power(mean, a + c), [false, true].map(|retries| sticking(retries, m, a, c)));
+        out[retried] = ar.mul(&unit_integrals[retried], &power);
+        out[arrived] = ar.mul(&ar.mul(&unit_integrals[arrived], &power), mean);
     }
 }

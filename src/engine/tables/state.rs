@@ -1,8 +1,11 @@
 //! The series at the glue starts.
 
+use gluepoll_codegen::layout::triangle_len;
+
 use super::runner::Runner;
 use super::weights::Weights;
 use crate::kernel::Arithmetic;
+use crate::request::Task;
 
 /// The solved model at its embedded epochs.
 #[derive(Clone, Debug)]
@@ -12,11 +15,18 @@ pub(crate) struct State<V> {
     /// series times one constant. Of the top degree, figures need only the terms that contain the
     /// station's own variable, and only those are kept unless the task says otherwise.
     pub series: Vec<Vec<V>>,
+    /// For each station, the coefficient of vᵐ θᶜ in F + θH at `triangle(m, m + c)`, for c ≥ 1. It is empty
+    /// without waiting times, and means nothing at a station without retrials.
+    pub ages: Vec<Vec<V>>,
 }
 
 impl<V: Clone> State<V> {
-    pub fn new<A: Arithmetic<Value = V>>(runner: &Runner<A>, keeps_everything: bool) -> Self {
-        Self { weights: Weights::new(runner), series: empty_series(runner, keeps_everything) }
+    pub fn new<A: Arithmetic<Value = V>>(runner: &Runner<A>, task: &Task) -> Self {
+        Self {
+            weights: Weights::new(runner),
+            series: empty_series(runner, task.keeps_everything),
+            ages: empty_ages(runner, task),
+        }
     }
 }
 
@@ -24,4 +34,12 @@ pub(crate) fn empty_series<A: Arithmetic>(runner: &Runner<A>, keeps_everything: 
     let top: usize = runner.degree;
     let kept = runner.monomials.block(if keeps_everything { top } else { top - 1 }).len();
     vec![runner.zeros(runner.monomials.block(top).start + kept); runner.stations()]
+}
+
+pub(crate) fn empty_ages<A: Arithmetic>(runner: &Runner<A>, task: &Task) -> Vec<Vec<A::Value>> {
+    if task.wait_order == 0 {
+        Vec::new()
+    } else {
+        vec![runner.zeros(triangle_len(task.wait_order + 2)); runner.stations()]
+    }
 }

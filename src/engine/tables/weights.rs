@@ -1,92 +1,130 @@
 //! Each station's coefficient tables.
 
-use gluepoll_codegen::layout::{self, Families};
+use gluepoll_codegen::layout::{self, Busy, Families};
 use rayon::prelude::*;
 
 use super::inputs::{Inputs, StationInputs};
-use super::lap::Step;
+use super::lap::{Step, StepKind};
 use super::runner::{Routine, Runner};
+use super::service::Service;
+use crate::arithmetic::{Field, vectorized};
 use crate::kernel::{Arithmetic, Kernel};
+
+/// What the phases of one station read.
+#[derive(Clone, Debug)]
+pub(crate) struct PhaseTables<V> {
+    /// Δ, Γ, η and ζ, laid out by [`Families`].
+    pub families: Vec<V>,
+    pub glue: Vec<V>,
+    /// Laid out by [`Busy`], and filled only where some lane is exhaustive.
+    pub busy: Vec<V>,
+}
+
+impl<V> PhaseTables<V> {
+    pub fn new<A: Arithmetic<Value = V>>(runner: &Runner<A>) -> Self {
+        Self {
+            families: runner.zeros(Families::up_to(runner.degree).len),
+            glue: runner.zeros(layout::glue_len(runner.lone, runner.degree + 1)),
+            busy: runner.zeros(Busy::len(runner.degree + 1)),
+        }
+    }
+}
 
 /// The tables of every station, by station.
 #[derive(Clone, Debug)]
 pub(crate) struct Weights<V> {
-    /// Δ, Γ, η and ζ, laid out by [`Families`].
-    pub families: Vec<Vec<V>>,
-    pub glue: Vec<Vec<V>>,
+    pub phases: Vec<PhaseTables<V>>,
     pub steps: Vec<Step<V>>,
 }
 
 impl<V: Clone> Weights<V> {
     pub fn new<A: Arithmetic<Value = V>>(runner: &Runner<A>) -> Self {
-        let tables = |len: usize| vec![runner.zeros(len); runner.stations()];
         Self {
-            families: tables(Families::up_to(runner.degree).len),
-            glue: tables(layout::glue_len(runner.stations() == 1, runner.degree + 1)),
-            steps: vec![
-                Step { weights: runner.zeros(layout::step_len(runner.degree + 1)), kind: 0 };
-                runner.stations()
-            ],
+            phases: vec![PhaseTables::new(runner); runner.stations()],
+            steps: vec![Step::new(runner); runner.stations()],
         }
-    }
-
-    fn by_station(&mut self) -> impl Iterator<Item = [&mut Vec<V>; 3]> {
-        self.families
-            .iter_mut()
-            .zip(&mut self.glue)
-            .zip(&mut self.steps)
-            .map(|((families, glue), step)| [families, glue, &mut step.weights])
     }
 }
 
 /// The kernels that fill [`Weights`].
 pub(crate) struct Weigher<A: Arithmetic> {
     coefficients: Routine<A>,
+    busy_period: Routine<A>,
     glue: Vec<Routine<A>>,
-    step: Vec<Routine<A>>,
+    /// For gated and for exhaustive stations.
+    step: [Vec<Routine<A>>; 2],
+    spare: Vec<A::Value>,
 }
 
-impl<A: Arithmetic> Weigher<A> {
+impl<A: Field> Weigher<A> {
     pub fn new(runner: &Runner<A>) -> Self {
-        let lone = runner.stations() == 1;
+        let (lone, degree) = (runner.lone, runner.degree);
         Self {
-            coefficients: runner.link(Kernel::Coefficients { degree: runner.degree }),
+            coefficients: runner.link(Kernel::Coefficients { degree }),
+            busy_period: runner.link(Kernel::BusyPeriod { degree }),
             glue: runner.link_degrees(|degree| Kernel::GlueWeights { degree, lone }),
-            step: runner.link_degrees(|degree| Kernel::StepWeights { degree, lone }),
+            step: [
+                runner.link_degrees(|degree| Kernel::StepWeights { degree, lone }),
+                runner.link_degrees(|degree| Kernel::ExhaustiveWeights { degree, lone }),
+            ],
+            spare: runner.zeros(layout::step_len(degree + 1)),
         }
     }
 
-    pub fn fill(&self, runner: &mut Runner<A>, inputs: &Inputs<A::Value>, weights: &mut Weights<A::Value>) {
-        for (index, tables) in weights.by_station().enumerate() {
-            self.fill_station(runner, &inputs.station(index), tables);
+    pub fn fill(&mut self, runner: &mut Runner<A>, inputs: &Inputs<A::Value>, weights: &mut Weights<A::Value>) {
+        for ((station, phases), step) in inputs.stations().zip(&mut weights.phases).zip(&mut weights.steps) {
+            self.fill_station(runner, &station, phases, step);
+        }
+    }
+
+    pub fn fill_phases(
+        &mut self,
+        runner: &mut Runner<A>,
+        station: &StationInputs<A::Value>,
+        tables: &mut PhaseTables<A::Value>,
+    ) {
+        runner.run(&self.coefficients, station.service, station.switchover, &mut tables.families);
+        self.glue.iter().for_each(|routine| runner.run(routine, station.retrials, &[], &mut tables.glue));
+        let ar: &A = &runner.ar;
+        if !matches!(Service::of(ar, station), Service::Gated) {
+            vectorized!(ar, {
+                let busy_cycles: A::Value = ar.div(&ar.one(), &ar.sub(&ar.one(), station.load()));
+                for (scaled, term) in self.spare.iter_mut().zip(station.service) {
+                    *scaled = ar.mul(term, &busy_cycles);
+                }
+            });
+            runner.run(&self.busy_period, &self.spare, station.switchover, &mut tables.busy);
         }
     }
 
     fn fill_station(
-        &self,
+        &mut self,
         runner: &mut Runner<A>,
         station: &StationInputs<A::Value>,
-        [families, glue, step]: [&mut Vec<A::Value>; 3],
+        tables: &mut PhaseTables<A::Value>,
+        step: &mut Step<A::Value>,
     ) {
-        let gamma: usize = Families::up_to(runner.degree).gamma;
-        runner.run(&self.coefficients, station.service, station.switchover, families);
-        for (glue_kernel, step_kernel) in self.glue.iter().zip(&self.step) {
-            runner.run(glue_kernel, station.retrials, &[], glue);
-            runner.run(step_kernel, glue, &families[gamma..], step);
-        }
+        self.fill_phases(runner, station, tables);
+        let (ar, gamma) = (runner.ar.clone(), &tables.families[Families::up_to(runner.degree).gamma..]);
+        let service = Service::of(&ar, station);
+        step.kind = if matches!(service, Service::Exhaustive) { StepKind::Exhaustive } else { StepKind::General };
+        service.fill(&ar, &mut step.weights, &mut self.spare, |is_exhaustive, out| {
+            for routine in &self.step[usize::from(is_exhaustive)] {
+                runner.run(routine, &tables.glue, if is_exhaustive { &tables.busy } else { gamma }, out);
+            }
+        });
     }
 }
 
-impl<A: Arithmetic + Clone + Sync> Weigher<A> {
+impl<A: Field + Sync> Weigher<A> {
     /// As [`Weigher::fill`], for arithmetics so slow that at high orders the tables are most of the work.
-    pub fn fill_in_parallel(&self, runner: &Runner<A>, inputs: &Inputs<A::Value>, weights: &mut Weights<A::Value>) {
-        let own_runner = || Runner::native(runner.ar.clone(), runner.monomials.clone(), runner.degree, None);
-        let stations: Vec<[&mut Vec<A::Value>; 3]> = weights.by_station().collect();
-        let share: usize = stations.len().div_ceil(rayon::current_num_threads());
-        stations.into_par_iter().enumerate().with_min_len(share / 2).for_each_init(
-            own_runner,
-            |runner, (index, tables)| {
-                self.fill_station(runner, &inputs.station(index), tables);
+    pub fn fill_in_parallel(runner: &Runner<A>, inputs: &Inputs<A::Value>, weights: &mut Weights<A::Value>) {
+        let share: usize = runner.stations().div_ceil(rayon::current_num_threads());
+        let stations = weights.phases.par_iter_mut().zip(&mut weights.steps).enumerate().with_min_len(share / 2);
+        stations.for_each_init(
+            || (Self::new(runner), runner.by_tables()),
+            |(weigher, runner), (index, (phases, step))| {
+                weigher.fill_station(runner, &inputs.station(index), phases, step)
             },
         );
     }

@@ -9,7 +9,7 @@ use crate::error::{Error, StationLabel};
 use crate::limits::MAX_STATIONS;
 use crate::model::keyword::{STATION_KEYS, TOP_KEYS, find, normalise};
 use crate::model::times::Distribution;
-use crate::model::{CheckedStation, Station};
+use crate::model::{CheckedStation, Discipline, Station};
 use crate::number::quantity::{Quantity, show};
 
 /// The newest version of the file format.
@@ -93,6 +93,7 @@ struct Description<'a> {
     switchover: Option<Distribution>,
     /// `Some(None)` is `glue = "none"`.
     glue: Option<Option<Distribution>>,
+    discipline: Option<Discipline>,
 }
 
 impl<'a> Description<'a> {
@@ -102,7 +103,11 @@ impl<'a> Description<'a> {
         if let Some(name) = fields.get("name").filter(|name| name.text().is_none()) {
             return Err(name.fault("`name` must be text"));
         }
+        let discipline = fields
+            .get("discipline")
+            .map(|node| node.text().unwrap_or_default().parse().map_err(|error: Error| fields.blame(error)));
         Ok(Self {
+            discipline: discipline.transpose()?,
             service: time("service")?,
             switchover: time("switchover")?,
             glue: if declines_glue { Some(None) } else { time("glue")?.map(Some) },
@@ -131,7 +136,8 @@ impl<'a> Description<'a> {
             fields.number("arrival_rate")?,
             time("service", self.service, &defaults.service)?,
             time("switchover", self.switchover, &defaults.switchover)?,
-        );
+        )
+        .discipline(self.discipline.or(defaults.discipline).unwrap_or_default());
         let retrial_rate: Option<Quantity> = match self.glue {
             Some(None) => self.fields.optional_number("retrial_rate")?,
             _ => fields.optional_number("retrial_rate")?,

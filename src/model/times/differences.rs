@@ -1,13 +1,25 @@
 //! Glue weights by finite differences, g(a, m, n) = g(a, m − 1, n) − g(a + 1, m − 1, n), in long
 //! floats with as many extra bits as the subtractions cancel.
 
-use gluepoll_codegen::layout::{retrial, retrial_len};
+use gluepoll_codegen::layout::{self, retrial, retrial_len};
 use num_rational::BigRational;
 
+use super::triples;
 use crate::arithmetic::{Arithmetic, Field, Irrational, Long, LongFloats, Scalar};
 
 /// Bits beyond the caller's precision, for the roundings that are not cancellation.
 const GUARD_BITS: usize = 24;
+/// Enough for degree 5 and νG down to 0.01, at about eight bits a degree.
+const FIRST_SPARE_BITS: usize = 48;
+
+/// What to compute.
+#[derive(Clone, Copy)]
+pub(super) enum Table {
+    /// g up to this degree.
+    Retrials(usize),
+    /// The integrals of a customer who retries, at `layout::sticking`, up to this order.
+    Sticking(usize),
+}
 
 /// A value, and the size of the terms that were cancelled to get it.
 #[derive(Clone)]
@@ -38,10 +50,10 @@ pub(super) fn gamma<A: Scalar>(
     target: &A,
     shape: &BigRational,
     rate: &A::Value,
-    degree: usize,
+    wanted: Table,
     out: &mut [A::Value],
 ) -> Result<(), Irrational> {
-    by_differences(target, rate, degree, out, |ar, s, count| {
+    by_differences(target, rate, wanted, out, |ar, s, count| {
         let shape: Long = ar.rational(shape);
         let first: Tracked = decay(ar, &((s / &shape).ln_1p() * &shape));
         let factors = (1..count).map(|k| (&shape + ar.count(k - 1)) / ((&shape + s) * ar.count(k)));
@@ -60,10 +72,10 @@ pub(super) fn uniform<A: Scalar>(
     min: &BigRational,
     max: &BigRational,
     rate: &A::Value,
-    degree: usize,
+    wanted: Table,
     out: &mut [A::Value],
 ) -> Result<(), Irrational> {
-    by_differences(target, rate, degree, out, |ar, s, count| {
+    by_differences(target, rate, wanted, out, |ar, s, count| {
         let density: Long = ar.rational(&(max - min).recip());
         let ends: [Long; 2] = [ar.rational(min), ar.rational(max)];
         let mut terms: [Tracked; 2] = [0, 1].map(|end| decay(ar, &(s * &ends[end])));
@@ -93,12 +105,18 @@ pub(super) fn uniform<A: Scalar>(
 fn by_differences<A: Scalar>(
     target: &A,
     rate: &A::Value,
-    degree: usize,
+    wanted: Table,
     out: &mut [A::Value],
     transform: impl Fn(&LongFloats, &Long, usize) -> Vec<Tracked>,
 ) -> Result<(), Irrational> {
     let needed: usize = target.bits().ok_or(Irrational)? + GUARD_BITS;
-    let mut spare: usize = 48;
+    let (degree, mut spare): (usize, usize) = (
+        match wanted {
+            Table::Retrials(degree) => degree,
+            Table::Sticking(order) => order + 1,
+        },
+        FIRST_SPARE_BITS,
+    );
     loop {
         let ar = LongFloats::new(needed + spare);
         let rate: Long = target.widen(rate, &ar);
@@ -113,6 +131,9 @@ fn by_differences<A: Scalar>(
                 }
             }
         }
+        if let Table::Sticking(order) = wanted {
+            table = sticking(&ar, &rate, order, &table);
+        }
         let loss: usize = table.iter().map(|entry| entry.loss(ar.precision())).max().unwrap_or(0);
         if loss <= spare {
             for (weight, entry) in out.iter_mut().zip(&table) {
@@ -123,4 +144,26 @@ fn by_differences<A: Scalar>(
         // A loss near the whole precision only shows that the true loss is no smaller.
         spare = if loss + GUARD_BITS > ar.precision() { 2 * loss } else { loss + 8 };
     }
+}
+
+/// With J(m, a, c) for the integrals of a customer who retries, integration by parts gives
+/// (m + 1) J(m, a, c) = [m = a = 0] E[Gᶜ] / c! + m J(m − 1, a, c) + (J(m, a − 1, c) − J(m, a, c − 1)) / ν,
+/// where J(m, a, −1) is ν g(1, m, a).
+fn sticking(ar: &LongFloats, rate: &Long, order: usize, retrials: &[Tracked]) -> Vec<Tracked> {
+    let zero = Tracked { value: ar.zero(), scale: ar.zero() };
+    let mut table: Vec<Tracked> = vec![zero.clone(); layout::sticking_len(order + 1)];
+    let (at, per_rate) = (|m: usize, a: usize, c: usize| layout::sticking(true, m, a, c), ar.one() / rate);
+    for [m, a, c] in triples(order) {
+        let terms = [
+            (m + a == 0).then(|| (&retrials[retrial(0, 0, c)], ar.one())),
+            (m > 0).then(|| (&table[at(m - 1, a, c)], ar.count(m))),
+            (a > 0).then(|| (&table[at(m, a - 1, c)], per_rate.clone())),
+            Some(if c > 0 { (&table[at(m, a, c - 1)], -&per_rate) } else { (&retrials[retrial(1, m, a)], -ar.one()) }),
+        ];
+        table[at(m, a, c)] = terms.into_iter().flatten().fold(zero.clone(), |sum, (term, factor)| {
+            let factor: Long = factor / ar.count(m + 1);
+            Tracked { value: sum.value + &term.value * &factor, scale: sum.scale + &term.scale * ar.abs(&factor) }
+        });
+    }
+    table
 }

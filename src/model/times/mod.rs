@@ -11,6 +11,7 @@ mod phase_type;
 pub(crate) mod repair;
 mod retrials;
 mod shape;
+mod sticking;
 
 use std::sync::Arc;
 
@@ -132,4 +133,12 @@ impl Distribution {
     pub(crate) fn fits_double(&self) -> bool {
         (self.is_zero() || float::is_moderate(self.rounded_mean)) && self.shape.fits_double()
     }
+}
+
+/// All triples whose sum is at most `degree`, each after those that it exceeds.
+pub(crate) fn triples(degree: usize) -> impl DoubleEndedIterator<Item = [usize; 3]> {
+    (0..=degree).flat_map(move |first| {
+        (0..=degree - first)
+            .flat_map(move |second| (0..=degree - first - second).map(move |third| [first, second, third]))
+    })
 }

@@ -103,6 +103,58 @@ impl PhaseType {
         out: &mut [A::Value],
         scratch: &mut Vec<A::Value>,
     ) -> f64 {
+        let exit = |phase: usize| ar.parameter(&self.exits[phase]);
+        let roundings: f64 = self.integrate(
+            ar,
+            rate,
+            degree,
+            exit,
+            |stay, m, n, value| out[layout::retrial(stay, m, n)] = value,
+            scratch,
+        );
+        for at in (0..=degree).map(|stay| layout::retrial(stay, 0, 0)) {
+            out[at] = ar.add(&out[at], &ar.parameter(&self.instant));
+        }
+        roundings
+    }
+
+    /// The integrals of a customer who retries, at `layout::sticking`, without their factor ν. They are g with
+    /// (−Q)⁻ᶜ 1, the moments of the time left, in place of the exits. Returns the roundings of one solve.
+    pub(super) fn sticking<A: Scalar>(
+        &self,
+        ar: &A,
+        rate: &A::Value,
+        order: usize,
+        out: &mut [A::Value],
+        scratch: &mut Vec<A::Value>,
+    ) -> f64 {
+        let n = self.exits.len();
+        let (mut own, mut roundings): (Vec<A::Value>, f64) = (vec![ar.one(); n * (n + 2)], 0.0);
+        let (factors, left) = own.split_at_mut(n * (n + 1));
+        self.factor(ar, &ar.zero(), factors);
+        for after in 0..=order {
+            let keep = |stay: usize, m: usize, before: usize, value: A::Value| {
+                if stay == 1 {
+                    out[layout::sticking(true, m, before, after)] = value;
+                }
+            };
+            roundings =
+                roundings.max(self.integrate(ar, rate, order - after + 1, |phase| left[phase].clone(), keep, scratch));
+            self.solve(ar, factors, left);
+        }
+        roundings
+    }
+
+    /// Gives `take` each initial · y(a, m, n) up to `degree`, with `ending` for the exits.
+    fn integrate<A: Scalar>(
+        &self,
+        ar: &A,
+        rate: &A::Value,
+        degree: usize,
+        ending: impl Fn(usize) -> A::Value,
+        mut take: impl FnMut(usize, usize, usize, A::Value),
+        scratch: &mut Vec<A::Value>,
+    ) -> f64 {
         let phases = self.exits.len();
         scratch.clear();
         scratch.resize(phases * (phases + 1 + layout::triangle_len(degree + 1)), ar.zero());
@@ -116,7 +168,7 @@ impl PhaseType {
                 for n in 0..=degree - stay - m {
                     for phase in 0..phases {
                         let mut source: A::Value = match (m, n) {
-                            (0, 0) => ar.parameter(&self.exits[phase]),
+                            (0, 0) => ending(phase),
                             (_, 0) => ar.zero(),
                             _ => vectors[at(m, n - 1) + phase].clone(),
                         };
@@ -125,10 +177,9 @@ impl PhaseType {
                         }
                         vectors[at(m, n) + phase] = source;
                     }
-                    out[layout::retrial(stay, m, n)] = self.solve(ar, factors, &mut vectors[at(m, n)..][..phases]);
+                    take(stay, m, n, self.solve(ar, factors, &mut vectors[at(m, n)..][..phases]));
                 }
             }
-            out[layout::retrial(stay, 0, 0)] = ar.add(&out[layout::retrial(stay, 0, 0)], &ar.parameter(&self.instant));
         }
         self.solve_roundings(ar, vectors)
     }

@@ -5,11 +5,12 @@
 
 use gluepoll_codegen::layout::{retrial, retrial_len};
 
+use super::differences::Table;
 use super::{Shape, differences};
 use crate::arithmetic::{DOUBLE_BITS, Function, Irrational, LARGEST_DECAY, Scalar};
 
 /// Beyond this many phases, stepping through them costs more than differences in long floats.
-const MOST_PHASES_TO_STEP: usize = 256;
+pub(super) const MOST_PHASES_TO_STEP: usize = 256;
 
 /// An entry of degree k has at most `fixed + k · per_degree` roundings.
 #[derive(Clone, Copy, Debug, Default)]
@@ -77,14 +78,14 @@ impl Shape {
                 Roundings { fixed: solve, per_degree: solve }
             }
             Self::Gamma { shape, .. } => {
-                differences::gamma(ar, &shape.exact, rate, degree, out)?;
+                differences::gamma(ar, &shape.exact, rate, Table::Retrials(degree), out)?;
                 // The table is right to its last bit, then rounded. ν moves each factor 1 − p or G by at most itself,
                 // and p by the least of νG and the shape.
                 let decay: f64 = shape.rounded.min(exposure(1.0));
                 Roundings { fixed: 2.0, per_degree: rate_roundings * (2.0 + decay) }
             }
             Self::Uniform { min, max } => {
-                differences::uniform(ar, &min.exact, &max.exact, rate, degree, out)?;
+                differences::uniform(ar, &min.exact, &max.exact, rate, Table::Retrials(degree), out)?;
                 // Likewise, where the shortest glue dominates p.
                 Roundings { fixed: 2.0, per_degree: rate_roundings * (2.0 + exposure(min.rounded)) }
             }
@@ -142,8 +143,6 @@ fn add_constant<A: Scalar>(
     Ok(())
 }
 
-/// Each exponential phase of rate μ turns a table h into the g with
-/// (μ + aν) g(a, m, n) = μ h(a, m, n) + mν g(a + 1, m − 1, n) + g(a, m, n − 1).
 fn erlang<A: Scalar>(
     ar: &A,
     phase_rate: &A::Value,
@@ -152,9 +151,26 @@ fn erlang<A: Scalar>(
     degree: usize,
     out: &mut [A::Value],
 ) {
+    no_phase(ar, degree, out);
+    (0..phases).for_each(|_| add_phase(ar, phase_rate, rate, degree, out));
+}
+
+/// The table of a glue of length 0.
+pub(super) fn no_phase<A: Scalar>(ar: &A, degree: usize, out: &mut [A::Value]) {
     out[..retrial_len(degree + 1)].fill(ar.zero());
     (0..=degree).for_each(|stay| out[retrial(stay, 0, 0)] = ar.one());
-    for stay in (0..=degree).rev().cycle().take(phases * (degree + 1)) {
+}
+
+/// An exponential phase of rate μ turns a table h into the g with
+/// (μ + aν) g(a, m, n) = μ h(a, m, n) + mν g(a + 1, m − 1, n) + g(a, m, n − 1).
+pub(super) fn add_phase<A: Scalar>(
+    ar: &A,
+    phase_rate: &A::Value,
+    rate: &A::Value,
+    degree: usize,
+    out: &mut [A::Value],
+) {
+    for stay in (0..=degree).rev() {
         let sojourn: A::Value = ar.div(&ar.one(), &ar.mul_add(&ar.count(stay), rate, phase_rate));
         for stick in 0..=degree - stay {
             let retrying: A::Value = ar.mul(&ar.count(stick), rate);

@@ -87,6 +87,29 @@ impl Shape {
         }
     }
 
+    /// The exponential phases of a time of phase type.
+    pub fn phases(&self) -> usize {
+        match self {
+            Self::Gamma { phases, .. } => phases.unwrap_or(1),
+            Self::Hyperexponential(parts) => parts.len(),
+            Self::PhaseType(chain) => chain.exits.len(),
+            _ => 1,
+        }
+    }
+
+    /// The parameters that set the speed of those phases.
+    pub fn rates(&self) -> impl Iterator<Item = &Parameter> {
+        let (parts, chain): (&[(Parameter, Parameter)], Option<&PhaseType>) = match self {
+            Self::Hyperexponential(parts) => (parts, None),
+            Self::PhaseType(chain) => (&[], Some(chain)),
+            _ => (&[], None),
+        };
+        parts
+            .iter()
+            .map(|part| &part.1)
+            .chain(chain.into_iter().flat_map(|chain| chain.moves.iter().chain(&chain.exits)))
+    }
+
     pub fn has_rational_moments(&self) -> bool {
         match self {
             Self::Lognormal(spread) => matches!(spread, Spread::Scv(_)),

@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-use super::{SolveReport, counts};
+use super::{SolveReport, counts, times};
 use crate::report::cell::{Cell, Digits};
 use crate::report::json::{number, numbers, optional, texts};
 use crate::report::layout::Table;
@@ -30,13 +30,11 @@ fn station_figures(station: &StationSolution) -> [(&'static str, &Number); 5] {
     ]
 }
 
-fn lists(moments: &Moments) -> [(&'static str, &[Number]); 4] {
-    [
-        ("raw", &moments.raw),
-        ("factorial", &moments.factorial),
-        ("central", &moments.central),
-        ("cumulant", &moments.cumulant),
-    ]
+/// A time has no factorial moments.
+fn lists(moments: &Moments) -> impl Iterator<Item = (&'static str, &[Number])> {
+    let Moments { raw, factorial, central, cumulant, .. } = moments;
+    let lists = [("raw", raw), ("factorial", factorial), ("central", central), ("cumulant", cumulant)];
+    lists.into_iter().filter(|list| !list.1.is_empty()).map(|(key, list)| (key, list.as_slice()))
 }
 
 fn ratios(moments: &Moments) -> [(&'static str, Option<&Number>); 4] {
@@ -63,7 +61,6 @@ pub(super) fn json(report: &SolveReport) -> Value {
         object(
             lists(moments)
                 .map(|(key, list)| (key, numbers(list)))
-                .into_iter()
                 .chain(ratios(moments).map(|(key, ratio)| (key, optional(ratio)))),
         )
     };
@@ -73,7 +70,7 @@ pub(super) fn json(report: &SolveReport) -> Value {
             [("name", json!(name))]
                 .into_iter()
                 .chain(figures)
-                .chain(counts(station).map(|(key, count)| (key, moments(count)))),
+                .chain(counts(station).into_iter().chain(times(station)).map(|(key, count)| (key, moments(count)))),
         )
     });
     let correlation =
@@ -126,7 +123,7 @@ pub(super) fn records(report: &SolveReport) -> Table {
     for (index, station) in solution.stations.iter().enumerate() {
         let here: Option<usize> = Some(index);
         station_figures(station).into_iter().for_each(|(key, value)| add(here, "", key, String::new(), Some(value)));
-        for (count, moments) in counts(station) {
+        for (count, moments) in counts(station).into_iter().chain(times(station)) {
             for (key, list) in lists(moments) {
                 list.iter()
                     .zip(1_usize..)

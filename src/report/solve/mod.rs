@@ -60,3 +60,10 @@ impl SolveReport<'_> {
 pub(super) fn counts(station: &StationSolution) -> [(&'static str, &Moments); 3] {
     [("orbit", &station.orbit), ("waiting", &station.waiting), ("total", &station.total)]
 }
+
+/// The wait and the sojourn time, if they were asked for.
+pub(super) fn times(station: &StationSolution) -> impl Iterator<Item = (&'static str, &Moments)> {
+    [("wait", &station.wait), ("sojourn", &station.sojourn)]
+        .into_iter()
+        .filter_map(|(key, moments)| Some((key, moments.as_ref()?)))
+}

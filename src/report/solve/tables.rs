@@ -1,6 +1,6 @@
 //! A solution for people.
 
-use super::SolveReport;
+use super::{SolveReport, times};
 use crate::report::cell::{Cell, Digits};
 use crate::report::layout::{Block, Table};
 use crate::report::text::comma_separated;
@@ -72,8 +72,33 @@ pub(super) fn blocks(report: &SolveReport) -> Vec<Block> {
         (0..solution.order)
             .map(|k| vec![(k + 1).into(), plain(&work.raw[k]), plain(&work.mg1[k]), plain(&work.idle[k])])
     });
+    let each_time = || report.stations().flat_map(|(name, station)| times(station).map(move |time| (name, time)));
+    let shape_columns: usize = [0, 0, 2, 3, 4][solution.order.min(4)];
+    let shapes = each_time().map(|(name, (key, time))| {
+        let shape = [&time.std_dev, &time.scv, &time.skewness, &time.kurtosis].map(|figure| centred(figure.as_ref()));
+        [&[name.into(), key.into(), plain(&time.raw[0])], &shape[..shape_columns]].concat()
+    });
+    let time_moments = each_time().flat_map(|(name, (key, time))| {
+        (1..solution.order).map(move |k| {
+            let order = Cell::number(&Number::Float(k as f64 + 1.0), Digits::Given);
+            vec![
+                name.into(),
+                key.into(),
+                order,
+                plain(&time.raw[k]),
+                centred(time.central.get(k)),
+                centred(time.cumulant.get(k)),
+            ]
+        })
+    });
+    let shape_header = &["station", "time", "mean", "std dev", "SCV", "skewness", "kurtosis"][..3 + shape_columns];
     for (title, table) in [
-        ("Higher moments", Table::new(["station", "order", "raw", "factorial", "central", "cumulant"], higher)),
+        ("Waiting and sojourn times", Table::new(shape_header, shapes)),
+        ("Their moments", Table::new(["station", "time", "order", "raw", "central", "cumulant"], time_moments)),
+        (
+            "Higher moments of the customers",
+            Table::new(["station", "order", "raw", "factorial", "central", "cumulant"], higher),
+        ),
         ("Joint moments", Table::new(["powers", "raw"], joint)),
         (
             "Correlations",

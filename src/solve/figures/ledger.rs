@@ -94,6 +94,14 @@ impl<A: Publish> Ledger<A> {
         self.ar.publish(value, self.digits)
     }
 
+    /// `value` times a positive `scale`, which may not make it vanish.
+    #[inline]
+    pub fn product(&mut self, value: &A::Value, scale: &A::Value) -> Number {
+        let product: A::Value = self.ar.mul(value, scale);
+        self.failed |= !self.ar.is_in_range(scale) || self.ar.is_zero(&product) != self.ar.is_zero(value);
+        self.number(&product)
+    }
+
     /// √`square`, with the sign of `sign`. An exact run gives a float.
     pub fn root(&mut self, square: &A::Value, sign: &A::Value) -> Number {
         let negative: bool = self.ar.above(&self.ar.zero(), sign);

@@ -13,7 +13,7 @@ use crate::arithmetic::Function;
 use crate::engine::{Inputs, Observed};
 use crate::model::Rates;
 use crate::request::Task;
-use crate::{JointMoment, KernelKind, Method, Solution, StationSolution, Warning};
+use crate::{JointMoment, KernelKind, Method, Moments, Solution, StationSolution, Warning};
 
 /// The decimal places of an approximation's error that a relative error of 1e-9 supports.
 const APPROXIMATION_PLACES: usize = 8;
@@ -86,6 +86,9 @@ impl<A: Publish> Finisher<A> {
             station.load = self.ledger.number(inputs.station(index).load());
             station.mean_sojourn = self.ledger.number(&ar.add(&wait, &rates[index].mean_service));
             station.mean_wait = self.ledger.number(&wait);
+            if task.options.waits {
+                self.times(task, inputs, observed, index, &relative, station);
+            }
             self.counts(task, observed, index, &relative, station);
         }
         out.cost = self.ledger.number(&cost);
@@ -125,11 +128,40 @@ impl<A: Publish> Finisher<A> {
         for (binomial, moments) in counts.into_iter().skip(if task.wanted.orbit_and_waiting { 0 } else { 2 }) {
             self.moments.raw(&mut self.ledger, &binomial[index * task.order()..], moments);
             if task.wanted.centred {
-                self.moments.centred(&mut self.ledger, error, moments);
+                let one: A::Value = self.ledger.ar.one();
+                self.moments.centred(&mut self.ledger, [error, &one], moments);
             }
         }
         if task.wanted.covariance {
             (self.means[index], self.variances[index]) = (self.moments.raw[1].clone(), self.moments.central[2].clone());
+        }
+    }
+
+    /// The wait, and the sojourn time, which adds an independent service.
+    fn times(
+        &mut self,
+        task: &Task,
+        inputs: &Inputs<A::Value>,
+        observed: &Observed<A::Value>,
+        index: usize,
+        error: &A::Value,
+        out: &mut StationSolution,
+    ) {
+        let (ar, series) = (self.ledger.ar.clone(), &observed.wait[index * (task.wait_order + 1)..]);
+        let service: &[A::Value] = inputs.station(index).own_service;
+        // The first two terms are known more directly.
+        let wait = |n: usize| match n {
+            0 => ar.one(),
+            1 => observed.mean_wait[index].clone(),
+            _ => series[n].clone(),
+        };
+        let sojourn = |n: usize| (0..=n).fold(ar.zero(), |sum, k| ar.mul_add(&wait(k), &service[n - k], &sum));
+        for (term, moments) in [(&wait as &dyn Fn(usize) -> A::Value, &mut out.wait), (&sojourn, &mut out.sojourn)] {
+            let moments: &mut Moments = moments.get_or_insert_default();
+            self.moments.raw_of_time(&mut self.ledger, term, inputs.unit(), moments);
+            if task.wanted.centred_waits {
+                self.moments.centred(&mut self.ledger, [error, inputs.unit()], moments);
+            }
         }
     }
 

@@ -1,4 +1,4 @@
-//! From the binomial moments of a count to its other moments.
+//! From the binomial moments of a count, or the series of a time, to its other moments.
 
 use gluepoll_codegen::layout::triangle;
 
@@ -67,25 +67,48 @@ impl<V: Clone + PartialEq> MomentMaker<V> {
         }
     }
 
-    /// Fills the rest, after [`MomentMaker::raw`]. The raw moments have a relative error of `error`.
-    pub fn centred<A: Publish<Value = V>>(&mut self, ledger: &mut Ledger<A>, error: &V, out: &mut Moments) {
+    /// Fills the raw moments of a time, where `term(n)` is E[Tⁿ] / n! in multiples of `unit`.
+    pub fn raw_of_time<A: Publish<Value = V>>(
+        &mut self,
+        ledger: &mut Ledger<A>,
+        term: impl Fn(usize) -> V,
+        unit: &V,
+        out: &mut Moments,
+    ) {
+        let (ar, mut scale) = (ledger.ar.clone(), ledger.ar.one());
+        out.raw.clear();
+        for n in 1..=self.order {
+            (self.raw[n], scale) = (ar.mul(self.surjections(n, n), &term(n)), ar.mul(&scale, unit));
+            out.raw.push(ledger.product(&self.raw[n], &scale));
+        }
+    }
+
+    /// Fills the rest, after the raw moments, which have a relative error of `error`. A count's `unit` is 1.
+    pub fn centred<A: Publish<Value = V>>(
+        &mut self,
+        ledger: &mut Ledger<A>,
+        [error, unit]: [&V; 2],
+        out: &mut Moments,
+    ) {
         let ar: A = ledger.ar.clone();
         (self.central[1], self.cumulants[1], self.term_sizes[1]) =
             (ar.zero(), self.raw[1].clone(), self.raw[1].clone());
         self.reciprocal[1] = ar.neg(&self.raw[1]);
         out.central.clear();
         out.cumulant.clear();
+        let mut scale: V = ar.one();
         for n in 1..=self.order {
             if n > 1 {
                 self.next_central(ledger, error, n);
                 self.next_cumulant(ledger, error, n);
             }
-            out.central.push(ledger.number(&self.central[n]));
-            out.cumulant.push(ledger.number(&self.cumulants[n]));
+            scale = ar.mul(&scale, unit);
+            out.central.push(ledger.product(&self.central[n], &scale));
+            out.cumulant.push(ledger.product(&self.cumulants[n], &scale));
         }
         let positive = |value: &&V| ar.above(value, &ar.zero());
         let (mean, variance) = (Some(&self.raw[1]).filter(positive), self.central.get(2));
-        out.std_dev = variance.map(|variance| ledger.root(variance, variance));
+        out.std_dev = variance.map(|variance| ledger.root(&ar.mul(&ar.mul(variance, unit), unit), variance));
         out.scv = variance.zip(mean).map(|(variance, mean)| ledger.number(&ar.div(&ar.div(variance, mean), mean)));
         let per_variance = |n: usize| {
             self.central

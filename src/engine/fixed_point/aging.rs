@@ -1,0 +1,154 @@
+//! The ages of the customers in one station's orbit.
+//!
+//! With θ for the age of one of them, H is the series of those at the station's glue start. F + θH goes
+//! round a lap as F does, with R + θ for R, except that at this station F ages only after the glue period
+//! and H must miss it. So each power of θ in H is a fixed point of its own, with sources from the lower ones.
+
+use gluepoll_codegen::layout::{self, Families, triangle};
+
+use crate::engine::tables::{PhaseTables, Routine, Runner, StationInputs, Step, accumulate};
+use crate::kernel::{Arithmetic, Kernel};
+
+/// For each power of θ, a series for each station.
+pub(super) type ByAge<V> = Vec<Vec<Vec<V>>>;
+
+/// The routines and tables that age a series. Lists of routines are by age from 0, then by the degree without θ.
+pub(super) struct Ager<A: Arithmetic> {
+    order: usize,
+    aging: Vec<Vec<Routine<A>>>,
+    aged_weights: Vec<Vec<Routine<A>>>,
+    late_weights: Vec<Vec<Routine<A>>>,
+    missed_weights: Vec<Routine<A>>,
+    missed_glue: Vec<A::Value>,
+    weights: Vec<A::Value>,
+    block: Vec<A::Value>,
+}
+
+/// Room for H at every station, or for its sources, up to `order`.
+pub(super) fn by_age<A: Arithmetic>(runner: &Runner<A>, order: usize) -> ByAge<A::Value> {
+    (0..=order).map(|age| vec![runner.zeros(runner.monomials.block(order - age).end); runner.stations()]).collect()
+}
+
+impl<A: Arithmetic> Ager<A> {
+    pub fn new(runner: &Runner<A>, order: usize) -> Self {
+        let stations: usize = runner.stations();
+        let link = |first_age: usize, kernel: &dyn Fn(usize, usize) -> Kernel| -> Vec<Vec<Routine<A>>> {
+            let degrees = |age: usize| (0..=order + 1 - age.max(1)).filter(move |_| age >= first_age);
+            (0..=order + 1).map(|age| degrees(age).map(|degree| runner.link(kernel(degree, age))).collect()).collect()
+        };
+        Self {
+            order,
+            aging: link(1, &|degree, age| Kernel::Aging { stations, degree, age }),
+            aged_weights: link(1, &|degree, age| Kernel::AgedWeights { degree: degree + age, age }),
+            late_weights: link(0, &|degree, age| Kernel::LateWeights { degree: degree + age, age }),
+            missed_weights: (0..=order).map(|degree| runner.link(Kernel::MissedWeights { degree })).collect(),
+            missed_glue: runner.zeros(layout::glue_len(false, order + 1)),
+            weights: runner.zeros(layout::step_len(order + 2)),
+            block: runner.zeros(runner.monomials.block(order).len()),
+        }
+    }
+
+    /// Writes the step of a station whose glue period one customer misses.
+    pub fn missed_step(
+        &mut self,
+        runner: &mut Runner<A>,
+        station: &StationInputs<A::Value>,
+        tables: &PhaseTables<A::Value>,
+        out: &mut Step<A::Value>,
+    ) {
+        let gamma: &[A::Value] = &tables.families[Families::up_to(runner.degree).gamma..];
+        for (glue, step) in self.missed_weights.iter().zip(&self.late_weights[0]) {
+            runner.run(glue, station.retrials, &[], &mut self.missed_glue);
+            runner.run(step, &self.missed_glue, gamma, &mut out.weights);
+        }
+    }
+
+    /// Adds to `out`, as far as it goes, the terms with θ^`age` that `step` makes of `series`.
+    fn add_aged(
+        &mut self,
+        runner: &mut Runner<A>,
+        step: &Step<A::Value>,
+        age: usize,
+        series: &[A::Value],
+        out: &mut [A::Value],
+    ) {
+        for degree in 0..self.aging[age].len() {
+            if runner.monomials.block(degree).end <= out.len() {
+                runner.run(&self.aged_weights[age][degree], &step.weights, &[], &mut self.weights);
+                self.add_block(runner, [degree, age], series, out);
+            }
+        }
+    }
+
+    fn add_block(
+        &mut self,
+        runner: &mut Runner<A>,
+        [degree, age]: [usize; 2],
+        series: &[A::Value],
+        out: &mut [A::Value],
+    ) {
+        runner.run(&self.aging[age][degree], &self.weights, series, &mut self.block);
+        accumulate(&runner.ar, &mut out[runner.monomials.block(degree)], &self.block);
+    }
+
+    /// Writes what the arrivals during each station's step add to H, in the order of the stations.
+    pub fn arrivals(
+        &mut self,
+        runner: &mut Runner<A>,
+        steps: &[Step<A::Value>],
+        series: &[Vec<A::Value>],
+        out: &mut ByAge<A::Value>,
+    ) {
+        for (age, sources) in (1..).zip(out) {
+            for ((step, series), source) in steps.iter().zip(series).zip(sources) {
+                source.fill(runner.ar.zero());
+                self.add_aged(runner, step, age, series, source);
+            }
+        }
+    }
+
+    /// Writes the sources for the orbit of the station at `index`, which becomes the first. Those who
+    /// arrive in its own glue period never join that orbit.
+    pub fn sources_for(
+        &mut self,
+        runner: &mut Runner<A>,
+        index: usize,
+        (tables, series): (&PhaseTables<A::Value>, &[A::Value]),
+        arrivals: &ByAge<A::Value>,
+        out: &mut ByAge<A::Value>,
+    ) {
+        let gamma: &[A::Value] = &tables.families[Families::up_to(runner.degree).gamma..];
+        for ((age, sources), arrivals) in (1..).zip(out).zip(arrivals) {
+            let (own, others) = sources.split_at_mut(1);
+            for (source, arrivals) in others.iter_mut().zip(arrivals[index + 1..].iter().chain(arrivals)) {
+                source.clone_from_slice(arrivals);
+            }
+            own[0].fill(runner.ar.zero());
+            for degree in 0..self.aging[age].len() {
+                runner.run(&self.late_weights[age][degree], &tables.glue, gamma, &mut self.weights);
+                self.add_block(runner, [degree, age], series, &mut own[0]);
+            }
+        }
+    }
+
+    /// With `series` the terms of H with θ^`age` at each station, adds what they give to the `later`
+    /// sources, and writes the first station's own terms to their places in `orbit`.
+    pub fn pass_on(
+        &mut self,
+        runner: &mut Runner<A>,
+        steps: &[Step<A::Value>],
+        age: usize,
+        series: &[Vec<A::Value>],
+        later: &mut [Vec<Vec<A::Value>>],
+        orbit: &mut [A::Value],
+    ) {
+        for own in 0..=self.order - age {
+            orbit[triangle(own, own + 1 + age)] = series[0][runner.monomials.block(own).start].clone();
+        }
+        for (gain, sources) in (1..).zip(later) {
+            for ((step, series), source) in steps.iter().zip(series).zip(sources) {
+                self.add_aged(runner, step, gain, series, source);
+            }
+        }
+    }
+}
