@@ -68,6 +68,12 @@ impl KernelSet {
         self.sizes
     }
 
+    /// Whether it has the marginal route's step of `degree`, which serves any number of stations.
+    pub(crate) fn walks(&self, degree: usize) -> bool {
+        self.sizes.iter().any(|size| size.1 + 1 >= degree)
+            && (self.portable)(Kernel::Walk { degree, exhaustive: false, constant: false }).is_some()
+    }
+
     pub(crate) fn covers(&self, stations: usize, order: usize) -> bool {
         self.sizes.iter().any(|size| size.0 == stations && size.1 >= order)
     }

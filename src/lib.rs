@@ -62,11 +62,11 @@ pub use model::{Discipline, Model, ModelBuilder, ModelLines, Path, Station, Stat
 pub use num_rational::BigRational;
 pub use number::quantity::Quantity;
 pub use number::{Decimal, Number, Precision};
-pub use request::cost::exact_forecast;
-pub use request::{Epoch, KernelKind, Method, Options, Progress};
+pub use request::budget::exact_forecast;
+pub use request::{Epoch, KernelKind, Method, Options, Progress, Route};
 pub use simulation::{
     Estimate, PERCENTILES, SimulatedStation, Simulation, SimulationOptions, SimulationWarning, simulate,
 };
 pub use solve::solution::{JointMoment, Moments, Solution, StationSolution, Workload};
-pub use solve::{Solver, solve};
+pub use solve::{Solver, covariance_forecast, solve};
 pub use study::{Axis, Batch, Column, Metric, Row, Selection, Sweep};

@@ -15,7 +15,9 @@ use common::{stretched, stretched_range};
 use gluepoll::{
     Discipline, Distribution, Epoch, KernelKind, Method, Model, Options, Precision, SimulationOptions, Station,
 };
-use measure::{baseline, duration, megabytes, per_model, printed_numbers, race, report, report_ratio, run, seconds};
+use measure::{
+    baseline, duration, megabytes, per_model, printed_numbers, race, report, report_ratio, report_units, run, seconds,
+};
 
 fn main() {
     if measure::serve_memory_probe() {
@@ -23,10 +25,11 @@ fn main() {
     }
     rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global().expect("no pool exists yet");
     let names: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    let groups: [(&str, fn()); 9] = [
+    let groups: [(&str, fn()); 10] = [
         ("small", small),
         ("waits", waits),
         ("large", large),
+        ("cliffs", cliffs),
         ("exact", exact),
         ("sweep", sweep),
         ("huge", huge),
@@ -44,17 +47,23 @@ fn main() {
 
 fn small() {
     let (options, models) = (Options::new().order(4), stretched_range(5, 200));
-    let [slow, unprepared, generated, table, paper] = race(
+    let heavy: Vec<Model> = models.iter().map(|model| model.set("load", 0.99).expect("the load is valid")).collect();
+    let each = |models: &[Model]| {
+        seconds(|| assert!(models.iter().all(|model| gluepoll::solve(model, &options).is_ok()))) / 200.0
+    };
+    let [slow, unprepared, loaded, generated, table, paper] = race(
         15,
         [
             &mut || baseline(5, 4, 200),
-            &mut || seconds(|| models.iter().filter(|model| gluepoll::solve(model, &options).is_ok()).count()) / 200.0,
+            &mut || each(&models),
+            &mut || each(&heavy),
             &mut || per_model(5, 200, &options.clone().kernel(KernelKind::Generated)),
             &mut || per_model(5, 200, &options.clone().kernel(KernelKind::Table)),
             &mut || per_model(5, 200, &options.clone().method(Method::Paper)),
         ],
     );
-    report_ratio("5 stations, order 4: baseline / solve with set-up", slow, unprepared, "30");
+    report_ratio("5 stations, order 4: baseline / solve with set-up", slow, unprepared, "80");
+    report_ratio("  at load 0.99 / as it is", loaded, unprepared, "at most 3");
     report_ratio("  baseline / prepared solver", slow, generated, "30");
     report_ratio("  table path / generated kernel", table, generated, "2");
     report_ratio("  --method paper / baseline", paper, slow, "at most 2");
@@ -82,9 +91,10 @@ fn waits() {
 }
 
 fn large() {
-    for (stations, order, target) in [(10, 6, "100"), (5, 12, "100"), (100, 1, "500")] {
+    for (stations, order, target) in [(10, 6, "250"), (5, 12, "250"), (100, 1, "500")] {
         let (model, arguments) = (stretched(stations, 0.5), format!("solve --order {order} --threads 1"));
-        let (slow, [fast]) = (baseline(stations, order, 1), race(10, [&mut || run(&model, &arguments)]));
+        let [slow, fast] =
+            race(3, [&mut || baseline(stations, order, 1), &mut || race(5, [&mut || run(&model, &arguments)])[0]]);
         report_ratio(
             &format!(
                 "{stations} stations, order {order}: baseline / process ({:.0} MB)",
@@ -95,6 +105,38 @@ fn large() {
             target,
         );
     }
+}
+
+fn cliffs() {
+    for (stations, order, most) in [(16, 8, 10), (100, 10, 300), (1000, 4, 1000)] {
+        let model: String = with_glue(&stretched(stations, 0.5), "'deterministic'");
+        report_units(
+            &format!("constant glue, {stations} stations, order {order}"),
+            &model,
+            &format!("solve --marginals --order {order}"),
+            3,
+            most,
+        );
+    }
+    for (stations, flags, most) in [
+        (1000, "--order 1", 300),
+        (2, "--order 60", 300),
+        (10, "--order 4 --set glue.mean=0.01 --set load=0.97", 10),
+        (10, "--order 6 --digits 20", 250),
+    ] {
+        report_units(
+            &format!("{stations} stations, {}", flags.replace("--set ", "")),
+            &stretched(stations, 0.5),
+            &format!("solve {flags}"),
+            3,
+            most,
+        );
+    }
+}
+
+/// `model` with another distribution for its glue.
+fn with_glue(model: &str, glue: &str) -> String {
+    model.replace("glue = { dist = \"exponential\"", &format!("glue = {{ dist = {glue}"))
 }
 
 fn exact() {
@@ -109,6 +151,7 @@ fn exact() {
             target,
         );
     }
+    report_units("exact order 8", &model, "solve --order 8 --exact", 1, 4000);
     let mut elimination: f64 = 0.0;
     let moments = naive::Example1(5).moments(4, |system| {
         let mut solution: Vec<gluepoll::BigRational> = Vec::new();
@@ -134,10 +177,9 @@ fn sweep() {
     let arguments = |points: usize, threads: usize| {
         format!("sweep --vary glue.mean=0.5:10:{points} --metric raw:4 --threads {threads}")
     };
-    let with_glue =
-        |glue: &str| stretched(5, 1.0).replace("glue = { dist = \"exponential\"", &format!("glue = {{ dist = {glue}"));
-    let [exponential, deterministic, erlang] =
-        ["\"exponential\"", "\"deterministic\"", "\"erlang\", shape = 3"].map(with_glue);
+
+    let [exponential, deterministic, erlang] = ["\"exponential\"", "\"deterministic\"", "\"erlang\", shape = 3"]
+        .map(|glue| with_glue(&stretched(5, 1.0), glue));
     let per_point = |model: &str, threads: usize| run(model, &arguments(POINTS, threads)) / POINTS as f64;
     let [slow, singly, one, two, constant, phased] = race(
         15,
@@ -150,7 +192,7 @@ fn sweep() {
             &mut || per_point(&erlang, 1),
         ],
     );
-    report_ratio("sweep, per point: baseline / process", slow, one, "150");
+    report_ratio("sweep, per point: baseline / process", slow, one, "400");
     report_ratio("  one at a time / sweep", singly, one, "3");
     report_ratio("  one thread / two", one, two, "1.7");
     report_ratio("  deterministic / exponential glue", constant, one, "at most 2");
@@ -161,13 +203,13 @@ fn sweep() {
 }
 
 fn huge() {
-    for (stations, order) in [(500, 1), (10, 10), (2, 60)] {
-        let (model, arguments) =
-            (stretched(stations, 0.5), |threads: usize| format!("solve --order {order} --threads {threads}"));
-        let [one, two] = race(3, [&mut || run(&model, &arguments(1)), &mut || run(&model, &arguments(2))]);
+    for (stations, order) in [(10, 10), (2, 100), (10_000, 1)] {
+        let (model, arguments) = (stretched(stations, 0.5), format!("solve --order {order}"));
+        let mut memory: f64 = 0.0;
+        let time: f64 = seconds(|| memory = megabytes(&model, &arguments));
         report(
-            &format!("{stations} stations, order {order}: one thread, two"),
-            format!("{}, {}; {:.0} MB", duration(one), duration(two), megabytes(&model, &arguments(2))),
+            &format!("{stations} stations, order {order}, on all cores"),
+            format!("{}; {memory:.0} MB", duration(time)),
         );
     }
 }

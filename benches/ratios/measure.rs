@@ -2,9 +2,10 @@
 
 use std::io::Write;
 use std::process::{Command, Stdio};
+use std::sync::Once;
 use std::time::Instant;
 
-use gluepoll::{Method, Options, Solver};
+use gluepoll::{Options, Solver};
 use wait4::Wait4;
 
 use crate::common::stretched_range;
@@ -50,7 +51,9 @@ const MEMORY_PROBE: &str = "--memory-probe";
 /// program is the parent.
 pub fn megabytes(model: &str, arguments: &str) -> f64 {
     let this_program = std::env::current_exe().expect("the program has a path");
-    printed_numbers(Command::new(this_program).args([MEMORY_PROBE, model, arguments]))[0] / 1e6
+    let file = tempfile::NamedTempFile::new().expect("a temporary file can be made");
+    std::fs::write(&file, model).expect("it can be written");
+    printed_numbers(Command::new(this_program).arg(MEMORY_PROBE).arg(file.path()).arg(arguments))[0] / 1e6
 }
 
 /// Does the work of [`megabytes`] if this process is that copy.
@@ -58,7 +61,10 @@ pub fn serve_memory_probe() -> bool {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let is_probe = arguments.first().is_some_and(|first| first == MEMORY_PROBE);
     if is_probe {
-        println!("{}", run_process(&arguments[1], &arguments[2]).1);
+        println!(
+            "{}",
+            run_process(&std::fs::read_to_string(&arguments[1]).expect("the model was written"), &arguments[2]).1
+        );
     }
     is_probe
 }
@@ -77,16 +83,28 @@ pub fn per_model(stations: usize, points: usize, options: &Options) -> f64 {
     seconds(|| assert!(models.iter().all(|model| solver.solve(model).is_ok()))) / points as f64
 }
 
-/// Seconds per model of the paper's algorithm: by the program that `GLUEPOLL_BASELINE` names, which
-/// takes `STATIONS DEGREE POINTS` and prints that time first, or else by gluepoll's own.
+/// Seconds per model of the paper's algorithm in C++, which the compiler that `CXX` names, or `g++`, builds once.
 pub fn baseline(stations: usize, order: usize, points: usize) -> f64 {
-    match std::env::var_os("GLUEPOLL_BASELINE") {
-        Some(program) => {
-            printed_numbers(Command::new(program).args([stations, order + 1, points].map(|number| number.to_string())))
-                [0]
-        }
-        None => per_model(stations, points, &Options::new().order(order).method(Method::Paper)),
-    }
+    const PROGRAM: &str = concat!(env!("CARGO_TARGET_TMPDIR"), "/paper_baseline");
+    static BUILT: Once = Once::new();
+    BUILT.call_once(|| {
+        let mut compiler = Command::new(std::env::var_os("CXX").unwrap_or("g++".into()));
+        let source: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/paper_baseline.cpp");
+        printed_numbers(compiler.args(["-std=c++17", "-O3", "-march=native", source, "-o", PROGRAM]));
+    });
+    printed_numbers(Command::new(PROGRAM).args([stations, order + 1, points].map(|number| number.to_string())))[0]
+}
+
+/// Races a whole process on one thread against the *unit*, the baseline on five stations to order 4.
+pub fn report_units(case: &str, model: &str, arguments: &str, rounds: usize, most: usize) {
+    let arguments = format!("{arguments} --threads 1");
+    let [process, unit] = race(rounds, [&mut || run(model, &arguments), &mut || baseline(5, 4, 100)]);
+    report_ratio(
+        &format!("{case} ({:.0} MB) / unit", megabytes(model, &arguments)),
+        process,
+        unit,
+        &format!("at most {most}"),
+    );
 }
 
 pub fn duration(seconds: f64) -> String {
@@ -95,7 +113,7 @@ pub fn duration(seconds: f64) -> String {
 }
 
 pub fn report(case: &str, result: impl std::fmt::Display) {
-    println!("{case:<58}{result}");
+    println!("{case:<66}{result}");
 }
 
 /// Reports how many times `slow` is `fast`.

@@ -1,6 +1,6 @@
 //! The names and shapes of the kernels.
 
-use crate::layout::{self, Busy, Families};
+use crate::layout::{self, Busy, Carried, Families};
 use crate::size::Size;
 
 /// The part of a series that one figure needs: powers of the visited station's variable v up to
@@ -100,6 +100,10 @@ pub enum Kernel {
     Aging { stations: usize, degree: usize, age: usize },
     /// From the orbit at a glue start to a customer's age and place at the visit's start.
     Sticking { order: usize },
+    /// One station's step of the marginal route, on series up to `degree`. Its switchover may be `constant`.
+    Walk { degree: usize, exhaustive: bool, constant: bool },
+    /// One more factor of that route's product, such as a random set-up time's.
+    WalkFactor { degree: usize },
 }
 
 #[doc(hidden)]
@@ -129,6 +133,10 @@ impl Kernel {
             Self::AgedWeights { degree, age } => ("aged_weights", degree, age),
             Self::Aging { stations, degree, age } => ("aging", stations, layout::triangle(age, degree + age)),
             Self::Sticking { order } => ("sticking", order, 0),
+            Self::Walk { degree, exhaustive, constant } => {
+                ("walk", degree, 2 * exhaustive as usize + constant as usize)
+            }
+            Self::WalkFactor { degree } => ("walk_factor", degree, 0),
         }
     }
 
@@ -164,6 +172,14 @@ impl Kernel {
             ]);
         }
         kernels
+    }
+
+    /// The kernels of the marginal route up to the order of `size`, which serve any number of stations.
+    pub fn walks_for(size: Size) -> Vec<Self> {
+        let steps = |degree: usize| {
+            (0..4).map(move |kind| Self::Walk { degree, exhaustive: kind / 2 == 1, constant: kind % 2 == 1 })
+        };
+        (1..=size.order() + 1).flat_map(|degree| steps(degree).chain([Self::WalkFactor { degree }])).collect()
     }
 
     /// The kernels of `size` for exhaustive stations.
@@ -248,6 +264,8 @@ impl Kernel {
                 let lower: usize = (0..degree + age).map(|lower| block(stations, lower)).sum();
                 [layout::step_len(degree + age + 1), lower + block(stations, degree), block(stations, degree)]
             }
+            Self::Walk { degree, .. } => [layout::stop::len(degree), Carried::len(degree), Carried::len(degree)],
+            Self::WalkFactor { degree } => [degree, Carried::len(degree), Carried::len(degree)],
             Self::Sticking { order } => [
                 layout::sticking_len(order + 1),
                 layout::triangle_len(order + 2),

@@ -100,6 +100,64 @@ pub const fn sticking_len(degrees: usize) -> usize {
     2 * retrial_len(degrees)
 }
 
+/// The series in t that a walk carries past one station, which share one array. None has a constant term.
+#[derive(Clone, Copy, Debug)]
+pub enum Carried {
+    /// R before the step, and R + y after it.
+    Others,
+    /// The station's own variable.
+    Own,
+    /// The product of the factors so far, less 1.
+    Product,
+    /// The exponent of the constant times' factors.
+    Exponent,
+    /// y, which the step writes.
+    Served,
+}
+
+impl Carried {
+    const COUNT: usize = Self::Served as usize + 1;
+
+    /// Position of this series' coefficient of tⁿ, for n ≥ 1.
+    #[inline(always)]
+    pub const fn at(self, n: usize) -> usize {
+        Self::COUNT * (n - 1) + self as usize
+    }
+
+    /// Number of positions up to `degree`.
+    #[inline(always)]
+    pub const fn len(degree: usize) -> usize {
+        Self::COUNT * degree
+    }
+}
+
+/// Positions of what a walk needs of one station.
+pub mod stop {
+    /// p.
+    pub const STAYS: usize = 0;
+    /// 1 − p.
+    pub const STICKS: usize = 1;
+    /// G, if it is constant, and otherwise 0.
+    pub const GLUE: usize = 2;
+
+    /// The coefficient of xⁿ in b, or at an exhaustive station in φ, for n ≥ 1.
+    #[inline(always)]
+    pub const fn service(n: usize) -> usize {
+        2 * n + 1
+    }
+
+    /// That in s.
+    #[inline(always)]
+    pub const fn switchover(n: usize) -> usize {
+        2 * n + 2
+    }
+
+    /// Number of positions up to `degree`.
+    pub const fn len(degree: usize) -> usize {
+        service(degree + 1)
+    }
+}
+
 /// Where the four families start in the output of [`Kernel::Coefficients`](crate::Kernel).
 #[derive(Clone, Copy, Debug)]
 pub struct Families {

@@ -9,7 +9,7 @@ use num_rational::BigRational;
 
 use super::parallel::fill_in_parallel;
 use super::whole::{fraction, to_dashu};
-use super::{Arithmetic, Field, Function, Irrational, Masks, Real, Scalar, one_lane};
+use super::{Arithmetic, Extended, Field, Function, Irrational, Masks, Real, Scalar, one_lane};
 
 pub(crate) type Long = FBig<HalfEven, 2>;
 
@@ -30,10 +30,6 @@ impl LongFloats {
         Self { bits }
     }
 
-    pub fn precision(&self) -> usize {
-        self.bits
-    }
-
     /// `value`, rounded or padded to this precision.
     pub fn adopt(&self, value: Long) -> Long {
         value.with_precision(self.bits).value()
@@ -41,12 +37,6 @@ impl LongFloats {
 
     fn big_integer(&self, value: IBig) -> Long {
         Context::<HalfEven>::new(self.bits).convert_int(value).value()
-    }
-
-    /// The e with 2ᵉ⁻¹ ≤ |value| < 2ᵉ, or `None` for zero.
-    pub fn exponent(value: &Long) -> Option<isize> {
-        let significand: &IBig = value.repr().significand();
-        (!significand.is_zero()).then(|| value.repr().exponent() + significand.abs().bit_len() as isize)
     }
 
     /// The base-2 logarithm of the magnitude; −∞ for zero.
@@ -165,6 +155,25 @@ impl Real for LongFloats {
     /// A whole unit in the last place, twice what correct rounding needs.
     fn roundoff(&self) -> Long {
         self.one() >> (self.bits as isize - 1)
+    }
+}
+
+impl Extended for LongFloats {
+    fn precision(&self) -> usize {
+        self.bits
+    }
+
+    fn exponent(value: &Long) -> Option<isize> {
+        let significand: &IBig = value.repr().significand();
+        (!significand.is_zero()).then(|| value.repr().exponent() + significand.abs().bit_len() as isize)
+    }
+
+    fn to_double(value: &Long, shift: isize) -> f64 {
+        Self::shifted(value, shift).to_f64().value()
+    }
+
+    fn scaled(&self, value: f64, shift: isize) -> Long {
+        Self::shifted(&self.float(value), shift)
     }
 }
 

@@ -1,22 +1,31 @@
 //! The arithmetics that the solver runs in, and what it asks of them beyond the kernels' needs.
 
+mod doubled;
 mod exact;
 pub(crate) mod float;
 pub(crate) mod instruction_set;
+mod limbs;
 mod long;
 mod modular;
 pub(crate) mod packed;
 mod parallel;
+mod spread;
+pub(crate) mod vectors;
 mod whole;
+mod wide;
 
+pub(crate) use doubled::{DOUBLED_BITS, Doubled};
 pub(crate) use exact::{Integers, Rationals};
 pub(crate) use float::{DOUBLE, DOUBLE_BITS, Double};
 pub(crate) use gluepoll_codegen::Arithmetic;
+pub(crate) use limbs::Limbs;
 pub(crate) use long::{LARGEST_DECAY, Long, LongFloats};
 pub(crate) use modular::Residues;
 use num_rational::BigRational;
 use num_traits::{ToPrimitive, Zero};
+pub(crate) use spread::{Source, Spread, Twice};
 pub(crate) use whole::{fraction, lcm};
+pub(crate) use wide::{WIDE_BITS, WideFloats};
 
 /// Runs a block with the instruction set of an arithmetic enabled.
 macro_rules! vectorized {
@@ -138,6 +147,17 @@ pub(crate) trait Real: Field {
         let positive: Self::Mask = self.is_positive(a);
         self.select(positive, &self.div(&self.one(), &self.select(positive, a, &self.one())), &self.zero())
     }
+}
+
+/// A floating-point arithmetic of single numbers, longer than `f64` and of a far wider range.
+pub(crate) trait Extended: Real<Mask = bool> + Copy + Send + Sync + 'static {
+    fn precision(&self) -> usize;
+    /// The e with 2ᵉ⁻¹ ≤ |value| < 2ᵉ, or `None` for zero.
+    fn exponent(value: &Self::Value) -> Option<isize>;
+    /// The `f64` near `value` · 2^`shift`.
+    fn to_double(value: &Self::Value, shift: isize) -> f64;
+    /// `value` · 2^`shift`.
+    fn scaled(&self, value: f64, shift: isize) -> Self::Value;
 }
 
 /// A function that leaves the rationals.

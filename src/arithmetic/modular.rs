@@ -1,8 +1,7 @@
 //! Residues modulo a word-sized prime.
 
 use num_bigint::BigInt;
-use num_integer::Integer;
-use num_traits::ToPrimitive;
+use num_traits::Signed;
 
 use super::Arithmetic;
 
@@ -35,7 +34,10 @@ impl Residues {
     }
 
     pub fn reduce(&self, value: &BigInt) -> u64 {
-        value.mod_floor(&self.prime.into()).to_u64().expect("a residue is below the prime")
+        let with_word =
+            |rest: u64, word: u64| ((u128::from(rest) << 64 | u128::from(word)) % u128::from(self.prime)) as u64;
+        let magnitude: u64 = value.iter_u64_digits().rev().fold(0, with_word);
+        if value.is_negative() { self.sub(0, magnitude) } else { magnitude }
     }
 
     pub fn sub(&self, a: u64, b: u64) -> u64 {

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum, value_parser};
 use gluepoll::report::Format;
-use gluepoll::{Epoch, Error, KernelKind, Method, Model, Options, Precision, Selection};
+use gluepoll::{Epoch, Error, KernelKind, Method, Model, Options, Precision, Route, Selection};
 
 use crate::failure::Failure;
 use crate::progress;
@@ -134,6 +134,16 @@ enum KernelChoice {
     Table,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+enum RouteChoice {
+    /// The one that is estimated to cost less
+    Auto,
+    /// Through all joint moments
+    Joint,
+    /// Station by station, without covariances
+    Marginal,
+}
+
 /// How a model is solved.
 #[derive(Args)]
 pub struct SolverArguments {
@@ -145,6 +155,12 @@ pub struct SolverArguments {
     /// Add the moments of the waiting and sojourn times
     #[arg(long)]
     pub waits: bool,
+    /// Leave out the covariances and correlations, which lets large systems take the marginal route
+    #[arg(long)]
+    marginals: bool,
+    /// How the fast method gets to the moments
+    #[arg(long, default_value = "auto", ignore_case = true)]
+    route: RouteChoice,
     /// The algorithm
     #[arg(long, default_value = "fast", ignore_case = true)]
     method: MethodChoice,
@@ -163,11 +179,18 @@ impl SolverArguments {
     /// The options apart from the epoch, which may depend on the model.
     pub fn start(&self) -> Result<Options, Failure> {
         let options: Options =
-            self.resources.start()?.waits(self.waits).precision(self.precision.get()).method(match self.method {
-                MethodChoice::Fast => Method::Fast,
-                MethodChoice::Paper => Method::Paper,
-                MethodChoice::Direct => Method::Direct,
-            });
+            self.resources.start()?.waits(self.waits).marginals(self.marginals).precision(self.precision.get()).method(
+                match self.method {
+                    MethodChoice::Fast => Method::Fast,
+                    MethodChoice::Paper => Method::Paper,
+                    MethodChoice::Direct => Method::Direct,
+                },
+            );
+        let options: Options = match self.route {
+            RouteChoice::Auto => options,
+            RouteChoice::Joint => options.route(Route::Joint),
+            RouteChoice::Marginal => options.route(Route::Marginal),
+        };
         Ok(match self.kernel {
             KernelChoice::Auto => options,
             KernelChoice::Generated => options.kernel(KernelKind::Generated),

@@ -12,6 +12,8 @@ fn hint(remedy: Remedy) -> Option<&'static str> {
         Remedy::Digits => "use --digits D, without --exact",
         Remedy::FastMethod => "use --method fast",
         Remedy::AnyKernel => "leave out --kernel",
+        Remedy::AnyRoute => "leave out --route",
+        Remedy::Marginals => "use --marginals",
         Remedy::HigherLimits => "--max-memory and --max-work raise the limits",
         Remedy::Simulate => "use `gluepoll simulate`",
         Remedy::Approximate => "use `gluepoll approximate`",

@@ -29,8 +29,12 @@ fn bar(template: &str) -> Option<&'static ProgressBar> {
 }
 
 pub fn show(progress: Progress) {
-    let Some(bar) = bar("{msg} {pos}/{len} {wide_bar} {elapsed}") else { return };
-    bar.set_message(progress.stage);
+    let Some(bar) = bar("{msg} {percent:>3}% {wide_bar} {elapsed}, about {eta} left") else { return };
+    if bar.message() != progress.stage || progress.done < bar.position() {
+        bar.set_position(0);
+        bar.reset_eta();
+        bar.set_message(progress.stage);
+    }
     bar.set_length(progress.total);
     bar.set_position(progress.done);
 }

@@ -64,7 +64,7 @@ fn operations(model: &Model, order: usize, wanted: Wanted) -> f64 {
     let mut float = FloatState::new(runner, &task, cost::RESTART, 10);
     ar.0.set(0);
     weigher.fill(&mut float.runner, &inputs, &mut float.state.weights);
-    let error = float.solve(&inputs, &Default::default());
+    let error = float.solve(&inputs);
     observer.observe(&mut float.runner, &inputs, &float.state, [&error, &0.0], &mut Observed::new(&task, 0.0));
     ar.0.get() as f64
 }

@@ -7,10 +7,11 @@ use super::tables::Weigher;
 use super::tables::{Runner, monomials_of};
 use crate::InstructionSet;
 use crate::arithmetic::float::{Lanes, MODERATE, Single};
+use crate::arithmetic::instruction_set::{Vector, WideVector};
 use crate::arithmetic::packed::Packed;
 use crate::arithmetic::{DOUBLE, instruction_set};
 use crate::kernel::Finder;
-use crate::request::Reporter;
+
 use crate::request::Task;
 use crate::request::cost::RESTART;
 
@@ -19,12 +20,19 @@ const MAX_ROUNDS: usize = 12;
 
 /// From [`Inputs`] to [`Observed`], one model to a lane, in an instruction set chosen at run time.
 pub(crate) trait LaneEngine: Send {
-    /// How many models it solves at once.
-    fn lanes(&self) -> usize;
     fn load(&mut self, lane: usize, inputs: &Inputs<f64>);
-    fn run(&mut self, progress: &Reporter);
+    fn run(&mut self);
     /// Copies out one lane. Its error is infinite if underflow or overflow may have touched its state.
     fn read(&self, lane: usize, out: &mut Observed<f64>);
+}
+
+/// How many models the engine of [`lane_engine`] solves at once.
+pub(crate) fn lane_count(task: &Task, packed: bool) -> usize {
+    match task.instruction_set {
+        InstructionSet::Avx512 if packed => WideVector::COUNT,
+        InstructionSet::Avx2 | InstructionSet::Neon if packed => Vector::COUNT,
+        _ => 1,
+    }
 }
 
 /// An engine for the instruction set of `task`, with several lanes if `packed` and the set has them.
@@ -60,19 +68,15 @@ struct RegisterEngine<A: Lanes> {
 }
 
 impl<A: Lanes + Send> LaneEngine for RegisterEngine<A> {
-    fn lanes(&self) -> usize {
-        A::COUNT
-    }
-
     fn load(&mut self, lane: usize, inputs: &Inputs<f64>) {
         for (register, &value) in self.inputs.values.iter_mut().zip(&inputs.values) {
             A::set_lane(register, lane, value);
         }
     }
 
-    fn run(&mut self, progress: &Reporter) {
+    fn run(&mut self) {
         self.weigher.fill(&mut self.float.runner, &self.inputs, &mut self.float.state.weights);
-        let error: A::Value = self.float.solve(&self.inputs, progress);
+        let error: A::Value = self.float.solve(&self.inputs);
         let FloatState { runner, state, .. } = &mut self.float;
         let roundoff: A::Value = runner.ar.roundoff();
         self.observer.observe(runner, &self.inputs, state, [&error, &roundoff], &mut self.observed);

@@ -21,6 +21,10 @@ pub enum Remedy {
     FastMethod,
     /// No forced [`KernelKind`](crate::KernelKind).
     AnyKernel,
+    /// No forced [`Route`](crate::Route).
+    AnyRoute,
+    /// [`Options::marginals`](crate::Options::marginals).
+    Marginals,
     /// Higher limits on memory and work.
     HigherLimits,
     /// [`simulate`](crate::simulate()).
@@ -43,6 +47,8 @@ const REMEDIES: &[(Remedy, &str)] = &[
     (Remedy::Digits, "ask for a number of digits instead"),
     (Remedy::FastMethod, "use the fast method"),
     (Remedy::AnyKernel, "leave the choice of kernel open"),
+    (Remedy::AnyRoute, "leave the choice of route open"),
+    (Remedy::Marginals, "ask for the marginals alone"),
     (Remedy::HigherLimits, "raise the limits on memory and work"),
     (Remedy::Simulate, "estimate this model by simulation"),
     (Remedy::Approximate, "the approximate waits can be had at any size"),

@@ -10,7 +10,7 @@ use crate::Number;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Warning {
-    /// `f64` could not give every figure to its promised accuracy, so long floats did.
+    /// `f64` could not give every figure to its promised accuracy, so longer floats did. The promise is kept.
     PrecisionRaised {
         /// The precision that was needed.
         bits: usize,
@@ -59,6 +59,21 @@ pub enum Warning {
         /// The digits that a station's parameters bring into the fractions.
         digits: usize,
     },
+    /// Most of a long run goes to the covariances; see [`covariance_forecast`](crate::covariance_forecast).
+    #[non_exhaustive]
+    SlowCovariances {
+        /// The estimated work with them, in `f64` operations.
+        work: f64,
+        /// The same without them.
+        without: f64,
+    },
+}
+
+impl Warning {
+    /// Whether it only records how the figures were had, and gives nobody a reason to act.
+    pub fn is_routine(&self) -> bool {
+        matches!(self, Self::PrecisionRaised { .. })
+    }
 }
 
 impl fmt::Display for Warning {
@@ -94,6 +109,11 @@ impl fmt::Display for Warning {
                 "in exact fractions, with about {digits} digits from each station, this takes an estimated {work:.0e} operations, or roughly {:.0} seconds; for a quick answer {}",
                 work / 1e9,
                 Remedy::Digits
+            ),
+            Self::SlowCovariances { work, without } => write!(
+                formatter,
+                "the covariances make this an estimated {work:.0e} operations, against {without:.0e} without them; for a quick answer {}",
+                Remedy::Marginals
             ),
             Self::OrbitUnderflow(station) => write!(
                 formatter,

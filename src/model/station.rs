@@ -152,6 +152,10 @@ impl CheckedStation {
         self.glue.as_ref()?.retrial_rate.as_ref()
     }
 
+    pub fn has_random_glue(&self) -> bool {
+        self.glue.as_ref().is_some_and(|glue| glue.length.is_random())
+    }
+
     pub fn is_exhaustive(&self) -> bool {
         self.discipline == Discipline::Exhaustive
     }

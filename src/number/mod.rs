@@ -11,7 +11,7 @@ use num_rational::BigRational;
 pub use precision::Precision;
 pub(crate) use precision::bits_for;
 
-use crate::arithmetic::{DOUBLE, Long, LongFloats, Rationals, Scalar};
+use crate::arithmetic::{DOUBLE, Extended, Long, LongFloats, Rationals, Scalar};
 
 /// Significant digits that identify an `f64`.
 pub(crate) const DOUBLE_DIGITS: usize = 17;

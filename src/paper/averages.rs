@@ -139,6 +139,7 @@ pub(super) fn observe(
             .collect(),
         joint: task.targets.iter().map(|target| periods.moment(epoch, target, Count::Total)).collect(),
         wait: Vec::new(),
+        route: crate::Route::Joint,
         idle_work_scale: idle_work.clone(),
         idle_work,
         error: 2.0 * error + DOUBLE.roundings(roundings),

@@ -34,7 +34,7 @@ impl Tally {
     pub(super) fn count(&mut self, error: Option<&Error>, warnings: &[Warning]) {
         self.rows += 1;
         self.failed += u64::from(error.is_some());
-        for warning in warnings {
+        for warning in warnings.iter().filter(|warning| !warning.is_routine()) {
             match self.warnings.iter_mut().find(|known| discriminant(&known.0) == discriminant(warning)) {
                 Some(known) => known.1 += 1,
                 None => self.warnings.push((warning.clone(), 1)),

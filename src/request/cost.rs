@@ -2,11 +2,9 @@
 
 use gluepoll_codegen::layout::monomial_count;
 
-use crate::arithmetic::DOUBLE_BITS;
-use crate::error::{Error, Remedy, Result, Warning};
-use crate::limits::MAX_ORDER;
+use crate::arithmetic::{DOUBLE_BITS, DOUBLED_BITS, WIDE_BITS};
 use crate::number::bits_for;
-use crate::{Method, Model, Options, Precision};
+use crate::{Method, Options, Precision};
 
 /// GMRES iterations before a restart, in `f64`.
 pub(crate) const RESTART: usize = 80;
@@ -14,10 +12,6 @@ pub(crate) const RESTART: usize = 80;
 const TYPICAL_LAPS: f64 = 25.0;
 /// Sweeps per degree of the paper's iteration, per station, on Example 1.
 const TYPICAL_SWEEPS: f64 = 200.0;
-/// The [`Model::parameter_bits`] of Example 1, which stand in until the model is known.
-const ORDINARY_BITS: f64 = 8.0;
-/// The index tables hold 32-bit positions.
-const MAX_BLOCK: f64 = 1e9;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Cost {
@@ -89,15 +83,63 @@ pub(crate) fn of_floats(stations: usize, order: usize, options: &Options, bits: 
         return in_doubles;
     }
     // Each round of refinement gains about 36 bits, for one long lap and one solve in `f64`.
-    let (rounds, words): (f64, f64) = (bits as f64 / 36.0, bits as f64 / 64.0);
+    let (rounds, each) = (bits as f64 / 36.0, of_operation(bits.max(WIDE_BITS)));
     Cost {
-        bytes: in_doubles.bytes + (48.0 + 8.0 * words) * counts.values,
-        // A long operation costs about 150 `f64` ones in overhead, and its product grows as Karatsuba's.
-        work: rounds * in_doubles.work + (counts.once + rounds * counts.lap) * (150.0 + 4.0 * words.powf(1.6)),
+        bytes: in_doubles.bytes + each.bytes * counts.values,
+        work: rounds * in_doubles.work + (counts.once + rounds * counts.lap) * each.work,
     }
 }
 
-/// `bits` is [`Model::parameter_bits`].
+/// The size of one number of `bits` bits, and the work of one operation on it.
+fn of_operation(bits: usize) -> Cost {
+    let words: f64 = bits as f64 / 64.0;
+    match bits {
+        ..=DOUBLE_BITS => Cost { bytes: 8.0, work: 1.0 },
+        _ if bits <= WIDE_BITS => Cost { bytes: 32.0, work: 12.0 },
+        // A long operation costs about 150 `f64` ones in overhead, and its product grows as Karatsuba's.
+        _ => Cost { bytes: 48.0 + 8.0 * words, work: 150.0 + 4.0 * words.powf(1.6) },
+    }
+}
+
+/// The bits at which a run in floats is priced.
+pub(crate) fn bits_of(precision: Precision) -> usize {
+    /// The most digits that two words commonly give.
+    const WIDE_DIGITS: usize = 22;
+    precision
+        .digits()
+        .map_or(DOUBLE_BITS, |digits| if digits <= WIDE_DIGITS { WIDE_BITS } else { bits_for(digits) + 64 })
+}
+
+/// The laps until a walk's variables have lost half the `bits`, if each lap takes the share `mixing` off them.
+pub(crate) fn walk_laps(degree: usize, mixing: f64, bits: usize) -> f64 {
+    8.0 + (bits + degree) as f64 * std::f64::consts::LN_2 / 2.0 / -(-mixing.min(1.0)).ln_1p()
+}
+
+/// What any walk costs, in allocations and in unrolled code that it forgoes.
+pub(crate) const WALK_OVERHEAD: f64 = 1e5;
+
+/// The cost of the marginal route. `mixing` is that of [`walk_laps`].
+pub(crate) fn of_walk(stations: usize, order: usize, bits: usize, mixing: f64) -> Cost {
+    let (n, k): (f64, f64) = (stations as f64, order as f64 + 1.0);
+    let scalar: Cost = of_operation(if bits > DOUBLE_BITS { bits.max(WIDE_BITS + 1) } else { bits });
+    // An operation on a register of 8 is priced as two, and one on a pair of registers as 20.
+    let (lanes, each): (f64, f64) = match bits {
+        ..=DOUBLE_BITS => (8.0, 2.0),
+        _ if bits <= DOUBLED_BITS => (8.0, 20.0),
+        _ => (1.0, of_operation(bits).work),
+    };
+    let step: f64 = k.powi(3) / 6.0 + 2.0 * k * k + 20.0;
+    // At order 1 a random glue couples every pair of stations.
+    let pairs: f64 = if order == 1 { n * n } else { 0.0 };
+    Cost {
+        bytes: scalar.bytes * (n * (k.powi(3) / 2.0 + 100.0 * k) + pairs),
+        work: WALK_OVERHEAD
+            + (n / lanes).ceil() * n * walk_laps(order + 1, mixing, bits) * step * each
+            + scalar.work * (n * (k.powi(3) * (2.0 + k / 8.0) + 500.0) + 20.0 * pairs),
+    }
+}
+
+/// `bits` is [`Model::parameter_bits`](crate::Model::parameter_bits).
 pub(crate) fn of_exact(stations: usize, order: usize, options: &Options, bits: f64) -> Cost {
     let Counts { unknowns, values, index_bytes, lap, once } = Counts::new(stations, order, options);
     // The denominators have about that many bits per unknown and degree, and lifting needs thrice that.
@@ -115,7 +157,7 @@ pub(crate) fn of_exact(stations: usize, order: usize, options: &Options, bits: f
     }
 }
 
-fn of_paper(stations: usize, order: usize, method: Method) -> Cost {
+pub(super) fn of_paper(stations: usize, order: usize, method: Method) -> Cost {
     let n = stations as f64;
     let unknowns: f64 = n * monomial_count(stations.saturating_add(1), order + 1);
     let terms: f64 = n * monomial_count(stations.saturating_mul(2), order + 1);
@@ -128,78 +170,8 @@ fn of_paper(stations: usize, order: usize, method: Method) -> Cost {
     }
 }
 
-/// Refuses a solve beyond the limits of `options`, naming the highest order within them.
-pub(crate) fn check(stations: usize, order: usize, options: &Options, precision: Precision) -> Result<()> {
-    check_with(stations, order, options, precision, ORDINARY_BITS)
-}
-
-/// The same for an exact solve, whose cost grows with the digits of `model`.
-pub(crate) fn check_exact(model: &Model, order: usize, options: &Options) -> Result<()> {
-    check_with(model.station_count(), order, options, Precision::Exact, model.parameter_bits())
-}
-
-fn check_with(stations: usize, order: usize, options: &Options, precision: Precision, bits: f64) -> Result<()> {
-    let cost = |order: usize| match (options.method, precision) {
-        (Method::Fast, Precision::Float) => of_floats(stations, order, options, DOUBLE_BITS),
-        (Method::Fast, Precision::Digits(digits)) => of_floats(stations, order, options, bits_for(digits) + 64),
-        (Method::Fast, Precision::Exact) => of_exact(stations, order, options, bits),
-        (method, _) => of_paper(stations, order, method),
-    };
-    let is_indexable = |order: usize| monomial_count(stations, order + 1) <= MAX_BLOCK;
-    let fits = |order: &usize| {
-        is_indexable(*order) && cost(*order).bytes <= options.max_memory && cost(*order).work <= options.max_work
-    };
-    if fits(&order) {
-        return Ok(());
+impl Cost {
+    pub fn fits(&self, options: &Options) -> bool {
+        self.bytes <= options.max_memory && self.work <= options.max_work
     }
-    let Cost { bytes, work } = cost(order);
-    let amount = |value: f64| match value {
-        _ if !value.is_finite() => "over 1e300".to_owned(),
-        0.1..1e4 => format!("{value:.1}"),
-        _ => format!("{value:.1e}"),
-    };
-    let highest: String = match (1..order).take_while(fits).last() {
-        Some(highest) => format!("The highest order that fits is {highest}"),
-        None => format!("No order fits, though {}", Remedy::Approximate),
-    };
-    Err(Error::Limit(format!(
-        "order {order} on {stations} stations{} needs an estimated {} GB and {} operations, against limits of {} GB and {}, \
-         and so too much {}. \
-         {highest}; or {}{}",
-        match precision {
-            Precision::Digits(digits) => format!(" at {digits} digits"),
-            Precision::Exact if bits > 4.0 * ORDINARY_BITS => ", in fractions of these long parameters,".to_owned(),
-            _ => String::new(),
-        },
-        amount(bytes / 1e9),
-        amount(work),
-        amount(options.max_memory / 1e9),
-        amount(options.max_work),
-        match (bytes > options.max_memory, work > options.max_work) {
-            (false, true) => "work",
-            (true, true) => "memory and work",
-            _ => "memory",
-        },
-        Remedy::HigherLimits,
-        if is_indexable(order) { "" } else { ", up to a billion unknowns" },
-    )))
-}
-
-/// A warning if an exact run of `model` would take more than a few seconds, which [`Precision::Digits`] would not.
-///
-/// ```
-/// let (model, options) = (gluepoll::example("example1")?, gluepoll::Options::new());
-/// assert!(gluepoll::exact_forecast(&model, &options).is_none());
-/// assert!(gluepoll::exact_forecast(&model, &options.order(8)).is_some());
-/// # Ok::<(), gluepoll::Error>(())
-/// ```
-pub fn exact_forecast(model: &Model, options: &Options) -> Option<Warning> {
-    /// About five seconds.
-    const PATIENCE: f64 = 5e9;
-    let (order, bits) = (options.highest_order().min(MAX_ORDER), model.parameter_bits());
-    model.check_solvable(order, Precision::Exact).ok()?;
-    let work: f64 = of_exact(model.station_count(), order, options, bits).work;
-    (PATIENCE..=options.max_work)
-        .contains(&work)
-        .then(|| Warning::SlowExactRun { work, digits: (bits * std::f64::consts::LOG10_2).ceil() as usize })
 }

@@ -1,13 +1,16 @@
 //! What is asked of a model: the options as given, and as checked, priced and resolved.
 
+pub(crate) mod budget;
 pub(crate) mod cost;
 mod epoch;
 mod options;
 mod progress;
+mod routing;
 mod task;
 
 pub use epoch::Epoch;
-pub use options::{KernelKind, Method, Options};
+pub use options::{KernelKind, Method, Options, Route};
 pub use progress::Progress;
-pub(crate) use progress::Reporter;
+pub(crate) use progress::{Meter, Reporter};
+pub(crate) use routing::station_in_the_way;
 pub(crate) use task::{Powers, Task, Wanted, check_options};

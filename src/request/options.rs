@@ -27,6 +27,18 @@ pub enum KernelKind {
     Table,
 }
 
+/// How [`Method::Fast`] gets to the moments. The results are the same.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Route {
+    /// Through all joint moments: any figure of any model, at a cost that grows as the stations to the power of the order.
+    #[default]
+    Joint,
+    /// Station by station, at a cost that grows as the square of their number. It gives no joint figures, works in floats at an
+    /// arbitrary time, and above order 1 needs the glue to be constant wherever customers retry.
+    Marginal,
+}
+
 /// The options of [`solve`](crate::solve()) and of the analyses built on it. They are checked
 /// against the model when it is solved.
 ///
@@ -42,6 +54,8 @@ pub struct Options {
     pub(crate) epoch: Epoch,
     pub(crate) joint: Vec<Vec<usize>>,
     pub(crate) waits: bool,
+    pub(crate) marginals: bool,
+    pub(crate) route: Option<Route>,
     pub(crate) precision: Precision,
     pub(crate) method: Method,
     pub(crate) kernel: Option<KernelKind>,
@@ -59,6 +73,8 @@ impl Default for Options {
             epoch: Epoch::Any,
             joint: Vec::new(),
             waits: false,
+            marginals: false,
+            route: None,
             precision: Precision::Float,
             method: Method::Fast,
             kernel: None,
@@ -101,6 +117,16 @@ impl Options {
     /// Whether to add the moments of each station's wait and sojourn time, up to the order.
     pub fn waits(self, waits: bool) -> Self {
         Self { waits, ..self }
+    }
+
+    /// Whether to leave out the covariances and correlations, which lets large systems take [`Route::Marginal`].
+    pub fn marginals(self, marginals: bool) -> Self {
+        Self { marginals, ..self }
+    }
+
+    /// Forces a route; the marginal one implies [`Options::marginals`]. By default the cheaper one runs.
+    pub fn route(self, route: Route) -> Self {
+        Self { route: Some(route), marginals: self.marginals || route == Route::Marginal, ..self }
     }
 
     /// The arithmetic.

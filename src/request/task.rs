@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use super::cost;
+use super::cost::Cost;
+use super::{budget, cost};
 use crate::arithmetic::DOUBLE_BITS;
 use crate::error::{Error, Remedy, Result};
 use crate::kernel::KernelSet;
 use crate::limits::{MAX_DIGITS, MAX_ORDER};
-use crate::{Epoch, InstructionSet, KernelKind, Method, Model, Options, Precision};
+use crate::{Epoch, InstructionSet, KernelKind, Method, Model, Options, Precision, Route};
 
 /// (station index, positive power) pairs, by rising station.
 pub(crate) type Powers = Vec<(usize, usize)>;
@@ -54,6 +55,12 @@ pub(crate) struct Task {
     pub joints: Vec<Joint>,
     /// `None` for the table path.
     pub kernels: Option<&'static KernelSet>,
+    /// The cost of the joint route, or why it cannot be taken.
+    pub joint: Result<Cost>,
+    /// Whether the marginal route gives all that is asked, if the model allows it.
+    pub may_walk: bool,
+    /// The kernels of that route.
+    pub walk_kernels: Option<&'static KernelSet>,
     pub instruction_set: InstructionSet,
     /// Whether to keep the terms of the top degree that no figure needs.
     pub keeps_everything: bool,
@@ -66,12 +73,27 @@ impl Task {
     pub fn new(stations: usize, options: &Options, wanted: Wanted) -> Result<Self> {
         check_options(stations, options)?;
         let highest: usize = options.highest_order();
-        cost::check(stations, highest, options, options.precision)?;
         let wanted = Wanted {
-            covariance: wanted.covariance && options.order >= 2,
+            covariance: wanted.covariance && options.order >= 2 && !options.marginals,
             workload: wanted.workload && options.epoch == Epoch::Any,
             ..wanted
         };
+        let kernels: Result<Option<&KernelSet>> = choose_kernels(stations, highest, options);
+        let joint: Result<Cost> =
+            budget::check(stations, highest, options).and_then(|cost| kernels.clone().map(|_| cost));
+        let walk_kernels =
+            kernel_sets(options).find(|set| set.walks(highest + 1) && options.kernel != Some(KernelKind::Table));
+        let may_walk = match (walk_obstacle(options, wanted, walk_kernels.is_some()), options.route) {
+            (Some(obstacle), Some(Route::Marginal)) => {
+                return Err(Error::Request(format!("the marginal route {obstacle}; {}", Remedy::AnyRoute)));
+            }
+            (obstacle, route) => obstacle.is_none() && route != Some(Route::Joint),
+        };
+        if !may_walk {
+            joint.clone()?;
+        } else if joint.is_err() || options.route.is_some() {
+            budget::check_walk(stations, highest, options, cost::bits_of(options.precision), 1.0)?;
+        }
         let mut task = Self {
             options: options.clone(),
             stations,
@@ -79,7 +101,10 @@ impl Task {
             wanted,
             targets: Vec::new(),
             joints: Vec::new(),
-            kernels: choose_kernels(stations, highest, options)?,
+            kernels: kernels.unwrap_or(None),
+            joint,
+            may_walk,
+            walk_kernels,
             instruction_set: choose_instruction_set(options)?,
             keeps_everything: false,
             wait_order: if options.waits { options.order } else { 0 },
@@ -130,7 +155,11 @@ impl Task {
             let (prepared, given) = (self.stations, model.station_count());
             return Err(Error::Request(format!("this solver is for {prepared} stations, and the model has {given}")));
         }
-        model.check_solvable(self.degree - 1, self.options.precision)
+        model.check_solvable(self.degree - 1, self.options.precision)?;
+        match self.joint.is_err() || self.options.route == Some(Route::Marginal) {
+            true => self.route(model, 1.0, cost::bits_of(self.options.precision)).map(drop),
+            false => Ok(()),
+        }
     }
 
     pub fn check_model(&self, model: &Model) -> Result<()> {
@@ -138,7 +167,9 @@ impl Task {
         self.check_shapes(model)?;
         self.options.epoch.check_occurs(model)?;
         match self.options.precision {
-            Precision::Exact => cost::check_exact(model, self.degree - 1, &self.options),
+            Precision::Exact => {
+                budget::check_fractions(self.stations, self.degree - 1, &self.options, model.parameter_bits()).map(drop)
+            }
             _ => Ok(()),
         }
     }
@@ -188,8 +219,24 @@ pub(crate) fn check_options(stations: usize, options: &Options) -> Result<()> {
     }
 }
 
+/// What is asked that the marginal route cannot give, whatever the model.
+fn walk_obstacle(options: &Options, wanted: Wanted, has_kernels: bool) -> Option<&'static str> {
+    Some(match options {
+        _ if options.method != Method::Fast => "is part of the fast method",
+        _ if options.precision == Precision::Exact => "is an infinite product, and gives no fractions",
+        _ if options.epoch != Epoch::Any => "observes at an arbitrary time only",
+        _ if wanted.covariance || !options.joint.is_empty() => "gives no correlations or joint moments",
+        _ if options.kernel == Some(KernelKind::Generated) && !has_kernels => "has no kernel compiled for this order",
+        _ => return None,
+    })
+}
+
+fn kernel_sets(options: &Options) -> impl Iterator<Item = &'static KernelSet> {
+    options.kernels.into_iter().chain([KernelSet::built_in()])
+}
+
 fn choose_kernels(stations: usize, order: usize, options: &Options) -> Result<Option<&'static KernelSet>> {
-    let compiled = options.kernels.into_iter().chain([KernelSet::built_in()]).find(|set| set.covers(stations, order));
+    let compiled = kernel_sets(options).find(|set| set.covers(stations, order));
     match (options.kernel, compiled) {
         (Some(KernelKind::Table), _) => Ok(None),
         (Some(KernelKind::Generated), None) => Err(Error::Request(format!(

@@ -1,12 +1,12 @@
 //! Solving in `f64`, and knowing when that was not enough.
 
 use crate::arithmetic::float::{MODERATE, is_moderate};
-use crate::arithmetic::{DOUBLE, Double};
-use crate::engine::{Inputs, LaneEngine, Observed, Setup, lane_engine};
+use crate::arithmetic::{DOUBLE, DOUBLE_BITS, Double};
+use crate::engine::{Inputs, LaneEngine, Observed, Setup, lane_count, lane_engine, marginals_in_f64};
 use crate::model::{Model, Rates};
 use crate::request::Task;
 use crate::solve::figures::{Accuracy, Finisher};
-use crate::{Epoch, Method, Number, Precision, Solution};
+use crate::{Epoch, Method, Number, Precision, Route, Solution};
 
 /// The promised bound on the relative error of raw and factorial moments, waits and workloads.
 pub(crate) const PROMISE: f64 = 1e-9;
@@ -14,6 +14,8 @@ pub(crate) const PROMISE: f64 = 1e-9;
 pub(crate) const CENTRED_PROMISE: f64 = 1e-7;
 /// Up to here 1/n! and the binomial coefficients leave the room that [`MODERATE`] assumes.
 const MAX_DEGREE: usize = 101;
+/// Beyond this, cumulants keep their promise too rarely for `f64` to be worth a try.
+const MAX_CENTRED_DEGREE: usize = 41;
 
 /// The most models in a register, for any instruction set.
 pub(crate) const MAX_LANES: usize = 8;
@@ -49,9 +51,14 @@ pub(crate) fn grade(accuracy: &Accuracy<f64>, solution: &mut Solution) -> Outcom
 }
 
 /// From models to solutions in `f64`: load some lanes, run, then finish each.
-/// After the first model nothing is allocated.
+/// After its first model the joint route allocates nothing.
 pub(crate) struct F64Pipeline {
-    engine: Box<dyn LaneEngine>,
+    /// The joint route's, once a model has taken it.
+    engine: Option<Box<dyn LaneEngine>>,
+    packed: bool,
+    /// Whether it has a lane to run.
+    is_loaded: bool,
+    routes: [Route; MAX_LANES],
     setup: Setup<Double>,
     inputs: Vec<Inputs<f64>>,
     observed: Observed<f64>,
@@ -59,38 +66,48 @@ pub(crate) struct F64Pipeline {
 }
 
 impl F64Pipeline {
-    /// `None` if the task is for another method or arithmetic, or its order is beyond `f64` for any model.
+    /// `None` if the task is for another method or arithmetic, or its order is beyond `f64`.
     pub fn new(task: &Task, packed: bool) -> Option<Self> {
-        let engine: Box<dyn LaneEngine> =
-            (runs_in_f64(task) && task.degree <= MAX_DEGREE).then(|| lane_engine(task, packed))?;
-        Some(Self {
-            setup: Setup::new(DOUBLE, task.stations, task.degree),
-            inputs: vec![Inputs::for_task(task, 0.0); engine.lanes()],
-            observed: Observed::new(task, 0.0),
-            finisher: Finisher::new(DOUBLE, task),
-            engine,
-        })
+        (runs_in_f64(task) && task.degree <= if task.wanted.centred { MAX_CENTRED_DEGREE } else { MAX_DEGREE }).then(
+            || Self {
+                engine: None,
+                packed,
+                is_loaded: false,
+                routes: Default::default(),
+                setup: Setup::new(DOUBLE, task.stations, task.degree),
+                inputs: vec![Inputs::for_task(task, 0.0); lane_count(task, packed)],
+                observed: Observed::new(task, 0.0),
+                finisher: Finisher::new(DOUBLE, task),
+            },
+        )
     }
 
     pub fn lanes(&self) -> usize {
-        self.engine.lanes()
+        self.inputs.len()
     }
 
     /// Loads the shapes of `model` with `rates`, each within `roundings` of its true value.
-    /// Returns false, leaving the lane as it was, if `f64` cannot hold them.
-    pub fn load(&mut self, lane: usize, model: &Model, rates: &[Rates<f64>], roundings: f64) -> bool {
+    /// Returns false, leaving the lane as it was, if `f64` cannot hold them or no route is open.
+    pub fn load(&mut self, lane: usize, task: &Task, model: &Model, rates: &[Rates<f64>], roundings: f64) -> bool {
         let inputs: &mut Inputs<f64> = &mut self.inputs[lane];
         let fits = model.fits_double
             && self.setup.fill(model, rates, roundings, inputs).is_some()
             && inputs.values.iter().fold(true, |fits, value| fits & (*value < MODERATE));
-        if fits {
-            self.engine.load(lane, inputs);
+        let Some(Ok(route)) = fits.then(|| task.route(model, inputs.mixing(&DOUBLE), DOUBLE_BITS)) else {
+            return false;
+        };
+        self.routes[lane] = route;
+        if route == Route::Joint {
+            self.engine.get_or_insert_with(|| lane_engine(task, self.packed)).load(lane, inputs);
+            self.is_loaded = true;
         }
-        fits
+        true
     }
 
-    pub fn run(&mut self, task: &Task) {
-        self.engine.run(&task.options.progress);
+    pub fn run(&mut self) {
+        if let Some(engine) = self.engine.as_mut().filter(|_| std::mem::take(&mut self.is_loaded)) {
+            engine.run();
+        }
     }
 
     pub fn finish(
@@ -101,7 +118,13 @@ impl F64Pipeline {
         rates: &[Rates<f64>],
         out: &mut Solution,
     ) -> Outcome {
-        self.engine.read(lane, &mut self.observed);
+        match (self.routes[lane], &self.engine) {
+            (Route::Joint, Some(engine)) => engine.read(lane, &mut self.observed),
+            _ => match marginals_in_f64(&self.inputs[lane], task) {
+                Some(observed) => self.observed = observed,
+                None => return Outcome::Failed,
+            },
+        }
         if !is_clear_of_underflow(task, model, &self.inputs[lane], &self.observed) {
             return Outcome::Failed;
         }
@@ -110,10 +133,10 @@ impl F64Pipeline {
 
     /// Loads, runs and finishes one model.
     pub fn solve(&mut self, task: &Task, model: &Model, out: &mut Solution) -> Outcome {
-        if !self.load(0, model, &model.rates, 1.0) {
+        if !self.load(0, task, model, &model.rates, 1.0) {
             return Outcome::Failed;
         }
-        self.run(task);
+        self.run();
         self.finish(0, task, model, &model.rates, out)
     }
 }

@@ -3,24 +3,19 @@
 pub(crate) mod figures;
 mod float;
 mod precise;
+mod raised;
 pub(crate) mod solution;
 
 pub(crate) use float::{F64Pipeline, MAX_LANES, Outcome, PROMISE, fits_lanes, runs_in_f64};
-pub(crate) use precise::{LEAST_BITS, PreciseState, bits_to_start, goal_bits, solve_long};
+pub(crate) use precise::PreciseState;
+pub(crate) use raised::{bits_to_start, goal_bits, solve_long};
 
-use crate::arithmetic::{DOUBLE, DOUBLE_BITS};
+use crate::arithmetic::DOUBLE;
 use crate::engine::Setup;
 use crate::error::{Error, Remedy, Result};
-use crate::request::cost;
-use crate::request::{Task, Wanted};
+use crate::request::{Task, Wanted, budget, check_options, cost, station_in_the_way};
 use crate::solve::figures::Finisher;
-use crate::{Method, Model, Options, Precision, Solution, Warning, paper};
-
-/// A worst-case bound can overstate the error ten-thousandfold. Above this, where the slack starts to
-/// hide digits that a reader would use, [`solve`] replaces it by a solve in long floats.
-const TIGHT_BOUND: f64 = 1e-11;
-/// The most work that tightening a bound is worth: about a tenth of a second.
-const TIGHTENING_WORK: f64 = 1e8;
+use crate::{Method, Model, Options, Precision, Route, Solution, Warning, paper};
 
 /// Computes the moments of the station sizes, the mean waits and the workload.
 ///
@@ -37,23 +32,50 @@ const TIGHTENING_WORK: f64 = 1e8;
 /// ```
 pub fn solve(model: &Model, options: &Options) -> Result<Solution> {
     model.check_stable()?;
-    let mut solver = Solver::new(model.station_count(), options)?;
+    let mut solver = Solver::new(model.station_count(), options).map_err(|error| match error {
+        // Only the model tells whose limits count.
+        Error::Limit(_) if options.route.is_none() && station_in_the_way(model, options).is_some() => {
+            Task::new(model.station_count(), &options.clone().route(Route::Joint), Wanted::ALL).err().unwrap_or(error)
+        }
+        Error::Limit(limit) if work_of_marginals(model, options).is_some() => {
+            Error::Limit(format!("{limit}. Only the covariances cost this much: {}", Remedy::Marginals))
+        }
+        other => other,
+    })?;
     solver.solve(model)?;
-    let Solver { task, solution, .. } = solver;
-    let is_loose = solution.kernel.is_some()
-        && solution.precision_bits == Some(DOUBLE_BITS)
-        && solution.relative_error.to_f64() >= TIGHT_BOUND;
-    if is_loose && cost::of_floats(task.stations, task.degree - 1, options, LEAST_BITS).work <= TIGHTENING_WORK {
-        let warnings: Vec<Warning> = solution.warnings.clone();
-        return Ok(solve_long(model, &task).map_or(solution, |tighter| Solution { warnings, ..tighter.0 }));
-    }
-    Ok(solution)
+    Ok(solver.solution)
+}
+
+/// A warning if a solve would take more than a few seconds, and a tenth of that with [`Options::marginals`].
+///
+/// ```
+/// let ring: gluepoll::Model = "[[station]]\ncount = 300\narrival_rate = 0.002\nservice = 1\nswitchover = 1".parse()?;
+/// assert!(gluepoll::covariance_forecast(&ring, &gluepoll::Options::new()).is_some());
+/// assert!(gluepoll::covariance_forecast(&ring, &gluepoll::Options::new().marginals(true)).is_none());
+/// # Ok::<(), gluepoll::Error>(())
+/// ```
+pub fn covariance_forecast(model: &Model, options: &Options) -> Option<Warning> {
+    check_options(model.station_count(), options).ok()?;
+    let work: f64 = budget::check(model.station_count(), options.highest_order(), options).ok()?.work;
+    let without: f64 = (work >= budget::PATIENCE).then(|| work_of_marginals(model, options))??;
+    (10.0 * without <= work).then_some(Warning::SlowCovariances { work, without })
+}
+
+/// The work of the marginal route, if leaving out the covariances would open it.
+fn work_of_marginals(model: &Model, options: &Options) -> Option<f64> {
+    let is_open = !options.marginals && options.order >= 2 && options.route.is_none();
+    let task: Task = is_open
+        .then(|| Task::new(model.station_count(), &options.clone().route(Route::Marginal), Wanted::ALL))?
+        .ok()?;
+    task.check_model(model).ok()?;
+    let (mixing, bits) = (Setup::inputs_of(&DOUBLE, model, 2)?.mixing(&DOUBLE), cost::bits_of(options.precision));
+    budget::check_walk(task.stations, options.order, options, bits, mixing).ok().map(|cost| cost.work)
 }
 
 /// A solver prepared for one number of stations, for solving many models.
 ///
-/// After its first model it allocates nothing, so long as `f64` is accurate enough and no glue is
-/// uniform, or gamma of a shape that is not whole: those take long floats.
+/// After its first model the joint route allocates nothing, so long as `f64` is accurate enough and no glue
+/// is uniform, or gamma of a shape that is not whole: those take long floats.
 ///
 /// ```
 /// use gluepoll::{Options, Solver};
@@ -108,9 +130,9 @@ pub(crate) fn solve_slowly(model: &Model, task: &Task) -> Result<Solution> {
     match (task.options.method, task.options.precision) {
         (Method::Paper | Method::Direct, _) => solve_by_paper(model, task),
         (_, Precision::Exact) => precise::solve_exactly(model, task),
-        (_, Precision::Digits(_)) => Ok(solve_long(model, task)?.0),
+        (_, Precision::Digits(_)) => raised::solve_raised(model, task),
         (_, Precision::Float) => {
-            let mut solution: Solution = solve_long(model, task)?.0;
+            let mut solution: Solution = raised::solve_raised(model, task)?;
             solution.warnings.extend(solution.precision_bits.map(|bits| Warning::PrecisionRaised { bits }));
             Ok(solution)
         }

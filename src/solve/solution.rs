@@ -1,6 +1,6 @@
 //! The results of a solve.
 
-use crate::{Epoch, KernelKind, Method, Number, Precision, Warning};
+use crate::{Epoch, KernelKind, Method, Number, Precision, Route, Warning};
 
 /// Everything that [`solve`](crate::solve()) computes. Lists of moments start at order 1, and
 /// stations at index 0.
@@ -13,6 +13,8 @@ pub struct Solution {
     pub epoch: Epoch,
     /// The algorithm that ran.
     pub method: Method,
+    /// The route that ran.
+    pub route: Route,
     /// The kernels that ran; `None` for the paper's methods.
     pub kernel: Option<KernelKind>,
     /// The arithmetic that was asked for.
@@ -31,7 +33,7 @@ pub struct Solution {
     pub mean_cycle: Number,
     /// The results for each station.
     pub stations: Vec<StationSolution>,
-    /// The covariances of the totals; empty at order 1.
+    /// The covariances of the totals; empty at order 1, and with [`Options::marginals`](crate::Options::marginals).
     pub covariance: Vec<Vec<Number>>,
     /// Their correlations; `None` where a total is constant.
     pub correlation: Vec<Vec<Option<Number>>>,

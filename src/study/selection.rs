@@ -116,7 +116,7 @@ impl Selection {
             ..Wanted::default()
         };
         let waits: bool = any(|metric| matches!(metric, Metric::WaitStdDev | Metric::WaitRaw(_)));
-        (Options { order, waits, joint: Vec::new(), ..options.clone() }, wanted)
+        (Options { order, waits, marginals: !wanted.covariance, joint: Vec::new(), ..options.clone() }, wanted)
     }
 }
 

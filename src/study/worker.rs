@@ -64,11 +64,9 @@ impl Worker {
             (lane < count)
                 .then(|| job(lane))
                 .flatten()
-                .filter(|job| float.load(lane, job.model, job.rates, job.roundings))
+                .filter(|job| float.load(lane, task, job.model, job.rates, job.roundings))
         });
-        if loaded.iter().any(Option::is_some) {
-            float.run(task);
-        }
+        float.run();
         for (lane, job) in loaded[..count].iter().enumerate() {
             let is_solved =
                 job.is_some_and(|job| float.finish(lane, task, job.model, job.rates, &mut self.solution) >= least);

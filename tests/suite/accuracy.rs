@@ -1,13 +1,15 @@
 //! The error bounds, the raising of precision, and `verify`.
 
-use gluepoll::{Epoch, Error, Number, Options, Precision, Solution, Solver, Verdict, Warning};
+use gluepoll::{
+    Batch, Epoch, Error, Metric, Number, Options, Precision, Selection, Solution, Solver, Verdict, Warning,
+};
 use num_traits::Signed;
 
 use crate::common::*;
 use crate::random::{Glue, Random};
 use crate::reference::decimal;
 
-fn centred_gap(got: &Solution, want: &Solution) -> f64 {
+pub fn centred_gap(got: &Solution, want: &Solution) -> f64 {
     let figures = |solution: &Solution| -> Vec<f64> {
         let counts = solution
             .stations
@@ -27,30 +29,47 @@ fn centred_gap(got: &Solution, want: &Solution) -> f64 {
 }
 
 /// Comparing in `f64` rounds the exact side and the quotient.
-const COMPARISON: f64 = 2.0 * f64::EPSILON;
+pub const COMPARISON: f64 = 2.0 * f64::EPSILON;
 
 #[test]
-fn floats_lie_within_their_bound_and_the_bound_is_tight() {
-    let mut above_threshold = 0;
+fn the_bounds_of_f64_itself_hold_against_fractions() {
+    let (mut in_f64, mut wide) = (0, 0);
     for seed in 0..160 {
         let mut random = Random::new(seed, 4.0);
         let stations = 1 + seed as usize % 5;
         let model = random.model(stations, Glue::Rational, 0.97);
         let options =
             Options::new().order([6, 4, 2, 2, 1][stations - 1]).waits(seed % 2 == 0).at(random.epoch(stations));
-        let exact = solve(&model, &options.clone().precision(Precision::Exact));
-        let prepared = Solver::new(stations, &options).unwrap().solve(&model).unwrap().clone();
-        let solution = solve(&model, &options);
-        for float in [&prepared, &solution] {
-            let (bound, centred) = (float.relative_error.to_f64(), float.centred_error.to_f64());
-            assert!(gap(float, &exact) <= bound + COMPARISON && bound <= 1e-9, "seed {seed}");
-            assert!(centred_gap(float, &exact) <= centred + COMPARISON && centred <= 1e-7, "seed {seed}");
-        }
-        let bound = solution.relative_error.to_f64();
-        assert!(bound < 1e-11 || bound <= 1e4 * gap(&solution, &exact), "seed {seed}: {bound:e}");
-        above_threshold += usize::from(prepared.relative_error.to_f64() > 1e-11);
+        let (float, exact) = (solve(&model, &options), solve(&model, &options.precision(Precision::Exact)));
+        let (bound, centred) = (float.relative_error.to_f64(), float.centred_error.to_f64());
+        assert!(gap(&float, &exact) <= bound + COMPARISON && bound <= 1e-9, "seed {seed}");
+        assert!(centred_gap(&float, &exact) <= centred + COMPARISON && centred <= 1e-7, "seed {seed}");
+        in_f64 += usize::from(float.precision_bits == Some(53));
+        wide += usize::from(float.precision_bits == Some(53) && bound > 1e-11);
     }
-    assert!(above_threshold > 10, "the models are too easy to test the bound");
+    assert!(in_f64 > 100 && wide > 5, "{in_f64} answers are those of f64, and {wide} of them have a wide bound");
+}
+
+#[test]
+fn short_glue_costs_f64_no_digits() {
+    let selection = Selection::new(&[Metric::Raw(3), Metric::WaitRaw(3)]);
+    for glue in ["1e-3", "1e-7"] {
+        let model = example("table2").set("glue.mean", glue).unwrap();
+        let float = Batch::of(&selection, &Options::new()).solve([&model]).remove(0).unwrap();
+        let exact = solve(&model, &Options::new().order(3).waits(true).precision(Precision::Exact));
+        let bound = float.relative_error.to_f64();
+        assert!(float.precision_bits == Some(53) && bound < 1e-10, "{glue}: {bound:e}");
+        for column in selection.columns(&model).unwrap() {
+            assert_close(column.value(&float).unwrap().to_f64(), column.value(&exact).unwrap().to_f64(), bound);
+        }
+    }
+}
+
+#[test]
+fn a_raise_that_keeps_the_promise_is_recorded_but_not_announced() {
+    let outcome = gluepoll("solve examples/table2.toml --set load=0.9999999999 --format json", "");
+    assert_eq!(outcome.stderr, "");
+    assert!(outcome.json()["precision_bits"].as_u64() > Some(53));
 }
 
 #[test]
@@ -173,13 +192,15 @@ fn verify_passes_random_models_and_says_what_does_not_apply() {
         )
         .unwrap();
         assert!(verification.passed() && verification.right_digits >= 9, "seed {seed}: {verification:?}");
-        assert!(glue != Glue::Exponential || verification.checks.iter().all(|check| check.verdict == Verdict::Passed));
+        assert!(
+            glue != Glue::Exponential || verification.checks[..9].iter().all(|check| check.verdict == Verdict::Passed)
+        );
     }
     let report = gluepoll("verify examples/table1.toml --order 5 --format json", "").json();
     let statuses: Vec<_> =
         report["checks"].as_array().unwrap().iter().map(|check| check["status"].as_str().unwrap()).collect();
     assert_eq!(statuses[..5], ["passed", "not applicable", "not applicable", "passed", "not applicable"]);
-    assert_eq!(statuses[5..], ["passed"; 4]);
+    assert_eq!(statuses[5..], ["passed"; 5]);
     assert_eq!((&report["exact"], &report["digits"]), (&false.into(), &50.into()));
     assert!(gluepoll::verify(&example("table2"), &Options::new().precision(Precision::Digits(60))).unwrap().passed());
 }

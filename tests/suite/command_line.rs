@@ -14,7 +14,9 @@ fn the_json_of_solve_has_its_documented_fields() {
     let run = "order at method kernel precision_bits relative_error centred_error";
     assert_eq!(
         keys(&answer),
-        format!("{run} load mean_cycle conservation_law cost stations covariance correlation joint workload warnings")
+        format!(
+            "{run} load mean_cycle conservation_law cost route stations covariance correlation joint workload warnings"
+        )
     );
     assert_eq!(
         keys(&answer["stations"][0]),

@@ -26,6 +26,7 @@ mod released;
 mod repairs;
 mod reports;
 mod robustness;
+mod routes;
 mod simulation;
 mod studies;
 mod waits;

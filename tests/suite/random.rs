@@ -9,6 +9,8 @@ pub enum Glue {
     Exponential,
     /// Any rational glue, set-up times, and gated and exhaustive stations.
     Rational,
+    /// Constant wherever customers retry.
+    Constant,
     Any,
 }
 
@@ -59,6 +61,7 @@ impl Random {
                 (_, 1) => station.glue(self.time(8), f64::INFINITY),
                 (_, 2) => station.discipline(Discipline::Exhaustive),
                 (_, 3) => station.glue(self.time(8), f64::INFINITY).discipline(Discipline::Exhaustive),
+                (Glue::Constant, _) => station.glue(Distribution::deterministic(self.size()).unwrap(), self.size()),
                 _ => station.glue(self.time(if glue == Glue::Any { 8 } else { 4 }), self.size()),
             }
         };

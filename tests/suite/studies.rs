@@ -95,6 +95,7 @@ fn every_instruction_set_matches_the_scalar_path_lane_by_lane() {
     models[3] = models[3].set("load", "0.999999999999").unwrap();
     models[6] = model(&station(&[("arrival_rate", "1e60"), ("service", "1e-61"), ("switchover", "1e60")]).repeat(2));
     models[9] = models[9].set("load", 2).unwrap();
+    assert_eq!(InstructionSet::available().contains(&InstructionSet::Neon), cfg!(target_arch = "aarch64"));
     for set in InstructionSet::available() {
         let (options, mut compared) = (Options::new().order(3).waits(true).instruction_set(set), 0);
         for (model, packed) in models.iter().zip(Batch::new(&options).solve(&models)) {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::Window;
-use crate::layout::{self, Busy, Families};
+use crate::layout::{self, Busy, Carried, Families, stop};
 use crate::monomials::Monomials;
 
 /// An array that a kernel reads or writes.
@@ -185,5 +185,37 @@ pub(super) fn integrals(order: usize) -> Array {
 pub(super) fn orbit(degree: usize) -> Array {
     let mut array = Array::named("orbit");
     pairs(degree + 1).for_each(|(m, n)| array.put(layout::triangle(m, n), "orbit", &[m, n - m]));
+    array
+}
+
+pub(super) fn stop_table(degree: usize) -> Array {
+    let mut array = Array::named("station");
+    for (index, stem) in [(stop::STAYS, "stays"), (stop::STICKS, "sticks"), (stop::GLUE, "glue")] {
+        array.put(index, stem, &[]);
+    }
+    for n in 1..=degree {
+        array.put(stop::service(n), "b", &[n]);
+        array.put(stop::switchover(n), "s", &[n]);
+    }
+    array
+}
+
+pub(super) fn outer_series(degree: usize) -> Array {
+    let mut array = Array::named("series");
+    (1..=degree).for_each(|n| array.put(n - 1, "f", &[n]));
+    array
+}
+
+pub(super) fn carried(degree: usize) -> Array {
+    let mut array = Array::named("carried");
+    for (series, stem) in [
+        (Carried::Others, "others"),
+        (Carried::Own, "own"),
+        (Carried::Product, "product"),
+        (Carried::Exponent, "exponent"),
+        (Carried::Served, "served"),
+    ] {
+        (1..=degree).for_each(|n| array.put(series.at(n), stem, &[n]));
+    }
     array
 }

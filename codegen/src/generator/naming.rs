@@ -1,8 +1,8 @@
 //! The names and explanations that make generated code readable.
 
 use super::arrays::{
-    Array, blocks, busy, delta, families, family, glue_weights, glued, integrals, next_block, orbit, plain, retrials,
-    series, step_weights,
+    Array, blocks, busy, carried, delta, families, family, glue_weights, glued, integrals, next_block, orbit,
+    outer_series, plain, retrials, series, step_weights, stop_table,
 };
 use crate::monomials::Monomials;
 use crate::{Kernel, Window};
@@ -31,6 +31,9 @@ phi_m_n, psi_m_n        At an exhaustive station, the coefficient of Rⁿ in φ�
 q_a_n, slope_a_n        The coefficient of vᵃ Rⁿ in the factor of its visit's integral, and in b[Λ, φ + R].
 i_j_m_a_c               E ∫ (νp)ʲ (1 − p)ᵐ tᵃ (G − t)ᶜ dt / (a! c!) over the glue, with p taken at t.
 orbit_m_c               The coefficient of vᵐ θᶜ at a glue start, where θ marks one customer's age.
+own_n, others_n,        On the marginal route, the coefficient of tⁿ in v, R and y, in the product of the
+served_n, product_n,    factors so far, and in the exponent of those that constant times give.
+exponent_n
 t…                      An intermediate result.";
 
 /// How one kernel is presented.
@@ -175,6 +178,24 @@ impl Description {
                     blocks("series", "x", monomials, 0..degree + age + 1),
                     next_block(monomials, degree),
                 ],
+            ),
+            Kernel::Walk { degree, exhaustive, constant } => (
+                per_degree(
+                    "walk",
+                    &format!(
+                        "{}_{}",
+                        if exhaustive { "exhaustive" } else { "gated" },
+                        if constant { "constant" } else { "random" }
+                    ),
+                    degree,
+                ),
+                "One station's step backwards: y = b(Λ) or φ(R), the product gains s(Λ), and v becomes pv + (1 − p)y.",
+                [stop_table(degree), carried(degree), carried(degree).renamed("next")],
+            ),
+            Kernel::WalkFactor { degree } => (
+                per_degree("walk", "factor", degree),
+                "The product gains f(R + y).",
+                [outer_series(degree), carried(degree), carried(degree).renamed("next")],
             ),
             Kernel::Sticking { order } => (
                 per_degree("waits", "sticking", order),

@@ -10,6 +10,7 @@ mod horner;
 mod lap;
 mod phases;
 mod waits;
+pub mod walk;
 mod weights;
 
 use std::sync::Arc;
@@ -37,7 +38,7 @@ impl<A: Arithmetic> Steps<A> {
                 binomials[layout::triangle(m, n)] = ar.add(&binomials[above - 1], &binomials[above]);
             }
         }
-        let scratch: Vec<A::Value> = vec![ar.zero(); monomials.block(degree).len().max(degree + 1)];
+        let scratch: Vec<A::Value> = vec![ar.zero(); monomials.block(degree).len().max(walk::scratch_len(degree + 1))];
         Self { monomials, binomials, scratch }
     }
 
@@ -72,6 +73,10 @@ impl<A: Arithmetic> Steps<A> {
             Kernel::AgedWeights { degree, age } => waits::aged(ar, degree, age, binomials, first, out),
             Kernel::Aging { degree, age, .. } => lap::inflow(ar, monomials, [degree, age], inputs, scratch, out),
             Kernel::Sticking { order } => waits::sticking(ar, order, binomials, inputs, out),
+            Kernel::Walk { degree, exhaustive, constant } => {
+                walk::step(ar, degree, [exhaustive, constant], inputs, scratch, out)
+            }
+            Kernel::WalkFactor { degree } => walk::factor(ar, degree, inputs, scratch, out),
             Kernel::Glue { window, lone } => phases::glue(ar, window, lone, first, second, out),
             Kernel::Visit { window } => phases::visit(ar, window, first, second, scratch, out),
             Kernel::GlueAverage { window } => phases::glue_average(ar, window, first, second, scratch, out),

@@ -5,7 +5,7 @@
 use gluepoll_codegen::layout::{retrial, retrial_len};
 use num_rational::BigRational;
 
-use crate::arithmetic::{Arithmetic, Function, Irrational, Long, LongFloats, Scalar};
+use crate::arithmetic::{Arithmetic, Extended, Function, Irrational, Long, LongFloats, Scalar};
 use crate::model::times::triples;
 use crate::{Distribution, ParameterValue};
 

@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::request::{Task, Wanted};
 use crate::solve::figures::Publish;
 use crate::solve::{F64Pipeline, Outcome, PreciseState, solve_long};
-use crate::{KernelKind, Method, Model, Options, Precision, Solution, Warning, paper};
+use crate::{KernelKind, Method, Model, Options, Precision, Route, Solution, Warning, paper};
 
 /// The digits to which a model that is not rational is checked, unless more are asked for.
 const DEFAULT_DIGITS: usize = 50;
@@ -32,7 +32,7 @@ pub enum Verdict {
 #[non_exhaustive]
 pub struct Check {
     /// `fixed-point`, `paper-recurrence`, `paper-first-moments`, `conservation-law`, `kernels-agree`,
-    /// `float-bound`, `marginals`, `glue-weights` or `waits`.
+    /// `float-bound`, `marginals`, `glue-weights`, `waits` or `routes-agree`.
     pub name: &'static str,
     /// False if it only runs the solver's own steps again, and so shows that they are consistent rather than right.
     pub is_independent: bool,
@@ -85,7 +85,7 @@ impl Verification {
 /// ```
 pub fn verify(model: &Model, options: &Options) -> Result<Verification> {
     model.check_stable()?;
-    let (order, options) = (options.order, options.clone().method(Method::Fast));
+    let (order, options) = (options.order, options.clone().method(Method::Fast).route(Route::Joint));
     let precision: Precision = match options.precision {
         Precision::Float if task_for(model, &options.clone().precision(Precision::Exact)).is_ok() => Precision::Exact,
         Precision::Exact => Precision::Exact,
@@ -212,6 +212,7 @@ impl<A: Publish> Evidence<'_, A> {
                 skip(name, "no station has retrials".to_owned())
             });
         }
+        checks.push(rounding::routes_agree(self.model, &self.task.options, &self.reference)?);
         Ok((checks, right_digits))
     }
 }

@@ -80,6 +80,17 @@ fn a_float_outside_either_bound_fails() {
 }
 
 #[test]
+fn a_wrong_joint_answer_fails_against_the_marginal_route() {
+    let failures = failures_after(|evidence| {
+        let wait = &mut evidence.reference.stations[1].mean_wait;
+        *wait = Number::Exact(Box::new(
+            wait.as_exact().unwrap() * "1000000000000000001/1000000000000000000".parse::<BigRational>().unwrap(),
+        ));
+    });
+    assert_eq!(failures, ["routes-agree"]);
+}
+
+#[test]
 fn long_floats_notice_an_error_in_the_fortieth_digit() {
     let model = crate::example("table1").unwrap();
     let options = Options::new().precision(Precision::Digits(DEFAULT_DIGITS));

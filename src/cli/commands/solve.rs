@@ -1,7 +1,7 @@
 //! `gluepoll solve`.
 
 use clap::Args;
-use gluepoll::report::Report;
+use gluepoll::report::{Format, Report};
 use gluepoll::{Model, Options, Precision, Solution};
 
 use crate::failure::{Failure, warn};
@@ -25,12 +25,17 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let model: Model = arguments.model.read()?;
     let printer = arguments.report.printer(Some(&arguments.model.model))?;
-    let options: Options =
+    let mut options: Options =
         arguments.joint.add_to(arguments.solver.start()?.at(arguments.solver.epoch(&model)?).order(arguments.order));
-    if arguments.solver.precision.get() == Precision::Exact {
-        gluepoll::exact_forecast(&model, &options).inspect(|slow| warn(slow));
+    if !arguments.report.format().unwrap_or(Format::Table).shows_correlations(model.station_count()) {
+        options = options.marginals(true);
     }
+    match arguments.solver.precision.get() {
+        Precision::Exact => gluepoll::exact_forecast(&model, &options),
+        _ => gluepoll::covariance_forecast(&model, &options),
+    }
+    .inspect(|slow| warn(slow));
     let solution: Solution = gluepoll::solve(&model, &options)?;
-    solution.warnings.iter().for_each(warn);
+    solution.warnings.iter().filter(|warning| !warning.is_routine()).for_each(warn);
     printer.print(&Report::solution(&model, &solution))
 }

@@ -19,6 +19,14 @@ pub(super) struct Corrector<A: Real> {
     solution: Vec<A::Value>,
 }
 
+/// Two factors whose product is a guess at the largest x / r.
+pub(super) struct Gains<V> {
+    /// The largest 1 / (1 − d).
+    pub staying: V,
+    /// What heavy traffic adds.
+    pub traffic: V,
+}
+
 impl<A: Real> Corrector<A> {
     pub fn new(runner: &Runner<A>, restart: usize) -> Self {
         let len = runner.monomials.block(runner.degree).len();
@@ -37,7 +45,7 @@ impl<A: Real> Corrector<A> {
         &self.row_scales
     }
 
-    /// Sets the scales for `inflow`, and returns a guess at the largest x / r.
+    /// Sets the scales for `inflow`.
     pub fn prepare(
         &mut self,
         runner: &Runner<A>,
@@ -45,7 +53,7 @@ impl<A: Real> Corrector<A> {
         degree: usize,
         inflow: &[A::Value],
         slack: &A::Value,
-    ) -> A::Value {
+    ) -> Gains<A::Value> {
         let (ar, monomials) = (&runner.ar, &*runner.monomials);
         let (diagonal, staying) = (&mut self.solution[..inflow.len()], &mut self.scaled[..inflow.len()]);
         vectorized!(ar, {
@@ -69,7 +77,8 @@ impl<A: Real> Corrector<A> {
                 self.column_scales[index] = ar.mul(inflow, &gain);
                 largest = ar.max(&largest, &gain);
             }
-            ar.mul(&largest, &ar.max(&ar.one(), &ar.reciprocal_or_zero(&ar.mul(&ar.count(degree), slack))))
+            let traffic: A::Value = ar.max(&ar.one(), &ar.reciprocal_or_zero(&ar.mul(&ar.count(degree), slack)));
+            Gains { staying: largest, traffic }
         })
     }
 

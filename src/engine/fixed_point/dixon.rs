@@ -2,7 +2,7 @@
 
 use num_bigint::BigInt;
 use num_integer::Integer;
-use num_traits::{One, Signed, Zero};
+use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use crate::arithmetic::{Arithmetic, Residues};
 use crate::error::{Error, Result};
@@ -12,11 +12,19 @@ use crate::request::Reporter;
 const SAFETY_BITS: u64 = 24;
 /// A nonsingular matrix is singular modulo a 56-bit prime about once in 2⁵⁶ tries.
 const MAX_PRIMES: usize = 32;
+/// The right-hand side enters the residual this many digits at a time, which keeps the residual short.
+const PIECE: usize = 8;
+/// The bits of two remainders from which a run of quotients is found.
+const LEADING_BITS: u64 = 120;
 
 /// A nonsingular integer matrix A.
 pub(super) trait IntegerSystem {
     /// Ax.
     fn apply(&mut self, x: &[BigInt]) -> Vec<BigInt>;
+    /// The same for x ≥ 0 of single words, which lifting needs thousands of times.
+    fn apply_to_digits(&mut self, x: &[u64]) -> Vec<BigInt> {
+        self.apply(&Vec::from_iter(x.iter().map(|&digit| digit.into())))
+    }
     /// A function that gives each column of A modulo a prime.
     fn columns(&self, field: Residues) -> impl FnMut(usize) -> Vec<u64>;
 }
@@ -36,33 +44,79 @@ pub(super) fn solve(
     // Numerators are longer than the denominator by about the size of x itself.
     let surplus: u64 = bits(rhs).saturating_sub(bits(&system.apply(&vec![BigInt::one(); rhs.len()])));
 
-    let (field, mut residual): (Residues, Vec<BigInt>) = (factors.field, rhs.to_vec());
-    let (mut expansion, mut modulus): (Vec<BigInt>, BigInt) = (vec![BigInt::zero(); rhs.len()], BigInt::one());
-    // Reconstruction first tries denominators of 36 bits, and then a quarter more each time.
+    let (prime, mut unused): (u64, Vec<BigInt>) = (factors.field.prime, rhs.to_vec());
+    let (mut residual, mut expansion) = (vec![BigInt::zero(); rhs.len()], Expansion::new(prime, rhs.len()));
+    let (mut modulus, piece): (BigInt, BigInt) = (BigInt::one(), BigInt::from(prime).pow(PIECE as u32));
+    // Reconstruction first tries denominators of 36 bits, and then an eighth more each time.
     let mut next_attempt: u64 = surplus + 4 * SAFETY_BITS;
     loop {
         while modulus.bits() < next_attempt {
-            progress.report("lifting, bits", modulus.bits() as usize, next_attempt as usize);
-            let digits: Vec<BigInt> = factors.solve(&residual).into_iter().map(BigInt::from).collect();
-            for ((residual, image), (sum, digit)) in
-                residual.iter_mut().zip(system.apply(&digits)).zip(expansion.iter_mut().zip(&digits))
-            {
-                *residual = (std::mem::take(residual) - image) / field.prime;
-                *sum += &modulus * digit;
+            progress.report("lifting", modulus.bits() as usize, next_attempt as usize);
+            if expansion.len() % PIECE == 0 {
+                for (residual, unused) in residual.iter_mut().zip(&mut unused).filter(|entry| !entry.1.is_zero()) {
+                    let (rest, lowest) = unused.div_rem(&piece);
+                    (*residual, *unused) = (std::mem::take(residual) + lowest, rest);
+                }
             }
-            modulus *= field.prime;
+            let digits: Vec<u64> = factors.solve(&residual);
+            for (residual, image) in residual.iter_mut().zip(system.apply_to_digits(&digits)) {
+                *residual = (std::mem::take(residual) - image) / prime;
+            }
+            expansion.push(&digits);
+            modulus *= prime;
         }
-        if let Some((numerators, denominator)) = reconstruct(&expansion, &modulus, surplus)
+        if let Some((numerators, denominator)) = reconstruct(expansion.values(), &modulus, surplus)
             && system.apply(&numerators).iter().zip(rhs).all(|(image, rhs)| *image == rhs * &denominator)
         {
             return Ok((numerators, denominator));
         }
-        next_attempt = modulus.bits() + (modulus.bits() - surplus) / 4;
+        next_attempt = modulus.bits() + (modulus.bits() - surplus) / 8 + 1;
+    }
+}
+
+/// The digits of x, lowest first. They are summed only when a reconstruction gets as far as needing them.
+struct Expansion {
+    digits: Vec<Vec<u64>>,
+    /// The prime to the powers 1, 2, 4, …
+    powers: Vec<BigInt>,
+}
+
+impl Expansion {
+    fn new(prime: u64, len: usize) -> Self {
+        Self { digits: vec![Vec::new(); len], powers: vec![prime.into()] }
+    }
+
+    fn len(&self) -> usize {
+        self.digits[0].len()
+    }
+
+    fn push(&mut self, digits: &[u64]) {
+        self.digits.iter_mut().zip(digits).for_each(|(known, &digit)| known.push(digit));
+        if self.len() > 1 << self.powers.len() {
+            self.powers.push(self.powers[self.powers.len() - 1].pow(2));
+        }
+    }
+
+    fn values(&self) -> impl Iterator<Item = BigInt> {
+        self.digits.iter().map(|digits| self.sum(digits))
+    }
+
+    fn sum(&self, digits: &[u64]) -> BigInt {
+        if let [digit] = digits {
+            return (*digit).into();
+        }
+        let level = (digits.len() - 1).ilog2() as usize;
+        let (low, high) = digits.split_at(1 << level);
+        self.sum(high) * &self.powers[level] + self.sum(low)
     }
 }
 
 /// Fractions with one denominator that are congruent to `expansion`, if the modulus is long enough.
-fn reconstruct(expansion: &[BigInt], modulus: &BigInt, surplus: u64) -> Option<(Vec<BigInt>, BigInt)> {
+fn reconstruct(
+    expansion: impl Iterator<Item = BigInt>,
+    modulus: &BigInt,
+    surplus: u64,
+) -> Option<(Vec<BigInt>, BigInt)> {
     let denominator_bits: u64 = (modulus.bits() - surplus - SAFETY_BITS) / 2;
     let (mut numerators, mut denominator): (Vec<BigInt>, BigInt) = (Vec::new(), BigInt::one());
     for value in expansion {
@@ -71,6 +125,13 @@ fn reconstruct(expansion: &[BigInt], modulus: &BigInt, surplus: u64) -> Option<(
         let (mut previous, mut remainder): (BigInt, BigInt) = (modulus.clone(), value * &denominator % modulus);
         let (mut previous_factor, mut factor): (BigInt, BigInt) = (BigInt::zero(), BigInt::one());
         while remainder.bits() > denominator_bits + surplus {
+            if remainder.bits() > denominator_bits + surplus + LEADING_BITS
+                && let Some([a, b, c, d]) = leading_steps(&previous, &remainder)
+            {
+                (previous, remainder) = (&previous * a + &remainder * b, &previous * c + &remainder * d);
+                (previous_factor, factor) = (&previous_factor * a + &factor * b, &previous_factor * c + &factor * d);
+                continue;
+            }
             let (quotient, next) = previous.div_rem(&remainder);
             previous = std::mem::replace(&mut remainder, next);
             previous_factor -= quotient * &factor;
@@ -86,6 +147,21 @@ fn reconstruct(expansion: &[BigInt], modulus: &BigInt, surplus: u64) -> Option<(
         numerators.push(remainder * factor.signum());
     }
     Some((numerators, denominator))
+}
+
+/// The matrix of as many of Euclid's steps as the leading bits decide, if any (Lehmer).
+fn leading_steps(larger: &BigInt, smaller: &BigInt) -> Option<[i128; 4]> {
+    let shift: u64 = larger.bits() - LEADING_BITS;
+    let (mut x, mut y): (i128, i128) = ((larger >> shift).to_i128()?, (smaller >> shift).to_i128()?);
+    let [mut a, mut b, mut c, mut d]: [i128; 4] = [1, 0, 0, 1];
+    while y + c > 0
+        && y + d > 0
+        && let quotient = (x + a) / (y + c)
+        && quotient == (x + b) / (y + d)
+    {
+        (a, b, c, d, x, y) = (c, d, a - quotient * c, b - quotient * d, y, x - quotient * y);
+    }
+    (b != 0).then_some([a, b, c, d])
 }
 
 /// An LU decomposition modulo a prime. Both triangles share `rows`, whose diagonal holds inverses.
@@ -106,7 +182,7 @@ impl Factors {
     ) -> Option<Self> {
         let mut factors = Self { field, rows: vec![vec![0; len]; len], order: (0..len).collect() };
         for step in 0..len {
-            progress.report("factoring, columns", step, len);
+            progress.report("factoring", step, len);
             let original: Vec<u64> = columns(step);
             let mut column: Vec<u64> = factors.forward(|row| original[row], step);
             let pivot: usize = (step..len).find(|&row| column[row] != 0)?;

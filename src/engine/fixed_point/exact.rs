@@ -9,12 +9,12 @@ use num_traits::One;
 
 use super::aging::{Ager, ByAge, by_age};
 use super::dixon::{self, IntegerSystem};
-use crate::arithmetic::{Arithmetic, Integers, Rationals, Residues, fraction, lcm};
+use crate::arithmetic::{Arithmetic, Integers, Limbs, Rationals, Residues, fraction, lcm};
 use crate::engine::tables::{
     Inputs, Lap, Runner, State, Step, Weigher, Weights, accumulate, empty_ages, empty_series, kept_block, monomials_of,
 };
 use crate::error::Result;
-use crate::request::Task;
+use crate::request::{Meter, Task};
 
 /// Solves the series. All their terms are multiplied by their common denominator, which leaves them
 /// small denominators and keeps observation cheap.
@@ -75,7 +75,15 @@ struct LapSystem<'a> {
     /// A series gains each station's denominator as it passes: `scales[i]` on reaching station i.
     scales: Vec<BigInt>,
     degree: usize,
+    /// The same lap on short numbers, if Tx fits them for x of single words.
+    short: Option<ShortLap>,
     task: &'a Task,
+}
+
+struct ShortLap {
+    runner: Runner<Limbs>,
+    lap: Lap<Limbs>,
+    steps: Vec<Step<<Limbs as Arithmetic>::Value>>,
 }
 
 impl<'a> LapSystem<'a> {
@@ -86,9 +94,10 @@ impl<'a> LapSystem<'a> {
             scales.push(&scales[scales.len() - 1] * &denominator);
             step.map(|weight| weight.numer() * (&denominator / weight.denom()))
         };
-        let (steps, runner) =
+        let (steps, mut runner) =
             (steps.iter().map(scaled).collect(), Runner::replaying(Integers, rational.monomials.clone(), task));
-        Self { lap: Lap::new(&runner), runner, steps, scales, degree: 0, task }
+        runner.meter = rational.meter.clone();
+        Self { lap: Lap::new(&runner), runner, steps, scales, degree: 0, short: None, task }
     }
 
     /// Fills `degree` of `series`, all of which gains the denominator that is returned.
@@ -96,12 +105,27 @@ impl<'a> LapSystem<'a> {
         let block = self.runner.monomials.block(degree);
         let (mut inflow, progress) = (self.runner.zeros(block.len()), &self.task.options.progress);
         self.degree = degree;
+        let ones: Vec<BigInt> = vec![BigInt::one(); block.len()];
+        let longest: u64 = self
+            .lap
+            .transfer(&mut self.runner, &self.steps, degree, &ones, |_, _| {})
+            .iter()
+            .map(BigInt::bits)
+            .fold(0, u64::max);
+        self.short = Limbs::holding(longest + 64).map(|limbs| {
+            let mut runner = Runner::native(limbs, self.runner.monomials.clone(), self.task, None);
+            runner.meter = Meter::default();
+            let steps =
+                self.steps.iter().map(|step| step.map(|weight| Limbs::reduce(weight.iter_u64_digits()))).collect();
+            ShortLap { lap: Lap::new(&runner), runner, steps }
+        });
         self.lap.gather_inflow(&mut self.runner, &self.steps, degree, series, sources, &mut inflow);
         let (numerators, denominator) = dixon::solve(self, &inflow, Residues::primes(), progress)?;
         series.iter_mut().flat_map(|series| series.iter_mut().take(block.end)).for_each(|term| *term *= &denominator);
         self.lap.transfer(&mut self.runner, &self.steps, degree, &numerators, |station, carried| {
             accumulate(&Integers, kept_block(&mut series[station], block.clone()), carried);
         });
+        self.runner.meter.start("summing", 1);
         Ok(denominator)
     }
 
@@ -133,8 +157,18 @@ impl IntegerSystem for LapSystem<'_> {
         x.iter().zip(carried).map(|(x, carried)| x * &self.scales[self.steps.len()] - carried).collect()
     }
 
+    fn apply_to_digits(&mut self, x: &[u64]) -> Vec<BigInt> {
+        let Some(ShortLap { runner, lap, steps }) = &mut self.short else {
+            return self.apply(&Vec::from_iter(x.iter().map(|&digit| digit.into())));
+        };
+        let (limbs, digits) = (runner.ar, Vec::from_iter(x.iter().map(|&digit| Limbs::reduce([digit]))));
+        let carried = lap.transfer(runner, steps, self.degree, &digits, |_, _| {});
+        x.iter().zip(carried).map(|(&x, carried)| &self.scales[steps.len()] * x - limbs.to_integer(carried)).collect()
+    }
+
     fn columns(&self, field: Residues) -> impl FnMut(usize) -> Vec<u64> {
         let mut runner = Runner::replaying(field, self.runner.monomials.clone(), self.task);
+        runner.meter = Meter::default();
         let mut lap = Lap::new(&runner);
         let steps: Vec<Step<u64>> = self.steps.iter().map(|step| step.map(|weight| field.reduce(weight))).collect();
         let scale: u64 = field.reduce(&self.scales[steps.len()]);

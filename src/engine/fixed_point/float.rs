@@ -1,11 +1,15 @@
 //! The series at the glue starts in floating point, degree by degree, with a bound on their error.
 
 use super::aging::{Ager, ByAge, by_age};
-use super::refinement::{Refiner, Shortcut, System, magnitude};
-use super::vectors::dot;
+use super::refinement::{Refiner, Shortcut, magnitude};
+use super::system::System;
+use crate::arithmetic::vectors::dot;
 use crate::arithmetic::{Real, vectorized};
 use crate::engine::tables::{Inputs, Runner, Service, State, Step, accumulate, kept_block};
-use crate::request::{Reporter, Task};
+use crate::request::Task;
+
+/// A guess at the laps of a system, until one has been solved.
+const FIRST_LAPS: usize = 15;
 
 /// A [`State`] in floats, with the means to fill it.
 pub(crate) struct FloatState<A: Real> {
@@ -58,15 +62,20 @@ impl<A: Real> FloatState<A> {
     }
 
     /// Fills the series from the weights, and returns a first-order bound on the relative error of every term.
-    pub fn solve(&mut self, inputs: &Inputs<A::Value>, progress: &Reporter) -> A::Value {
+    pub fn solve(&mut self, inputs: &Inputs<A::Value>) -> A::Value {
         let Self { runner, state: State { weights, series, .. }, refiner, means, .. } = self;
         let ar: A = runner.ar.clone();
         series.iter_mut().for_each(|series| series[0] = ar.one());
         refiner.extent = ar.zero();
         let mut error: A::Value = inputs.closed_form_error().clone();
+        let lap_from = |runner: &Runner<A>, degree: usize| {
+            runner.stations() * (runner.monomials.block(runner.degree).end - runner.monomials.block(degree).start)
+        };
+        let mut laps: usize = FIRST_LAPS;
+        runner.meter.start("solving", laps * lap_from(runner, 1));
         for degree in 1..=runner.degree {
-            progress.report("degree", degree - 1, runner.degree);
-            let block = runner.monomials.block(degree);
+            let (block, before) = (runner.monomials.block(degree), runner.meter.done());
+            runner.meter.expect(laps * lap_from(runner, degree));
             let inflow: &mut [A::Value] = &mut refiner.inflow[..block.len()];
             refiner.lap.gather_inflow(runner, &weights.steps, degree, series, &[], inflow);
             if degree == 1 {
@@ -76,9 +85,17 @@ impl<A: Real> FloatState<A> {
                     accumulate(&ar, kept_block(&mut series[station], block.clone()), carried);
                 });
             } else {
-                let system =
-                    System { inputs, steps: &weights.steps, degree, lap_error: inputs.lap_error(&ar, degree), means };
+                let system = System {
+                    inputs,
+                    steps: &weights.steps,
+                    degree,
+                    lap_error: inputs.lap_error(&ar, degree),
+                    means,
+                    orbit_of: None,
+                };
                 error = ar.add(&error, &refiner.solve(runner, &system, series));
+                // Each degree takes about as many laps as the one before.
+                laps = (runner.meter.done() - before) / (runner.stations() * block.len()) + 2;
             }
             error = ar.add(&error, &inputs.gathering_error(&ar, degree));
         }
@@ -94,11 +111,11 @@ impl<A: Real> FloatState<A> {
             let with_busy: A::Value = extended(&ar, &refiner.extent, [&tables.busy].into_iter());
             refiner.extent = ar.select(station.is_exhaustive(&ar), &with_busy, &refiner.extent);
         }
-        self.solve_ages(inputs, error, progress)
+        self.solve_ages(inputs, error)
     }
 
     /// Fills the ages of each orbit, and returns the error of all terms, given that of the series.
-    fn solve_ages(&mut self, inputs: &Inputs<A::Value>, series_error: A::Value, progress: &Reporter) -> A::Value {
+    fn solve_ages(&mut self, inputs: &Inputs<A::Value>, series_error: A::Value) -> A::Value {
         let Self { runner, state: State { weights, series, ages }, refiner, orbits: Some(orbits), .. } = self else {
             return series_error;
         };
@@ -106,8 +123,12 @@ impl<A: Real> FloatState<A> {
         if inputs.stations().any(|station| ar.any(station.has_retrials(&ar))) {
             orbits.ager.arrivals(runner, &weights.steps, series, &mut orbits.arrivals);
         }
-        for (index, station) in inputs.stations().enumerate().filter(|entry| ar.any(entry.1.has_retrials(&ar))) {
-            progress.report("waits, stations", index, runner.stations());
+        let with_orbits = || inputs.stations().enumerate().filter(|entry| ar.any(entry.1.has_retrials(&ar)));
+        let (count, one_orbit) =
+            (with_orbits().count(), FIRST_LAPS * runner.stations() * runner.monomials.block(runner.degree - 1).end);
+        runner.meter.start("waits", count * one_orbit);
+        for (solved, (index, station)) in with_orbits().enumerate() {
+            runner.meter.expect((count - solved) * runner.meter.done().checked_div(solved).unwrap_or(one_orbit));
             let Orbits { ager, arrivals, sources, series: aged, missed, errors } = orbits;
             ager.sources_for(runner, index, (&weights.phases[index], &series[index]), arrivals, sources);
             ager.missed_step(runner, &station, &weights.phases[index], missed);
@@ -122,7 +143,14 @@ impl<A: Real> FloatState<A> {
                     let inflow: &mut [A::Value] = &mut refiner.inflow[..runner.monomials.block(degree).len()];
                     refiner.lap.gather_inflow(runner, steps, degree, aged, &own[0], inflow);
                     // The missed glue has one more factor p.
-                    let system = System { inputs, steps, degree, lap_error: inputs.lap_error(&ar, degree + 1), means };
+                    let system = System {
+                        inputs,
+                        steps,
+                        degree,
+                        lap_error: inputs.lap_error(&ar, degree + 1),
+                        means,
+                        orbit_of: Some(index),
+                    };
                     let added: A::Value =
                         ar.add(&refiner.solve(runner, &system, aged), &inputs.gathering_error(&ar, degree + age + 1));
                     // A term comes from the degree below at this age, and from the one above at the age before.
@@ -153,24 +181,13 @@ fn extended<A: Real>(ar: &A, extent: &A::Value, tables: impl Iterator<Item: AsRe
     })
 }
 
-/// Writes degree 1 to `x` in closed form, and returns its extent. A station's own term at its glue
-/// start is (E[C] − E[G]) / (1 − p); a share p of that stays, and every later phase adds its mean length,
-/// except its own visit if that is exhaustive.
+/// Writes degree 1 to `x` in closed form, and returns its extent.
 fn first_moments<A: Real>(ar: &A, inputs: &Inputs<A::Value>, x: &mut [A::Value]) -> A::Value {
     vectorized!(ar, {
-        inputs.time_outside_glue(ar, x);
-        let (mut later, mut extent) = (ar.zero(), ar.zero());
-        for (station, x) in inputs.stations().zip(x).rev() {
-            let after_visit: A::Value = ar.add(&later, &station.switchover[1]);
-            later = ar.mul_add(station.load(), inputs.cycle(), &after_visit);
-            let rounds: A::Value = ar.reciprocal_or_zero(station.sticks());
-            *x = ar.mul_add(
-                &ar.mul(x, station.stays()),
-                &rounds,
-                &ar.select(station.is_exhaustive(ar), &after_visit, &later),
-            );
-            later = ar.add(&later, station.glue_moment(1));
-            extent = ar.add(&extent, &magnitude(ar, station.sticks(), &rounds));
+        inputs.first_moments(ar, 0, x);
+        let mut extent: A::Value = ar.zero();
+        for station in inputs.stations() {
+            extent = ar.add(&extent, &magnitude(ar, station.sticks(), &ar.reciprocal_or_zero(station.sticks())));
         }
         extent
     })

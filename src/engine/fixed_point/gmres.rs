@@ -2,7 +2,7 @@
 
 use gluepoll_codegen::layout::triangle;
 
-use super::vectors::{add_multiple, add_multiple_then_dot, dot, scale};
+use crate::arithmetic::vectors::{add_multiple, add_multiple_then_dot, dot, scale};
 use crate::arithmetic::{Real, vectorized};
 
 /// The work space of GMRES with modified Gram–Schmidt and Givens rotations.

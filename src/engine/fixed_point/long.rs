@@ -5,12 +5,8 @@ use gluepoll_codegen::layout;
 use super::corrector::Corrector;
 use super::float::FloatState;
 use super::refinement::{SHORTCUT_PROGRESS, Shortcut};
-use crate::arithmetic::{DOUBLE, Double, Long, LongFloats, Real, Scalar};
-use crate::engine::tables::Inputs;
-use crate::engine::tables::Step;
-use crate::engine::tables::Weigher;
-use crate::engine::tables::{Lap, State};
-use crate::engine::tables::{Runner, monomials_of};
+use crate::arithmetic::{DOUBLE, Double, Extended};
+use crate::engine::tables::{Inputs, Lap, Runner, State, Step, Weigher};
 use crate::request::Task;
 use crate::request::cost::RESTART;
 
@@ -24,27 +20,27 @@ const SHADOW_ROUNDINGS: f64 = 100.0;
 const LEAST_INFLOW: f64 = 1e-280;
 
 /// Solves the embedded series, and returns it with a first-order bound on its relative error.
-pub(crate) fn long_state(
-    ar: LongFloats,
-    inputs: &Inputs<Long>,
+pub(crate) fn long_state<A: Extended>(
+    runner: Runner<A>,
+    inputs: &Inputs<A::Value>,
     task: &Task,
-) -> (Runner<LongFloats>, State<Long>, Long) {
-    let monomials = monomials_of(task);
-    let vector_bytes: usize = monomials.block(task.degree).len() * (size_of::<Long>() + ar.precision() / 8);
+) -> (Runner<A>, State<A::Value>, A::Value) {
+    let (ar, monomials) = (runner.ar, runner.monomials.clone());
+    let vector_bytes: usize = monomials.block(task.degree).len() * (size_of::<A::Value>() + ar.precision() / 8);
     let restart = (BASIS_BYTES / vector_bytes).clamp(*RESTARTS.start(), *RESTARTS.end());
-    let shadow = Shadow::new(ar, Runner::native(DOUBLE, monomials.clone(), task, task.kernels.map(|set| set.portable)));
+    let mut in_doubles = Runner::native(DOUBLE, monomials, task, task.kernels.map(|set| set.portable));
+    in_doubles.meter = runner.meter.clone();
     // A round by the shortcut gains at least 13 bits, and a few more rounds may be lost to restarts.
-    let max_rounds = 20 + ar.precision() / 10;
-    let mut float = FloatState::new(Runner::replaying(ar, monomials, task), task, restart, max_rounds);
+    let mut float = FloatState::new(runner, task, restart, 20 + ar.precision() / 10);
     Weigher::fill_in_parallel(&float.runner, inputs, &mut float.state.weights);
-    float.set_shortcut(shadow);
-    let error: Long = float.solve(inputs, &task.options.progress);
+    float.set_shortcut(Shadow::new(ar, in_doubles));
+    let error: A::Value = float.solve(inputs);
     (float.runner, float.state, error)
 }
 
 /// The same system in `f64`, with r shifted into its range.
-struct Shadow {
-    long: LongFloats,
+struct Shadow<A> {
+    long: A,
     runner: Runner<Double>,
     lap: Lap<Double>,
     corrector: Corrector<Double>,
@@ -56,13 +52,13 @@ struct Shadow {
 }
 
 /// `values` divided by the power of two that brings the largest to about 1, and that power.
-fn normalised(values: &[Long]) -> (Vec<f64>, isize) {
-    let shift: isize = values.iter().filter_map(LongFloats::exponent).max().unwrap_or(0);
-    (values.iter().map(|value| LongFloats::shifted(value, -shift).to_f64().value()).collect(), shift)
+fn normalised<A: Extended>(values: &[A::Value]) -> (Vec<f64>, isize) {
+    let shift: isize = values.iter().filter_map(A::exponent).max().unwrap_or(0);
+    (values.iter().map(|value| A::to_double(value, -shift)).collect(), shift)
 }
 
-impl Shadow {
-    fn new(long: LongFloats, runner: Runner<Double>) -> Self {
+impl<A> Shadow<A> {
+    fn new(long: A, runner: Runner<Double>) -> Self {
         let steps: Vec<Step<f64>> = vec![Step::new(&runner); runner.stations()];
         Self {
             long,
@@ -76,32 +72,31 @@ impl Shadow {
     }
 }
 
-impl Shortcut<Long> for Shadow {
-    fn prepare(&mut self, steps: &[Step<Long>], degree: usize, inflow: &[Long], slack: &Long) -> bool {
+impl<A: Extended> Shortcut<A::Value> for Shadow<A> {
+    fn prepare(&mut self, steps: &[Step<A::Value>], degree: usize, inflow: &[A::Value], slack: &A::Value) -> bool {
         // Only the weights that keep the degree are used, and those have no unit of time.
         for (rounded, long) in self.steps.iter_mut().zip(steps) {
             rounded.kind = long.kind;
             for from in 0..=degree {
                 for at in (0..=from).map(|to| layout::step(from, from, to)) {
-                    rounded.weights[at] = self.long.approximate(&long.weights[at]);
+                    rounded.weights[at] = A::to_double(&long.weights[at], 0);
                 }
             }
         }
-        let (rounded, shift) = normalised(inflow);
-        let amplification: f64 =
-            self.corrector.prepare(&self.runner, &self.steps, degree, &rounded, &self.long.approximate(slack));
-        (self.shift, self.reduction) = (shift, SHADOW_ROUNDINGS * f64::EPSILON * amplification);
+        let (rounded, shift) = normalised::<A>(inflow);
+        let gains = self.corrector.prepare(&self.runner, &self.steps, degree, &rounded, &A::to_double(slack, 0));
+        (self.shift, self.reduction) = (shift, SHADOW_ROUNDINGS * f64::EPSILON * gains.staying * gains.traffic);
         self.reduction < SHORTCUT_PROGRESS
-            && rounded.iter().zip(inflow).all(|(rounded, long)| *rounded > LEAST_INFLOW || self.long.is_zero(long))
+            && rounded.iter().zip(inflow).all(|(rounded, long)| *rounded > LEAST_INFLOW || A::exponent(long).is_none())
     }
 
-    fn correct(&mut self, degree: usize, defect: &[Long], x: &mut [Long]) {
-        let (defect, shift) = normalised(defect);
+    fn correct(&mut self, degree: usize, defect: &[A::Value], x: &mut [A::Value]) {
+        let (defect, shift) = normalised::<A>(defect);
         let tolerance: f64 = self.reduction * defect.iter().map(|entry| entry * entry).sum::<f64>().sqrt();
         let correction: &[f64] =
             self.corrector.correction(&mut self.runner, &mut self.lap, &self.steps, degree, &defect, &tolerance);
         for (x, &correction) in x.iter_mut().zip(correction) {
-            *x += LongFloats::shifted(&self.long.float(correction), self.shift + shift);
+            *x = self.long.add(x, &self.long.scaled(correction, self.shift + shift));
         }
     }
 }

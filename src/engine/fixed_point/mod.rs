@@ -8,7 +8,8 @@ mod float;
 mod gmres;
 mod long;
 mod refinement;
-mod vectors;
+mod staying;
+mod system;
 
 pub(crate) use exact::exact_state;
 pub(super) use float::FloatState;

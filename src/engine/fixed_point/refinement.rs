@@ -5,11 +5,13 @@
 
 use gluepoll_codegen::monomials::Monomials;
 
-use super::corrector::Corrector;
-use super::vectors::dot;
+use super::corrector::{Corrector, Gains};
+use super::staying::SplitLap;
+use super::system::System;
 use crate::arithmetic::float::IMMODERATE;
+use crate::arithmetic::vectors::dot;
 use crate::arithmetic::{Real, vectorized};
-use crate::engine::tables::{Inputs, Lap, Runner, Step, accumulate, kept_block};
+use crate::engine::tables::{Lap, Runner, Step, accumulate, kept_block};
 
 /// A cheaper source of corrections than GMRES in the arithmetic at hand.
 pub(crate) trait Shortcut<V> {
@@ -23,17 +25,8 @@ pub(crate) trait Shortcut<V> {
 /// that gains less than four digits is no faster than GMRES itself.
 const PROGRESS: f64 = 0.9;
 pub(super) const SHORTCUT_PROGRESS: f64 = 1e-4;
-
-/// The lap at one degree.
-pub(super) struct System<'a, V> {
-    pub inputs: &'a Inputs<V>,
-    pub steps: &'a [Step<V>],
-    pub degree: usize,
-    /// The relative error of each term of Tx.
-    pub lap_error: V,
-    /// The terms of degree 1 of the series F at the lap's start.
-    pub means: &'a [V],
-}
+/// The 1 / (1 − D) from which a [`SplitLap`] is worth its time: it then gains a factor 6 or more.
+const RARELY_MOVING: f64 = 16.0;
 
 pub(super) struct Refiner<A: Real> {
     pub lap: Lap<A>,
@@ -43,6 +36,7 @@ pub(super) struct Refiner<A: Real> {
     pub extent: A::Value,
     max_rounds: usize,
     corrector: Corrector<A>,
+    split: SplitLap<A::Value>,
     x: Vec<A::Value>,
     defect: Vec<A::Value>,
     /// What x has become at each station, as far as the series keep it.
@@ -50,10 +44,10 @@ pub(super) struct Refiner<A: Real> {
     shortcut: Option<Box<dyn Shortcut<A::Value> + Send>>,
 }
 
-/// The largest defect and the largest x / r, over all components.
+/// Over all components, the largest defect, and the largest that the lap's own roundings can hide.
 struct Extremes<V> {
     defect: V,
-    amplification: V,
+    floor: V,
 }
 
 impl<A: Real> Refiner<A> {
@@ -66,6 +60,7 @@ impl<A: Real> Refiner<A> {
             extent: runner.ar.zero(),
             max_rounds,
             corrector: Corrector::new(runner, restart),
+            split: SplitLap::new(runner),
             x: vector(),
             defect: vector(),
             carried: vec![runner.zeros(kept); runner.stations()],
@@ -87,7 +82,7 @@ impl<A: Real> Refiner<A> {
     ) -> A::Value {
         let (ar, block) = (runner.ar.clone(), runner.monomials.block(system.degree));
         let (System { inputs, steps, degree, means, .. }, inflow) = (system, &self.inflow[..block.len()]);
-        let guess: A::Value = self.corrector.prepare(runner, steps, *degree, inflow, inputs.slack());
+        let gains: Gains<A::Value> = self.corrector.prepare(runner, steps, *degree, inflow, inputs.slack());
         let mut by_shortcut =
             self.shortcut.as_mut().is_some_and(|shortcut| shortcut.prepare(steps, *degree, inflow, inputs.slack()));
         vectorized!(ar, {
@@ -101,7 +96,7 @@ impl<A: Real> Refiner<A> {
             }
         });
         loop {
-            let (error, converged) = self.rounds(runner, system, &guess, by_shortcut);
+            let (error, converged) = self.rounds(runner, system, &gains, by_shortcut);
             if converged || !std::mem::take(&mut by_shortcut) {
                 for (series, carried) in series.iter_mut().zip(&self.carried) {
                     accumulate(&ar, kept_block(series, block.clone()), carried);
@@ -112,7 +107,8 @@ impl<A: Real> Refiner<A> {
     }
 
     /// Takes x round a lap, keeps what it is at each station, and writes (r + Tx − x) / r to the defect.
-    fn carry(&mut self, runner: &mut Runner<A>, system: &System<A::Value>) -> Extremes<A::Value> {
+    /// In the lanes of `splits` that comes from a [`SplitLap`].
+    fn carry(&mut self, runner: &mut Runner<A>, system: &System<A::Value>, splits: A::Mask) -> Extremes<A::Value> {
         let ar: A = runner.ar.clone();
         let x: &[A::Value] = &self.x[..runner.monomials.block(system.degree).len()];
         let keep = |station: usize, block: &[A::Value]| {
@@ -120,23 +116,41 @@ impl<A: Real> Refiner<A> {
             self.carried[station][..len].clone_from_slice(&block[..len]);
         };
         let returned: &[A::Value] = self.lap.transfer(runner, system.steps, system.degree, x, keep);
-        vectorized!(ar, {
-            let mut extremes = Extremes { defect: ar.zero(), amplification: ar.one() };
-            for (index, scale) in self.corrector.row_scales()[..x.len()].iter().enumerate() {
+        let mut floor: A::Value = vectorized!(ar, {
+            let scales: &[A::Value] = &self.corrector.row_scales()[..x.len()];
+            let mut amplification: A::Value = ar.one();
+            for (index, scale) in scales.iter().enumerate() {
                 self.defect[index] = ar.mul(&ar.add(&self.inflow[index], &ar.sub(&returned[index], &x[index])), scale);
-                extremes.defect = ar.max(&extremes.defect, &ar.abs(&self.defect[index]));
-                extremes.amplification = ar.max(&extremes.amplification, &ar.abs(&ar.mul(&x[index], scale)));
+                amplification = ar.max(&amplification, &ar.abs(&ar.mul(&x[index], scale)));
             }
-            extremes
+            ar.mul(&system.lap_error, &amplification)
+        });
+        let error: Option<A::Value> = ar.any(splits).then(|| self.split.run(runner, &mut self.lap, system, x));
+        vectorized!(ar, {
+            if let Some(error) = error {
+                let (SplitLap { moved, left, .. }, mut amplification) = (&self.split, ar.one());
+                for (index, scale) in self.corrector.row_scales()[..x.len()].iter().enumerate() {
+                    let defect: A::Value =
+                        ar.mul(&ar.add(&self.inflow[index], &ar.sub(&moved[index], &left[index])), scale);
+                    self.defect[index] = ar.select(splits, &defect, &self.defect[index]);
+                    amplification = ar.max(&amplification, &ar.abs(&ar.mul(&left[index], scale)));
+                }
+                floor = ar.select(splits, &ar.mul(&error, &amplification), &floor);
+            }
+            let mut defect: A::Value = ar.zero();
+            for entry in &self.defect[..x.len()] {
+                defect = ar.max(&defect, &ar.abs(entry));
+            }
+            Extremes { defect, floor }
         })
     }
 
-    /// Rounds of correction from x = 0. `guess` is one at the largest x / r.
+    /// Rounds of correction from x = 0.
     fn rounds(
         &mut self,
         runner: &mut Runner<A>,
         system: &System<A::Value>,
-        guess: &A::Value,
+        gains: &Gains<A::Value>,
         by_shortcut: bool,
     ) -> (A::Value, bool) {
         let (ar, System { steps, degree, lap_error, .. }) = (runner.ar.clone(), system);
@@ -151,8 +165,11 @@ impl<A: Real> Refiner<A> {
             // quarter of the floor, and beyond 256 terms at √len / 64 of it, lets one round suffice.
             let spread: A::Value = ar.float(((len as f64).sqrt() / 16.0).max(1.0) / 4.0);
 
-            // The floor is the defect that the lap's own roundings can hide.
-            let (mut floor, mut norm) = (ar.mul(lap_error, guess), ar.float((len as f64).sqrt()));
+            // Longer floats have digits to spare.
+            let threshold: f64 = if self.shortcut.is_some() { f64::MAX } else { RARELY_MOVING };
+            let splits: A::Mask = ar.above(&gains.staying, &ar.float(threshold));
+            let guess: A::Value = ar.mul(&gains.traffic, &ar.select(splits, &ar.count(2), &gains.staying));
+            let (mut floor, mut norm) = (ar.mul(lap_error, &guess), ar.float((len as f64).sqrt()));
             let everywhere: A::Mask = ar.is_positive(&ar.one());
             let (mut active, mut unconverged, mut worst) = (everywhere, everywhere, ar.one());
             for _ in 0..self.max_rounds {
@@ -167,10 +184,10 @@ impl<A: Real> Refiner<A> {
                         self.corrector.correction(runner, &mut self.lap, steps, *degree, defect, &tolerance),
                     );
                 }
-                let extremes: Extremes<A::Value> = self.carry(runner, system);
+                let extremes: Extremes<A::Value> = self.carry(runner, system, splits);
                 let defect: &mut [A::Value] = &mut self.defect[..len];
                 let previous: A::Value = std::mem::replace(&mut norm, ar.sqrt(&dot(&ar, defect, defect)));
-                (floor, worst) = (ar.mul(lap_error, &extremes.amplification), extremes.defect);
+                (floor, worst) = (extremes.floor, extremes.defect);
                 unconverged = ar.above(&worst, &ar.add(&floor, &floor));
                 active = ar.and(ar.and(active, unconverged), ar.above(&ar.mul(&previous, &ar.float(progress)), &norm));
                 if !ar.any(active) {

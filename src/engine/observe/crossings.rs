@@ -44,6 +44,11 @@ impl<A: Field> Crossings<A> {
         }
     }
 
+    /// The longest chain of roundings. The sums of a wait, and of an exhaustive visit, are over up to three indices at once.
+    pub fn roundings(task: &Task) -> usize {
+        task.degree * (task.degree + 4) * (3 + task.wait_order)
+    }
+
     /// Writes the figures of the station at `index`, given the `ages` of its orbit if waits are wanted.
     /// Returns 1 over the mass that normalises them, which is E[C] times the constant of the series.
     pub fn observe(
@@ -116,6 +121,8 @@ impl<A: Field> Crossings<A> {
         let Some((sticking, kernels)) = &self.waits else { return };
         let (ar, terms) = (runner.ar.clone(), kernels.window.plain_len());
         let has_retrials: A::Mask = station.inputs.has_retrials(&ar);
+        // Without ages only the mean is wanted, which the order of service does not change.
+        let has_retrials: A::Mask = if ages.is_empty() { ar.is_positive(&ar.zero()) } else { has_retrials };
         if ar.any(has_retrials) {
             self.orbit.clone_from_slice(ages);
             (0..terms).for_each(|own| self.orbit[triangle(own, own)] = self.start[own].clone());

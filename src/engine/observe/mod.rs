@@ -5,7 +5,11 @@ mod observed;
 mod observer;
 mod phases;
 mod projection;
+mod substitution;
 mod workload;
 
+pub(super) use crossings::Crossings;
 pub(crate) use observed::Observed;
 pub(crate) use observer::Observer;
+pub(super) use phases::Visited;
+pub(super) use workload::IdleWork;

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::Route;
 use crate::kernel::Arithmetic;
 use crate::request::Task;
 
@@ -23,6 +24,7 @@ pub(crate) struct Observed<V> {
     pub idle_work_scale: Vec<V>,
     /// A first-order bound on the relative error of everything here.
     pub error: V,
+    pub route: Route,
 }
 
 impl<V: Clone> Observed<V> {
@@ -39,6 +41,7 @@ impl<V: Clone> Observed<V> {
             idle_work: zeros(work),
             idle_work_scale: zeros(work),
             error: zero,
+            route: Route::Joint,
         }
     }
 
@@ -76,6 +79,6 @@ impl<V: Clone> Observed<V> {
         ] {
             values.iter_mut().zip(sources).for_each(|(value, source)| *value = convert(source));
         }
-        self.error = convert(&source.error);
+        (self.error, self.route) = (convert(&source.error), source.route);
     }
 }

@@ -6,6 +6,7 @@ use super::crossings::Crossings;
 use super::observed::Observed;
 use super::phases::{Phases, Visited, WindowKernels};
 use super::projection::Projection;
+use super::substitution::Substitution;
 use super::workload::IdleWork;
 use crate::Epoch;
 use crate::arithmetic::{Field, vectorized};
@@ -32,6 +33,7 @@ pub(crate) struct Observer<A: Field> {
     targets: Vec<Powers>,
     phases: Phases<A::Value>,
     idle_work: Option<IdleWork<A::Value>>,
+    substitution: Option<Substitution<A::Value>>,
     roundings: f64,
 }
 
@@ -77,9 +79,8 @@ impl<A: Field> Observer<A> {
         }
         // The longest chain of additions: a projection, three nested sums over degrees, and the stations.
         let terms: usize = projections.iter().map(Projection::len).max().unwrap_or(0);
-        // The sums of a wait, and of an exhaustive visit, are over up to three indices at once.
-        let roundings = (terms + task.degree * (task.degree + 4) * (3 + task.wait_order) + 4 * stations) as f64;
-        let idle_work = task.wanted.workload.then(|| IdleWork::new(runner, task.order()));
+        let roundings = (terms + Crossings::<A>::roundings(task) + 4 * stations) as f64;
+        let idle_work = task.wanted.workload.then(|| IdleWork::new(&runner.ar, stations, order));
         let phases = Phases::new(runner, &windows);
         Self {
             epoch,
@@ -92,6 +93,7 @@ impl<A: Field> Observer<A> {
             targets: task.targets.clone(),
             phases,
             idle_work,
+            substitution: task.wanted.workload.then(|| Substitution::new(runner, order)),
             roundings,
         }
     }
@@ -106,6 +108,7 @@ impl<A: Field> Observer<A> {
         out: &mut Observed<A::Value>,
     ) {
         let ar: A = runner.ar.clone();
+        runner.meter.start("figures", runner.stations());
         let mut per_mass: A::Value = ar.zero();
         for (index, series) in state.series.iter().enumerate() {
             for (own, term) in self.crossings.start.iter_mut().enumerate() {
@@ -120,9 +123,19 @@ impl<A: Field> Observer<A> {
         self.sum_targets(runner, inputs, state, &per_mass, out);
         vectorized!(ar, {
             let mut roundings: f64 = self.roundings;
-            if let Some(idle_work) = &mut self.idle_work {
-                roundings = roundings.max(idle_work.roundings);
-                idle_work.compute(&ar, &runner.monomials, inputs, &state.series, out);
+            if let (Some(idle_work), Some(substitution)) = (&mut self.idle_work, &mut self.substitution) {
+                // The substitution sums over all monomials.
+                roundings = roundings.max(idle_work.roundings + runner.monomials.block(self.order).len() as f64);
+                idle_work.compute(
+                    &ar,
+                    inputs,
+                    out,
+                    #[inline(always)]
+                    |index, work| {
+                        runner.meter.pulse();
+                        substitution.work_at(&ar, &runner.monomials, inputs, index, &state.series[index], work);
+                    },
+                );
             }
             // A sum takes moments of the top degree, and as many factors λ. The mass that normalises it is
             // of degree at most 1, as a ratio of two such products.
@@ -224,6 +237,7 @@ impl<A: Field> Observer<A> {
                     }
                     *sum = ar.mul_add(&term, per_mass, sum);
                 }
+                runner.meter.advance(1);
             }
         });
     }

@@ -2,7 +2,7 @@
 
 use gluepoll_codegen::layout::{retrial, retrial_len, sticking_len};
 
-use crate::arithmetic::{Field, Masks, Real};
+use crate::arithmetic::{Field, Masks, Real, Scalar};
 use crate::request::Task;
 
 const SLACK: usize = 0;
@@ -15,7 +15,7 @@ const MOMENT_ERROR: usize = 6;
 const STICKING_ERROR: usize = 7;
 const HEADER: usize = 8;
 /// The single numbers of a station, before its series.
-const SCALARS: usize = 3;
+const SCALARS: usize = 5;
 
 /// One flat array, so that several models interleave into lanes by a plain copy. Times are in
 /// multiples of [`Inputs::unit`].
@@ -47,6 +47,9 @@ pub(crate) struct StationInputs<'a, V> {
     pub retrial_time: &'a V,
     /// 1 at an exhaustive station, and else 0.
     pub exhaustive: &'a V,
+    /// 1 where that time is random, and else 0.
+    pub random_glue: &'a V,
+    pub random_switchover: &'a V,
     /// λE[Bⁿ] / n! for n ≥ 1, after a 0.
     pub service: &'a [V],
     /// E[Sⁿ] / n!.
@@ -104,6 +107,16 @@ impl<V: Clone> Inputs<V> {
         Self::new(task.stations, task.degree, task.wait_order, zero)
     }
 
+    /// The same numbers in another arithmetic.
+    pub fn map<W>(&self, convert: impl Fn(&V) -> W) -> Inputs<W> {
+        Inputs {
+            degree: self.degree,
+            wait_order: self.wait_order,
+            stride: self.stride,
+            values: self.values.iter().map(convert).collect(),
+        }
+    }
+
     #[inline(always)]
     pub fn station(&self, index: usize) -> StationInputs<'_, V> {
         let values: &[V] = &self.values[HEADER + index * self.stride..][..self.stride];
@@ -111,8 +124,20 @@ impl<V: Clone> Inputs<V> {
         let (switchover, rest) = rest.split_at(self.degree + 1);
         let (retrials, rest) = rest.split_at(retrial_len(self.degree + 1));
         let (own_service, sticking) = rest.split_at(rest.len().min(self.wait_order + 1));
-        let (arrival_rate, retrial_time, exhaustive) = (&values[0], &values[1], &values[2]);
-        StationInputs { arrival_rate, retrial_time, exhaustive, service, switchover, retrials, own_service, sticking }
+        let [arrival_rate, retrial_time, exhaustive, random_glue, random_switchover] =
+            std::array::from_fn(|at| &values[at]);
+        StationInputs {
+            arrival_rate,
+            retrial_time,
+            exhaustive,
+            random_glue,
+            random_switchover,
+            service,
+            switchover,
+            retrials,
+            own_service,
+            sticking,
+        }
     }
 
     #[inline(always)]
@@ -187,6 +212,32 @@ impl<V: Clone> Inputs<V> {
         let sums: V = ar.mul(&ar.count(degree * (degree + 4)), &ar.roundoff());
         let inflow: V = ar.mul_add(&ar.count(degree), self.moment_error(), &sums);
         ar.mul_add(&ar.count(2), &self.lap_error(ar, degree), &inflow)
+    }
+
+    /// The least share by which a lap shrinks what is left of the past: 1 − ρ times the least 1 − p.
+    pub fn mixing<A: Scalar<Value = V>>(&self, ar: &A) -> f64 {
+        ar.approximate(self.slack())
+            * self.stations().map(|station| ar.approximate(station.sticks())).fold(1.0, f64::min)
+    }
+
+    /// Writes to `x` each station's term of degree 1 at the glue start of the one at `first`. A station's own term
+    /// at its glue start is (E[C] − E[G]) / (1 − p); a share p of that stays, and every later phase adds its
+    /// mean length, except its own visit if that is exhaustive.
+    #[inline(always)]
+    pub fn first_moments<A: Real<Value = V>>(&self, ar: &A, first: usize, x: &mut [V]) {
+        self.time_outside_glue(ar, x);
+        let mut later: V = ar.zero();
+        for index in (first..x.len()).chain(0..first).rev() {
+            let station = self.station(index);
+            let after_visit: V = ar.add(&later, &station.switchover[1]);
+            later = ar.mul_add(station.load(), self.cycle(), &after_visit);
+            x[index] = ar.mul_add(
+                &ar.mul(&x[index], station.stays()),
+                &ar.reciprocal_or_zero(station.sticks()),
+                &ar.select(station.is_exhaustive(ar), &after_visit, &later),
+            );
+            later = ar.add(&later, station.glue_moment(1));
+        }
     }
 
     /// (E[C] − E[G]) for each station in turn, as a sum of everything else in a cycle.

@@ -98,6 +98,7 @@ impl<A: Arithmetic> Lap<A> {
         for (station, Step { weights, kind }) in steps.iter().enumerate() {
             let block: &[A::Value] = if station == 0 { x } else { &self.current[..x.len()] };
             visit(station, block);
+            runner.meter.advance(x.len());
             runner.run(&self.transfer[*kind as usize][degree], weights, block, &mut self.next);
             std::mem::swap(&mut self.current, &mut self.next);
         }

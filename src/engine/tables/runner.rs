@@ -7,7 +7,7 @@ use gluepoll_codegen::monomials::Monomials;
 use gluepoll_codegen::steps::Steps;
 
 use crate::kernel::{Arithmetic, Finder, Kernel, KernelFn};
-use crate::request::Task;
+use crate::request::{Meter, Task};
 
 /// The index tables of `task`. Those of small sizes are kept: building them took a sixth of a whole
 /// solve of five stations to order 4.
@@ -40,17 +40,29 @@ pub(crate) struct Runner<A: Arithmetic> {
     pub degree: usize,
     /// See [`Task::is_lone`].
     pub lone: bool,
+    pub meter: Meter,
     source: Source<A>,
 }
 
 impl<A: Arithmetic> Runner<A> {
-    fn new(ar: A, monomials: Arc<Monomials>, (degree, lone): (usize, bool), source: Source<A>) -> Self {
-        Self { steps: Steps::new(&ar, monomials.clone(), degree), ar, monomials, degree, lone, source }
+    fn new(ar: A, monomials: Arc<Monomials>, (degree, lone): (usize, bool), meter: Meter, source: Source<A>) -> Self {
+        Self { steps: Steps::new(&ar, monomials.clone(), degree), ar, monomials, degree, lone, meter, source }
+    }
+
+    /// A runner of tables for one station's own series, in which R is 0.
+    pub fn alone(ar: A, degree: usize, meter: Meter) -> Self {
+        Self::new(ar, Arc::new(Monomials::new(1, degree)), (degree, true), meter, Source::Table)
     }
 
     /// A runner of machine code compiled for this arithmetic, if there is a `finder`.
     pub fn native(ar: A, monomials: Arc<Monomials>, task: &Task, finder: Option<Finder<A>>) -> Self {
-        Self::new(ar, monomials, (task.degree, task.is_lone()), finder.map_or(Source::Table, Source::Native))
+        Self::new(
+            ar,
+            monomials,
+            (task.degree, task.is_lone()),
+            Meter::new(&task.options.progress),
+            finder.map_or(Source::Table, Source::Native),
+        )
     }
 
     /// A runner that replays the generated kernels of `task`, if it has any.
@@ -59,6 +71,7 @@ impl<A: Arithmetic> Runner<A> {
             ar,
             monomials,
             (task.degree, task.is_lone()),
+            Meter::new(&task.options.progress),
             task.kernels.map_or(Source::Table, |set| Source::Replay(set.symbolic)),
         )
     }
@@ -68,7 +81,7 @@ impl<A: Arithmetic> Runner<A> {
     where
         A: Clone,
     {
-        Self::new(self.ar.clone(), self.monomials.clone(), (self.degree, self.lone), Source::Table)
+        Self::new(self.ar.clone(), self.monomials.clone(), (self.degree, self.lone), self.meter.clone(), Source::Table)
     }
 
     /// Kernels that were not generated, such as the windows of a joint moment, run from tables.
@@ -99,10 +112,11 @@ impl<A: Arithmetic> Runner<A> {
     #[inline(always)]
     pub fn run(&mut self, routine: &Routine<A>, first: &[A::Value], second: &[A::Value], out: &mut [A::Value]) {
         match routine {
-            Routine::Native(function) => function(&self.ar, first, second, out),
+            Routine::Native(function) => return function(&self.ar, first, second, out),
             Routine::Table(kernel) => self.steps.run(&self.ar, *kernel, first, second, out),
             Routine::Replay(program) => program.replay(&self.ar, first, second, out),
         }
+        self.meter.pulse();
     }
 
     pub fn stations(&self) -> usize {

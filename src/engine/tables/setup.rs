@@ -94,6 +94,8 @@ impl<A: Scalar<Value: PartialEq>> Setup<A> {
             scalars[0] = ar.mul(&rates.arrival_rate, &unit);
             scalars[1] = rates.retrial_rate.as_ref().map_or(ar.zero(), |rate| ar.div(&per_unit, rate));
             scalars[2] = ar.count(usize::from(station.is_exhaustive()));
+            scalars[3] = ar.count(usize::from(station.has_random_glue()));
+            scalars[4] = ar.count(usize::from(station.switchover.is_random()));
             for (series, time, mean, factor) in [
                 (&mut *service, &station.service, &rates.mean_service, scalars[0].clone()),
                 (switchover, &station.switchover, &rates.mean_switchover, ar.one()),

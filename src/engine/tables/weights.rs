@@ -72,9 +72,17 @@ impl<A: Field> Weigher<A> {
     }
 
     pub fn fill(&mut self, runner: &mut Runner<A>, inputs: &Inputs<A::Value>, weights: &mut Weights<A::Value>) {
+        Self::announce(runner);
         for ((station, phases), step) in inputs.stations().zip(&mut weights.phases).zip(&mut weights.steps) {
             self.fill_station(runner, &station, phases, step);
         }
+    }
+
+    /// The step weights of a degree take time in proportion to its fourth power.
+    fn announce(runner: &Runner<A>) {
+        runner
+            .meter
+            .start("weights", runner.stations() * (0..=runner.degree).map(|degree| degree.pow(4)).sum::<usize>());
     }
 
     pub fn fill_phases(
@@ -109,8 +117,9 @@ impl<A: Field> Weigher<A> {
         let service = Service::of(&ar, station);
         step.kind = if matches!(service, Service::Exhaustive) { StepKind::Exhaustive } else { StepKind::General };
         service.fill(&ar, &mut step.weights, &mut self.spare, |is_exhaustive, out| {
-            for routine in &self.step[usize::from(is_exhaustive)] {
+            for (degree, routine) in self.step[usize::from(is_exhaustive)].iter().enumerate() {
                 runner.run(routine, &tables.glue, if is_exhaustive { &tables.busy } else { gamma }, out);
+                runner.meter.advance(degree.pow(4));
             }
         });
     }
@@ -119,6 +128,7 @@ impl<A: Field> Weigher<A> {
 impl<A: Field + Sync> Weigher<A> {
     /// As [`Weigher::fill`], for arithmetics so slow that at high orders the tables are most of the work.
     pub fn fill_in_parallel(runner: &Runner<A>, inputs: &Inputs<A::Value>, weights: &mut Weights<A::Value>) {
+        Self::announce(runner);
         let share: usize = runner.stations().div_ceil(rayon::current_num_threads());
         let stations = weights.phases.par_iter_mut().zip(&mut weights.steps).enumerate().with_min_len(share / 2);
         stations.for_each_init(

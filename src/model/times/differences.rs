@@ -5,7 +5,7 @@ use gluepoll_codegen::layout::{self, retrial, retrial_len};
 use num_rational::BigRational;
 
 use super::triples;
-use crate::arithmetic::{Arithmetic, Field, Irrational, Long, LongFloats, Scalar};
+use crate::arithmetic::{Arithmetic, Extended, Field, Irrational, Long, LongFloats, Scalar};
 
 /// Bits beyond the caller's precision, for the roundings that are not cancellation.
 const GUARD_BITS: usize = 24;

@@ -61,6 +61,10 @@ impl Distribution {
         Self::with_parts(Arc::new(shape), Mean::Rational(mean))
     }
 
+    pub(crate) fn is_random(&self) -> bool {
+        !matches!(*self.shape, Shape::Deterministic)
+    }
+
     fn with_parts(shape: Arc<Shape>, mean: Mean) -> Self {
         let rounded_mean: f64 = match &mean {
             Mean::Rational(mean) => Rationals.approximate(mean),

@@ -7,7 +7,7 @@ use crate::report::cell::{Cell, Digits};
 use crate::report::json::{number, numbers, optional, texts};
 use crate::report::layout::Table;
 use crate::report::text::comma_separated;
-use crate::{Moments, Number, Solution, StationSolution, Workload};
+use crate::{Moments, Number, Route, Solution, StationSolution, Workload};
 
 fn system_figures(solution: &Solution) -> [(&'static str, &Number); 6] {
     [
@@ -82,7 +82,8 @@ pub(super) fn json(report: &SolveReport) -> Value {
         ("kernel", json!(report.kernel())),
         ("precision_bits", json!(solution.precision_bits)),
     ];
-    let results: [(&str, Value); 6] = [
+    let results: [(&str, Value); 7] = [
+        ("route", json!(if solution.route == Route::Marginal { "marginal" } else { "joint" })),
         ("stations", stations.collect()),
         ("covariance", solution.covariance.iter().map(|row| numbers(row)).collect()),
         ("correlation", correlation.collect()),

@@ -6,8 +6,18 @@ mod tables;
 use serde_json::Value;
 
 use super::layout::{Block, Table};
-use super::{Report, Views};
+use super::{Format, Report, Views};
 use crate::{KernelKind, Method, Model, Moments, Solution, StationSolution};
+
+/// A correlation matrix of more stations than this does not fit a screen.
+const WIDEST_MATRIX: usize = 12;
+
+impl Format {
+    /// Whether a solution in this format shows the correlations of this many stations.
+    pub fn shows_correlations(self, stations: usize) -> bool {
+        stations <= WIDEST_MATRIX || matches!(self, Self::Json | Self::Csv)
+    }
+}
 
 impl<'a> Report<'a> {
     /// The report of [`solve`](crate::solve()) on `model`.

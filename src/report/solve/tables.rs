@@ -1,13 +1,10 @@
 //! A solution for people.
 
-use super::{SolveReport, times};
+use super::{SolveReport, WIDEST_MATRIX, times};
 use crate::report::cell::{Cell, Digits};
 use crate::report::layout::{Block, Table};
 use crate::report::text::comma_separated;
-use crate::{Epoch, Number, Solution};
-
-/// A correlation matrix of more stations than this does not fit a screen.
-const WIDEST_MATRIX: usize = 12;
+use crate::{Epoch, Number, Route, Solution};
 
 pub(super) fn blocks(report: &SolveReport) -> Vec<Block> {
     let solution: &Solution = report.solution;
@@ -125,7 +122,7 @@ fn summary(report: &SolveReport) -> Block {
     let solution: &Solution = report.solution;
     let digits: Digits = Digits::of(solution.precision).within(&solution.relative_error);
     let route: String = if solution.kernel.is_some() {
-        format!("{} kernel", report.kernel())
+        format!("{}{} kernel", if solution.route == Route::Marginal { "marginal route, " } else { "" }, report.kernel())
     } else {
         format!("method {}", report.method())
     };

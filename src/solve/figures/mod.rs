@@ -9,11 +9,11 @@ use ledger::Ledger;
 pub(crate) use ledger::Publish;
 use moments::MomentMaker;
 
-use crate::arithmetic::Function;
+use crate::arithmetic::{DOUBLE_BITS, Function};
 use crate::engine::{Inputs, Observed};
 use crate::model::Rates;
 use crate::request::Task;
-use crate::{JointMoment, KernelKind, Method, Moments, Solution, StationSolution, Warning};
+use crate::{JointMoment, KernelKind, Method, Moments, Route, Solution, StationSolution, Warning};
 
 /// The decimal places of an approximation's error that a relative error of 1e-9 supports.
 const APPROXIMATION_PLACES: usize = 8;
@@ -65,7 +65,13 @@ impl<A: Publish> Finisher<A> {
         (out.order, out.epoch, out.method, out.precision_bits) =
             (task.order(), task.options.epoch, task.options.method, ar.bits());
         out.precision = task.options.precision;
-        out.kernel = (out.method == Method::Fast).then_some(if task.kernels.is_some() {
+        out.route = observed.route;
+        let kernels = if out.route == Route::Marginal {
+            task.walk_kernels.filter(|_| ar.bits() == Some(DOUBLE_BITS))
+        } else {
+            task.kernels
+        };
+        out.kernel = (out.method == Method::Fast).then_some(if kernels.is_some() {
             KernelKind::Generated
         } else {
             KernelKind::Table
@@ -81,6 +87,9 @@ impl<A: Publish> Finisher<A> {
         let mut relative: A::Value = ar.add(&observed.error, &ar.roundings(2.0 * summands as f64));
         let mut cost: A::Value = ar.zero();
         for (index, station) in out.stations.iter_mut().enumerate() {
+            if ar.bits() != Some(DOUBLE_BITS) {
+                task.options.progress.report("moments", index, task.stations);
+            }
             let wait: A::Value = ar.mul(&observed.mean_wait[index], inputs.unit());
             cost = ar.mul_add(&rates[index].weight, &wait, &cost);
             station.load = self.ledger.number(inputs.station(index).load());

@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use crate::arithmetic::{RUN, Real};
+use super::{RUN, Real};
 
 #[inline(always)]
 fn repeated<V: Clone>(value: &V) -> [V; RUN] {
@@ -16,7 +16,7 @@ fn total<A: Real>(ar: &A, [a, b, c, d, e, f, g, h]: &[A::Value; RUN], rest: &A::
 }
 
 #[inline(always)]
-pub(super) fn dot<A: Real>(ar: &A, a: &[A::Value], b: &[A::Value]) -> A::Value {
+pub(crate) fn dot<A: Real>(ar: &A, a: &[A::Value], b: &[A::Value]) -> A::Value {
     let (mut sums, mut rest) = (repeated(&ar.zero()), ar.zero());
     let (a, b) = (a.as_chunks(), b.as_chunks());
     for (a, b) in a.0.iter().zip(b.0) {
@@ -30,7 +30,7 @@ pub(super) fn dot<A: Real>(ar: &A, a: &[A::Value], b: &[A::Value]) -> A::Value {
 
 /// `sums` += `factor` · `terms`.
 #[inline(always)]
-pub(super) fn add_multiple<A: Real>(ar: &A, sums: &mut [A::Value], factor: &A::Value, terms: &[A::Value]) {
+pub(crate) fn add_multiple<A: Real>(ar: &A, sums: &mut [A::Value], factor: &A::Value, terms: &[A::Value]) {
     let (factors, terms) = (repeated(factor), terms[..sums.len()].as_chunks());
     let sums = sums.as_chunks_mut();
     for (sums, terms) in sums.0.iter_mut().zip(terms.0) {
@@ -43,7 +43,7 @@ pub(super) fn add_multiple<A: Real>(ar: &A, sums: &mut [A::Value], factor: &A::V
 
 /// [`add_multiple`], then the product of `sums` with `other`, in one pass over memory.
 #[inline(always)]
-pub(super) fn add_multiple_then_dot<A: Real>(
+pub(crate) fn add_multiple_then_dot<A: Real>(
     ar: &A,
     sums: &mut [A::Value],
     factor: &A::Value,
@@ -65,7 +65,7 @@ pub(super) fn add_multiple_then_dot<A: Real>(
 }
 
 #[inline(always)]
-pub(super) fn scale<A: Real>(ar: &A, vector: &mut [A::Value], factor: A::Value) {
+pub(crate) fn scale<A: Real>(ar: &A, vector: &mut [A::Value], factor: A::Value) {
     for entry in vector {
         *entry = ar.mul(entry, &factor);
     }

@@ -1,0 +1,104 @@
+//! The marginal route: each station's own series as an infinite product, at polynomial cost.
+
+mod random_glue;
+mod stops;
+mod targets;
+mod variances;
+mod walk;
+
+use stops::Stops;
+use targets::{Series, Start};
+use walk::Kernels;
+
+use super::observe::{Crossings, IdleWork, Observed, Visited};
+use super::tables::{Inputs, PhaseTables, Runner, Weigher};
+use crate::arithmetic::packed::Packed;
+use crate::arithmetic::{
+    DOUBLE, DOUBLED_BITS, Doubled, Extended, Long, LongFloats, Real, Scalar, Source, Spread, Twice, WIDE_BITS,
+    WideFloats, instruction_set,
+};
+use crate::kernel::Finder;
+use crate::request::{Meter, Task};
+use crate::{InstructionSet, Route};
+
+/// The binomial moments in `f64`, or `None` if its range is too short.
+pub(crate) fn marginals_in_f64(inputs: &Inputs<f64>, task: &Task) -> Option<Observed<f64>> {
+    let kernels = task.walk_kernels;
+    match (task.instruction_set, instruction_set::detect()) {
+        (InstructionSet::Portable, _) | (_, (None, _)) => {
+            observe(&DOUBLE, &DOUBLE, kernels.map(|set| set.portable), inputs, task)
+        }
+        (InstructionSet::Avx512, (_, Some(simd))) => {
+            observe(&Packed::new(simd), &DOUBLE, kernels.map(|set| set.wide_vector), inputs, task)
+        }
+        (_, (Some(simd), _)) => observe(&Packed::new(simd), &DOUBLE, kernels.map(|set| set.vector), inputs, task),
+    }
+}
+
+/// The same in the quickest arithmetic that has the precision of `ar`.
+pub(crate) fn marginals_in(ar: &LongFloats, inputs: &Inputs<Long>, task: &Task) -> Option<Observed<Long>> {
+    use instruction_set::{Vector, WideVector};
+    match (task.instruction_set, instruction_set::detect()) {
+        _ if ar.precision() > WIDE_BITS => observe(ar, ar, None, inputs, task),
+        _ if ar.precision() > DOUBLED_BITS => observe(&WideFloats, ar, None, inputs, task),
+        (InstructionSet::Portable, _) | (_, (None, _)) => None,
+        (InstructionSet::Avx512, (_, Some(simd))) => {
+            observe(&Twice(Doubled(WideVector::new(simd))), ar, None, inputs, task)
+        }
+        (_, (Some(simd), _)) => observe(&Twice(Doubled(Vector::new(simd))), ar, None, inputs, task),
+    }
+}
+
+fn observe<A: Spread>(
+    ar: &A,
+    scalar: &A::Scalar,
+    finder: Option<Finder<A>>,
+    inputs: &Inputs<Source<A>>,
+    task: &Task,
+) -> Option<Observed<Source<A>>> {
+    let meter = Meter::new(&task.options.progress);
+    let mut runner = Runner::alone(scalar.clone(), task.degree, meter.clone());
+    let stops = Stops::new(&mut runner, inputs, task.options.precision)?;
+    let starts: &[Start] = if task.wanted.workload { &[Start::Count, Start::Work] } else { &[Start::Count] };
+    meter.start("walking", starts.iter().map(|start| start.expected_steps(&stops)).sum());
+    let walk =
+        |start: Start| targets::walk_all(ar, &stops, &Kernels::new(finder, start.degree(task.degree)), start, &meter);
+    let mut counts: Vec<Series<Source<A>>> = walk(Start::Count)?;
+    if !stops.spreads.is_empty() {
+        variances::correct(scalar, inputs, &mut counts, &meter)?;
+    }
+    let work: Vec<Series<Source<A>>> = if task.wanted.workload { walk(Start::Work)? } else { Vec::new() };
+    Some(figures(&mut runner, inputs, task, &counts, &work))
+}
+
+/// From the series at each station's glue start to the moments at an arbitrary time.
+fn figures<S: Scalar + Real>(
+    runner: &mut Runner<S>,
+    inputs: &Inputs<S::Value>,
+    task: &Task,
+    counts: &[Series<S::Value>],
+    work: &[Series<S::Value>],
+) -> Observed<S::Value> {
+    let (ar, mut out) = (runner.ar.clone(), Observed::new(task, runner.ar.zero()));
+    let (mut weigher, mut tables) = (Weigher::new(runner), PhaseTables::new(runner));
+    let mut crossings = Crossings::new(runner, task, task.order());
+    runner.meter.start("figures", task.stations);
+    for (index, (station, series)) in inputs.stations().zip(counts).enumerate() {
+        weigher.fill_phases(runner, &station, &mut tables);
+        crossings.start.clone_from_slice(&series.terms);
+        crossings.observe(runner, &Visited::new(&ar, station, &tables), index, &[], &mut out);
+        runner.meter.advance(1);
+    }
+    let mut roundings = Crossings::<S>::roundings(task) as f64;
+    if !work.is_empty() {
+        let mut idle_work = IdleWork::new(&ar, task.stations, task.order());
+        idle_work.compute(&ar, inputs, &mut out, |index, terms| terms.clone_from_slice(&work[index].terms));
+        roundings = roundings.max(idle_work.roundings);
+    }
+    // A figure is a ratio of two sums, each of one series' terms and of moments up to the top degree.
+    let of_series: S::Value = counts.iter().chain(work).fold(ar.zero(), |worst, series| ar.max(&worst, &series.error));
+    let of_inputs: S::Value =
+        ar.mul_add(&ar.count(2 * task.degree + 4), inputs.moment_error(), inputs.closed_form_error());
+    out.error = ar.mul_add(&ar.count(2), &of_series, &ar.add(&of_inputs, &ar.roundings(roundings)));
+    Observed { route: Route::Marginal, ..out }
+}

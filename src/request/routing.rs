@@ -1,0 +1,57 @@
+//! The choice between the joint and the marginal route, for one model.
+
+use super::cost::{self, Cost, WALK_OVERHEAD};
+use super::{Task, budget};
+use crate::error::{Error, Remedy, Result};
+use crate::{Model, Options, Route};
+
+/// How many times faster generated kernels make the joint route than its estimate.
+const GENERATED_SPEED: f64 = 4.0;
+
+impl Task {
+    /// The cheaper route in floats of `bits` bits, among those that the model and the limits allow. `mixing`
+    /// is that of [`cost::walk_laps`]. Unless it fails, it allocates nothing in the task's own precision.
+    pub fn route(&self, model: &Model, mixing: f64, bits: usize) -> Result<Route> {
+        let (stations, order, options) = (self.stations, self.degree - 1, &self.options);
+        let raised: Option<Result<Cost>> = (self.joint.is_ok() && bits != cost::bits_of(options.precision))
+            .then(|| budget::check_floats(stations, order, options, bits));
+        let (joint, is_forced) = (raised.as_ref().unwrap_or(&self.joint), options.route == Some(Route::Marginal));
+        let speed: f64 = if self.kernels.is_some() { GENERATED_SPEED } else { 1.0 };
+        let rival: Option<f64> = joint.as_ref().ok().filter(|_| !is_forced).map(|cost| cost.work / speed);
+        // A solver that was compiled for this size is not passed over for tables.
+        let is_preferred = self.kernels.is_some() && self.walk_kernels.is_none();
+        if !self.may_walk || rival.is_some_and(|work| work <= WALK_OVERHEAD || is_preferred) {
+            return joint.as_ref().map(|_| Route::Joint).map_err(Error::clone);
+        }
+        let walk: Cost = cost::of_walk(stations, order, bits, mixing);
+        match (station_in_the_way(model, options), rival) {
+            (None, Some(work)) if walk.fits(options) && walk.work < work => Ok(Route::Marginal),
+            (_, Some(_)) => Ok(Route::Joint),
+            (None, None) => budget::check_walk(stations, order, options, bits, mixing).map(|_| Route::Marginal),
+            (Some((index, reason)), None) => Err(match joint {
+                Err(Error::Limit(limit)) if !is_forced => Error::Limit(format!(
+                    "{limit}. The marginal route would cost less, but {} has {reason}",
+                    model.label(index)
+                )),
+                Err(other) if !is_forced => other.clone(),
+                _ => Error::Request(format!(
+                    "{} has {reason}, which the marginal route cannot take; {}",
+                    model.label(index),
+                    Remedy::AnyRoute
+                )),
+            }),
+        }
+    }
+}
+
+/// The first station that keeps `model` from the marginal route, and what it has.
+pub(crate) fn station_in_the_way(model: &Model, options: &Options) -> Option<(usize, &'static str)> {
+    let mut with_retrials = model.stations.iter().enumerate().filter(|entry| entry.1.retrial_rate().is_some());
+    match options.waits {
+        _ if options.order == 1 => None,
+        false => with_retrials
+            .find(|entry| entry.1.has_random_glue())
+            .map(|entry| (entry.0, "retrials in a random glue, above order 1")),
+        true => with_retrials.next().map(|entry| (entry.0, "retrials, and the moments of its wait are wanted")),
+    }
+}

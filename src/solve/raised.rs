@@ -1,0 +1,155 @@
+//! Solving in floats of whatever precision it takes: pairs of `f64`, two words, and then long floats.
+
+use num_traits::Zero;
+
+use super::float::{CENTRED_PROMISE, PROMISE};
+use super::precise::PreciseState;
+use crate::arithmetic::{
+    Arithmetic, DOUBLE_BITS, DOUBLED_BITS, Field, LARGEST_DECAY, Long, LongFloats, Real, Scalar, WIDE_BITS, WideFloats,
+};
+use crate::engine::{Inputs, Observed, Observer, Runner, Setup, long_state, marginals_in, monomials_of};
+use crate::error::{Error, Result};
+use crate::model::Rates;
+use crate::number::bits_for;
+use crate::request::Task;
+use crate::solve::figures::{Accuracy, Finisher};
+use crate::{Model, Number, Precision, Route, Solution, Warning};
+
+/// Digits beyond those asked for, so that the last one is nearly always rounded correctly.
+const GUARD_DIGITS: usize = 6;
+/// Bits for the roundings of an ordinary solve.
+const WORKING_BITS: usize = 48;
+/// Two words, the most that a long float holds without allocating.
+const LEAST_BITS: usize = 128;
+/// Doublings of the precision that may leave the engine without a usable bound.
+const MAX_STALLS: usize = 4;
+/// The fewest bits that the roundings of a solve take. A short arithmetic is tried if it has these to spare.
+const LEAST_WORKING_BITS: usize = 24;
+
+/// The bits of a result that must be right.
+pub(crate) fn goal_bits(precision: Precision) -> usize {
+    bits_for(precision.digits().map_or(16, |digits| digits + GUARD_DIGITS))
+}
+
+/// The precision of the first long floats to try.
+pub(crate) fn bits_to_start(model: &Model, degree: usize, precision: Precision) -> usize {
+    (needed_bits(model, degree, precision) + WORKING_BITS).max(LEAST_BITS)
+}
+
+/// The goal, and what heavy traffic and rare sticking are known to cost.
+fn needed_bits(model: &Model, degree: usize, precision: Precision) -> usize {
+    let ar = LongFloats::new(64);
+    let exposures = model.stations.iter().filter_map(|station| Some(LongFloats::log2(&station.exposure()?)));
+    let loss: f64 = -(exposures.fold(0.0, f64::min) + LongFloats::log2(&ar.rational(&model.slack())));
+    goal_bits(precision) + loss as usize + model.moment_loss(degree)
+}
+
+/// Solves in floats, raising the precision until every figure is as accurate as the task asks.
+pub(super) fn solve_raised(model: &Model, task: &Task) -> Result<Solution> {
+    let long: usize = bits_to_start(model, task.degree, task.options.precision);
+    let least: usize = needed_bits(model, task.degree, task.options.precision) + LEAST_WORKING_BITS;
+    let short = [DOUBLED_BITS, WIDE_BITS]
+        .into_iter()
+        .filter(|&bits| bits >= least && (bits == WIDE_BITS || task.route(model, 1.0, bits) == Ok(Route::Marginal)));
+    let attempt = |ar: LongFloats, rates: Vec<Rates<Long>>, inputs: Inputs<Long>, route: Route| {
+        let observed: Observed<Long> = match (route, ar.bits()?) {
+            (Route::Marginal, _) => marginals_in(&ar, &inputs, task)?,
+            (_, DOUBLED_BITS) => return None,
+            (_, WIDE_BITS) => observe_in_two_words(&ar, &inputs, task),
+            _ => PreciseState::in_floats(ar, Vec::new(), inputs.clone(), task).observe(task),
+        };
+        let mut solution = Solution::default();
+        let accuracy = is_usable(&ar, &observed.error)
+            .then(|| Finisher::new(ar, task).finish(task, &rates, &inputs, &observed, &mut solution))?;
+        Some((solution, accuracy, ()))
+    };
+    Ok(raise(model, task, short.collect(), long, attempt)?.0)
+}
+
+/// The same in long floats on the joint route, which the task must force, keeping the series.
+pub(crate) fn solve_long(model: &Model, task: &Task) -> Result<(Solution, PreciseState<LongFloats>)> {
+    let attempt = |ar: LongFloats, rates: Vec<Rates<Long>>, inputs: Inputs<Long>, _: Route| {
+        let mut solved =
+            Some(PreciseState::in_floats(ar, rates, inputs, task)).filter(|solved| is_usable(&ar, &solved.error))?;
+        let (solution, accuracy) = solved.figures(task);
+        Some((solution, accuracy, solved))
+    };
+    raise(model, task, Vec::new(), bits_to_start(model, task.degree, task.options.precision), attempt)
+}
+
+/// A tenth of the 10⁻³ up to which first-order bounds are used, as the figures add to it.
+fn is_usable(ar: &LongFloats, error: &Long) -> bool {
+    ar.approximate(error) < 1e-4
+}
+
+fn observe_in_two_words(ar: &LongFloats, inputs: &Inputs<Long>, task: &Task) -> Observed<Long> {
+    let inputs = inputs.map(WideFloats::narrow);
+    let (mut runner, state, error) =
+        long_state(Runner::native(WideFloats, monomials_of(task), task, None), &inputs, task);
+    let (mut short, mut long) = (Observed::new(task, WideFloats.zero()), Observed::new(task, ar.zero()));
+    Observer::new(&runner, task).observe(&mut runner, &inputs, &state, [&error, &WideFloats.roundoff()], &mut short);
+    long.convert_from(&short, |value| WideFloats::widen(value, ar));
+    long
+}
+
+/// Makes an `attempt` in each `short` precision, and then from `long` bits up, until one is accurate enough.
+fn raise<T>(
+    model: &Model,
+    task: &Task,
+    short: Vec<usize>,
+    mut long: usize,
+    attempt: impl Fn(LongFloats, Vec<Rates<Long>>, Inputs<Long>, Route) -> Option<(Solution, Accuracy<Long>, T)>,
+) -> Result<(Solution, T)> {
+    let (digits, goal_bits) = (task.options.precision.digits(), goal_bits(task.options.precision));
+    let (mut short, mut stalls) = (short.into_iter(), 0);
+    loop {
+        let bits: usize = short.next().unwrap_or(long);
+        let ar = LongFloats::new(bits);
+        // The inputs themselves must fit before they can tell how fast the system mixes.
+        task.route(model, 1.0, bits)?;
+        let rates: Option<Vec<Rates<Long>>> = model.rates_in(&ar).ok();
+        let inputs =
+            rates.as_ref().and_then(|rates| Setup::inputs_with(&ar, model, rates, [task.degree, task.wait_order]));
+        let mut outcome: Option<(Solution, Accuracy<Long>, T)> = None;
+        if let Some((rates, inputs)) = rates.zip(inputs) {
+            // What is too large even for `f64` is refused in those terms.
+            digits.is_none().then(|| task.route(model, inputs.mixing(&ar), DOUBLE_BITS)).transpose()?;
+            let route: Route = task.route(model, inputs.mixing(&ar), bits)?;
+            outcome = attempt(ar, rates, inputs, route);
+        }
+        let Some((mut solution, accuracy, kept)) = outcome else {
+            if bits == long {
+                (stalls, long) = (stalls + 1, 2 * long);
+                if stalls > MAX_STALLS {
+                    return Err(Error::Computation(format!("the iteration did not converge, even with {bits} bits")));
+                }
+            }
+            continue;
+        };
+        let missing = LongFloats::log2(&accuracy.centred) + goal_bits as f64;
+        // A float run needs only to be well inside its promises, even if its last digits are off.
+        let is_inside = |error: &Long, promise: f64| ar.approximate(error) < promise / 1000.0;
+        let keeps_promise =
+            digits.is_none() && is_inside(&accuracy.relative, PROMISE) && is_inside(&accuracy.centred, CENTRED_PROMISE);
+        if accuracy.is_bounded && (missing <= 0.0 || keeps_promise) {
+            // Publishing rounds once more: to half a unit of the last digit, or to an `f64`.
+            let rounding: Long =
+                digits.map_or(ar.float(f64::EPSILON / 2.0), |digits| ar.count(5) / ar.power(&ar.count(10), digits));
+            solution.relative_error = Number::nearest(&(accuracy.relative + &rounding));
+            solution.centred_error = Number::nearest(&(accuracy.centred + &rounding));
+            solution.warnings.extend(underflowed_orbit(model, task, &solution));
+            return Ok((solution, kept));
+        }
+        // The bound is proportional to the roundoff; 32 bits more cover a change in its other factor.
+        long = long.max(if accuracy.is_bounded { bits + missing as usize + 32 } else { 2 * bits });
+    }
+}
+
+fn underflowed_orbit(model: &Model, task: &Task, solution: &Solution) -> Option<Warning> {
+    let index: usize = task.options.epoch.station()? - 1;
+    let station = &model.stations[index];
+    let exposure = station.exposure()?.to_f64().value() * task.degree as f64;
+    let has_zero = solution.stations[index].orbit.factorial.iter().any(|moment| moment.log10() == f64::NEG_INFINITY);
+    (has_zero && exposure >= LARGEST_DECAY && !station.arrival_rate.exact.is_zero())
+        .then(|| Warning::OrbitUnderflow(model.label(index)))
+}
