@@ -48,6 +48,7 @@ mod request;
 mod simulation;
 mod solve;
 mod study;
+mod tails;
 
 pub use analysis::approximate::{Approximation, approximate};
 pub use analysis::coefficients::{Coefficient, Family, coefficients};
@@ -63,10 +64,12 @@ pub use num_rational::BigRational;
 pub use number::quantity::Quantity;
 pub use number::{Decimal, Number, Precision};
 pub use request::budget::exact_forecast;
-pub use request::{Epoch, KernelKind, Method, Options, Progress, Route};
+pub use request::{Epoch, KernelKind, Method, Observable, Options, Progress, Route};
 pub use simulation::{
-    Estimate, PERCENTILES, SimulatedStation, Simulation, SimulationOptions, SimulationWarning, simulate,
+    Estimate, PERCENTILES, SimulatedDistribution, SimulatedStation, Simulation, SimulationOptions, SimulationWarning,
+    simulate,
 };
 pub use solve::solution::{JointMoment, Moments, Solution, StationSolution, Workload};
 pub use solve::{Solver, covariance_forecast, solve};
-pub use study::{Axis, Batch, Column, Metric, Row, Selection, Sweep};
+pub use study::{Axis, Batch, Column, Mark, Metric, Row, Selection, Sweep};
+pub use tails::{DistributionOptions, Distributions, Quantile, StationDistribution, Tail, TailRoute, distribution};

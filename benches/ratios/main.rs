@@ -13,7 +13,8 @@ use std::process::Command;
 
 use common::{stretched, stretched_range};
 use gluepoll::{
-    Discipline, Distribution, Epoch, KernelKind, Method, Model, Options, Precision, SimulationOptions, Station,
+    Discipline, Distribution, DistributionOptions, Epoch, KernelKind, Method, Model, Observable, Options, Precision,
+    SimulationOptions, Station,
 };
 use measure::{
     baseline, duration, megabytes, per_model, printed_numbers, race, report, report_ratio, report_units, run, seconds,
@@ -25,7 +26,7 @@ fn main() {
     }
     rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global().expect("no pool exists yet");
     let names: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    let groups: [(&str, fn()); 10] = [
+    let groups: [(&str, fn()); 11] = [
         ("small", small),
         ("waits", waits),
         ("large", large),
@@ -33,6 +34,7 @@ fn main() {
         ("exact", exact),
         ("sweep", sweep),
         ("huge", huge),
+        ("tails", tails),
         ("simulation", simulation),
         ("peer", peer),
         ("build", build),
@@ -212,6 +214,39 @@ fn huge() {
             format!("{}; {memory:.0} MB", duration(time)),
         );
     }
+}
+
+fn tails() {
+    let constant = |stations: usize| with_glue(&stretched(stations, 0.5), "'deterministic'");
+    for (case, model, flags, most) in [
+        ("constant glue, 5 stations, counts", constant(5), "", 50),
+        ("constant glue, 5 stations, waits", constant(5), "--of wait", 2000),
+        ("constant glue, one station of 200, counts", constant(200), "--station 1", 300),
+        ("exponential glue, 5 stations, counts", stretched(5, 0.5), "", 100),
+        ("exponential glue, 5 stations, waits", stretched(5, 0.5), "--of wait", 500),
+    ] {
+        report_units(case, &model, &format!("distribution {flags}"), 3, most);
+    }
+    // The width of an interval falls as the root of the cycles, so a run that sees the tail often enough tells the rest.
+    let model: Model = constant(5).parse().expect("the model is valid");
+    let computed = || {
+        gluepoll::distribution(&model, &DistributionOptions::new().quantiles([1.0 - 1e-6])).expect("it has a transform")
+    };
+    let options = SimulationOptions::new()
+        .of([Observable::Total])
+        .tails([computed().stations[0].quantiles[0].value - 1.0])
+        .cycles(60_000_000);
+    let mut widths: Vec<f64> = Vec::new();
+    let simulated: f64 = seconds(|| {
+        let station = gluepoll::simulate(&model, &options).expect("it can be sampled").stations.swap_remove(0);
+        widths.extend(station.distributions[0].tails[0].1.map(|tail| tail.high / tail.estimate - 1.0));
+    });
+    let case = format!(
+        "tail of 1e-6 to 10%, scaled from {:.0}% in {}: simulate / distribution",
+        100.0 * widths[0],
+        duration(simulated)
+    );
+    report_ratio(&case, simulated * (widths[0] / 0.1).powi(2), race(5, [&mut || seconds(computed)])[0], "none");
 }
 
 fn simulation() {

@@ -25,7 +25,7 @@ use num_rational::BigRational;
 use num_traits::{ToPrimitive, Zero};
 pub(crate) use spread::{Source, Spread, Twice};
 pub(crate) use whole::{fraction, lcm};
-pub(crate) use wide::{WIDE_BITS, WideFloats};
+pub(crate) use wide::{WIDE_BITS, Wide, WideFloats};
 
 /// Runs a block with the instruction set of an arithmetic enabled.
 macro_rules! vectorized {

@@ -2,7 +2,9 @@
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use crate::commands::{approximate, batch, coefficients, optimize, simulate, solve, sweep, tools, verify};
+use crate::commands::{
+    approximate, batch, coefficients, distribution, optimize, simulate, solve, sweep, tools, verify,
+};
 use crate::failure::Failure;
 use crate::flags::ReportArguments;
 
@@ -29,6 +31,11 @@ enum Command {
     /// Moments of the station sizes, mean waits and the workload
     #[command(after_help = "Example:\n  gluepoll solve examples/example1.toml --order 4 --set glue.mean=2")]
     Solve(solve::Arguments),
+    /// Probabilities, tails and quantiles of the station sizes and the waits
+    #[command(
+        after_help = "Example:\n  gluepoll distribution examples/table1.toml --of wait --quantile 0.99 --tail 100"
+    )]
+    Distribution(distribution::Arguments),
     /// The conservation law and the paper's approximate waits alone, for systems of any size
     #[command(after_help = "Example:\n  gluepoll approximate examples/table1.toml")]
     Approximate(approximate::Arguments),
@@ -70,6 +77,7 @@ enum Command {
 pub fn run() -> Result<(), Failure> {
     match parse().command {
         Command::Solve(arguments) => solve::run(&arguments),
+        Command::Distribution(arguments) => distribution::run(&arguments),
         Command::Approximate(arguments) => approximate::run(&arguments),
         Command::Verify(arguments) => verify::run(&arguments),
         Command::Coefficients(arguments) => coefficients::run(&arguments),

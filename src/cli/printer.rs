@@ -24,6 +24,14 @@ impl ReportArguments {
         })
     }
 
+    /// Opens the file of `--plot`.
+    pub fn plot_output(&self, path: &Path, input: &Path) -> Result<Output, Failure> {
+        if path.extension().is_none_or(|extension| !extension.eq_ignore_ascii_case("svg")) {
+            return Err(Failure::Input(format!("--plot writes SVG, so {} should end in .svg", path.display())));
+        }
+        self.second_output("--plot", path, input)
+    }
+
     /// Opens the file of another `option`, which must be neither the `input` nor the report's.
     pub fn second_output(&self, option: &str, path: &Path, input: &Path) -> Result<Output, Failure> {
         if self.output.as_deref().is_some_and(|output| is_same_file(output, path)) {

@@ -67,6 +67,14 @@ pub enum Warning {
         /// The same without them.
         without: f64,
     },
+    /// Some tails or quantiles are less accurate than their route aims at.
+    #[non_exhaustive]
+    RoughTails {
+        /// Where.
+        stations: Vec<StationLabel>,
+        /// Why.
+        reason: &'static str,
+    },
 }
 
 impl Warning {
@@ -114,6 +122,12 @@ impl fmt::Display for Warning {
                 formatter,
                 "the covariances make this an estimated {work:.0e} operations, against {without:.0e} without them; for a quick answer {}",
                 Remedy::Marginals
+            ),
+            Self::RoughTails { stations, reason } => write!(
+                formatter,
+                "{}: the distribution is only roughly known, as {reason}. Go by its errors and upper bounds, or {}",
+                some_of(stations),
+                Remedy::Simulate
             ),
             Self::OrbitUnderflow(station) => write!(
                 formatter,

@@ -56,6 +56,8 @@ pub enum Cell {
     /// A formula, in plain text and in LaTeX.
     Formula(String, String),
     Number(Number, Digits),
+    /// A number with a sign such as ≤, in plain text and in LaTeX.
+    Remarked(String, String),
 }
 
 impl<T: ToString> From<T> for Cell {
@@ -78,21 +80,21 @@ impl Cell {
     }
 
     pub fn is_number(&self) -> bool {
-        matches!(self, Self::Number(..))
+        matches!(self, Self::Number(..) | Self::Remarked(..))
     }
 
     pub fn to_text(&self) -> String {
         match self {
             Self::Empty => String::new(),
             Self::Text(text) => text::plain(text),
-            Self::Formula(text, _) => text.clone(),
+            Self::Formula(text, _) | Self::Remarked(text, _) => text.clone(),
             Self::Number(value, digits) => show(value, *digits),
         }
     }
 
     pub fn to_latex(&self) -> String {
         match self {
-            Self::Formula(_, latex) => format!("${latex}$"),
+            Self::Formula(_, latex) | Self::Remarked(_, latex) => format!("${latex}$"),
             Self::Number(value, digits) => {
                 let shown: String =
                     show(value, *digits).replace('≈', "\\approx").replace('…', "\\ldots ").replace("inf", "\\infty");
@@ -111,7 +113,9 @@ impl Cell {
     pub fn write_field(&self, field: &mut String) {
         match self {
             Self::Empty => {}
-            Self::Text(text) | Self::Formula(text, _) => field.push_str(&text::spreadsheet(text)),
+            Self::Text(text) | Self::Formula(text, _) | Self::Remarked(text, _) => {
+                field.push_str(&text::spreadsheet(text))
+            }
             Self::Number(value, _) => std::fmt::Write::write_fmt(field, format_args!("{value}")).unwrap_or_default(),
         }
     }

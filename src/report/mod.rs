@@ -15,6 +15,7 @@ mod approximation;
 mod batch;
 mod cell;
 mod coefficients;
+mod distribution;
 mod json;
 mod kernels;
 mod layout;

@@ -3,11 +3,15 @@
 use serde_json::{Value, json};
 
 use super::cell::{Cell, Digits};
+use super::distribution::percentage;
 use super::json::texts;
 use super::layout::{Block, Table};
 use super::solve::{counts, times};
 use super::{Report, Views};
-use crate::{Estimate, Model, Number, Options, PERCENTILES, SimulatedStation, Simulation, Solution, Solver};
+use crate::{
+    DistributionOptions, Distributions, Estimate, Model, Number, Options, PERCENTILES, SimulatedDistribution,
+    SimulatedStation, Simulation, Solution, Solver, distribution,
+};
 
 /// The most work spent on the exact values shown beside the estimates: some seconds.
 const COMPARISON_WORK: f64 = 2e10;
@@ -28,7 +32,18 @@ impl<'a> Report<'a> {
         };
         let exact: Option<Solution> =
             [(simulation.order, true), (simulation.order, false), (1, false)].into_iter().find_map(solve);
-        Self(Box::new(SimulateReport { names: model.station_names(), simulation, exact }))
+        let compute = |asked: &SimulatedDistribution| {
+            let request = DistributionOptions::new()
+                .of(asked.of)
+                .tails(asked.tails.iter().map(|tail| tail.0))
+                .quantiles(asked.quantiles.iter().map(|quantile| quantile.0));
+            // A route takes only a share of its limit.
+            let limits: Options = options.clone().max_work((10.0 * COMPARISON_WORK).min(resources.max_work));
+            distribution(model, &request.probabilities(false).resources(&limits)).ok()
+        };
+        let computed =
+            simulation.stations.first().into_iter().flat_map(|station| &station.distributions).map(compute).collect();
+        Self(Box::new(SimulateReport { names: model.station_names(), simulation, exact, computed }))
     }
 }
 
@@ -36,6 +51,8 @@ struct SimulateReport<'a> {
     names: Vec<String>,
     simulation: &'a Simulation,
     exact: Option<Solution>,
+    /// One for each distribution of a station.
+    computed: Vec<Option<Distributions>>,
 }
 
 /// An estimate, where it belongs, and the exact value if there is one.
@@ -45,16 +62,20 @@ struct Figure {
     quantity: &'static str,
     /// The order of a moment, or the percent of a percentile.
     index: Option<usize>,
+    /// Where a tail or a quantile is taken.
+    at: Option<f64>,
     estimate: Option<Estimate>,
     exact: Option<f64>,
 }
 
 impl SimulateReport<'_> {
     fn figures(&self) -> Vec<Figure> {
-        let figure =
-            |station: Option<usize>, quantity: &'static str, estimate: Option<Estimate>, exact: Option<&Number>| {
-                Figure { station, count: None, quantity, index: None, estimate, exact: exact.map(Number::to_f64) }
-            };
+        let figure = |station: Option<usize>,
+                      quantity: &'static str,
+                      estimate: Option<Estimate>,
+                      exact: Option<&Number>| {
+            Figure { station, count: None, quantity, index: None, at: None, estimate, exact: exact.map(Number::to_f64) }
+        };
         let (simulation, exact) = (self.simulation, self.exact.as_ref());
         let mut figures: Vec<Figure> = vec![
             figure(None, "load", Some(simulation.load), exact.map(|exact| &exact.load)),
@@ -82,6 +103,27 @@ impl SimulateReport<'_> {
                     Figure { count: Some(count), index: Some(k + 1), ..figure(here, "raw", Some(moment), exact) }
                 }));
             }
+            for (simulated, computed) in station.distributions.iter().zip(&self.computed) {
+                let computed =
+                    computed.as_ref().map(|computed| &computed.stations[index]).filter(|computed| computed.is_accurate);
+                let point =
+                    |quantity: &'static str, &(at, estimate): &(f64, Option<Estimate>), exact: Option<f64>| Figure {
+                        count: Some(simulated.of.name()),
+                        at: Some(at),
+                        exact,
+                        ..figure(here, quantity, estimate, None)
+                    };
+                figures.extend(
+                    simulated
+                        .tails
+                        .iter()
+                        .enumerate()
+                        .map(|(k, tail)| point("tails", tail, computed.map(|computed| computed.tails[k].probability))),
+                );
+                figures.extend(simulated.quantiles.iter().enumerate().map(|(k, quantile)| {
+                    point("quantiles", quantile, computed.map(|computed| computed.quantiles[k].value))
+                }));
+            }
         }
         figures
     }
@@ -96,6 +138,10 @@ impl Figure {
 
     fn label(&self) -> String {
         match (self.count, self.index) {
+            (Some(count), _) if let Some(at) = self.at => match self.quantity {
+                "tails" => format!("{count}, chance above {}", Number::Float(at).rounded(10)),
+                _ => format!("{count}, {} quantile", percentage(at)),
+            },
             (Some(count), Some(1)) => format!("{count}, mean"),
             (Some(count), Some(order)) => format!("{count}, moment {order}"),
             (_, Some(percent)) => format!("wait, {percent}th percentile"),
@@ -144,10 +190,21 @@ impl Views for SimulateReport<'_> {
             "warnings": texts(&self.simulation.warnings),
             "stations": self.names.iter().map(empty_station).collect::<Value>(),
         });
-        for Figure { station, count, quantity, index, estimate, exact } in self.figures() {
-            let value: Value = estimate.map_or(Value::Null, |Estimate { estimate, low, high }| json!({"estimate": estimate, "low": low, "high": high, "exact": exact}));
+        for Figure { station, count, quantity, index, at, estimate, exact } in self.figures() {
+            let mut value: Value = estimate.map_or(Value::Null, |Estimate { estimate, low, high }| json!({"estimate": estimate, "low": low, "high": high, "exact": exact}));
             let owner: &mut Value =
                 station.into_iter().fold(&mut object, |object, station| &mut object["stations"][station]);
+            if let Some((count, at)) = count.zip(at) {
+                value = if value.is_null() {
+                    json!({"estimate": null, "low": null, "high": null, "exact": exact})
+                } else {
+                    value
+                };
+                value[if quantity == "tails" { "above" } else { "level" }] = at.into();
+                if owner[count][quantity].is_null() {
+                    owner[count][quantity] = json!([]);
+                }
+            }
             match (count, index) {
                 (Some(count), _) => {
                     owner[count][quantity].as_array_mut().into_iter().for_each(|list| list.push(value.clone()))
@@ -169,7 +226,7 @@ impl Views for SimulateReport<'_> {
                 name,
                 figure.count.unwrap_or_default().into(),
                 figure.quantity.into(),
-                figure.index.map_or(Cell::Empty, Cell::from),
+                figure.index.map(Cell::from).or(figure.at.map(Cell::float)).unwrap_or(Cell::Empty),
             ];
             [&place[..], &figure.cells(Digits::Given)].concat()
         });

@@ -76,7 +76,7 @@ impl<W: Write> RowWriter<W> {
                 let values = row.iter().map(|cell| match cell {
                     Cell::Empty => Value::Null,
                     Cell::Number(value, _) => json::number(value),
-                    Cell::Text(text) | Cell::Formula(text, _) => text.as_str().into(),
+                    Cell::Text(text) | Cell::Formula(text, _) | Cell::Remarked(text, _) => text.as_str().into(),
                 });
                 let object: Map<String, Value> = keys.iter().cloned().zip(values).collect();
                 write!(output, "{}\n{}", if std::mem::take(is_first) { "" } else { "," }, Value::Object(object))

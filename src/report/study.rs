@@ -9,6 +9,10 @@ use crate::{Error, Metric, Number, Warning};
 pub fn metric_cell(metric: Metric, value: Option<&Number>, [relative, centred]: [Digits; 2]) -> Cell {
     let digits: Digits = match metric {
         Metric::Correlation => centred.as_places(),
+        // The digits that either route aims at; a row that falls short has a warning.
+        Metric::Tail(_) | Metric::WaitTail(_) => Digits::Significant(2),
+        Metric::WaitQuantile(_) => Digits::Significant(3),
+        Metric::Quantile(_) => Digits::Given,
         _ if metric.is_centred() => centred,
         _ => relative,
     };

@@ -3,12 +3,15 @@
 pub(crate) mod budget;
 pub(crate) mod cost;
 mod epoch;
+mod observable;
 mod options;
 mod progress;
 mod routing;
 mod task;
 
 pub use epoch::Epoch;
+pub use observable::Observable;
+pub(crate) use observable::check_points;
 pub use options::{KernelKind, Method, Options, Route};
 pub use progress::Progress;
 pub(crate) use progress::{Meter, Reporter};

@@ -26,6 +26,11 @@ impl Reporter {
         Self(Some(Arc::new(callback)))
     }
 
+    /// The reporter for the parts of a computation that counts them whole.
+    pub fn muted(&self) -> Self {
+        Self::default()
+    }
+
     pub fn report(&self, stage: &'static str, done: usize, total: usize) {
         if let Some(callback) = &self.0 {
             callback(Progress { stage, done: done as u64, total: total as u64 });

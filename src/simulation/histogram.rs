@@ -38,10 +38,20 @@ impl Histogram {
         self.counts[((wait.to_bits() >> DROPPED_BITS).saturating_sub(self.first_bin) as usize).min(BINS - 1)] += 1;
     }
 
+    /// The least wait in `bin`.
+    pub fn edge(&self, bin: usize) -> f64 {
+        if bin == 0 { 0.0 } else { f64::from_bits((self.first_bin + bin as u64) << DROPPED_BITS) }
+    }
+
+    /// The waits in each bin, up to the last that has any.
+    pub fn masses(&self) -> Vec<f64> {
+        let len: usize = self.counts.iter().rposition(|&count| count > 0).map_or(0, |last| last + 1);
+        self.counts[..len].iter().map(|&count| count as f64).collect()
+    }
+
     /// The wait that `percent` of all stay below, interpolated within its bin; 0 if there are none.
     pub fn percentile(&self, percent: u32) -> f64 {
-        let edge =
-            |bin: usize| if bin == 0 { 0.0 } else { f64::from_bits((self.first_bin + bin as u64) << DROPPED_BITS) };
+        let edge = |bin: usize| self.edge(bin);
         let mut remaining: f64 = self.counts.iter().sum::<u64>() as f64 * f64::from(percent) / 100.0;
         for (bin, &count) in self.counts.iter().enumerate().filter(|entry| *entry.1 > 0) {
             if remaining <= count as f64 {

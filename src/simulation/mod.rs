@@ -6,6 +6,7 @@ mod histogram;
 mod options;
 mod queue;
 mod sampler;
+mod tails;
 mod warning;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -17,6 +18,7 @@ use queue::{Queue, Tally};
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus as Generator;
 use rayon::prelude::*;
+pub use tails::SimulatedDistribution;
 pub use warning::SimulationWarning;
 
 use crate::error::Result;
@@ -81,6 +83,8 @@ pub struct SimulatedStation {
     pub waiting: Vec<Estimate>,
     /// The same with the customer in service too.
     pub total: Vec<Estimate>,
+    /// The tails and quantiles, if any were asked for.
+    pub distributions: Vec<SimulatedDistribution>,
 }
 
 /// One batch: its length in time, and each station's tally.
@@ -118,9 +122,8 @@ pub fn simulate(model: &Model, options: &SimulationOptions) -> Result<Simulation
             batch_cycles as usize * (estimate::BATCHES + STREAMS),
         );
     };
-    let streams = generators
-        .into_par_iter()
-        .map(|generator| run_stream(queues()?, generator, batch_cycles, options.order, &advance));
+    let streams =
+        generators.into_par_iter().map(|generator| run_stream(queues()?, generator, batch_cycles, options, &advance));
     let (batches, histograms): (Vec<Vec<BatchRecord>>, Vec<Vec<Histogram>>) = streams.collect::<Result<_>>()?;
     let batches: Vec<BatchRecord> = batches.into_iter().flatten().collect();
 
@@ -128,13 +131,10 @@ pub fn simulate(model: &Model, options: &SimulationOptions) -> Result<Simulation
     let order: usize = options.order.min(model.highest_order());
     let stations: Vec<SimulatedStation> = (0..model.station_count())
         .map(|index| {
-            summarise(
-                &batches,
-                index,
-                &Histogram::merged(histograms.iter().map(|stream| &stream[index])),
-                order,
-                time_scale,
-            )
+            let waits = Histogram::merged(histograms.iter().map(|stream| &stream[index]));
+            let own = batches.iter().map(|batch| &batch.tallies[index]);
+            let distributions = tails::distributions(own, &waits, options, batch_cycles * estimate::BATCHES as u64);
+            SimulatedStation { distributions, ..summarise(&batches, index, &waits, order, time_scale) }
         })
         .collect();
     // With constant phases the clock's rounding is all the error there is.
@@ -149,8 +149,11 @@ pub fn simulate(model: &Model, options: &SimulationOptions) -> Result<Simulation
     };
     // A moment of order k has a variance only if that of order 2k is finite; at the edge it converges slowly.
     let has_heavy_tail = model.highest_order() <= 2 * order;
+    let is_rare = |index: &usize| stations[*index].distributions.iter().any(|found| found.is_too_rare);
+    let rare = Vec::from_iter((0..stations.len()).filter(is_rare).map(|index| model.label(index)));
     let warnings = [
         shortness,
+        (!rare.is_empty()).then_some(SimulationWarning::RareTails { stations: rare }),
         (order < options.order).then_some(SimulationWarning::InfiniteMoments { order }),
         has_heavy_tail.then_some(SimulationWarning::HeavyTail { from_order: model.highest_order().div_ceil(2) }),
     ];
@@ -181,7 +184,7 @@ fn run_stream(
     mut queues: Vec<Queue>,
     mut generator: Generator,
     batch_cycles: u64,
-    order: usize,
+    options: &SimulationOptions,
     advance: &impl Fn(usize),
 ) -> Result<(Vec<BatchRecord>, Vec<Histogram>)> {
     const CYCLES_PER_REPORT: u64 = 256;
@@ -200,7 +203,7 @@ fn run_stream(
         }
         let tallies = queues
             .iter_mut()
-            .map(|queue| queue.close_batch(now, order, batch > 0, &mut generator))
+            .map(|queue| queue.close_batch(now, options, batch > 0, &mut generator))
             .collect::<Result<_>>()?;
         batches.extend((batch > 0).then_some(BatchRecord { duration: now - start, tallies }));
     }
@@ -248,5 +251,6 @@ fn summarise(
         orbit: moments(0),
         waiting: moments(1),
         total: moments(2),
+        distributions: Vec::new(),
     }
 }

@@ -4,7 +4,8 @@ use super::estimate::BATCHES;
 use super::sampler;
 use crate::error::{Error, Remedy, Result};
 use crate::limits::{MAX_SIMULATED_CUSTOMERS, MAX_SIMULATED_ORDER};
-use crate::{Model, Options};
+use crate::request::check_points;
+use crate::{Model, Observable, Options};
 
 /// The default run has about this many customers and visits, within the cycles below.
 const DEFAULT_EVENTS: f64 = 3e7;
@@ -21,12 +22,23 @@ pub struct SimulationOptions {
     cycles: Option<u64>,
     pub(super) seed: u64,
     pub(super) order: usize,
+    pub(super) tails: Vec<f64>,
+    pub(super) levels: Vec<f64>,
+    pub(super) of: Vec<Observable>,
     pub(super) resources: Options,
 }
 
 impl Default for SimulationOptions {
     fn default() -> Self {
-        Self { cycles: None, seed: 1, order: 2, resources: Options::new() }
+        Self {
+            cycles: None,
+            seed: 1,
+            order: 2,
+            tails: Vec::new(),
+            levels: Vec::new(),
+            of: Observable::ALL.into(),
+            resources: Options::new(),
+        }
     }
 }
 
@@ -52,6 +64,26 @@ impl SimulationOptions {
         Self { order, ..self }
     }
 
+    /// The values x at which to estimate P(X > x).
+    pub fn tails(self, above: impl IntoIterator<Item = f64>) -> Self {
+        Self { tails: Vec::from_iter(above), ..self }
+    }
+
+    /// The levels of the quantiles to estimate.
+    pub fn quantiles(self, levels: impl IntoIterator<Item = f64>) -> Self {
+        Self { levels: Vec::from_iter(levels), ..self }
+    }
+
+    /// What the tails and quantiles are of: by default the three counts and the wait.
+    pub fn of(self, of: impl IntoIterator<Item = Observable>) -> Self {
+        Self { of: Vec::from_iter(of), ..self }
+    }
+
+    /// Whether each batch must keep its whole distributions.
+    pub(super) fn keeps_masses(&self) -> bool {
+        !(self.tails.is_empty() && self.levels.is_empty())
+    }
+
     /// Takes the limits on memory and work, and the progress callback, from `options`.
     pub fn resources(self, options: &Options) -> Self {
         Self { resources: options.clone(), ..self }
@@ -67,6 +99,7 @@ pub(super) fn plan(model: &Model, options: &SimulationOptions, mean_cycle: f64) 
     if options.cycles == Some(0) {
         return Err(Error::Request("a simulation needs at least one cycle".to_owned()));
     }
+    check_points(&options.tails, &options.levels)?;
     sampler::check_can_sample(model)?;
     let stations = model.station_count() as f64;
     let events: f64 = stations + mean_cycle * model.rates.iter().map(|rates| rates.arrival_rate).sum::<f64>();
@@ -83,7 +116,10 @@ pub(super) fn plan(model: &Model, options: &SimulationOptions, mean_cycle: f64) 
     let cycles: u64 = options
         .cycles
         .unwrap_or((DEFAULT_EVENTS / events).clamp(*DEFAULT_CYCLES.start(), *DEFAULT_CYCLES.end()) as u64);
-    let (bytes, work): (f64, f64) = (stations * BYTES_PER_STATION, cycles as f64 * events * WORK_PER_EVENT);
+    let (bytes, work): (f64, f64) = (
+        stations * BYTES_PER_STATION * if options.keeps_masses() { 3.0 } else { 1.0 },
+        cycles as f64 * events * WORK_PER_EVENT,
+    );
     if !(bytes <= options.resources.max_memory && work <= options.resources.max_work) {
         return Err(Error::Limit(format!(
             "{:.3e} cycles need an estimated {:.3} GB and {work:.3e} operations, against limits of {} GB and {:e}; \

@@ -4,7 +4,7 @@ use rand::RngExt;
 
 use super::histogram::Histogram;
 use super::sampler::{Sampler, exponential};
-use super::{Generator, PERCENTILES};
+use super::{Generator, PERCENTILES, SimulationOptions};
 use crate::Model;
 use crate::error::{Error, Result};
 use crate::limits::MAX_SIMULATED_CUSTOMERS;
@@ -20,6 +20,8 @@ pub(super) struct Tally {
     pub power_integrals: [Vec<f64>; 3],
     /// The sums of each power of the waits and of the sojourn times, in multiples of the time scale.
     pub time_powers: Vec<[f64; 2]>,
+    /// If tails are wanted: the time at each value of the three counts, and the waits in each bin.
+    pub masses: [Vec<f64>; 4],
 }
 
 impl Tally {
@@ -192,13 +194,24 @@ impl Queue {
     }
 
     /// Ends a batch at `now`. Its waits join the overall percentiles if it `counts`.
-    pub fn close_batch(&mut self, now: f64, order: usize, counts: bool, generator: &mut Generator) -> Result<Tally> {
+    pub fn close_batch(
+        &mut self,
+        now: f64,
+        options: &SimulationOptions,
+        counts: bool,
+        generator: &mut Generator,
+    ) -> Result<Tally> {
         self.catch_up(now, generator)?;
         self.hold_until(now);
+        let order: usize = options.order;
+        let mass = |place: usize| {
+            if place < 3 { self.time_at.iter().map(|times| times[place]).collect() } else { self.batch_waits.masses() }
+        };
         let integral = |count: usize, power: usize| {
             self.time_at.iter().enumerate().map(|(size, times)| times[count] * (size as f64).powi(power as i32)).sum()
         };
         let tally = Tally {
+            masses: if options.keeps_masses() { std::array::from_fn(mass) } else { Default::default() },
             percentiles: PERCENTILES.map(|percent| self.batch_waits.percentile(percent)),
             power_integrals: [0, 1, 2].map(|count| (1..=order).map(|power| integral(count, power)).collect()),
             ..std::mem::replace(&mut self.tally, Tally::new(order))

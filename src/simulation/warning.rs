@@ -33,6 +33,12 @@ pub enum SimulationWarning {
         /// The lowest order of them.
         from_order: usize,
     },
+    /// Fewer than half the batches reached some tail or quantile.
+    #[non_exhaustive]
+    RareTails {
+        /// Where.
+        stations: Vec<StationLabel>,
+    },
     /// One of [`Model::warnings`](crate::Model::warnings).
     Model(Warning),
 }
@@ -52,6 +58,12 @@ impl fmt::Display for SimulationWarning {
                     *cycles_needed as f64 * ROUNDING_ROOM
                 )
             }
+            Self::RareTails { stations } => write!(
+                formatter,
+                "{}: some tails or quantiles are too rare for this run, so those tails are rough and those quantiles left out; {}",
+                some_of(stations),
+                Remedy::MoreCycles
+            ),
             Self::Model(warning) => warning.fmt(formatter),
             Self::InfiniteMoments { order: 0 } => formatter
                 .write_str("a Pareto tail makes the mean waits and station sizes infinite, so they are left out"),

@@ -118,17 +118,29 @@ impl F64Pipeline {
         rates: &[Rates<f64>],
         out: &mut Solution,
     ) -> Outcome {
+        if !self.observe(lane, task, model) {
+            return Outcome::Failed;
+        }
+        grade(&self.finisher.finish(task, rates, &self.inputs[lane], &self.observed, out), out)
+    }
+
+    /// Fills `observed`, and says whether it stayed within the range of `f64`.
+    fn observe(&mut self, lane: usize, task: &Task, model: &Model) -> bool {
         match (self.routes[lane], &self.engine) {
             (Route::Joint, Some(engine)) => engine.read(lane, &mut self.observed),
             _ => match marginals_in_f64(&self.inputs[lane], task) {
                 Some(observed) => self.observed = observed,
-                None => return Outcome::Failed,
+                None => return false,
             },
         }
-        if !is_clear_of_underflow(task, model, &self.inputs[lane], &self.observed) {
-            return Outcome::Failed;
-        }
-        grade(&self.finisher.finish(task, rates, &self.inputs[lane], &self.observed, out), out)
+        is_clear_of_underflow(task, model, &self.inputs[lane], &self.observed)
+    }
+
+    /// The binomial moments of one model, and their unit of time, if they keep the promise.
+    pub fn observe_alone(mut self, task: &Task, model: &Model) -> Option<(Observed<f64>, f64)> {
+        self.load(0, task, model, &model.rates, 1.0).then(|| self.run())?;
+        (self.observe(0, task, model) && self.observed.error <= PROMISE)
+            .then(|| (self.observed, *self.inputs[0].unit()))
     }
 
     /// Loads, runs and finishes one model.

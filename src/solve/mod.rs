@@ -8,7 +8,7 @@ pub(crate) mod solution;
 
 pub(crate) use float::{F64Pipeline, MAX_LANES, Outcome, PROMISE, fits_lanes, runs_in_f64};
 pub(crate) use precise::PreciseState;
-pub(crate) use raised::{bits_to_start, goal_bits, solve_long};
+pub(crate) use raised::{bits_to_start, goal_bits, observe_briefly, solve_long};
 
 use crate::arithmetic::DOUBLE;
 use crate::engine::Setup;

@@ -2,10 +2,11 @@
 
 use num_traits::Zero;
 
-use super::float::{CENTRED_PROMISE, PROMISE};
+use super::float::{CENTRED_PROMISE, F64Pipeline, PROMISE};
 use super::precise::PreciseState;
 use crate::arithmetic::{
-    Arithmetic, DOUBLE_BITS, DOUBLED_BITS, Field, LARGEST_DECAY, Long, LongFloats, Real, Scalar, WIDE_BITS, WideFloats,
+    Arithmetic, DOUBLE_BITS, DOUBLED_BITS, Field, LARGEST_DECAY, Long, LongFloats, Real, Scalar, WIDE_BITS, Wide,
+    WideFloats,
 };
 use crate::engine::{Inputs, Observed, Observer, Runner, Setup, long_state, marginals_in, monomials_of};
 use crate::error::{Error, Result};
@@ -55,7 +56,7 @@ pub(super) fn solve_raised(model: &Model, task: &Task) -> Result<Solution> {
         let observed: Observed<Long> = match (route, ar.bits()?) {
             (Route::Marginal, _) => marginals_in(&ar, &inputs, task)?,
             (_, DOUBLED_BITS) => return None,
-            (_, WIDE_BITS) => observe_in_two_words(&ar, &inputs, task),
+            (_, WIDE_BITS) => observe_in_two_words(&inputs, task).map(task, |value| WideFloats::widen(value, &ar)),
             _ => PreciseState::in_floats(ar, Vec::new(), inputs.clone(), task).observe(task),
         };
         let mut solution = Solution::default();
@@ -82,14 +83,38 @@ fn is_usable(ar: &LongFloats, error: &Long) -> bool {
     ar.approximate(error) < 1e-4
 }
 
-fn observe_in_two_words(ar: &LongFloats, inputs: &Inputs<Long>, task: &Task) -> Observed<Long> {
+fn observe_in_two_words(inputs: &Inputs<Long>, task: &Task) -> Observed<Wide> {
     let inputs = inputs.map(WideFloats::narrow);
     let (mut runner, state, error) =
         long_state(Runner::native(WideFloats, monomials_of(task), task, None), &inputs, task);
-    let (mut short, mut long) = (Observed::new(task, WideFloats.zero()), Observed::new(task, ar.zero()));
-    Observer::new(&runner, task).observe(&mut runner, &inputs, &state, [&error, &WideFloats.roundoff()], &mut short);
-    long.convert_from(&short, |value| WideFloats::widen(value, ar));
-    long
+    let mut observed = Observed::new(task, WideFloats.zero());
+    Observer::new(&runner, task).observe(&mut runner, &inputs, &state, [&error, &WideFloats.roundoff()], &mut observed);
+    observed
+}
+
+/// The binomial moments and their unit of time, without the figures: by `f64` if that `is_tried` and serves, and
+/// otherwise in two words. `None` if even those leave no usable bound.
+pub(crate) fn observe_briefly(model: &Model, task: &Task, is_tried: bool) -> Result<Option<(Observed<Wide>, Wide)>> {
+    if let Some((observed, unit)) =
+        is_tried.then(|| F64Pipeline::new(task, false)?.observe_alone(task, model)).flatten()
+    {
+        return Ok(Some((observed.map(task, |&value| WideFloats.float(value)), WideFloats.float(unit))));
+    }
+    let ar = LongFloats::new(WIDE_BITS);
+    task.route(model, 1.0, WIDE_BITS)?;
+    let Some(inputs) = model
+        .rates_in(&ar)
+        .ok()
+        .and_then(|rates| Setup::inputs_with(&ar, model, &rates, [task.degree, task.wait_order]))
+    else {
+        return Ok(None);
+    };
+    let observed: Option<Observed<Wide>> = match task.route(model, inputs.mixing(&ar), WIDE_BITS)? {
+        Route::Marginal => marginals_in(&ar, &inputs, task).map(|observed| observed.map(task, WideFloats::narrow)),
+        Route::Joint => Some(observe_in_two_words(&inputs, task)),
+    };
+    let is_sound = |observed: &Observed<Wide>| is_usable(&ar, &WideFloats::widen(&observed.error, &ar));
+    Ok(observed.filter(is_sound).map(|observed| (observed, WideFloats.one())))
 }
 
 /// Makes an `attempt` in each `short` precision, and then from `long` bits up, until one is accurate enough.

@@ -1,5 +1,7 @@
 //! The results of a solve.
 
+use std::collections::BTreeMap;
+
 use crate::{Epoch, KernelKind, Method, Number, Precision, Route, Warning};
 
 /// Everything that [`solve`](crate::solve()) computes. Lists of moments start at order 1, and
@@ -47,6 +49,8 @@ pub struct Solution {
     pub cost: Number,
     /// What the reader of these figures should know.
     pub warnings: Vec<Warning>,
+    /// The tails and quantiles of a study, by the name of their column.
+    pub(crate) tails: BTreeMap<String, Number>,
 }
 
 /// The results for one station.

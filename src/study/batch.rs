@@ -6,6 +6,7 @@ use std::fmt;
 use rayon::prelude::*;
 
 use super::Selection;
+use super::tails::with_tails;
 use super::worker::{Crew, Job, chunk_len, solve_alone};
 use crate::error::{Error, Result};
 use crate::request::{Task, Wanted};
@@ -30,26 +31,29 @@ const KEPT_SIZES: usize = 16;
 pub struct Batch {
     options: Options,
     wanted: Wanted,
+    /// If it has tails or quantiles.
+    tails: Option<Selection>,
     crews: BTreeMap<usize, Crew>,
 }
 
 impl Batch {
     /// A batch that solves every model with `options`.
     pub fn new(options: &Options) -> Self {
-        Self { options: options.clone(), wanted: Wanted::ALL, crews: BTreeMap::new() }
+        Self { options: options.clone(), wanted: Wanted::ALL, tails: None, crews: BTreeMap::new() }
     }
 
     /// A batch that computes only what `selection` needs, at its order. Read its solutions through
     /// [`Column::value`](crate::Column::value), since their other figures may be left empty.
     pub fn of(selection: &Selection, options: &Options) -> Self {
         let (options, wanted) = selection.request(options);
-        Self { options, wanted, crews: BTreeMap::new() }
+        Self { options, wanted, tails: selection.has_tails().then(|| selection.clone()), crews: BTreeMap::new() }
     }
 
     /// One result for each model, in order. None depends on the other models or on the threads.
     pub fn solve<'a>(&mut self, models: impl IntoIterator<Item = &'a Model>) -> Vec<Result<Solution>> {
         let mut by_size: BTreeMap<usize, Vec<(usize, &Model)>> = BTreeMap::new();
-        for (place, model) in models.into_iter().enumerate() {
+        let models: Vec<&Model> = models.into_iter().collect();
+        for (place, &model) in models.iter().enumerate() {
             by_size.entry(model.station_count()).or_default().push((place, model));
         }
         let mut results: Vec<(usize, Result<Solution>)> = Vec::new();
@@ -62,7 +66,12 @@ impl Batch {
             }
         }
         results.sort_unstable_by_key(|result| result.0);
-        results.into_iter().map(|result| result.1).collect()
+        let Some(selection) = &self.tails else { return results.into_iter().map(|result| result.1).collect() };
+        let options = Options { progress: self.options.progress.muted(), ..self.options.clone() };
+        let add = |(place, result): (usize, Result<Solution>)| {
+            with_tails(result?, models[place], &selection.columns(models[place])?, &options)
+        };
+        results.into_par_iter().map(add).collect()
     }
 
     fn crew(&mut self, stations: usize) -> Result<&Crew, Error> {

@@ -4,11 +4,10 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::error::{Error, Result};
-
 use crate::model::keyword::{Spellings, recognise};
 use crate::number::quantity::quote;
-
-use crate::{Number, Remedy, Solution};
+use crate::request::check_points;
+use crate::{Number, Observable, Remedy, Solution};
 
 /// A figure for each station, or each pair. Those of counts are of the total count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -44,6 +43,44 @@ pub enum Metric {
     WaitStdDev,
     /// `wait_raw:K`, the raw moment of order K of the wait.
     WaitRaw(usize),
+    /// `tail:X`, the chance that the count is above X.
+    Tail(Mark),
+    /// `quantile:P`, the count that is not exceeded with chance P.
+    Quantile(Mark),
+    /// `wait_tail:T`, the chance of waiting longer than T.
+    WaitTail(Mark),
+    /// `wait_quantile:P`, the wait that is not exceeded with chance P.
+    WaitQuantile(Mark),
+}
+
+/// The number at which a tail or a quantile is taken. Two are equal if their bits are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Mark(u64);
+
+impl From<f64> for Mark {
+    fn from(value: f64) -> Self {
+        Self(value.to_bits())
+    }
+}
+
+impl From<Mark> for f64 {
+    fn from(mark: Mark) -> Self {
+        Self::from_bits(mark.0)
+    }
+}
+
+/// What a tail or a quantile asks of a distribution.
+#[derive(Clone, Copy)]
+pub(crate) struct Point {
+    pub of: Observable,
+    pub is_quantile: bool,
+    pub at: f64,
+}
+
+impl Point {
+    fn check(self) -> Result<()> {
+        if self.is_quantile { check_points(&[], &[self.at]) } else { check_points(&[self.at], &[]) }
+    }
 }
 
 /// The metrics that take no number.
@@ -61,13 +98,14 @@ const PLAIN: &[(Spellings, Metric)] = &[
     (&["cost"], Metric::Cost),
     (&["wait_std_dev"], Metric::WaitStdDev),
 ];
-const NUMBERED: &[Spellings] = &[&["raw"], &["wait_raw"]];
+const NUMBERED: &[Spellings] = &[&["raw"], &["wait_raw"], &["tail"], &["quantile"], &["wait_tail"], &["wait_quantile"]];
 
 impl Metric {
     /// The order that a solution needs to have this figure.
     pub fn order(self) -> usize {
         match self {
             Self::Mean | Self::MeanWait | Self::MeanSojourn | Self::ApproximateWait | Self::Cost => 1,
+            Self::Tail(_) | Self::Quantile(_) | Self::WaitTail(_) | Self::WaitQuantile(_) => 1,
             Self::Variance
             | Self::StdDev
             | Self::WaitStdDev
@@ -80,6 +118,17 @@ impl Metric {
         }
     }
 
+    pub(crate) fn point(self) -> Option<Point> {
+        let (of, is_quantile, mark) = match self {
+            Self::Tail(mark) => (Observable::Total, false, mark),
+            Self::Quantile(mark) => (Observable::Total, true, mark),
+            Self::WaitTail(mark) => (Observable::Wait, false, mark),
+            Self::WaitQuantile(mark) => (Observable::Wait, true, mark),
+            _ => return None,
+        };
+        Some(Point { of, is_quantile, at: mark.into() })
+    }
+
     /// Whether it is formed by subtraction, so that the centred error bound speaks for it.
     pub(crate) fn is_centred(self) -> bool {
         self.order() > 1 && !matches!(self, Self::Raw(_) | Self::WaitRaw(_))
@@ -87,6 +136,7 @@ impl Metric {
 
     /// One column for each station or pair of a system.
     pub fn columns(self, stations: usize) -> Result<Vec<Column>> {
+        self.point().map(Point::check).transpose()?;
         let pair = |station: usize, other: usize| Column { metric: Self::Correlation, station, other: Some(other) };
         match self {
             Self::Correlation if stations > 1 => Ok((1..stations)
@@ -114,6 +164,17 @@ impl FromStr for Metric {
         }
         let names: Vec<Spellings> = PLAIN.iter().map(|entry| entry.0).chain(NUMBERED.iter().copied()).collect();
         let name: &str = recognise(name, &names, "metric").map_err(Error::Request)?;
+        let mark: Option<Mark> = numbers.and_then(|number| number.trim().parse::<f64>().ok()).map(Mark::from);
+        let marked: Option<Self> = match name {
+            "tail" => mark.map(Self::Tail),
+            "quantile" => mark.map(Self::Quantile),
+            "wait_tail" => mark.map(Self::WaitTail),
+            "wait_quantile" => mark.map(Self::WaitQuantile),
+            _ => None,
+        };
+        if let Some((metric, point)) = marked.zip(marked.and_then(Self::point)) {
+            return point.check().map(|()| metric);
+        }
         let numbers: Vec<usize> =
             numbers.iter().flat_map(|list| list.split(',')).map(|number| number.trim().parse().unwrap_or(0)).collect();
         let plain: Option<&Self> = PLAIN.iter().find(|entry| entry.0[0] == name).map(|entry| &entry.1);
@@ -123,7 +184,7 @@ impl FromStr for Metric {
             ("wait_raw", &[order @ (1..)], _) => Ok(Self::WaitRaw(order)),
             ("correlation", &[first @ (1..), second @ (1..)], _) => Ok(Self::CorrelationOf(first, second)),
             _ => Err(Error::Request(format!(
-                "{} is not a metric; only raw:K, wait_raw:K and correlation:I,J take numbers, from 1 up",
+                "{} is not a metric; raw:K, wait_raw:K and correlation:I,J take whole numbers from 1 up, tail:X, quantile:P, wait_tail:T and wait_quantile:P one number, and the others none",
                 quote(text)
             ))),
         }
@@ -135,6 +196,11 @@ impl fmt::Display for Metric {
         match self {
             Self::Raw(order) => write!(formatter, "raw:{order}"),
             Self::WaitRaw(order) => write!(formatter, "wait_raw:{order}"),
+            _ if let Some(Point { of, is_quantile, at }) = self.point() => {
+                let (prefix, name) =
+                    (if of.is_count() { "" } else { "wait_" }, if is_quantile { "quantile" } else { "tail" });
+                write!(formatter, "{prefix}{name}:{}", Number::Float(at).rounded(15))
+            }
             Self::CorrelationOf(first, second) => write!(formatter, "correlation:{first},{second}"),
             _ => PLAIN.iter().filter(|entry| entry.1 == *self).try_for_each(|entry| formatter.write_str(entry.0[0])),
         }
@@ -173,6 +239,9 @@ impl Column {
             Metric::Cost => Some(&solution.cost),
             Metric::WaitStdDev => station.wait.as_ref()?.std_dev.as_ref(),
             Metric::WaitRaw(order) => station.wait.as_ref()?.raw.get(order.checked_sub(1)?),
+            Metric::Tail(_) | Metric::Quantile(_) | Metric::WaitTail(_) | Metric::WaitQuantile(_) => {
+                solution.tails.get(&self.to_string())
+            }
             Metric::MeanWait => Some(&station.mean_wait),
             Metric::ApproximateWait => Some(&station.approximate_wait),
         }

@@ -5,11 +5,12 @@ mod batch;
 mod metric;
 mod selection;
 mod sweep;
+mod tails;
 mod worker;
 
 pub use axis::Axis;
 pub use batch::Batch;
-pub use metric::{Column, Metric};
+pub use metric::{Column, Mark, Metric};
 pub use selection::Selection;
 pub use sweep::{Row, Sweep};
 pub(crate) use worker::{Job, Worker};

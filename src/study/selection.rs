@@ -100,6 +100,10 @@ impl Selection {
         Ok(columns)
     }
 
+    pub(super) fn has_tails(&self) -> bool {
+        self.metrics.iter().any(|entry| entry.0.point().is_some())
+    }
+
     pub(super) fn is_empty(&self) -> bool {
         self.metrics.is_empty()
     }

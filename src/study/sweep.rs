@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::tails::{check_tails, has_tails, with_tails};
 use super::worker::{Crew, Job, Worker, chunk_len, solve_alone};
 use super::{Axis, Column, Metric, Selection};
 use crate::arithmetic::float::is_moderate;
@@ -119,6 +120,7 @@ impl Sweep {
         let (needed, wanted) = selection.request(options);
         let task = Task::new(model.station_count(), &needed, wanted)?;
         let columns: Vec<Column> = selection.columns(model)?;
+        check_tails(&columns, options)?;
         let mut settings: Vec<Setting> = Vec::new();
         for (index, axis) in axes.iter().enumerate() {
             let stride: u64 = axes[index + 1..].iter().map(Axis::count).product();
@@ -168,7 +170,7 @@ impl Sweep {
 
     /// Gives `take` every row in order, until it fails. Memory does not grow with the grid.
     pub fn try_for_each<E: Send>(&self, mut take: impl FnMut(Row) -> Result<(), E> + Send) -> Result<(), E> {
-        let chunk = chunk_len(&self.crew.task) as u64;
+        let chunk = if has_tails(&self.columns) { 1 } else { chunk_len(&self.crew.task) as u64 };
         let block: u64 = chunk * rayon::current_num_threads() as u64 * if chunk > 1 { CHUNKS_PER_THREAD } else { 1 };
         let mut ready: Vec<Chunk> = Vec::new();
         for start in (0..self.points + block).step_by(block as usize) {
@@ -252,7 +254,11 @@ impl Sweep {
             Ok(roundings) => Some(Job { model: &self.model, rates: &rates[lane], roundings: *roundings }),
             Err(model) => Job::of((**model).as_ref().ok()?, task),
         };
+        let has_tails: bool = has_tails(&self.columns);
         worker.solve(task, prepared.len(), Outcome::AsPromised, job, |lane, solution| match solution {
+            Some(solution) if has_tails => {
+                self.record(self.add_tails(points.start + lane as u64, solution.clone()).as_ref(), chunk)
+            }
             Some(solution) => self.record(Ok(solution), chunk),
             None => self.record(self.solve_point(points.start + lane as u64).as_ref(), chunk),
         });
@@ -262,7 +268,11 @@ impl Sweep {
         let model: Model = self.model_at(point)?;
         let mut solution: Solution = solve_alone(&model, &self.crew.task)?;
         solution.warnings.extend(model.load_warning());
-        Ok(solution)
+        with_tails(solution, &model, &self.columns, &self.crew.task.options)
+    }
+
+    fn add_tails(&self, point: u64, solution: Solution) -> Result<Solution> {
+        with_tails(solution, &self.model_at(point)?, &self.columns, &self.crew.task.options)
     }
 
     fn record(&self, solution: Result<&Solution, &Error>, chunk: &mut Chunk) {

@@ -29,4 +29,6 @@ mod robustness;
 mod routes;
 mod simulation;
 mod studies;
+mod tails;
+mod tails_by_command;
 mod waits;

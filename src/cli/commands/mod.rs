@@ -3,10 +3,10 @@
 pub mod approximate;
 pub mod batch;
 pub mod coefficients;
+pub mod distribution;
 pub mod optimize;
 pub mod simulate;
 pub mod solve;
-
 pub mod sweep;
 pub mod tools;
 pub mod verify;

@@ -2,7 +2,7 @@
 
 use clap::Args;
 use gluepoll::report::Report;
-use gluepoll::{Model, Options, Simulation, SimulationOptions};
+use gluepoll::{Model, Observable, Options, Simulation, SimulationOptions};
 
 use crate::failure::{Failure, warn};
 use crate::flags::{ModelArguments, ReportArguments, Resources};
@@ -23,6 +23,15 @@ pub struct Arguments {
     /// The highest order of the moments of the station sizes and the waits
     #[arg(long, value_name = "K", default_value_t = 2)]
     order: usize,
+    /// Estimate the chance of a value above X
+    #[arg(long, value_name = "X")]
+    tail: Vec<f64>,
+    /// Estimate the value that is not exceeded with chance P
+    #[arg(long, value_name = "P")]
+    quantile: Vec<f64>,
+    /// What the tails and quantiles are of: total, waiting, orbit or wait
+    #[arg(long, value_name = "WHAT", default_values_t = Observable::ALL.to_vec())]
+    of: Vec<Observable>,
     #[command(flatten)]
     report: ReportArguments,
     #[command(flatten)]
@@ -40,11 +49,17 @@ fn parse_cycles(text: &str) -> Result<u64, &'static str> {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let Arguments { cycles, seed, order, resources, .. } = arguments;
+    let Arguments { cycles, seed, order, tail, quantile, of, resources, .. } = arguments;
     let model: Model = arguments.model.read()?;
     let printer = arguments.report.printer(Some(&arguments.model.model))?;
     let resources: Options = resources.start()?;
-    let options = SimulationOptions::new().seed(*seed).order(*order).resources(&resources);
+    let options = SimulationOptions::new()
+        .seed(*seed)
+        .order(*order)
+        .tails(tail.clone())
+        .quantiles(quantile.clone())
+        .of(of.clone())
+        .resources(&resources);
     let simulation: Simulation =
         gluepoll::simulate(&model, &cycles.iter().fold(options, |options, &cycles| options.cycles(cycles)))?;
     simulation.warnings.iter().for_each(warn);

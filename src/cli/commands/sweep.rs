@@ -81,9 +81,6 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
 }
 
 fn open_plot(path: &Path, arguments: &Arguments, sweep: &Sweep, model: &Model) -> Result<(Plot, Output), Failure> {
-    if path.extension().is_none_or(|extension| !extension.eq_ignore_ascii_case("svg")) {
-        return Err(Failure::Input(format!("--plot writes SVG, so {} should end in .svg", path.display())));
-    }
     let plot = Plot::new(sweep, &model.station_names(), arguments.log_y)?;
-    Ok((plot, arguments.report.second_output("--plot", path, &arguments.model.model)?))
+    Ok((plot, arguments.report.plot_output(path, &arguments.model.model)?))
 }

@@ -1,11 +1,13 @@
 //! Results as SVG pictures.
 
+mod distribution;
 mod grid;
 mod heat_map;
 mod lines;
 mod scale;
 mod sweep;
 
+pub use distribution::{check_curves, draw_distributions};
 use gluepoll::report::plain;
 use plotters::coord::Shift;
 use plotters::prelude::{DrawingArea, DrawingAreaErrorKind, IntoDrawingArea, SVGBackend, WHITE};

@@ -65,6 +65,13 @@ impl<V: Clone> Observed<V> {
         }
     }
 
+    /// The same in another arithmetic.
+    pub fn map<W: Clone>(&self, task: &Task, convert: impl Fn(&V) -> W) -> Observed<W> {
+        let mut converted = Observed::new(task, convert(&self.error));
+        converted.convert_from(self, convert);
+        converted
+    }
+
     /// Copies `source`, converting each value.
     pub fn convert_from<W>(&mut self, source: &Observed<W>, convert: impl Fn(&W) -> V) {
         for (values, sources) in [
