@@ -19,7 +19,10 @@ def poisson(rate: float) -> tuple[numpy.ndarray, numpy.ndarray]:
 def main() -> None:
     solve = {"gated": polling_qsys_gated, "exhaustive": polling_qsys_exhaustive}[sys.argv[1]]
     stations: list[list[float]] = [[float(number) for number in station.split(",")] for station in sys.argv[2:]]
-    processes = zip(*[(poisson(rate), poisson(1 / service), poisson(1 / switchover)) for rate, service, switchover in stations])
+    processes = zip(
+        *[(poisson(rate), poisson(1 / service), poisson(1 / switchover)) for rate, service, switchover in stations],
+        strict=True,
+    )
     arrivals, services, switchovers = map(list, processes)
     seconds: list[float] = []
     for _ in range(3):

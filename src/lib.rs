@@ -35,6 +35,9 @@ extern crate self as gluepoll;
 
 mod analysis;
 mod arithmetic;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 mod engine;
 mod error;
 pub mod kernel;
@@ -71,5 +74,5 @@ pub use simulation::{
 };
 pub use solve::solution::{JointMoment, Moments, Solution, StationSolution, Workload};
 pub use solve::{Solver, covariance_forecast, solve};
-pub use study::{Axis, Batch, Column, Mark, Metric, Row, Selection, Sweep};
+pub use study::{Axis, Batch, Column, Mark, Metric, Row, Selection, SolvedSweep, Sweep};
 pub use tails::{DistributionOptions, Distributions, Quantile, StationDistribution, Tail, TailRoute, distribution};

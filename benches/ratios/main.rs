@@ -21,15 +21,16 @@ use measure::{
 };
 
 fn main() {
-    if measure::serve_memory_probe() {
+    if measure::serve_memory_probe() || serve_one_solve() {
         return;
     }
     rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global().expect("no pool exists yet");
     let names: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    let groups: [(&str, fn()); 11] = [
+    let groups: [(&str, fn()); 13] = [
         ("small", small),
         ("waits", waits),
-        ("large", large),
+        ("large", || against_baseline(&[(10, 6, "250"), (5, 12, "250")])),
+        ("hundred", || against_baseline(&[(100, 1, "500")])),
         ("cliffs", cliffs),
         ("exact", exact),
         ("sweep", sweep),
@@ -37,6 +38,7 @@ fn main() {
         ("tails", tails),
         ("simulation", simulation),
         ("peer", peer),
+        ("python", python),
         ("build", build),
     ];
     for (name, group) in groups {
@@ -92,8 +94,8 @@ fn waits() {
     report_ratio("5 stations, order 4: exhaustive / gated", exhaustive, gated, "at most 1.5");
 }
 
-fn large() {
-    for (stations, order, target) in [(10, 6, "250"), (5, 12, "250"), (100, 1, "500")] {
+fn against_baseline(cases: &[(usize, usize, &str)]) {
+    for &(stations, order, target) in cases {
         let (model, arguments) = (stretched(stations, 0.5), format!("solve --order {order} --threads 1"));
         let [slow, fast] =
             race(3, [&mut || baseline(stations, order, 1), &mut || race(5, [&mut || run(&model, &arguments)])[0]]);
@@ -316,6 +318,33 @@ fn against_line_solver(python: &std::ffi::OsStr, discipline: Discipline) {
         race(20, [&mut || seconds(solve)])[0],
         "100",
     );
+}
+
+fn python() {
+    let Some(python) = std::env::var_os("GLUEPOLL_PEER_PYTHON") else {
+        return println!("set GLUEPOLL_PEER_PYTHON to a Python that has gluepoll and line-solver");
+    };
+    let mut script = Command::new(python);
+    script.args([concat!(env!("CARGO_MANIFEST_DIR"), "/benches/python_ratios.py"), env!("CARGO_BIN_EXE_gluepoll")]);
+    assert!(
+        script
+            .arg(std::env::current_exe().expect("the program has a path"))
+            .status()
+            .is_ok_and(|status| status.success())
+    );
+}
+
+/// Prints the seconds of one solve of Example 1, if that script has started this program to ask.
+fn serve_one_solve() -> bool {
+    let is_asked = std::env::args().any(|argument| argument == "--one-solve");
+    if is_asked {
+        let model: Model = gluepoll::example("example1").expect("it is bundled");
+        println!(
+            "{}",
+            seconds(|| assert!((0..2000).all(|_| gluepoll::solve(&model, &Options::new()).is_ok()))) / 2000.0
+        );
+    }
+    is_asked
 }
 
 fn build() {

@@ -1,5 +1,6 @@
 //! The arithmetics that the solver runs in, and what it asks of them beyond the kernels' needs.
 
+mod dense;
 mod doubled;
 mod exact;
 pub(crate) mod float;
@@ -14,6 +15,7 @@ pub(crate) mod vectors;
 mod whole;
 mod wide;
 
+pub(crate) use dense::Lu;
 pub(crate) use doubled::{DOUBLED_BITS, Doubled};
 pub(crate) use exact::{Integers, Rationals};
 pub(crate) use float::{DOUBLE, DOUBLE_BITS, Double};

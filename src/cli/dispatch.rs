@@ -1,12 +1,14 @@
 //! The commands.
 
+use std::ffi::OsString;
+
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use crate::commands::{
+use crate::cli::commands::{
     approximate, batch, coefficients, distribution, optimize, simulate, solve, sweep, tools, verify,
 };
-use crate::failure::Failure;
-use crate::flags::ReportArguments;
+use crate::cli::failure::Failure;
+use crate::cli::flags::ReportArguments;
 
 /// Exact moments of cyclic polling systems with retrials and glue periods.
 #[derive(Parser)]
@@ -21,9 +23,9 @@ struct Cli {
 }
 
 /// A negative number is a value to be judged, not an unknown option.
-fn parse() -> Cli {
+fn parse(arguments: Vec<OsString>) -> Cli {
     let command = Cli::command().mut_subcommands(|command| command.allow_negative_numbers(true));
-    Cli::from_arg_matches(&command.get_matches()).unwrap_or_else(|error| error.exit())
+    Cli::from_arg_matches(&command.get_matches_from(arguments)).unwrap_or_else(|error| error.exit())
 }
 
 #[derive(Subcommand)]
@@ -74,8 +76,8 @@ enum Command {
 }
 
 /// Parses the command line, and runs its command.
-pub fn run() -> Result<(), Failure> {
-    match parse().command {
+pub fn run(arguments: Vec<OsString>) -> Result<(), Failure> {
+    match parse(arguments).command {
         Command::Solve(arguments) => solve::run(&arguments),
         Command::Distribution(arguments) => distribution::run(&arguments),
         Command::Approximate(arguments) => approximate::run(&arguments),

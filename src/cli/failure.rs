@@ -1,14 +1,13 @@
 //! How the command ends when it does not succeed.
 
 use std::io::{self, IsTerminal, Write};
-use std::process::ExitCode;
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use gluepoll::report::plain;
 use gluepoll::{Error, Location, ModelError};
 
-use crate::hints::hints;
-use crate::progress;
+use crate::cli::hints::hints;
+use crate::cli::progress;
 
 pub enum Failure {
     /// Bad input or a limit.
@@ -40,11 +39,11 @@ impl From<io::Error> for Failure {
 }
 
 impl Failure {
-    /// Explains the failure on standard error.
-    pub fn exit(self) -> ExitCode {
+    /// Explains the failure on standard error, and returns the exit status.
+    pub fn exit(self) -> u8 {
         let error = |message: &str| labelled("error", message);
         let (status, message): (u8, String) = match &self {
-            Self::ClosedPipe => return ExitCode::SUCCESS,
+            Self::ClosedPipe => return 0,
             Self::Input(message) => (2, error(message)),
             Self::Failed(message) => (1, error(message)),
             Self::File(name, Error::Model(error)) if let Some(location) = &error.location => {
@@ -53,7 +52,7 @@ impl Failure {
             Self::File(name, cause) => (2, error(&format!("{name}: {cause}"))),
         };
         say(&message);
-        ExitCode::from(status)
+        status
     }
 }
 

@@ -6,8 +6,8 @@ use clap::{Args, ValueEnum, value_parser};
 use gluepoll::report::Format;
 use gluepoll::{Epoch, Error, KernelKind, Method, Model, Options, Precision, Route, Selection};
 
-use crate::failure::Failure;
-use crate::progress;
+use crate::cli::failure::Failure;
+use crate::cli::progress;
 
 #[derive(Args)]
 pub struct ModelArguments {

@@ -4,11 +4,11 @@ use gluepoll::Remedy;
 
 /// A line for each remedy that `message` names, each starting with a line feed.
 pub fn hints(message: &str) -> String {
-    Remedy::named_in(message).filter_map(hint).map(|hint| format!("\nhint: {hint}")).collect()
+    Remedy::named_in(message).map(hint).map(|hint| format!("\nhint: {hint}")).collect()
 }
 
-fn hint(remedy: Remedy) -> Option<&'static str> {
-    Some(match remedy {
+fn hint(remedy: Remedy) -> &'static str {
+    match remedy {
         Remedy::Digits => "use --digits D, without --exact",
         Remedy::FastMethod => "use --method fast",
         Remedy::AnyKernel => "leave out --kernel",
@@ -22,6 +22,5 @@ fn hint(remedy: Remedy) -> Option<&'static str> {
         Remedy::NoOrder => "leave out --order",
         Remedy::SeparateMetrics => "give --metric once for each",
         Remedy::Batch => "`gluepoll batch` takes a file with one model on each line",
-        _ => return None,
-    })
+    }
 }

@@ -7,8 +7,8 @@ use std::path::Path;
 use gluepoll::limits::MAX_FILE_BYTES;
 use gluepoll::{Error, Model};
 
-use crate::failure::{Failure, warn};
-use crate::flags::{ModelArguments, Settings};
+use crate::cli::failure::{Failure, warn};
+use crate::cli::flags::{ModelArguments, Settings};
 
 pub fn name_of(path: &Path) -> String {
     if path == "-" { "standard input".to_owned() } else { path.display().to_string() }

@@ -5,10 +5,10 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 
 use std::path::{Path, PathBuf};
 
-use crate::failure::Failure;
-use crate::identity::{Identity, Stream, folder_of, is_descriptor, resolved};
-use crate::progress;
-use crate::replace::replace;
+use crate::cli::failure::Failure;
+use crate::cli::identity::{Identity, Stream, folder_of, is_descriptor, resolved};
+use crate::cli::progress;
+use crate::cli::replace::replace;
 
 enum Destination {
     Stdout {

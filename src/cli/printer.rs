@@ -4,11 +4,11 @@ use std::path::Path;
 
 use gluepoll::report::{Format, Report, Tally};
 
-use crate::failure::{Failure, warn};
-use crate::flags::ReportArguments;
-use crate::identity::is_same_file;
-use crate::output::Output;
-use crate::progress;
+use crate::cli::failure::{Failure, warn};
+use crate::cli::flags::ReportArguments;
+use crate::cli::identity::is_same_file;
+use crate::cli::output::Output;
+use crate::cli::progress;
 
 /// An open output that awaits its report.
 pub struct Printer {

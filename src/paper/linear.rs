@@ -1,9 +1,7 @@
 //! The paper's linear system for one degree, by its iteration (Theorem 3) or by LU.
 
-use nalgebra::{DMatrix, DVector};
-
 use super::{Equations, ScaledMoments};
-use crate::arithmetic::{DOUBLE, Double, Scalar};
+use crate::arithmetic::{DOUBLE, Double, Lu, Scalar};
 use crate::error::{Error, Remedy, Result};
 use crate::{Method, Options};
 
@@ -94,18 +92,19 @@ impl System {
     /// Solves for x / b, whose entries are alike in size, and refines the result twice.
     fn eliminate(&self) -> Result<Vec<f64>> {
         let (len, scales) = (self.constants.len(), &self.constants);
-        let mut matrix: DMatrix<f64> = DMatrix::identity(len, len);
+        let mut matrix: Vec<Vec<f64>> = vec![vec![0.0; len]; len];
         for (index, row) in self.rows().enumerate() {
-            row.for_each(|(column, weight)| matrix[(index, column)] -= weight * scales[column] / scales[index]);
+            matrix[index][index] = 1.0;
+            row.for_each(|(column, weight)| matrix[index][column] -= weight * scales[column] / scales[index]);
         }
-        let factors = matrix.lu();
+        let singular = || Error::Computation(format!("the paper's system is singular in f64; {}", Remedy::FastMethod));
+        let factors: Lu<f64> = Lu::new(&DOUBLE, matrix).ok_or_else(singular)?;
         let (mut x, mut next): (Vec<f64>, Vec<f64>) = (vec![0.0; len], vec![0.0; len]);
         for _ in 0..3 {
             self.sweep(&x, &mut next);
-            let residual: DVector<f64> = DVector::from_fn(len, |row, _| (next[row] - x[row]) / scales[row]);
-            let singular =
-                || Error::Computation(format!("the paper's system is singular in f64; {}", Remedy::FastMethod));
-            let correction: DVector<f64> = factors.solve(&residual).ok_or_else(singular)?;
+            let residual = Vec::from_iter((0..len).map(|row| (next[row] - x[row]) / scales[row]));
+
+            let correction: Vec<f64> = factors.solve(&DOUBLE, &residual);
             (0..len).for_each(|row| x[row] += correction[row] * scales[row]);
         }
         Ok(x)

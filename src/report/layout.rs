@@ -1,4 +1,4 @@
-//! Tables and paragraphs, as aligned text or as LaTeX.
+//! Tables and paragraphs, as aligned text, LaTeX or HTML.
 
 use std::io::{self, Write};
 
@@ -125,4 +125,26 @@ pub(super) fn write_latex(blocks: &[Block], out: &mut impl Write) -> io::Result<
         }
     }
     Ok(())
+}
+
+pub(super) fn html(blocks: &[Block]) -> String {
+    let row = |cells: &[Cell], tag: &str| {
+        let cell = |cell: &Cell| format!("<{tag}>{}</{tag}>", text::html(&cell.to_text()));
+        format!("<tr>{}</tr>\n", cells.iter().map(cell).collect::<String>())
+    };
+    let paragraph = |text: &str| format!("<p>{}</p>\n", text::html(text));
+    let block = |block: &Block| match block {
+        Block::Lines(lines) => {
+            lines.iter().map(|line| paragraph(&line.iter().map(Cell::to_text).collect::<String>())).collect()
+        }
+        Block::Table(title, table) => {
+            let body: String = table.rows.iter().map(|cells| row(cells, "td")).collect();
+            format!(
+                "{}<table>\n<thead>{}</thead>\n<tbody>{body}</tbody>\n</table>\n",
+                paragraph(title),
+                row(&table.header, "th")
+            )
+        }
+    };
+    blocks.iter().map(block).collect()
 }

@@ -89,6 +89,11 @@ impl Report<'_> {
         String::from_utf8_lossy(&bytes).into_owned()
     }
 
+    /// The tables as an HTML fragment.
+    pub fn html(&self) -> String {
+        layout::html(&self.0.blocks())
+    }
+
     /// The results as a JSON value.
     pub fn json(&self) -> Value {
         self.0.json()

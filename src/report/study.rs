@@ -31,11 +31,13 @@ pub struct Tally {
 }
 
 impl Tally {
-    pub(super) fn new(noun: &'static str) -> Self {
+    /// An empty tally of rows that are called `noun`, in the plural.
+    pub fn new(noun: &'static str) -> Self {
         Self { noun, rows: 0, failed: 0, warnings: Vec::new() }
     }
 
-    pub(super) fn count(&mut self, error: Option<&Error>, warnings: &[Warning]) {
+    /// Counts one row.
+    pub fn count(&mut self, error: Option<&Error>, warnings: &[Warning]) {
         self.rows += 1;
         self.failed += u64::from(error.is_some());
         for warning in warnings.iter().filter(|warning| !warning.is_routine()) {

@@ -50,3 +50,8 @@ pub fn latex(text: &str) -> String {
 pub fn comma_separated(numbers: &[usize]) -> String {
     numbers.iter().map(usize::to_string).collect::<Vec<String>>().join(",")
 }
+
+/// Text for an HTML element. A notebook would take a `$` outside an element of its own for mathematics.
+pub fn html(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('$', "<span>$</span>")
+}

@@ -1,5 +1,7 @@
 //! What to solve, and how.
 
+use std::sync::Arc;
+
 use super::progress::{Progress, Reporter};
 use crate::kernel::KernelSet;
 use crate::{Epoch, InstructionSet, Precision};
@@ -178,6 +180,17 @@ impl Options {
 
     /// Calls `callback` as long computations advance.
     pub fn on_progress(self, callback: impl Fn(Progress) + Send + Sync + 'static) -> Self {
-        Self { progress: Reporter::new(callback), ..self }
+        Self { progress: Reporter { callback: Some(Arc::new(callback)), ..self.progress }, ..self }
+    }
+
+    /// Tells the callbacks how far a computation of the caller's own has come, such as a series of batches.
+    pub fn report_progress(&self, stage: &'static str, done: usize, total: usize) {
+        self.progress.report(stage, done, total);
+    }
+
+    /// Calls `pulse` many times a second, on any thread, also within one point of a study. To abandon the
+    /// computation it may unwind, by [`std::panic::resume_unwind`].
+    pub fn on_pulse(self, pulse: impl Fn() + Send + Sync + 'static) -> Self {
+        Self { progress: Reporter { pulse: Some(Arc::new(pulse)), ..self.progress }, ..self }
     }
 }

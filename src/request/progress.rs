@@ -19,28 +19,30 @@ pub struct Progress {
 
 /// Whom to tell of progress.
 #[derive(Clone, Default)]
-pub(crate) struct Reporter(Option<Arc<dyn Fn(Progress) + Send + Sync>>);
+pub(crate) struct Reporter {
+    pub callback: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+    pub pulse: Option<Arc<dyn Fn() + Send + Sync>>,
+}
 
 impl Reporter {
-    pub fn new(callback: impl Fn(Progress) + Send + Sync + 'static) -> Self {
-        Self(Some(Arc::new(callback)))
-    }
-
     /// The reporter for the parts of a computation that counts them whole.
     pub fn muted(&self) -> Self {
-        Self::default()
+        Self { callback: None, pulse: self.pulse.clone() }
     }
 
     pub fn report(&self, stage: &'static str, done: usize, total: usize) {
-        if let Some(callback) = &self.0 {
-            callback(Progress { stage, done: done as u64, total: total as u64 });
-        }
+        self.pulse.iter().for_each(|pulse| pulse());
+        self.callback.iter().for_each(|callback| callback(Progress { stage, done: done as u64, total: total as u64 }));
+    }
+
+    fn is_heard(&self) -> bool {
+        self.callback.is_some() || self.pulse.is_some()
     }
 }
 
 impl fmt::Debug for Reporter {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(if self.0.is_some() { "callback" } else { "none" })
+        formatter.write_str(if self.is_heard() { "callback" } else { "none" })
     }
 }
 
@@ -61,7 +63,7 @@ struct Counter {
 
 impl Meter {
     pub fn new(reporter: &Reporter) -> Self {
-        let counter = |_| {
+        let counter = || {
             Arc::new(Counter {
                 reporter: reporter.clone(),
                 done: 0.into(),
@@ -69,7 +71,7 @@ impl Meter {
                 latest: Mutex::new(("preparing", Instant::now())),
             })
         };
-        Self(reporter.0.as_ref().map(counter))
+        Self(reporter.is_heard().then(counter))
     }
 
     pub fn start(&self, stage: &'static str, total: usize) {

@@ -12,5 +12,5 @@ pub use axis::Axis;
 pub use batch::Batch;
 pub use metric::{Column, Mark, Metric};
 pub use selection::Selection;
-pub use sweep::{Row, Sweep};
+pub use sweep::{Row, SolvedSweep, Sweep};
 pub(crate) use worker::{Job, Worker};

@@ -1,5 +1,6 @@
 //! One model over a grid of parameter values.
 
+use std::convert::Infallible;
 use std::fmt;
 use std::ops::Range;
 
@@ -170,6 +171,20 @@ impl Sweep {
 
     /// Gives `take` every row in order, until it fails. Memory does not grow with the grid.
     pub fn try_for_each<E: Send>(&self, mut take: impl FnMut(Row) -> Result<(), E> + Send) -> Result<(), E> {
+        self.for_each_chunk(|chunk| self.rows(&chunk).try_for_each(&mut take))
+    }
+
+    /// Solves every point, and keeps the rows.
+    pub fn solve(self) -> SolvedSweep {
+        let mut chunks: Vec<Chunk> = Vec::new();
+        let Ok(()) = self.for_each_chunk(|chunk| {
+            chunks.push(chunk);
+            Ok::<(), Infallible>(())
+        });
+        SolvedSweep { sweep: self, chunks }
+    }
+
+    fn for_each_chunk<E: Send>(&self, mut take: impl FnMut(Chunk) -> Result<(), E> + Send) -> Result<(), E> {
         let chunk = if has_tails(&self.columns) { 1 } else { chunk_len(&self.crew.task) as u64 };
         let block: u64 = chunk * rayon::current_num_threads() as u64 * if chunk > 1 { CHUNKS_PER_THREAD } else { 1 };
         let mut ready: Vec<Chunk> = Vec::new();
@@ -178,7 +193,7 @@ impl Sweep {
             self.progress.report("points", start.min(self.points) as usize, self.points as usize);
             // Rows go out while the next are solved.
             let (taken, solved) = rayon::join(
-                || ready.iter().flat_map(|chunk| self.rows(chunk)).try_for_each(&mut take),
+                || ready.into_iter().try_for_each(&mut take),
                 || {
                     firsts
                         .par_iter()
@@ -293,5 +308,29 @@ impl fmt::Debug for Sweep {
             .field("axes", &self.axes)
             .field("columns", &self.columns)
             .finish_non_exhaustive()
+    }
+}
+
+/// A [`Sweep`] with all its rows.
+pub struct SolvedSweep {
+    sweep: Sweep,
+    chunks: Vec<Chunk>,
+}
+
+impl SolvedSweep {
+    /// What was solved.
+    pub fn sweep(&self) -> &Sweep {
+        &self.sweep
+    }
+
+    /// The rows, in order.
+    pub fn rows(&self) -> impl Iterator<Item = Row<'_>> {
+        self.chunks.iter().flat_map(|chunk| self.sweep.rows(chunk))
+    }
+}
+
+impl fmt::Debug for SolvedSweep {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_tuple("SolvedSweep").field(&self.sweep).finish()
     }
 }

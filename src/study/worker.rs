@@ -90,7 +90,7 @@ pub(super) struct Crew {
 impl Crew {
     /// Progress within one model is not reported: a study counts whole models.
     pub fn new(mut task: Task) -> Self {
-        task.options.progress = Default::default();
+        task.options.progress = task.options.progress.muted();
         Self { task, idle: Mutex::default() }
     }
 

@@ -10,14 +10,11 @@ type Module = Vec<String>;
 fn modules(folder: &Path, parent: &Module, found: &mut BTreeMap<Module, String>) {
     for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
         let name = path.file_stem().unwrap().to_str().unwrap();
-        let module = if ["mod", "lib", "main"].contains(&name) {
-            parent.clone()
-        } else {
-            [&parent[..], &[name.into()]].concat()
-        };
+        let module =
+            if ["mod", "lib"].contains(&name) { parent.clone() } else { [&parent[..], &[name.into()]].concat() };
         if path.is_dir() {
             modules(&path, &module, found);
-        } else if name != "tests" {
+        } else if !["tests", "main"].contains(&name) {
             let text = fs::read_to_string(&path).unwrap();
             let lines = text.split("#[cfg(test)]\nmod tests {").next().unwrap().lines();
             found.insert(
@@ -43,7 +40,6 @@ fn flatten(tree: &str) -> Vec<Module> {
 
 /// Each import as a whole path, and whether it is a re-export.
 fn imports(module: &Module, all: &BTreeMap<Module, String>) -> Vec<(Module, bool)> {
-    let root = usize::from(module.first().is_some_and(|first| first == "cli"));
     let mut found = Vec::new();
     for statement in all[module].split(';').map(str::trim) {
         let Some((visibility, tree)) = statement
@@ -54,7 +50,7 @@ fn imports(module: &Module, all: &BTreeMap<Module, String>) -> Vec<(Module, bool
         };
         for path in flatten(tree) {
             let (base, rest) = match path[0].as_str() {
-                "crate" => (&module[..root], &path[1..]),
+                "crate" => (&module[..0], &path[1..]),
                 "super" => (&module[..module.len() - 1], &path[1..]),
                 "self" => (&module[..], &path[1..]),
                 child if all.contains_key(&[&module[..], &[child.into()]].concat()) => (&module[..], &path[..]),

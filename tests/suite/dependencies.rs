@@ -5,7 +5,9 @@ use std::fs;
 #[test]
 fn every_floor_is_the_locked_version() {
     let (lock, mut floors) = (fs::read_to_string("Cargo.lock").unwrap(), 0);
-    for manifest in ["Cargo.toml", "codegen/Cargo.toml"].map(|path| fs::read_to_string(path).unwrap()) {
+    for manifest in
+        ["Cargo.toml", "codegen/Cargo.toml", "python/Cargo.toml"].map(|path| fs::read_to_string(path).unwrap())
+    {
         let tables = manifest.split("\n[").filter(|table| table.lines().next().unwrap().ends_with("dependencies]"));
         for (name, rest) in tables
             .flat_map(str::lines)

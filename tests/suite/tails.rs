@@ -126,19 +126,20 @@ fn the_probabilities_give_back_the_moments_of_solve() {
 fn coverage(models: u64) -> [f64; 2] {
     let covered = |seed: u64| {
         let (count, of) = (1 + seed as usize % 3, Observable::ALL[seed as usize / 3 % 4]);
-        let (model, options) =
-            (Random::new(seed, 1.0).model(count, Glue::Constant, 0.9), DistributionOptions::new().of(of));
+        // Short glue would make the transform of a wait take seconds.
+        let model = Random::new(seed, 1.0).model(count, Glue::Constant, 0.9);
+        let (model, options) = (
+            if of.is_count() { model } else { model.set("retrial_rate", 3).unwrap_or(model) },
+            DistributionOptions::new().of(of),
+        );
         let places = at_station(
             &model,
             1,
             options.clone().quantiles([0.1, 0.5, 0.9, 0.999, 1.0 - 1e-6]).route(TailRoute::Transform),
         );
-        let options = options
-            .quantiles([0.99])
-            .tails(places.quantiles.iter().map(|quantile| quantile.value))
-            .resources(&Options::new().max_work(5e9));
-        let [exact, fitted] =
-            [TailRoute::Transform, TailRoute::Moments].map(|route| at_station(&model, 1, options.clone().route(route)));
+        let options = options.quantiles([0.99]).tails(places.quantiles.iter().map(|quantile| quantile.value));
+        let exact = at_station(&model, 1, options.clone().route(TailRoute::Transform));
+        let fitted = at_station(&model, 1, options.route(TailRoute::Moments).resources(&Options::new().max_work(5e9)));
         assert!(
             fitted.quantiles[0].upper_bound >= Some(exact.quantiles[0].value - exact.quantiles[0].error),
             "seed {seed}"

@@ -5,7 +5,6 @@ use crate::arithmetic::{DOUBLE, Double};
 use crate::engine::{Inputs, Setup};
 use crate::error::Result;
 use crate::model::Rates;
-use crate::request::Reporter;
 use crate::request::{Task, Wanted};
 use crate::solve::figures::approximate_waits;
 use crate::solve::{Outcome, Solver};
@@ -32,7 +31,7 @@ pub(super) fn weighted(model: &Model, waits: impl Iterator<Item = f64>) -> f64 {
 
 /// Order 1, and no progress of its own: the search reports whole starts.
 fn for_mean_waits(options: &Options) -> Options {
-    Options { order: 1, progress: Reporter::default(), ..options.clone() }
+    Options { order: 1, progress: options.progress.muted(), ..options.clone() }
 }
 
 pub(super) fn exact_waits(model: &Model, options: &Options) -> Result<Vec<f64>> {

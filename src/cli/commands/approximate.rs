@@ -4,8 +4,8 @@ use clap::Args;
 use gluepoll::report::Report;
 use gluepoll::{Approximation, Model, Options};
 
-use crate::failure::{Failure, warn};
-use crate::flags::{ModelArguments, PrecisionArguments, ReportArguments};
+use crate::cli::failure::{Failure, warn};
+use crate::cli::flags::{ModelArguments, PrecisionArguments, ReportArguments};
 
 #[derive(Args)]
 pub struct Arguments {

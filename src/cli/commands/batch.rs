@@ -8,11 +8,11 @@ use gluepoll::report::{Answer, BatchWriter, Format};
 use gluepoll::{Batch, Epoch, Error, Model, ModelLines, Options, Selection, Solution};
 use rayon::prelude::*;
 
-use crate::failure::Failure;
-use crate::flags::{ColumnArguments, JointArguments, ReportArguments, Settings, SolverArguments};
-use crate::output::Output;
-use crate::printer::close;
-use crate::{input, progress};
+use crate::cli::failure::Failure;
+use crate::cli::flags::{ColumnArguments, JointArguments, ReportArguments, Settings, SolverArguments};
+use crate::cli::output::Output;
+use crate::cli::printer::close;
+use crate::cli::{input, progress};
 
 #[derive(Args)]
 pub struct Arguments {

@@ -6,9 +6,9 @@ use clap::{ArgGroup, Args};
 use gluepoll::Options;
 use gluepoll::report::Report;
 
-use crate::failure::{Failure, warn};
-use crate::flags::{PrecisionArguments, ReportArguments, Settings};
-use crate::input::read_model;
+use crate::cli::failure::{Failure, warn};
+use crate::cli::flags::{PrecisionArguments, ReportArguments, Settings};
+use crate::cli::input::read_model;
 
 #[derive(Args)]
 #[command(group(ArgGroup::new("subject").required(true).args(["model", "stations"])))]

@@ -7,9 +7,9 @@ use clap::{Args, ValueEnum};
 use gluepoll::report::Report;
 use gluepoll::{DistributionOptions, Distributions, Model, Observable, TailRoute};
 
-use crate::failure::{Failure, warn};
-use crate::flags::{ModelArguments, ReportArguments, Resources};
-use crate::plot;
+use crate::cli::failure::{Failure, warn};
+use crate::cli::flags::{ModelArguments, ReportArguments, Resources};
+use crate::cli::plot;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum RouteChoice {

@@ -7,9 +7,9 @@ use clap::{Args, ValueEnum};
 use gluepoll::report::Report;
 use gluepoll::{Model, Objective, OptimizeOptions, Optimum};
 
-use crate::failure::{Failure, warn};
-use crate::flags::{ModelArguments, ReportArguments, Resources};
-use crate::output::Output;
+use crate::cli::failure::{Failure, warn};
+use crate::cli::flags::{ModelArguments, ReportArguments, Resources};
+use crate::cli::output::Output;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 enum ObjectiveChoice {

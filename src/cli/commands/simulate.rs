@@ -4,8 +4,8 @@ use clap::Args;
 use gluepoll::report::Report;
 use gluepoll::{Model, Observable, Options, Simulation, SimulationOptions};
 
-use crate::failure::{Failure, warn};
-use crate::flags::{ModelArguments, ReportArguments, Resources};
+use crate::cli::failure::{Failure, warn};
+use crate::cli::flags::{ModelArguments, ReportArguments, Resources};
 
 #[derive(Args)]
 pub struct Arguments {

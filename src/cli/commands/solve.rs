@@ -4,8 +4,8 @@ use clap::Args;
 use gluepoll::report::{Format, Report};
 use gluepoll::{Model, Options, Precision, Solution};
 
-use crate::failure::{Failure, warn};
-use crate::flags::{JointArguments, ModelArguments, ReportArguments, SolverArguments};
+use crate::cli::failure::{Failure, warn};
+use crate::cli::flags::{JointArguments, ModelArguments, ReportArguments, SolverArguments};
 
 #[derive(Args)]
 pub struct Arguments {

@@ -8,12 +8,12 @@ use clap::Args;
 use gluepoll::report::{Format, SweepWriter};
 use gluepoll::{Axis, Model, Options, Sweep};
 
-use crate::failure::{Failure, warn};
-use crate::flags::{ColumnArguments, ModelArguments, ReportArguments, SolverArguments};
-use crate::output::Output;
-use crate::plot::Plot;
-use crate::printer::close;
-use crate::progress;
+use crate::cli::failure::{Failure, warn};
+use crate::cli::flags::{ColumnArguments, ModelArguments, ReportArguments, SolverArguments};
+use crate::cli::output::Output;
+use crate::cli::plot::Plot;
+use crate::cli::printer::close;
+use crate::cli::progress;
 
 /// Rows reach a slow reader at least this often.
 const FLUSH_INTERVAL: Duration = Duration::from_millis(100);

@@ -9,9 +9,9 @@ use gluepoll::kernel::KernelSet;
 use gluepoll::report::Report;
 use gluepoll_codegen::{GenerateError, Size};
 
-use crate::failure::Failure;
-use crate::flags::ReportArguments;
-use crate::output::Output;
+use crate::cli::failure::Failure;
+use crate::cli::flags::ReportArguments;
+use crate::cli::output::Output;
 
 fn write_all(path: Option<&Path>, bytes: &[u8]) -> Result<(), Failure> {
     let mut output = Output::open(path, None)?;

@@ -4,8 +4,8 @@ use clap::Args;
 use gluepoll::report::Report;
 use gluepoll::{Model, Precision, Verdict, Verification};
 
-use crate::failure::{Failure, warn};
-use crate::flags::{ModelArguments, PrecisionArguments, ReportArguments, Resources};
+use crate::cli::failure::{Failure, warn};
+use crate::cli::flags::{ModelArguments, PrecisionArguments, ReportArguments, Resources};
 
 #[derive(Args)]
 pub struct Arguments {

@@ -4,7 +4,7 @@ use gluepoll::{Distributions, Observable, StationDistribution};
 
 use super::lines::{self, Caption, Curve, Panel};
 use super::{MAX_SERIES, draw_panels, short_name};
-use crate::failure::Failure;
+use crate::cli::failure::Failure;
 
 /// The probabilities are drawn up to the last above this share of the largest, in at most this many points.
 const VISIBLE: f64 = 1e-3;

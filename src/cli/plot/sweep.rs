@@ -5,7 +5,7 @@ use gluepoll::{Axis, Column, Metric, Number, Row, Sweep};
 use super::grid::Grid;
 use super::lines::{Caption, Curve, Panel};
 use super::{MAX_SERIES, draw_panels, heat_map, lines, scale, short_name};
-use crate::failure::Failure;
+use crate::cli::failure::Failure;
 
 /// Longer sweeps are thinned to about this many points along an axis: more than a picture resolves.
 const LINE_POINTS: u64 = 1000;

@@ -2,7 +2,7 @@
 
 use num_complex::Complex64;
 
-use crate::arithmetic::{Arithmetic, Extended, Field, Masks, Real, Wide, WideFloats};
+use crate::arithmetic::{Arithmetic, Extended, Field, Lu, Real, Wide, WideFloats};
 
 const AR: WideFloats = WideFloats;
 /// A real and an imaginary part.
@@ -21,8 +21,9 @@ pub(super) fn approximant(series: &[Wide]) -> Option<(f64, Vec<Mode>)> {
     let (first, terms) = series.split_at(series.len() % 2);
     let n: usize = terms.len() / 2;
     // The scales are the roots of aⁿ + q₁aⁿ⁻¹ + …, where Σ qⱼ cₖ₋ⱼ = 0 for each k from n on.
-    let rows = (n..2 * n).map(|k| (1..=n).map(|j| terms[k - j]).chain([AR.neg(&terms[k])]).collect());
-    let denominator: Vec<Wide> = [AR.one()].into_iter().chain(solve(rows.collect())?).collect();
+    let rows = (n..2 * n).map(|k| (1..=n).map(|j| terms[k - j]).collect());
+    let rhs: Vec<Wide> = terms[n..].iter().map(|term| AR.neg(term)).collect();
+    let denominator: Vec<Wide> = [AR.one()].into_iter().chain(Lu::new(&AR, rows.collect())?.solve(&AR, &rhs)).collect();
     let numerator = Vec::from_iter(
         (0..n).map(|k| (0..=k).fold(AR.zero(), |sum, j| AR.mul_add(&denominator[j], &terms[k - j], &sum))),
     );
@@ -37,32 +38,6 @@ pub(super) fn approximant(series: &[Wide]) -> Option<(f64, Vec<Mode>)> {
         .first()
         .map_or(0.0, |first| WideFloats::to_double(first, 0) - modes.iter().map(|mode| mode.weight.re).sum::<f64>());
     Some((constant, modes))
-}
-
-/// Elimination with partial pivoting. Each row ends with its right-hand side.
-fn solve(mut rows: Vec<Vec<Wide>>) -> Option<Vec<Wide>> {
-    let n = rows.len();
-    for step in 0..n {
-        let pivot = (step..n).reduce(|best, row| {
-            if AR.above(&AR.abs(&rows[row][step]), &AR.abs(&rows[best][step])) { row } else { best }
-        })?;
-        rows.swap(step, pivot);
-        let reciprocal: Wide = WideFloats::exponent(&rows[step][step]).map(|_| AR.div(&AR.one(), &rows[step][step]))?;
-        let scaled: Vec<Wide> = rows[step].iter().map(|entry| AR.mul(entry, &reciprocal)).collect();
-        for row in &mut rows[step + 1..] {
-            let factor: Wide = AR.neg(&row[step]);
-            row.iter_mut()
-                .zip(&scaled)
-                .skip(step)
-                .for_each(|(entry, above)| *entry = AR.mul_add(&factor, above, entry));
-        }
-        rows[step] = scaled;
-    }
-    let mut x: Vec<Wide> = vec![AR.zero(); n];
-    for (index, row) in rows.iter().enumerate().rev() {
-        x[index] = (index + 1..n).fold(row[n], |rest, column| AR.sub(&rest, &AR.mul(&row[column], &x[column])));
-    }
-    Some(x)
 }
 
 fn rounded(z: &Pair) -> Complex64 {

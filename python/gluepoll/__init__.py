@@ -1,0 +1,83 @@
+"""Moments, tails and quantiles of cyclic polling systems, with or without retrials and glue periods.
+
+>>> import gluepoll as gp
+>>> port = gp.Station(arrival_rate=0.1, service=gp.Exponential(mean=1.5), switchover=1, glue=0.5, retrial_rate=2)
+>>> round(gp.solve(gp.Model([port] * 4)).mean_cycle, 9)
+15.0
+"""
+
+from . import _native
+from ._requests import Arithmetic, Resources, SolverOptions
+from .calls import approximate, batch, coefficients, distribution, optimize, simulate, solve, sweep, verify
+from .errors import ComputationError, GluepollError, GluepollWarning, InputError, LimitError, ModelError, UnstableError
+from .model import Model, Station, example, examples
+from .results import Approximation, Coefficients, Distributions, Optimum, Simulation, Solution, Verification
+from .tables import BatchRows, Solutions, SweepRows
+from .times import (
+    Deterministic,
+    Discrete,
+    Erlang,
+    Exponential,
+    Gamma,
+    Hyperexponential,
+    Lognormal,
+    Pareto,
+    PhaseType,
+    RawMoments,
+    Samples,
+    Time,
+    Uniform,
+    Weibull,
+)
+
+__version__: str = _native.VERSION
+
+__all__ = [
+    "Approximation",
+    "Arithmetic",
+    "BatchRows",
+    "Coefficients",
+    "ComputationError",
+    "Deterministic",
+    "Discrete",
+    "Distributions",
+    "Erlang",
+    "Exponential",
+    "Gamma",
+    "GluepollError",
+    "GluepollWarning",
+    "Hyperexponential",
+    "InputError",
+    "LimitError",
+    "Lognormal",
+    "Model",
+    "ModelError",
+    "Optimum",
+    "Pareto",
+    "PhaseType",
+    "RawMoments",
+    "Resources",
+    "Samples",
+    "Simulation",
+    "Solution",
+    "Solutions",
+    "SolverOptions",
+    "Station",
+    "SweepRows",
+    "Time",
+    "Uniform",
+    "UnstableError",
+    "Verification",
+    "Weibull",
+    "approximate",
+    "batch",
+    "coefficients",
+    "distribution",
+    "example",
+    "examples",
+    "optimize",
+    "simulate",
+    "solve",
+    "sweep",
+    "verify",
+]

@@ -1,0 +1,159 @@
+"""Views of the command's JSON, whose fields become Python's numbers when they are first read."""
+
+from __future__ import annotations
+
+import io
+import json
+from collections.abc import Callable
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar, cast, overload
+
+from ._values import Number
+
+if TYPE_CHECKING:
+    import numpy
+    import pandas
+
+    from . import _native
+
+    Array: TypeAlias = numpy.ndarray[Any, Any]
+else:
+    Array = Any
+
+T = TypeVar("T")
+
+FORMS: tuple[str, ...] = ("table", "json", "csv", "latex", "html")
+
+
+class Record:
+    """One object of the JSON. Its text is a fraction if `is_exact`, and otherwise a decimal."""
+
+    def __init__(self, data: Any, is_exact: bool) -> None:
+        self._data: Any = data
+        self._is_exact: bool = is_exact
+
+    def __repr__(self) -> str:
+        fields = (key for key in self._data if isinstance(getattr(type(self), key, None), Field))
+        return f"{type(self).__name__}({', '.join(f'{key}={getattr(self, key)!r}' for key in fields)})"
+
+
+class Field(Generic[T]):
+    """The field of a record's JSON that has this attribute's name, or `key`."""
+
+    def __init__(self, convert: Callable[[Any, bool], T], key: str | None = None) -> None:
+        self._convert, self._key = convert, key
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    @overload
+    def __get__(self, record: None, owner: type) -> Field[T]: ...
+    @overload
+    def __get__(self, record: Record, owner: type) -> T: ...
+    def __get__(self, record: Record | None, owner: type) -> Field[T] | T:
+        if record is None:
+            return self
+        value: T = self._convert(record._data.get(self._key or self._name), record._is_exact)
+        record.__dict__[self._name] = value
+        return value
+
+
+def number(value: Any, is_exact: bool) -> Number:
+    """A float as it is, and text as the fraction or decimal that it spells."""
+    if not isinstance(value, str):
+        return float(value)
+    if not is_exact or value == "inf":
+        return Decimal(value)
+    # Unlike `int`, `Decimal` reads any number of digits.
+    numerator, _, denominator = value.partition("/")
+    return Fraction(Decimal(numerator)) / int(Decimal(denominator or 1))
+
+
+def array(values: Any, is_exact: bool) -> Array:
+    """Lists of numbers as an array: of floats with NaN for what is undefined, or else of objects with `None`."""
+    import numpy
+
+    cells: Array = numpy.array(values or [], dtype=object)
+    if not any(isinstance(cell, str) for cell in cells.flat):
+        return cells.astype(float)
+    converted = [None if cell is None else number(cell, is_exact) for cell in cells.flat]
+    return numpy.array(converted, dtype=object).reshape(cells.shape)
+
+
+def given(kind: type[T]) -> Callable[[Any, bool], T]:
+    """For a field that JSON has as this `kind` already."""
+    return lambda value, _: cast(T, value)
+
+
+def optional(convert: Callable[[Any, bool], T]) -> Callable[[Any, bool], T | None]:
+    """For a field that may be `null` or missing."""
+    return lambda value, is_exact: None if value is None else convert(value, is_exact)
+
+
+def each(convert: Callable[[Any, bool], T]) -> Callable[[Any, bool], list[T]]:
+    """For a list."""
+    return lambda values, is_exact: [convert(value, is_exact) for value in values or []]
+
+
+class Texts:
+    """A result's texts, which is all that a pickle keeps of it."""
+
+    def __init__(self, source: _native.Outcome | Texts) -> None:
+        self._texts: dict[str, str] = {form: source.text(form) for form in FORMS}
+
+    def text(self, form: str) -> str:
+        return self._texts[form]
+
+
+class Result(Record):
+    """The results of one call. They print as the command's table, and draw themselves in a notebook."""
+
+    def __init__(self, source: _native.Outcome | Texts, is_exact: bool = False) -> None:
+        self._source, self._is_exact = source, is_exact
+
+    @cached_property
+    def _data(self) -> Any:
+        return self.to_dict()
+
+    def to_dict(self) -> Any:
+        """The command's JSON."""
+        return json.loads(self._source.text("json"))
+
+    def to_csv(self) -> str:
+        """The command's CSV."""
+        return self._source.text("csv")
+
+    def to_latex(self) -> str:
+        """The command's LaTeX."""
+        return self._source.text("latex")
+
+    def to_pandas(self) -> pandas.DataFrame:
+        """The command's CSV as a DataFrame, with one figure to a row."""
+        import pandas
+
+        # Names are text, even those that look like a number or like a missing value.
+        table = pandas.read_csv(
+            io.StringIO(self.to_csv()),
+            dtype={"name": str, "value": str},
+            keep_default_na=False,
+            na_values=[""],
+            float_precision="round_trip",
+        )
+        if "value" in table:
+            table["value"] = table["value"].map(self._cell)
+        return table
+
+    def _cell(self, cell: Any) -> Number:
+        is_float = not isinstance(cell, str) or (not self._is_exact and Decimal(cell) == Decimal(repr(float(cell))))
+        return float(cell) if is_float else number(cell, self._is_exact)
+
+    def __repr__(self) -> str:
+        return self._source.text("table").rstrip()
+
+    def _repr_html_(self) -> str:
+        return self._source.text("html")
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_source": Texts(self._source)}

@@ -1,0 +1,203 @@
+"""What can be computed. Every call releases the interpreter's lock, and ends on Ctrl-C."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, overload
+
+from . import _native
+from ._requests import Arithmetic, Resources, SolverOptions, request
+from ._values import Quantity, listed
+from .errors import InputError, warn
+from .model import Model, inner
+from .results import Approximation, Coefficients, Distributions, Optimum, Simulation, Solution, Verification
+from .tables import BatchRows, Solutions, SweepRows
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+Observable: TypeAlias = Literal["total", "waiting", "orbit", "wait"]
+Stations: TypeAlias = int | str | Iterable[int | str] | None
+Points: TypeAlias = float | Iterable[float] | None
+
+
+def _heard(outcome: _native.Outcome) -> _native.Outcome:
+    warn(outcome.warnings)
+    return outcome
+
+
+def _texts(values: Any) -> list[str]:
+    return [str(value) for value in listed(values)]
+
+
+def solve(
+    model: Model, *, order: int = 2, joint: Sequence[Sequence[int]] | None = None, **options: Unpack[SolverOptions]
+) -> Solution:
+    """The moments of the station sizes up to `order`, the mean waits and the workload.
+
+    `waits=True` adds the moments of the waits, and `joint=[(2, 1, 0)]` adds E[M₁²M₂]. `marginals=True` leaves out
+    the covariances, which makes large systems cheap. `at` is an epoch, such as `"visit-start:1"`. For the other
+    keywords see `SolverOptions`.
+    """
+    outcome = _native.solve(inner(model), request(SolverOptions, options, order=order, joint=joint))
+    return Solution(_heard(outcome), options.get("exact", False))
+
+
+def distribution(
+    model: Model,
+    *,
+    of: Observable = "total",
+    stations: Stations = None,
+    tails: Points = None,
+    quantiles: Points = None,
+    route: Literal["auto", "transform", "moments"] = "auto",
+    **resources: Unpack[Resources],
+) -> Distributions:
+    """The probabilities, tails and quantiles of a count at an arbitrary time, or of the wait.
+
+    `stations` are numbers from 1 or names, and all by default. Each of `tails` gives the chance of a value above it.
+    `quantiles` are 0.5, 0.9, 0.99, 0.999 and 0.999999 by default. A count's tail is that of an unlimited buffer.
+    """
+    levels: list[float] | None = None if quantiles is None else listed(quantiles)
+    asked = request(
+        Resources, resources, of=of, stations=_texts(stations), tails=listed(tails), quantiles=levels, tail_route=route
+    )
+    return Distributions(_heard(_native.distribution(inner(model), asked)[0]), model, asked)
+
+
+def sweep(
+    model: Model,
+    vary: Mapping[str, Iterable[Quantity]],
+    *,
+    metrics: str | Iterable[str] | None = None,
+    stations: Stations = None,
+    order: int | None = None,
+    **options: Unpack[SolverOptions],
+) -> SweepRows:
+    """Solves `model` at every point of a grid, in which the last path of `vary` varies fastest.
+
+    A path's values are numbers, or a range as text, such as `"0.1:10:50:log"`. `metrics` are names such as
+    `"mean_wait"`, `"raw:4"` or `"wait_quantile:0.99"`; without any you get the raw moments up to `order` and the mean wait.
+    """
+    axes: list[tuple[str, str | list[str]]] = [
+        (path, values if isinstance(values, str) else _texts(values)) for path, values in vary.items()
+    ]
+    found = _native.sweep(
+        inner(model),
+        axes,
+        request(SolverOptions, options, metrics=listed(metrics), stations=_texts(stations), order=order),
+    )
+    _heard(found[0])
+    return SweepRows(found, len(axes), model.names, options.get("exact", False))
+
+
+@overload
+def batch(
+    models: Iterable[Model],
+    *,
+    metrics: None = None,
+    stations: None = None,
+    order: int | None = None,
+    joint: Sequence[Sequence[int]] | None = None,
+    **options: Unpack[SolverOptions],
+) -> Solutions: ...
+@overload
+def batch(
+    models: Iterable[Model],
+    *,
+    metrics: str | Iterable[str],
+    stations: Stations = None,
+    order: int | None = None,
+    **options: Unpack[SolverOptions],
+) -> BatchRows: ...
+def batch(
+    models: Iterable[Model],
+    *,
+    metrics: str | Iterable[str] | None = None,
+    stations: Stations = None,
+    order: int | None = None,
+    joint: Sequence[Sequence[int]] | None = None,
+    **options: Unpack[SolverOptions],
+) -> Solutions | BatchRows:
+    """Solves unrelated models at vector speed: whole, or for the `metrics` of `sweep`. One that fails stops no other."""
+    asked = request(
+        SolverOptions, options, metrics=listed(metrics), stations=_texts(stations), order=order, joint=joint
+    )
+    has_columns: bool = metrics is not None or stations is not None
+    if has_columns and joint:
+        raise InputError("joint moments come only with whole solutions; leave out `metrics` and `stations`")
+    outcome, each = _native.batch([inner(model) for model in listed(models)], {**asked, "has_columns": has_columns})
+    is_exact: bool = options.get("exact", False)
+    return BatchRows(_heard(outcome), is_exact) if has_columns else Solutions(_heard(outcome), each, is_exact)
+
+
+def optimize(
+    model: Model,
+    *,
+    total: Quantity | None = None,
+    objective: Literal["exact", "approximate"] = "exact",
+    deterministic: bool = False,
+    **resources: Unpack[Resources],
+) -> Optimum:
+    """The mean glue lengths that minimise the weighted mean waits, with their sum fixed if `total` is given.
+
+    Each glue keeps its shape unless `deterministic` makes it constant.
+    """
+    asked = request(
+        Resources,
+        resources,
+        total=None if total is None else str(total),
+        objective=objective,
+        deterministic=deterministic,
+    )
+    outcome, best = _native.optimize(inner(model), asked)
+    return Optimum(_heard(outcome), Model._of(best))
+
+
+def simulate(
+    model: Model,
+    *,
+    cycles: float | None = None,
+    seed: int = 1,
+    order: int = 2,
+    tails: Points = None,
+    quantiles: Points = None,
+    of: Observable | Iterable[Observable] | None = None,
+    **resources: Unpack[Resources],
+) -> Simulation:
+    """Estimates moments, tails and quantiles by simulation, each with a 95% interval and the computed value."""
+    whole = int(cycles) if isinstance(cycles, float) and cycles.is_integer() else cycles
+    kinds: list[str] | None = None if of is None else listed(of)
+    asked = request(
+        Resources,
+        resources,
+        cycles=whole,
+        seed=seed,
+        order=order,
+        tails=listed(tails),
+        quantiles=listed(quantiles),
+        of=kinds,
+    )
+    return Simulation(_heard(_native.simulate(inner(model), asked)))
+
+
+def verify(model: Model, *, order: int = 2, waits: bool = False, **options: Unpack[Arithmetic]) -> Verification:
+    """Solves exactly or to 50 digits, and checks the solution against identities. See the result's `passed`."""
+    return Verification(_heard(_native.verify(inner(model), request(Arithmetic, options, order=order, waits=waits))))
+
+
+def approximate(model: Model, **options: Unpack[Arithmetic]) -> Approximation:
+    """The conservation law and the paper's approximate mean waits, for a system of any size."""
+    outcome = _native.approximate(inner(model), request(Arithmetic, options))
+    return Approximation(_heard(outcome), options.get("exact", False))
+
+
+def coefficients(
+    model: Model | None = None, *, stations: int | None = None, order: int = 2, **options: Unpack[Arithmetic]
+) -> Coefficients:
+    """The paper's Γ, η, Δ and ζ up to `order`: values for a `model`, or formulas for a number of `stations`."""
+    if (model is None) == (stations is None):
+        raise InputError("give either a model or a number of stations")
+    asked = request(Arithmetic, options, stations=stations, order=order)
+    outcome = _native.formulas(asked) if model is None else _native.coefficients(inner(model), asked)
+    return Coefficients(_heard(outcome), options.get("exact", False))

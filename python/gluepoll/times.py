@@ -1,0 +1,174 @@
+"""The distributions of service, switchover and glue times."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+
+from . import _native
+from ._values import Quantity, listed, plain, to_json
+
+
+class Time:
+    """The distribution `dist` of a model file, with its parameters."""
+
+    def __init__(self, dist: str, **parameters: Any) -> None:
+        given = {key: plain(value) for key, value in parameters.items() if value is not None}
+        self._keys: dict[str, Any] = {"dist": dist, **given}
+        self._mean: float = _native.check_time(to_json(self._keys))
+
+    @property
+    def mean(self) -> float:
+        """The mean."""
+        return self._mean
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Time) and self._keys == other._keys
+
+    def __hash__(self) -> int:
+        return hash(to_json(self._keys))
+
+    def __repr__(self) -> str:
+        def shown(value: Any) -> str:
+            return f"[{len(value)} values]" if isinstance(value, list) else str(value)
+
+        parameters = (f"{key}={shown(value)}" for key, value in self._keys.items() if key != "dist")
+        return f"{type(self).__name__}({', '.join(parameters)})"
+
+
+class Deterministic(Time):
+    """A constant time. A bare number stands for one too."""
+
+    def __init__(self, mean: Quantity) -> None:
+        super().__init__("deterministic", mean=mean)
+
+
+class Exponential(Time):
+    """An exponential time, by its `mean` or its `rate`."""
+
+    def __init__(self, mean: Quantity | None = None, *, rate: Quantity | None = None) -> None:
+        super().__init__("exponential", mean=mean, rate=rate)
+
+
+class Erlang(Time):
+    """A sum of `shape` exponential phases, by its `mean`, or by the `rate` or `scale` of one phase."""
+
+    def __init__(
+        self,
+        shape: Quantity,
+        mean: Quantity | None = None,
+        *,
+        rate: Quantity | None = None,
+        scale: Quantity | None = None,
+    ) -> None:
+        super().__init__("erlang", shape=shape, mean=mean, rate=rate, scale=scale)
+
+
+class Gamma(Time):
+    """A gamma time, by its `shape` or `scv`, and its `mean`, `scale` or `rate`."""
+
+    def __init__(
+        self,
+        shape: Quantity | None = None,
+        mean: Quantity | None = None,
+        *,
+        scv: Quantity | None = None,
+        scale: Quantity | None = None,
+        rate: Quantity | None = None,
+    ) -> None:
+        super().__init__("gamma", shape=shape, mean=mean, scv=scv, scale=scale, rate=rate)
+
+
+class Hyperexponential(Time):
+    """A mixture of exponential times, or by `mean` and `scv` two phases with balanced means."""
+
+    def __init__(
+        self,
+        probabilities: Iterable[Quantity] | None = None,
+        means: Iterable[Quantity] | None = None,
+        *,
+        rates: Iterable[Quantity] | None = None,
+        weights: Iterable[Quantity] | None = None,
+        mean: Quantity | None = None,
+        scv: Quantity | None = None,
+    ) -> None:
+        super().__init__(
+            "hyperexponential",
+            probabilities=probabilities,
+            means=means,
+            rates=rates,
+            weights=weights,
+            mean=mean,
+            scv=scv,
+        )
+
+
+class PhaseType(Time):
+    """The time to absorption of a Markov chain, by its `initial` chances and the rows of its `generator`."""
+
+    def __init__(self, initial: Iterable[Quantity], generator: Iterable[Iterable[Quantity]]) -> None:
+        super().__init__("phase-type", initial=initial, generator=generator)
+
+
+class Uniform(Time):
+    """A time that is uniform from `min` to `max`."""
+
+    def __init__(self, min: Quantity, max: Quantity) -> None:
+        super().__init__("uniform", min=min, max=max)
+
+
+class Discrete(Time):
+    """One of `values`, by `probabilities` or `weights` of any sum, or else with equal chances."""
+
+    def __init__(
+        self,
+        values: Iterable[Quantity],
+        probabilities: Iterable[Quantity] | None = None,
+        *,
+        weights: Iterable[Quantity] | None = None,
+    ) -> None:
+        super().__init__("discrete", values=values, probabilities=probabilities, weights=weights)
+
+
+class Lognormal(Time):
+    """A lognormal time, by `mean` and `scv`, or by `log_sd` with `log_mean` or `mean`."""
+
+    def __init__(
+        self,
+        mean: Quantity | None = None,
+        scv: Quantity | None = None,
+        *,
+        log_mean: Quantity | None = None,
+        log_sd: Quantity | None = None,
+    ) -> None:
+        super().__init__("lognormal", mean=mean, scv=scv, log_mean=log_mean, log_sd=log_sd)
+
+
+class Weibull(Time):
+    """A time with P(T > t) = exp(−(t / scale)^shape), by its `scale` or its `mean`."""
+
+    def __init__(self, shape: Quantity, *, scale: Quantity | None = None, mean: Quantity | None = None) -> None:
+        super().__init__("weibull", shape=shape, scale=scale, mean=mean)
+
+
+class Pareto(Time):
+    """A time with P(T > t) = (min / t)^shape, by its `min` or its `mean`."""
+
+    def __init__(self, shape: Quantity, *, min: Quantity | None = None, mean: Quantity | None = None) -> None:
+        super().__init__("pareto", shape=shape, min=min, mean=mean)
+
+
+class RawMoments(Time):
+    """A time of which only the `raw` moments E[T], E[T²], … are known."""
+
+    def __init__(self, raw: Iterable[Quantity]) -> None:
+        super().__init__("moments", raw=raw)
+
+
+class Samples(Time):
+    """Measured times, such as an array or a column of a table, each of which is equally likely."""
+
+    def __init__(self, values: Iterable[Quantity]) -> None:
+        counts = Counter(str(value) for value in listed(values))
+        super().__init__("discrete", values=counts.keys(), weights=counts.values())

@@ -1,0 +1,179 @@
+//! The calls on one model.
+
+use std::sync::Arc;
+
+use gluepoll::report::{Format, Report};
+use gluepoll::{
+    DistributionOptions, Objective, Observable, OptimizeOptions, Options, Precision, SimulationOptions, TailRoute,
+    Warning,
+};
+use pyo3::prelude::*;
+
+use crate::errors::{raised, with_hints};
+use crate::job;
+use crate::model::Model;
+use crate::outcome::{Outcome, notable, text_of};
+use crate::request::Request;
+
+/// Up to these stations and this order, a solve in floats commonly takes under a millisecond.
+const SMALL: (usize, usize) = (8, 4);
+
+/// Warns of a long run before it starts.
+fn announce(py: Python<'_>, forecast: Option<Warning>) -> PyResult<()> {
+    forecast.map_or(Ok(()), |slow| py.import("gluepoll.errors")?.call_method1("warn", ([with_hints(slow)],)).map(drop))
+}
+
+#[pyfunction]
+pub fn solve(py: Python<'_>, model: &Model, request: Request) -> PyResult<Outcome> {
+    let (model, options, precision) =
+        (model.0.clone(), request.options()?.at(request.epoch(&model.0)?), request.precision()?);
+    let work = |model: Arc<gluepoll::Model>| {
+        move |options: Options| {
+            let solution = gluepoll::solve(&model, &options)?;
+            let warnings: Vec<String> = notable(&solution.warnings);
+            Ok(Outcome::of((model, solution), warnings, |(model, solution)| Report::solution(model, solution)))
+        }
+    };
+    let is_small = precision == Precision::Float
+        && model.station_count() <= SMALL.0
+        && request.or_default::<usize>("order")? <= SMALL.1;
+    let is_plain = request.get::<Py<PyAny>>("progress")?.is_none() && request.get::<usize>("threads")?.is_none();
+    if let Some(outcome) =
+        (is_small && is_plain).then(|| job::try_here(py, options.clone(), work(model.clone()))).flatten()
+    {
+        return outcome;
+    }
+    announce(
+        py,
+        if precision == Precision::Exact {
+            gluepoll::exact_forecast(&model, &options)
+        } else {
+            gluepoll::covariance_forecast(&model, &options)
+        },
+    )?;
+    job::run(py, &request, options, work(model))
+}
+
+/// With the outcome comes each station's outline, if one was asked for.
+#[pyfunction]
+pub fn distribution(py: Python<'_>, model: &Model, request: Request) -> PyResult<(Outcome, Vec<Outline>)> {
+    let model = model.0.clone();
+    let stations: Result<Vec<usize>, _> =
+        request.or_default::<Vec<String>>("stations")?.iter().map(|station| model.station_number(station)).collect();
+    let mut asked = DistributionOptions::new()
+        .of(request.or_default::<String>("of")?.parse().map_err(raised)?)
+        .stations(stations.map_err(raised)?)
+        .tails(request.or_default::<Vec<f64>>("tails")?)
+        .outline(request.or_default("outline")?);
+    if let Some(levels) = request.get::<Vec<f64>>("quantiles")? {
+        asked = asked.quantiles(levels);
+    }
+    if let Some(route) = request.choice(
+        "tail_route",
+        &[("auto", None), ("transform", Some(TailRoute::Transform)), ("moments", Some(TailRoute::Moments))],
+    )? {
+        asked = asked.route(route);
+    }
+    job::run(py, &request, request.options()?, move |options| {
+        let found = gluepoll::distribution(&model, &asked.resources(&options))?;
+        let (outlines, warnings) =
+            (found.stations.iter().map(|station| station.outline.clone()).collect(), notable(&found.warnings));
+        Ok((Outcome::of((model, found), warnings, |(model, found)| Report::distribution(model, found)), outlines))
+    })
+}
+
+type Outline = Vec<(f64, f64)>;
+
+#[pyfunction]
+pub fn approximate(py: Python<'_>, model: &Model, request: Request) -> PyResult<Outcome> {
+    let model = model.0.clone();
+    job::run(py, &request, request.options()?, move |options| {
+        let found = gluepoll::approximate(&model, &options)?;
+        let warnings: Vec<String> = notable(&found.warnings);
+        Ok(Outcome::of((model, found), warnings, |(model, found)| Report::approximation(model, found)))
+    })
+}
+
+#[pyfunction]
+pub fn verify(py: Python<'_>, model: &Model, request: Request) -> PyResult<Outcome> {
+    let (model, options) = (model.0.clone(), request.options()?);
+    announce(
+        py,
+        request.get::<usize>("digits")?.is_none().then(|| gluepoll::exact_forecast(&model, &options)).flatten(),
+    )?;
+    job::run(py, &request, options, move |options| {
+        let found = gluepoll::verify(&model, &options)?;
+        let warnings: Vec<String> = notable(&found.warnings);
+        Ok(Outcome::of(found, warnings, |found| Report::verification(found)))
+    })
+}
+
+#[pyfunction]
+pub fn coefficients(py: Python<'_>, model: &Model, request: Request) -> PyResult<Outcome> {
+    let (model, precision) = (model.0.clone(), request.precision()?);
+    job::run(py, &request, request.options()?, move |options| {
+        let found = gluepoll::coefficients(&model, &options)?;
+        Ok(Outcome::of(found, notable(&model.warnings(precision)), move |found| Report::coefficients(found, &options)))
+    })
+}
+
+#[pyfunction]
+pub fn formulas(py: Python<'_>, request: Request) -> PyResult<Outcome> {
+    let (stations, order): (usize, usize) = (request.or_default("stations")?, request.or_default("order")?);
+    job::run(py, &request, Options::new(), move |_| {
+        Ok(Outcome::of(gluepoll::formulas(stations, order)?, Vec::new(), move |found| Report::formulas(found, order)))
+    })
+}
+
+/// With the outcome comes the best design.
+#[pyfunction]
+pub fn optimize(py: Python<'_>, model: &Model, request: Request) -> PyResult<(Outcome, Model)> {
+    let objective: Objective =
+        request.choice("objective", &[("exact", Objective::Exact), ("approximate", Objective::Approximate)])?;
+    let (model, mut asked) = (
+        model.0.clone(),
+        OptimizeOptions::new().objective(objective).deterministic(request.or_default("deterministic")?),
+    );
+    if let Some(total) = request.get::<String>("total")? {
+        asked = asked.total(total.as_str());
+    }
+    job::run(py, &request, request.options()?, move |options| {
+        let optimum = gluepoll::optimize(&model, &asked.resources(&options))?;
+        let (best, mut warnings) = (Model(Arc::new(optimum.model.clone())), notable(&optimum.warnings));
+        warnings.extend(
+            (!optimum.converged)
+                .then(|| "the search did not converge; the design is only the best that it found".to_owned()),
+        );
+        Ok((Outcome::of(optimum, warnings, |optimum| Report::optimum(optimum)), best))
+    })
+}
+
+#[pyfunction]
+pub fn simulate(py: Python<'_>, model: &Model, request: Request) -> PyResult<Outcome> {
+    let (model, of) = (
+        model.0.clone(),
+        request
+            .get::<Vec<String>>("of")?
+            .map_or(Ok(Observable::ALL.to_vec()), |of| of.iter().map(|of| of.parse()).collect()),
+    );
+    let mut asked = SimulationOptions::new()
+        .seed(request.or_default("seed")?)
+        .order(request.or_default("order")?)
+        .tails(request.or_default::<Vec<f64>>("tails")?)
+        .quantiles(request.or_default::<Vec<f64>>("quantiles")?)
+        .of(of.map_err(raised)?);
+    if let Some(cycles) = request.get("cycles")? {
+        asked = asked.cycles(cycles);
+    }
+    job::run(py, &request, request.options()?, move |options| {
+        let simulation = gluepoll::simulate(&model, &asked.resources(&options))?;
+        // The report solves the model too, so it is made once, here.
+        let report = Report::simulation(&model, &simulation, &options);
+        let texts = [Some(Format::Table), Some(Format::Json), Some(Format::Csv), Some(Format::Latex), None]
+            .map(|format| (format, text_of(&report, format)));
+        let warnings: Vec<String> = simulation.warnings.iter().map(ToString::to_string).collect();
+        Ok(Outcome::new(warnings, move |format| {
+            texts.iter().filter(|text| text.0 == format).map(|text| text.1.as_str()).collect()
+        }))
+    })
+}

@@ -1,0 +1,66 @@
+"""Interrupts, progress, threads and other processes."""
+
+import multiprocessing
+import os
+import runpy
+import signal
+import threading
+
+import gluepoll as gp
+import pandas
+import pytest
+
+EXAMPLE = gp.example("example1")
+RING = gp.Model(gp.Station(count=5000, arrival_rate=1e-4, service=1, switchover=1))
+# Each takes minutes, so one that ends by an interrupt was not waited for.
+ENDLESS = {
+    "solve": lambda **more: gp.solve(RING, order=8, marginals=True, max_work=1e15, **more),
+    "sweep": lambda **more: gp.sweep(EXAMPLE, {"load": "0.1:0.9:1000"}, order=20, **more),
+    "simulate": lambda **more: gp.simulate(EXAMPLE, cycles=1e10, max_work=1e15, **more),
+}
+
+
+@pytest.mark.parametrize("name", ENDLESS)
+def test_ctrl_c_stops_the_work_and_leaves_the_interpreter_usable(name):
+    # The timer's thread runs only if the lock is released.
+    threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT]).start()
+    with pytest.raises(KeyboardInterrupt):
+        ENDLESS[name](threads=1)
+    # The pool has one thread, which must have left the abandoned work.
+    assert gp.solve(EXAMPLE, threads=1).load == pytest.approx(0.775)
+
+
+def test_progress_comes_on_the_calling_thread_and_may_end_the_work():
+    seen = []
+
+    def watch(stage, done, total):
+        seen.append((stage, done, total, threading.get_ident()))
+        if len(seen) == 3:
+            raise TimeoutError
+
+    with pytest.raises(TimeoutError):
+        ENDLESS["simulate"](progress=watch)
+    assert {(stage, thread) for stage, _, _, thread in seen} == {("cycles", threading.get_ident())}
+    assert 0 < seen[0][1] < seen[2][1] < seen[2][2]
+
+
+def costs(load):
+    model = EXAMPLE.set("load", load)
+    return gp.solve(model).cost, gp.sweep(model, {"glue.mean": "1:2:300"}, metrics="cost")["cost"].tolist()
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_forked_workers_do_not_hang_on_their_parents_threads():
+    here = [costs(load) for load in (0.3, 0.6)]
+    with multiprocessing.get_context("fork").Pool(2) as workers:
+        assert workers.map_async(costs, (0.3, 0.6)).get(timeout=120) == here
+
+
+def test_a_dask_cluster_gives_the_results_of_one_process(project):
+    from dask.distributed import Client
+
+    example, model = runpy.run_path(project / "python/examples/dask_study.py"), gp.example("switch")
+    with Client(n_workers=2, threads_per_worker=1, dashboard_address=None, host="127.0.0.1") as client:
+        spread = example["study"](client, model)
+    alone = [example["at_load"](load, model).to_pandas() for load in example["LOADS"]]
+    pandas.testing.assert_frame_equal(spread, pandas.concat(alone, ignore_index=True), check_exact=True)
