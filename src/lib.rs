@@ -23,6 +23,7 @@
 //! | describe a system | [`Model`], [`Station`], [`Distribution`], [`example`] |
 //! | solve it, in floats or exactly | [`solve()`], [`Options`], [`Solution`] |
 //! | solve many | [`Solver`], [`Batch`], [`Sweep`] |
+//! | size a buffer or a delay | [`distribution()`] |
 //! | check a result | [`verify()`], [`simulate()`], [`coefficients()`] |
 //! | choose glue lengths | [`optimize()`], [`approximate`] |
 //!

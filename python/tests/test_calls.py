@@ -76,9 +76,9 @@ def test_each_arithmetic_gives_its_own_type():
         gp.solve(gp.example("table3-i"), **how).stations[0].mean_wait for how in [{}, {"exact": True}, {"digits": 30}]
     ]
     assert [type(wait) for wait in waits] == [float, Fraction, Decimal] and waits == [pytest.approx(69), 69, 69]
-    long = gp.solve(gp.example("example1"), order=6, exact=True).stations[0].total.raw[4]
+    long = gp.solve(gp.example("example1"), order=6, exact=True).stations[0].total.raw[5]
     assert long.denominator > 10**4300 and float(long) == pytest.approx(
-        gp.solve(gp.example("example1"), order=6).stations[0].total.raw[4]
+        gp.solve(gp.example("example1"), order=6).stations[0].total.raw[5]
     )
     assert gp.solve(TABLE2).covariance.shape == (3, 3) and gp.solve(TABLE2).stations[0].wait is None
 

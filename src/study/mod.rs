@@ -3,6 +3,7 @@
 mod axis;
 mod batch;
 mod metric;
+mod rows;
 mod selection;
 mod sweep;
 mod tails;
@@ -11,6 +12,7 @@ mod worker;
 pub use axis::Axis;
 pub use batch::Batch;
 pub use metric::{Column, Mark, Metric};
+pub use rows::Row;
 pub use selection::Selection;
-pub use sweep::{Row, SolvedSweep, Sweep};
+pub use sweep::{SolvedSweep, Sweep};
 pub(crate) use worker::{Job, Worker};

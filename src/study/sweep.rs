@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::rows::{Chunk, Row};
 use super::tails::{check_tails, has_tails, with_tails};
 use super::worker::{Crew, Job, Worker, chunk_len, solve_alone};
 use super::{Axis, Column, Metric, Selection};
@@ -20,39 +21,6 @@ use crate::{Method, Model, Number, Options, Precision, Solution, Warning, paper}
 
 /// Chunks that each thread solves between two hand-overs of rows, at which threads may idle.
 const CHUNKS_PER_THREAD: u64 = 32;
-
-/// One point of a [`Sweep`].
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Row<'a> {
-    /// The value of each axis.
-    pub point: &'a [Number],
-    /// The value of each column; all `None` if there is an error.
-    pub values: &'a [Option<Number>],
-    /// This point's own [`Solution::relative_error`].
-    pub relative_error: Option<&'a Number>,
-    /// This point's own [`Solution::centred_error`].
-    pub centred_error: Option<&'a Number>,
-    /// This point's warnings.
-    pub warnings: &'a [Warning],
-    /// Why this point has no values.
-    pub error: Option<&'a Error>,
-}
-
-/// What a solved point has beside its values.
-struct Remarks {
-    relative_error: Number,
-    centred_error: Number,
-    warnings: Vec<Warning>,
-}
-
-/// The rows of consecutive points.
-#[derive(Default)]
-struct Chunk {
-    points: Vec<Number>,
-    values: Vec<Option<Number>>,
-    outcomes: Vec<Result<Remarks, Box<Error>>>,
-}
 
 /// How an axis is applied.
 struct Setting {
@@ -171,7 +139,7 @@ impl Sweep {
 
     /// Gives `take` every row in order, until it fails. Memory does not grow with the grid.
     pub fn try_for_each<E: Send>(&self, mut take: impl FnMut(Row) -> Result<(), E> + Send) -> Result<(), E> {
-        self.for_each_chunk(|chunk| self.rows(&chunk).try_for_each(&mut take))
+        self.for_each_chunk(|chunk| chunk.rows(self.axes.len(), self.columns.len()).try_for_each(&mut take))
     }
 
     /// Solves every point, and keeps the rows.
@@ -206,21 +174,6 @@ impl Sweep {
             ready = solved;
         }
         Ok(())
-    }
-
-    fn rows<'a>(&self, chunk: &'a Chunk) -> impl Iterator<Item = Row<'a>> {
-        let cells = chunk.points.chunks(self.axes.len()).zip(chunk.values.chunks(self.columns.len()));
-        cells.zip(&chunk.outcomes).map(|((point, values), outcome)| {
-            let solved = outcome.as_ref().ok();
-            Row {
-                point,
-                values,
-                relative_error: solved.map(|solved| &solved.relative_error),
-                centred_error: solved.map(|solved| &solved.centred_error),
-                warnings: solved.map_or(&[], |solved| &solved.warnings),
-                error: outcome.as_ref().err().map(|error| &**error),
-            }
-        })
     }
 
     /// Each setting with its axis, and the axis's index at `point`.
@@ -272,10 +225,10 @@ impl Sweep {
         let has_tails: bool = has_tails(&self.columns);
         worker.solve(task, prepared.len(), Outcome::AsPromised, job, |lane, solution| match solution {
             Some(solution) if has_tails => {
-                self.record(self.add_tails(points.start + lane as u64, solution.clone()).as_ref(), chunk)
+                chunk.record(&self.columns, self.add_tails(points.start + lane as u64, solution.clone()).as_ref())
             }
-            Some(solution) => self.record(Ok(solution), chunk),
-            None => self.record(self.solve_point(points.start + lane as u64).as_ref(), chunk),
+            Some(solution) => chunk.record(&self.columns, Ok(solution)),
+            None => chunk.record(&self.columns, self.solve_point(points.start + lane as u64).as_ref()),
         });
     }
 
@@ -288,16 +241,6 @@ impl Sweep {
 
     fn add_tails(&self, point: u64, solution: Solution) -> Result<Solution> {
         with_tails(solution, &self.model_at(point)?, &self.columns, &self.crew.task.options)
-    }
-
-    fn record(&self, solution: Result<&Solution, &Error>, chunk: &mut Chunk) {
-        chunk.values.extend(self.columns.iter().map(|column| column.value(solution.ok()?).cloned()));
-        let outcome = solution.map(|solution| Remarks {
-            relative_error: solution.relative_error.clone(),
-            centred_error: solution.centred_error.clone(),
-            warnings: solution.warnings.clone(),
-        });
-        chunk.outcomes.push(outcome.map_err(|error| Box::new(error.clone())));
     }
 }
 
@@ -325,7 +268,7 @@ impl SolvedSweep {
 
     /// The rows, in order.
     pub fn rows(&self) -> impl Iterator<Item = Row<'_>> {
-        self.chunks.iter().flat_map(|chunk| self.sweep.rows(chunk))
+        self.chunks.iter().flat_map(|chunk| chunk.rows(self.sweep.axes.len(), self.sweep.columns.len()))
     }
 }
 

@@ -75,12 +75,23 @@ fn first_beyond(start: f64, is_count: bool, mut is_beyond: impl FnMut(f64) -> Op
 
 /// Reads one station's curve.
 pub(super) struct Reader<'a> {
-    pub curve: &'a mut dyn Curve,
-    pub route: TailRoute,
-    pub options: &'a DistributionOptions,
+    curve: &'a mut dyn Curve,
+    route: TailRoute,
+    options: &'a DistributionOptions,
+    /// For each tail that was judged, its error in multiples of the aim.
+    misses: Vec<f64>,
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
+    pub fn new(curve: &'a mut dyn Curve, route: TailRoute, options: &'a DistributionOptions) -> Self {
+        Self { curve, route, options, misses: Vec::new() }
+    }
+
+    /// How far the figures that were read are from their aim, on a logarithmic scale.
+    pub fn shortfall(&self) -> f64 {
+        self.misses.iter().map(|miss| miss.max(1.0).ln()).sum()
+    }
+
     fn is_count(&self) -> bool {
         self.options.of.is_count()
     }
@@ -95,8 +106,8 @@ impl Reader<'_> {
         Some(Tail { above, probability, error: if is_resolved { error.min(widest) } else { widest }, upper_bound })
     }
 
-    fn is_accurate(&self, tail: &Tail) -> bool {
-        tail.error <= aim(self.route, self.is_count(), tail.probability)
+    fn judge(&mut self, error: f64, tail: f64) {
+        self.misses.push(error / aim(self.route, self.is_count(), tail));
     }
 
     fn position(&mut self, chance: f64) -> Option<f64> {
@@ -105,8 +116,7 @@ impl Reader<'_> {
         first_beyond(self.curve.reach(chance), self.is_count(), |x| self.curve.tail(x).map(is_beyond))
     }
 
-    /// The quantile, and whether the tail is accurate there.
-    fn quantile(&mut self, level: f64) -> Option<(Quantile, bool)> {
+    fn quantile(&mut self, level: f64) -> Option<Quantile> {
         let (chance, is_count) = (1.0 - level, self.is_count());
         let is_bounded = |x: f64| Some(self.curve.bound(x)? <= chance);
         let upper_bound: Option<f64> = first_beyond(self.curve.reach(chance), is_count, is_bounded);
@@ -123,9 +133,9 @@ impl Reader<'_> {
         };
         let widest: f64 = value.max(upper_bound.unwrap_or(0.0) - value).max(step);
         let is_resolved = at.error <= UNRESOLVED * chance;
-        let quantile =
-            Quantile { level, value, error: if is_resolved { error.min(widest) } else { widest }, upper_bound };
-        Some((quantile, at.error <= aim(self.route, is_count, chance) && self.is_accurate(&before)))
+        self.judge(at.error, chance);
+        self.judge(before.error, before.probability.max(chance));
+        Some(Quantile { level, value, error: if is_resolved { error.min(widest) } else { widest }, upper_bound })
     }
 
     /// The tails and quantiles, but not yet the lists.
@@ -139,7 +149,7 @@ impl Reader<'_> {
             tail.probability = tail.probability.min(before);
             tail.probability
         });
-        let (mut quantiles, are_accurate): (Vec<Quantile>, Vec<bool>) =
+        let mut quantiles: Vec<Quantile> =
             options.levels.iter().map(|&level| self.quantile(level)).collect::<Option<_>>()?;
         let mut rising: Vec<&mut Quantile> = quantiles.iter_mut().collect();
         rising.sort_by(|a, b| a.level.total_cmp(&b.level));
@@ -148,11 +158,12 @@ impl Reader<'_> {
             quantile.value = quantile.value.min(after);
             quantile.value
         });
-        let mut is_accurate = tails.iter().all(|tail| self.is_accurate(tail)) && !are_accurate.contains(&false);
+        tails.iter().for_each(|tail| self.judge(tail.error, tail.probability));
         if self.is_count() && options.has_probabilities {
             // The list is least certain at its start and on its rising side.
             for x in [0.0, self.position(0.9)?, self.position(0.5)?] {
-                is_accurate &= self.tail(x).is_some_and(|tail| self.is_accurate(&tail));
+                let tail: Tail = self.tail(x)?;
+                self.judge(tail.error, tail.probability);
             }
         }
         Some(StationDistribution {
@@ -163,7 +174,7 @@ impl Reader<'_> {
             tails,
             quantiles,
             outline: Vec::new(),
-            is_accurate,
+            is_accurate: self.misses.iter().all(|&miss| miss <= 1.0),
         })
     }
 

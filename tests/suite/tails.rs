@@ -214,3 +214,12 @@ fn a_route_that_falls_short_says_so_and_keeps_its_bound() {
     let many = station(&[("count", "300"), ("arrival_rate", "1e-3"), ("glue", "{ dist = 'exp', mean = 1 }")]);
     assert!(rough(many).contains("this many stations"));
 }
+
+/// The interval is that of a simulation of a million cycles, at 95%.
+#[test]
+fn lognormal_service_keeps_the_order_that_serves_best() {
+    let pair = model(&station(&[("service", "{ dist = 'lognormal', mean = 1, scv = 1 }"), ("count", "2")]));
+    let found = at_station(&pair, 1, DistributionOptions::new().tails([2.0]));
+    assert!((0.26807..0.27100).contains(&found.tails[0].probability) && found.tails[0].error < 0.01, "{found:?}");
+    assert_eq!((found.quantiles[0].value, found.quantiles[0].error), (2.0, 0.0));
+}

@@ -7,6 +7,7 @@ mod exact;
 mod float;
 mod gmres;
 mod long;
+mod reconstruction;
 mod refinement;
 mod staying;
 mod system;

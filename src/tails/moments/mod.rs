@@ -54,24 +54,28 @@ pub(super) fn distributions(
     };
     let first: usize = best.order;
     for &order in orders.iter().filter(|&&order| order > first) {
-        if best.stations.iter().all(|station| station.1.is_accurate) {
+        if best.stations.iter().all(|station| station.found.is_accurate) {
             break;
         }
         match attempt(order, RAISING_SHARE * limit) {
-            Ok(reading) => best = reading,
+            Ok(reading) => {
+                if !best.improve(reading) && order > LAST_IN_F64 {
+                    break;
+                }
+            }
             Err(Error::Limit(_)) => {
                 reason = "more moments of this many stations are beyond the limits";
                 let mut between = (best.order + 1..order).rev().filter(|order| order % 2 == 0);
-                best = between.find_map(|order| attempt(order, RAISING_SHARE * limit).ok()).unwrap_or(best);
+                if let Some(reading) = between.find_map(|order| attempt(order, RAISING_SHARE * limit).ok()) {
+                    best.improve(reading);
+                }
                 break;
             }
             Err(_) => break,
         }
     }
-    let finish = |(mut curve, mut found): (Box<dyn Curve + Send>, StationDistribution)| {
-        Reader { curve: &mut *curve, route: TailRoute::Moments, options }
-            .add_lists(&mut found)
-            .ok_or_else(breakdown)?;
+    let finish = |Fitted { mut curve, mut found, .. }: Fitted| {
+        Reader::new(&mut *curve, TailRoute::Moments, options).add_lists(&mut found).ok_or_else(breakdown)?;
         Ok(found)
     };
     Ok((best.stations.into_par_iter().map(finish).collect::<Result<_>>()?, reason))
@@ -79,7 +83,23 @@ pub(super) fn distributions(
 
 struct Reading {
     order: usize,
-    stations: Vec<(Box<dyn Curve + Send>, StationDistribution)>,
+    stations: Vec<Fitted>,
+}
+
+struct Fitted {
+    curve: Box<dyn Curve + Send>,
+    found: StationDistribution,
+    shortfall: f64,
+}
+
+impl Reading {
+    /// Takes each station of a `higher` order, unless that is clearly worse, as when heavy tails exhaust the
+    /// precision. Returns whether any was taken.
+    fn improve(&mut self, higher: Self) -> bool {
+        let is_no_worse = |(old, new): &(&mut Fitted, Fitted)| new.shortfall <= 1.2 * old.shortfall;
+        self.order = higher.order;
+        self.stations.iter_mut().zip(higher.stations).filter(is_no_worse).map(|(old, new)| *old = new).count() > 0
+    }
 }
 
 fn breakdown() -> Error {
@@ -113,9 +133,9 @@ fn read_all(
             true => Box::new(Fit::new(&series, WideFloats::to_double(&observed.error, 0), is_count)),
             false => Box::new(Empty),
         };
-        let found =
-            Reader { curve: &mut *curve, route: TailRoute::Moments, options }.read(index + 1).ok_or_else(breakdown)?;
-        Ok((curve, StationDistribution { order: Some(order), ..found }))
+        let mut reader = Reader::new(&mut *curve, TailRoute::Moments, options);
+        let (found, shortfall) = (reader.read(index + 1).ok_or_else(breakdown)?, reader.shortfall());
+        Ok(Fitted { curve, found: StationDistribution { order: Some(order), ..found }, shortfall })
     };
     Ok(Reading { order, stations: indices.par_iter().map(read).collect::<Result<_>>()? })
 }

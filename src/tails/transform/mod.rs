@@ -74,7 +74,7 @@ pub(super) fn distributions(
             }
             false => Box::new(Waits::new(&target, share / 20.0).ok_or_else(failed)?),
         };
-        let mut reader = Reader { curve: &mut *curve, route: TailRoute::Transform, options };
+        let mut reader = Reader::new(&mut *curve, TailRoute::Transform, options);
         let mut found: StationDistribution = reader.read(index + 1).ok_or_else(failed)?;
         reader.add_lists(&mut found).ok_or_else(failed)?;
         ring.meter.advance(1);

@@ -1,0 +1,238 @@
+//! The cases that race gluepoll against the baseline or itself.
+
+use gluepoll::{
+    DistributionOptions, Epoch, KernelKind, Method, Model, Observable, Options, Precision, SimulationOptions,
+};
+
+use crate::common::{stretched, stretched_range};
+use crate::measure::{
+    baseline, duration, megabytes, per_model, race, report, report_ratio, report_units, run, seconds,
+};
+use crate::{naive, peak};
+
+pub fn small() {
+    let (options, models) = (Options::new().order(4), stretched_range(5, 200));
+    let heavy: Vec<Model> = models.iter().map(|model| model.set("load", 0.99).expect("the load is valid")).collect();
+    let each = |models: &[Model]| {
+        seconds(|| assert!(models.iter().all(|model| gluepoll::solve(model, &options).is_ok()))) / 200.0
+    };
+    let [slow, unprepared, loaded, generated, table, paper] = race(
+        15,
+        [
+            &mut || baseline(5, 4, 200),
+            &mut || each(&models),
+            &mut || each(&heavy),
+            &mut || per_model(5, 200, &options.clone().kernel(KernelKind::Generated)),
+            &mut || per_model(5, 200, &options.clone().kernel(KernelKind::Table)),
+            &mut || per_model(5, 200, &options.clone().method(Method::Paper)),
+        ],
+    );
+    report_ratio("5 stations, order 4: baseline / solve with set-up", slow, unprepared, "80");
+    report_ratio("  at load 0.99 / as it is", loaded, unprepared, "at most 3");
+    report_ratio("  baseline / prepared solver", slow, generated, "30");
+    report_ratio("  table path / generated kernel", table, generated, "2");
+    report_ratio("  --method paper / baseline", paper, slow, "at most 2");
+}
+
+pub fn waits() {
+    let (options, example) = (Options::new().order(4), gluepoll::example("example1").expect("it is bundled"));
+    let set = |model: &Model, path: &str, value: &str| model.set(path, value).expect("the setting is valid");
+    let gated: Model = set(&example, "glue", "none");
+    let exhaustive: Model = set(&gated, "discipline", "exhaustive");
+    let time = |model: &Model, options: &Options| {
+        seconds(|| (0..100).filter(|_| gluepoll::solve(model, options).is_ok()).count()) / 100.0
+    };
+    let [with, without, exhaustive, gated] = race(
+        15,
+        [
+            &mut || time(&example, &options.clone().waits(true)),
+            &mut || time(&example, &options),
+            &mut || time(&exhaustive, &options),
+            &mut || time(&gated, &options),
+        ],
+    );
+    report_ratio("Example 1, order 4: with waits / without", with, without, "at most 15");
+    report_ratio("5 stations, order 4: exhaustive / gated", exhaustive, gated, "at most 1.5");
+}
+
+pub fn against_baseline(cases: &[(usize, usize, &str)]) {
+    for &(stations, order, target) in cases {
+        let (model, arguments) = (stretched(stations, 0.5), format!("solve --order {order} --threads 1"));
+        let [slow, fast] =
+            race(3, [&mut || baseline(stations, order, 1), &mut || race(5, [&mut || run(&model, &arguments)])[0]]);
+        report_ratio(
+            &format!(
+                "{stations} stations, order {order}: baseline / process ({:.0} MB)",
+                megabytes(&model, &arguments)
+            ),
+            slow,
+            fast,
+            target,
+        );
+    }
+}
+
+pub fn cliffs() {
+    for (stations, order, most) in [(16, 8, 10), (100, 10, 300), (1000, 4, 1000)] {
+        let model: String = with_glue(&stretched(stations, 0.5), "'deterministic'");
+        report_units(
+            &format!("constant glue, {stations} stations, order {order}"),
+            &model,
+            &format!("solve --marginals --order {order}"),
+            3,
+            most,
+        );
+    }
+    for (stations, flags, most) in [
+        (1000, "--order 1", 300),
+        (2, "--order 60", 300),
+        (10, "--order 4 --set glue.mean=0.01 --set load=0.97", 10),
+        (10, "--order 6 --digits 20", 250),
+    ] {
+        report_units(
+            &format!("{stations} stations, {}", flags.replace("--set ", "")),
+            &stretched(stations, 0.5),
+            &format!("solve {flags}"),
+            3,
+            most,
+        );
+    }
+}
+
+/// `model` with another distribution for its glue.
+fn with_glue(model: &str, glue: &str) -> String {
+    model.replace("glue = { dist = \"exponential\"", &format!("glue = {{ dist = {glue}"))
+}
+
+pub fn exact() {
+    let model: String = stretched(5, 1.0);
+    for (order, target) in [(4, "at most 100"), (6, "at most 300")] {
+        let arguments = format!("solve --order {order} --exact --format json --threads 1");
+        let [exact, float] = race(5, [&mut || run(&model, &arguments), &mut || baseline(5, order, 100)]);
+        report_ratio(
+            &format!("exact order {order} ({:.0} MB) / baseline in floats", megabytes(&model, &arguments)),
+            exact,
+            float,
+            target,
+        );
+    }
+    report_units("exact order 8", &model, "solve --order 8 --exact", 1, 4000);
+    let mut elimination: f64 = 0.0;
+    let moments = naive::Example1(5).moments(4, |system| {
+        let mut solution: Vec<gluepoll::BigRational> = Vec::new();
+        elimination += seconds(|| solution = naive::eliminate(system));
+        solution
+    });
+    let model: Model = model.parse().expect("the model is valid");
+    let solve = |epoch: Epoch| {
+        gluepoll::solve(&model, &Options::new().order(3).precision(Precision::Exact).at(epoch)).expect("it is rational")
+    };
+    let third = solve(Epoch::GlueStart(1)).stations.swap_remove(0).total.factorial.swap_remove(2);
+    assert_eq!(third.as_exact(), Some(&(moments.coefficient(&[3, 0, 0, 0, 0]) * naive::factorial(3))));
+    report_ratio(
+        "order 3: BigRational elimination alone / whole solve",
+        elimination,
+        race(3, [&mut || seconds(|| solve(Epoch::Any))])[0],
+        "none",
+    );
+}
+
+pub fn sweep() {
+    const POINTS: usize = 20_000;
+    let arguments = |points: usize, threads: usize| {
+        format!("sweep --vary glue.mean=0.5:10:{points} --metric raw:4 --threads {threads}")
+    };
+
+    let [exponential, deterministic, erlang] = ["\"exponential\"", "\"deterministic\"", "\"erlang\", shape = 3"]
+        .map(|glue| with_glue(&stretched(5, 1.0), glue));
+    let per_point = |model: &str, threads: usize| run(model, &arguments(POINTS, threads)) / POINTS as f64;
+    let [slow, singly, one, two, constant, phased] = race(
+        15,
+        [
+            &mut || baseline(5, 4, 200),
+            &mut || per_model(5, 4000, &Options::new().order(4).kernel(KernelKind::Generated)),
+            &mut || per_point(&exponential, 1),
+            &mut || per_point(&exponential, 2),
+            &mut || per_point(&deterministic, 1),
+            &mut || per_point(&erlang, 1),
+        ],
+    );
+    report_ratio("sweep, per point: baseline / process", slow, one, "400");
+    report_ratio("  one at a time / sweep", singly, one, "3");
+    report_ratio("  one thread / two", one, two, "1.7");
+    report_ratio("  deterministic / exponential glue", constant, one, "at most 2");
+    report_ratio("  Erlang-3 / exponential glue", phased, one, "at most 2");
+    let [few, many] = [10_000, 1_000_000].map(|points| megabytes(&exponential, &arguments(points, 2)));
+    report("  memory of 10⁴ and of 10⁶ points", format!("{few:.1} MB and {many:.1} MB"));
+    report("  the core's peak rate", format!("{:.1} GFLOP/s", peak::flops() / 1e9));
+}
+
+pub fn huge() {
+    for (stations, order) in [(10, 10), (2, 100), (10_000, 1)] {
+        let (model, arguments) = (stretched(stations, 0.5), format!("solve --order {order}"));
+        let mut memory: f64 = 0.0;
+        let time: f64 = seconds(|| memory = megabytes(&model, &arguments));
+        report(
+            &format!("{stations} stations, order {order}, on all cores"),
+            format!("{}; {memory:.0} MB", duration(time)),
+        );
+    }
+}
+
+pub fn tails() {
+    let constant = |stations: usize| with_glue(&stretched(stations, 0.5), "'deterministic'");
+    for (case, model, flags, most) in [
+        ("constant glue, 5 stations, counts", constant(5), "", 50),
+        ("constant glue, 5 stations, waits", constant(5), "--of wait", 2000),
+        ("constant glue, one station of 200, counts", constant(200), "--station 1", 300),
+        ("exponential glue, 5 stations, counts", stretched(5, 0.5), "", 100),
+        ("exponential glue, 5 stations, waits", stretched(5, 0.5), "--of wait", 500),
+    ] {
+        report_units(case, &model, &format!("distribution {flags}"), 3, most);
+    }
+    // The width of an interval falls as the root of the cycles, so a run that sees the tail often enough tells the rest.
+    let model: Model = constant(5).parse().expect("the model is valid");
+    let computed = || {
+        gluepoll::distribution(&model, &DistributionOptions::new().quantiles([1.0 - 1e-6])).expect("it has a transform")
+    };
+    let options = SimulationOptions::new()
+        .of([Observable::Total])
+        .tails([computed().stations[0].quantiles[0].value - 1.0])
+        .cycles(60_000_000);
+    let mut widths: Vec<f64> = Vec::new();
+    let simulated: f64 = seconds(|| {
+        let station = gluepoll::simulate(&model, &options).expect("it can be sampled").stations.swap_remove(0);
+        widths.extend(station.distributions[0].tails[0].1.map(|tail| tail.high / tail.estimate - 1.0));
+    });
+    let case = format!(
+        "tail of 1e-6 to 10%, scaled from {:.0}% in {}: simulate / distribution",
+        100.0 * widths[0],
+        duration(simulated)
+    );
+    report_ratio(&case, simulated * (widths[0] / 0.1).powi(2), race(5, [&mut || seconds(computed)])[0], "none");
+}
+
+pub fn simulation() {
+    let model: Model = gluepoll::example("table1").expect("it is bundled");
+    let simulate =
+        |cycles: u64| gluepoll::simulate(&model, &SimulationOptions::new().cycles(cycles)).expect("it can be sampled");
+    let [million] = race(5, [&mut || seconds(|| simulate(1_000_000))]);
+    report(
+        "Table 1, row 4: customers a second, without warm-up's",
+        format!("{:.1} million (target 10)", simulate(1_000_000).customers as f64 / million / 1e6),
+    );
+    // Both waits are between 10 and 100, so three digits means within 0.05.
+    let has_three_digits = |cycles: &u64| {
+        simulate(*cycles)
+            .stations
+            .iter()
+            .flat_map(|station| station.mean_wait)
+            .all(|wait| wait.high - wait.estimate <= 0.05)
+    };
+    let cycles: u64 = (1..).map(|step| step * 250_000).find(has_three_digits).expect("intervals shrink");
+    let [simulated, solved] = race(
+        3,
+        [&mut || seconds(|| simulate(cycles)), &mut || seconds(|| gluepoll::solve(&model, &Options::new().order(1)))],
+    );
+    report_ratio(&format!("  three digits ({cycles} cycles) / solve"), simulated, solved, "none");
+}

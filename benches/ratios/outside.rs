@@ -1,0 +1,94 @@
+//! The cases that run other programs: line-solver, the Python package and the compiler.
+
+use std::process::Command;
+
+use gluepoll::{Discipline, Distribution, Model, Options, Station};
+
+use crate::measure::{duration, printed_numbers, race, report, report_ratio, seconds};
+
+pub fn peer() {
+    let Some(python) = std::env::var_os("GLUEPOLL_PEER_PYTHON") else {
+        return println!("set GLUEPOLL_PEER_PYTHON to a Python that has line-solver");
+    };
+    for discipline in [Discipline::Gated, Discipline::Exhaustive] {
+        against_line_solver(&python, discipline);
+    }
+}
+
+fn against_line_solver(python: &std::ffi::OsStr, discipline: Discipline) {
+    let stations: Vec<[f64; 3]> = (0..40).map(|index| [0.003_125, f64::from(1 << (index % 5)), 1.0]).collect();
+    let mut script = Command::new(python);
+    script
+        .arg(concat!(env!("CARGO_MANIFEST_DIR"), "/benches/line_solver_waits.py"))
+        .arg(discipline.to_string())
+        .env("OPENBLAS_NUM_THREADS", "1");
+    let theirs: Vec<f64> = printed_numbers(
+        script.args(stations.iter().map(|[rate, service, switchover]| format!("{rate},{service},{switchover}"))),
+    );
+    let solve = || -> Result<gluepoll::Solution, gluepoll::Error> {
+        let built = stations.iter().map(|&[rate, service, switchover]| {
+            Ok(Station::new(rate, Distribution::exponential(service)?, Distribution::exponential(switchover)?)
+                .discipline(discipline))
+        });
+        gluepoll::solve(
+            &Model::builder().stations(built.collect::<Result<Vec<Station>, gluepoll::Error>>()?).build()?,
+            &Options::new().order(1),
+        )
+    };
+    let ours = solve().expect("the model is stable").stations;
+    let gap: f64 = ours
+        .iter()
+        .zip(&theirs[1..])
+        .map(|(ours, theirs)| (ours.mean_wait.to_f64() / theirs - 1.0).abs())
+        .fold(0.0, f64::max);
+    assert!(theirs.len() == 41 && gap < 1e-9, "the answers differ by {gap}");
+    report_ratio(
+        &format!("40 {discipline} stations: line-solver / gluepoll (gap {gap:.0e})"),
+        theirs[0],
+        race(20, [&mut || seconds(solve)])[0],
+        "100",
+    );
+}
+
+pub fn python() {
+    let Some(python) = std::env::var_os("GLUEPOLL_PEER_PYTHON") else {
+        return println!("set GLUEPOLL_PEER_PYTHON to a Python that has gluepoll and line-solver");
+    };
+    let mut script = Command::new(python);
+    script.args([concat!(env!("CARGO_MANIFEST_DIR"), "/benches/python_ratios.py"), env!("CARGO_BIN_EXE_gluepoll")]);
+    assert!(
+        script
+            .arg(std::env::current_exe().expect("the program has a path"))
+            .status()
+            .is_ok_and(|status| status.success())
+    );
+}
+
+/// Prints the seconds of one solve of Example 1, if that script has started this program to ask.
+pub fn serve_one_solve() -> bool {
+    let is_asked = std::env::args().any(|argument| argument == "--one-solve");
+    if is_asked {
+        let model: Model = gluepoll::example("example1").expect("it is bundled");
+        println!(
+            "{}",
+            seconds(|| assert!((0..2000).all(|_| gluepoll::solve(&model, &Options::new()).is_ok()))) / 2000.0
+        );
+    }
+    is_asked
+}
+
+pub fn build() {
+    let clean_build = |features: &str| {
+        let target = tempfile::tempdir().expect("a temporary folder can be made");
+        let mut cargo = Command::new(env!("CARGO"));
+        cargo
+            .args(["build", "--release", "--quiet", "--no-default-features", "--features", features, "--target-dir"])
+            .arg(target.path());
+        seconds(|| printed_numbers(&mut cargo))
+    };
+    let [with, without] = ["cli,default-kernels", "cli"].map(clean_build);
+    report(
+        "clean release build, with and without default kernels",
+        format!("{} and {} (target: at most 60 s more)", duration(with), duration(without)),
+    );
+}

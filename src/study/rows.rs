@@ -1,0 +1,65 @@
+//! The rows of a sweep, as they are kept until they are read.
+
+use super::metric::Column;
+use crate::{Error, Number, Solution, Warning};
+
+/// One point of a [`Sweep`](crate::Sweep).
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Row<'a> {
+    /// The value of each axis.
+    pub point: &'a [Number],
+    /// The value of each column; all `None` if there is an error.
+    pub values: &'a [Option<Number>],
+    /// This point's own [`Solution::relative_error`].
+    pub relative_error: Option<&'a Number>,
+    /// This point's own [`Solution::centred_error`].
+    pub centred_error: Option<&'a Number>,
+    /// This point's warnings.
+    pub warnings: &'a [Warning],
+    /// Why this point has no values.
+    pub error: Option<&'a Error>,
+}
+
+/// What a solved point has beside its values.
+struct Remarks {
+    relative_error: Number,
+    centred_error: Number,
+    warnings: Vec<Warning>,
+}
+
+/// The rows of consecutive points.
+#[derive(Default)]
+pub(super) struct Chunk {
+    pub points: Vec<Number>,
+    values: Vec<Option<Number>>,
+    outcomes: Vec<Result<Remarks, Box<Error>>>,
+}
+
+impl Chunk {
+    /// Adds the values of the next point.
+    pub fn record(&mut self, columns: &[Column], solution: Result<&Solution, &Error>) {
+        self.values.extend(columns.iter().map(|column| column.value(solution.ok()?).cloned()));
+        let outcome = solution.map(|solution| Remarks {
+            relative_error: solution.relative_error.clone(),
+            centred_error: solution.centred_error.clone(),
+            warnings: solution.warnings.clone(),
+        });
+        self.outcomes.push(outcome.map_err(|error| Box::new(error.clone())));
+    }
+
+    pub fn rows(&self, axes: usize, columns: usize) -> impl Iterator<Item = Row<'_>> {
+        let cells = self.points.chunks(axes).zip(self.values.chunks(columns));
+        cells.zip(&self.outcomes).map(|((point, values), outcome)| {
+            let solved = outcome.as_ref().ok();
+            Row {
+                point,
+                values,
+                relative_error: solved.map(|solved| &solved.relative_error),
+                centred_error: solved.map(|solved| &solved.centred_error),
+                warnings: solved.map_or(&[], |solved| &solved.warnings),
+                error: outcome.as_ref().err().map(|error| &**error),
+            }
+        })
+    }
+}
