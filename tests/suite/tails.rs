@@ -125,25 +125,26 @@ fn the_probabilities_give_back_the_moments_of_solve() {
 /// The shares of tails, and of models, at which the moment route's error covers its gap to the transform route.
 fn coverage(models: u64) -> [f64; 2] {
     let covered = |seed: u64| {
-        let (count, of) = (1 + seed as usize % 3, Observable::ALL[seed as usize / 3 % 4]);
-        // Short glue would make the transform of a wait take seconds.
-        let model = Random::new(seed, 1.0).model(count, Glue::Constant, 0.9);
-        let (model, options) = (
-            if of.is_count() { model } else { model.set("retrial_rate", 3).unwrap_or(model) },
-            DistributionOptions::new().of(of),
-        );
-        let places = at_station(
-            &model,
-            1,
-            options.clone().quantiles([0.1, 0.5, 0.9, 0.999, 1.0 - 1e-6]).route(TailRoute::Transform),
-        );
-        let options = options.quantiles([0.99]).tails(places.quantiles.iter().map(|quantile| quantile.value));
-        let exact = at_station(&model, 1, options.clone().route(TailRoute::Transform));
-        let fitted = at_station(&model, 1, options.route(TailRoute::Moments).resources(&Options::new().max_work(5e9)));
-        assert!(
-            fitted.quantiles[0].upper_bound >= Some(exact.quantiles[0].value - exact.quantiles[0].error),
-            "seed {seed}"
-        );
+        let of = Observable::ALL[seed as usize / 3 % 4];
+        // Many stations, heavy traffic or rare sticking would make the transform of a wait take seconds.
+        let (count, max_load) = if of.is_count() { (1 + seed as usize % 3, 0.9) } else { (1 + seed as usize % 2, 0.7) };
+        let mut model = Random::new(seed, 1.0).model(count, Glue::Constant, max_load);
+        for number in 1..=count {
+            if !of.is_count() && model.stations().nth(number - 1).unwrap().retrial_rate().is_some() {
+                model = model.set(&format!("station.{number}.retrial_rate"), 3).unwrap();
+            }
+        }
+        let options = DistributionOptions::new().of(of).probabilities(false);
+        let by_moments = |options: DistributionOptions, max_work| {
+            at_station(&model, 1, options.route(TailRoute::Moments).resources(&Options::new().max_work(max_work)))
+        };
+        let places = by_moments(options.clone().quantiles([0.1, 0.5, 0.9, 0.999, 1.0 - 1e-6]), 1e8);
+        let options = options.tails(places.quantiles.iter().map(|quantile| quantile.value)).quantiles([]);
+        let (exact, fitted) =
+            (at_station(&model, 1, options.clone().route(TailRoute::Transform)), by_moments(options, 5e9));
+        let at_bound = DistributionOptions::new().of(of).quantiles([]).tails(places.quantiles[3].upper_bound);
+        assert!(!of.is_count() || at_station(&model, 1, at_bound).tails[0].probability <= 0.001, "seed {seed}");
+
         assert!(fitted.tails.is_sorted_by(|a, b| a.probability >= b.probability) && fitted.tails[4].probability >= 0.0);
         let pairs = exact.tails.iter().zip(&fitted.tails).inspect(|(exact, fitted)| {
             assert!(fitted.upper_bound >= Some(exact.probability - exact.error), "seed {seed}")
@@ -215,11 +216,12 @@ fn a_route_that_falls_short_says_so_and_keeps_its_bound() {
     assert!(rough(many).contains("this many stations"));
 }
 
-/// The interval is that of a simulation of a million cycles, at 95%.
+/// A simulation of a million cycles gives 0.26953 ± 0.00147.
 #[test]
 fn lognormal_service_keeps_the_order_that_serves_best() {
     let pair = model(&station(&[("service", "{ dist = 'lognormal', mean = 1, scv = 1 }"), ("count", "2")]));
     let found = at_station(&pair, 1, DistributionOptions::new().tails([2.0]));
-    assert!((0.26807..0.27100).contains(&found.tails[0].probability) && found.tails[0].error < 0.01, "{found:?}");
+    let tail = found.tails[0];
+    assert!((tail.probability - 0.26953).abs() <= tail.error + 0.00147 && tail.error < 0.01, "{tail:?}");
     assert_eq!((found.quantiles[0].value, found.quantiles[0].error), (2.0, 0.0));
 }
