@@ -53,6 +53,7 @@ mod simulation;
 mod solve;
 mod study;
 mod tails;
+mod threads;
 
 pub use analysis::approximate::{Approximation, approximate};
 pub use analysis::coefficients::{Coefficient, Family, coefficients};
@@ -74,6 +75,6 @@ pub use simulation::{
     simulate,
 };
 pub use solve::solution::{JointMoment, Moments, Solution, StationSolution, Workload};
-pub use solve::{Solver, covariance_forecast, solve};
+pub use solve::{Solver, forecast, solve};
 pub use study::{Axis, Batch, Column, Mark, Metric, Row, Selection, SolvedSweep, Sweep};
 pub use tails::{DistributionOptions, Distributions, Quantile, StationDistribution, Tail, TailRoute, distribution};

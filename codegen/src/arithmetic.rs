@@ -9,6 +9,10 @@ pub trait Arithmetic {
     /// One number, or one register of numbers.
     type Value: Clone + Send + Sync;
 
+    /// Whether an operation is about one instruction, so that unrolling a loop is worth its build time.
+    #[doc(hidden)]
+    const IS_CHEAP: bool = false;
+
     /// The integer `value`.
     fn integer(&self, value: u32) -> Self::Value;
 

@@ -94,19 +94,22 @@ class SweepRows(Columns):
         return _plots.sweep({key: self[key] for key in keys[: self._axes]}, metrics, log_y)
 
 
-def _json_lines(text: str) -> list[Any]:
-    return [json.loads(line) for line in text.split("\n") if line]
-
-
-class BatchRows(Columns):
-    """The results of `batch` with metrics, one row for each model."""
+class Lines(Result):
+    """A result that the command prints as JSON Lines."""
 
     def to_dict(self) -> list[Any]:
         """The command's JSON, one item for each of its lines."""
-        return _json_lines(self._source.text("json"))
+        return [json.loads(line) for line in self._source.text("json").split("\n") if line]
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{html.escape(repr(self))}</pre>"
 
 
-class Solutions(Result):
+class BatchRows(Columns, Lines):
+    """The results of `batch` with metrics, one row for each model."""
+
+
+class Solutions(Lines):
     """The results of `batch` without metrics: for each model in turn its `Solution`, or else its exception."""
 
     def __init__(
@@ -114,10 +117,6 @@ class Solutions(Result):
     ) -> None:
         super().__init__(source, is_exact)
         self._each = [own if isinstance(own, GluepollError) else Solution(own, is_exact) for own in each]
-
-    def to_dict(self) -> list[Any]:
-        """The command's JSON, one item for each of its lines."""
-        return _json_lines(self._source.text("json"))
 
     def __getitem__(self, index: int) -> Solution | GluepollError:
         return self._each[index]
@@ -127,6 +126,3 @@ class Solutions(Result):
 
     def __len__(self) -> int:
         return len(self._each)
-
-    def _repr_html_(self) -> str:
-        return f"<pre>{html.escape(repr(self))}</pre>"

@@ -43,14 +43,7 @@ pub fn solve(py: Python<'_>, model: &Model, request: Request) -> PyResult<Outcom
     {
         return outcome;
     }
-    announce(
-        py,
-        if precision == Precision::Exact {
-            gluepoll::exact_forecast(&model, &options)
-        } else {
-            gluepoll::covariance_forecast(&model, &options)
-        },
-    )?;
+    announce(py, gluepoll::forecast(&model, &options))?;
     job::run(py, &request, options, work(model))
 }
 

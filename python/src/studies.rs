@@ -94,25 +94,24 @@ fn float_columns(solved: &SolvedSweep) -> Option<Columns> {
 /// With the outcome of all comes each model's own, or its error.
 #[pyfunction]
 pub fn batch(py: Python<'_>, models: Vec<PyRef<'_, Model>>, request: Request) -> PyResult<(Outcome, Vec<Py<PyAny>>)> {
-    let models: Vec<(Arc<gluepoll::Model>, Epoch)> =
-        models.iter().map(|model| Ok((model.0.clone(), request.epoch(&model.0)?))).collect::<PyResult<_>>()?;
+    let models: Vec<Arc<gluepoll::Model>> = models.iter().map(|model| model.0.clone()).collect();
+    let at: String = request.get("at")?.unwrap_or_else(|| Epoch::Any.to_string());
     let (selection, has_columns, options) =
         (selection(&request)?, request.or_default::<bool>("has_columns")?, request.options()?);
     let columns: Selection = selection.clone();
     let answers: Arc<Vec<Answer>> = job::run(py, &request, options, move |options| {
         let mut answers: Vec<Answer> = Vec::new();
-        // A station's name can stand for another number in each model.
-        for run in models.chunk_by(|a, b| a.1 == b.1) {
-            let options = options.clone().at(run[0].1);
-            let mut batch: Batch = if has_columns { Batch::of(&columns, &options) } else { Batch::new(&options) };
-            for group in run.chunks(GROUP) {
-                options.report_progress("models", answers.len(), models.len());
-                for ((model, _), solution) in group.iter().zip(batch.solve(group.iter().map(|entry| &*entry.0))) {
-                    answers.push((
-                        answers.len() + 1,
-                        columns.columns(model).and(solution).map(|solution| ((**model).clone(), solution)),
-                    ));
-                }
+        let mut batch: Batch = if has_columns { Batch::of(&columns, &options) } else { Batch::new(&options) };
+        for group in models.chunks(GROUP) {
+            options.report_progress("models", answers.len(), models.len());
+            let epochs = Vec::from_iter(
+                group.iter().map(|model| columns.columns(model).and_then(|_| Epoch::parse_for(&at, model))),
+            );
+            let sound = group.iter().zip(&epochs).filter_map(|(model, epoch)| Some((&**model, *epoch.as_ref().ok()?)));
+            let mut solutions = batch.solve_at(sound).into_iter();
+            for (model, epoch) in group.iter().zip(epochs) {
+                let solution = epoch.and_then(|_| solutions.next().expect("each model has a result"));
+                answers.push((answers.len() + 1, solution.map(|solution| ((**model).clone(), solution))));
             }
         }
         Ok(Arc::new(answers))

@@ -58,6 +58,7 @@ impl<S: Simd, const FUSED: bool> Lanes for Single<S, FUSED> {
 
 impl<S: Simd, const FUSED: bool> Arithmetic for Single<S, FUSED> {
     type Value = f64;
+    const IS_CHEAP: bool = true;
 
     #[inline(always)]
     fn integer(&self, value: u32) -> f64 {

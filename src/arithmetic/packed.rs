@@ -47,6 +47,7 @@ macro_rules! instructions {
 
 impl<S: Simd, Align: Copy + Send + Sync> Arithmetic for Packed<S, Align> {
     type Value = Register<S, Align>;
+    const IS_CHEAP: bool = true;
 
     instructions! {
         add(a, b) = add_f64s;

@@ -1,8 +1,7 @@
 //! Sharing one loop among the threads.
 
-use rayon::prelude::*;
-
 use super::Arithmetic;
+use crate::threads;
 
 /// Splits `out` among the threads when each gets at least `least` terms.
 #[inline(always)]
@@ -16,7 +15,5 @@ pub(super) fn fill_in_parallel<A: Arithmetic + Sync>(
         return body(ar, 0, out);
     }
     let share: usize = out.len().div_ceil(rayon::current_num_threads()).max(least);
-    out.par_chunks_mut(share)
-        .enumerate()
-        .for_each(|(index, part)| super::vectorized!(ar, { body(ar, index * share, part) }));
+    threads::for_each_part(out, share, &|offset, part| super::vectorized!(ar, { body(ar, offset, part) }));
 }

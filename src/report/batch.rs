@@ -3,7 +3,6 @@
 use std::fmt;
 use std::io::{self, Write};
 
-use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use super::cell::{Cell, Digits};
@@ -11,6 +10,7 @@ use super::json::optional;
 use super::stream::RowWriter;
 use super::study::{Tally, metric_cell};
 use super::{Format, Report};
+use crate::threads;
 use crate::{Column, Error, Model, Selection, Solution};
 
 /// One line of a batch, by its number, with its model and solution or the reason for having none.
@@ -52,8 +52,7 @@ impl<W: Write> BatchWriter<W> {
         let selection: Option<&Selection> = self.selection.as_ref();
         match &mut self.sink {
             Sink::JsonLines(out) => {
-                let lines: Vec<String> =
-                    answers.par_iter().map(|answer| json_line(answer, selection).to_string()).collect();
+                let lines: Vec<String> = threads::map(answers, |answer| json_line(answer, selection).to_string());
                 lines.iter().try_for_each(|line| writeln!(out, "{line}"))?;
                 out.flush()
             }

@@ -11,7 +11,7 @@ use crate::model::keyword::{Spellings, recognise};
 use crate::number::quantity::quote;
 
 /// When the system is observed. Stations count from 1, and the text form is `glue-start:2`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Epoch {
     /// An arbitrary time.

@@ -17,11 +17,11 @@ pub use options::SimulationOptions;
 use queue::{Queue, Tally};
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus as Generator;
-use rayon::prelude::*;
 pub use tails::SimulatedDistribution;
 pub use warning::SimulationWarning;
 
 use crate::error::Result;
+use crate::threads;
 use crate::{Model, Precision};
 
 /// The percentiles of the wait that are estimated.
@@ -123,8 +123,8 @@ pub fn simulate(model: &Model, options: &SimulationOptions) -> Result<Simulation
         );
     };
     let streams =
-        generators.into_par_iter().map(|generator| run_stream(queues()?, generator, batch_cycles, options, &advance));
-    let (batches, histograms): (Vec<Vec<BatchRecord>>, Vec<Vec<Histogram>>) = streams.collect::<Result<_>>()?;
+        threads::try_map(generators, |generator| run_stream(queues()?, generator, batch_cycles, options, &advance))?;
+    let (batches, histograms): (Vec<Vec<BatchRecord>>, Vec<Vec<Histogram>>) = streams.into_iter().unzip();
     let batches: Vec<BatchRecord> = batches.into_iter().flatten().collect();
 
     let tallies = || batches.iter().flat_map(|batch| &batch.tallies);

@@ -46,15 +46,23 @@ pub fn solve(model: &Model, options: &Options) -> Result<Solution> {
     Ok(solver.solution)
 }
 
-/// A warning if a solve would take more than a few seconds, and a tenth of that with [`Options::marginals`].
+/// A warning if [`solve`] would be slow, and need not be: in exact arithmetic, or for the covariances alone.
 ///
 /// ```
 /// let ring: gluepoll::Model = "[[station]]\ncount = 300\narrival_rate = 0.002\nservice = 1\nswitchover = 1".parse()?;
-/// assert!(gluepoll::covariance_forecast(&ring, &gluepoll::Options::new()).is_some());
-/// assert!(gluepoll::covariance_forecast(&ring, &gluepoll::Options::new().marginals(true)).is_none());
+/// assert!(gluepoll::forecast(&ring, &gluepoll::Options::new()).is_some());
+/// assert!(gluepoll::forecast(&ring, &gluepoll::Options::new().marginals(true)).is_none());
 /// # Ok::<(), gluepoll::Error>(())
 /// ```
-pub fn covariance_forecast(model: &Model, options: &Options) -> Option<Warning> {
+pub fn forecast(model: &Model, options: &Options) -> Option<Warning> {
+    match options.precision {
+        Precision::Exact => budget::exact_forecast(model, options),
+        _ => covariance_forecast(model, options),
+    }
+}
+
+/// A warning if a solve would take more than a few seconds, and a tenth of that with [`Options::marginals`].
+fn covariance_forecast(model: &Model, options: &Options) -> Option<Warning> {
     check_options(model.station_count(), options).ok()?;
     let work: f64 = budget::check(model.station_count(), options.highest_order(), options).ok()?.work;
     let without: f64 = (work >= budget::PATIENCE).then(|| work_of_marginals(model, options))??;

@@ -5,8 +5,8 @@ use num_traits::Zero;
 use super::float::{CENTRED_PROMISE, F64Pipeline, PROMISE};
 use super::precise::PreciseState;
 use crate::arithmetic::{
-    Arithmetic, DOUBLE_BITS, DOUBLED_BITS, Field, LARGEST_DECAY, Long, LongFloats, Real, Scalar, WIDE_BITS, Wide,
-    WideFloats,
+    Arithmetic, DOUBLE_BITS, DOUBLED_BITS, Extended, Field, LARGEST_DECAY, Long, LongFloats, Real, Scalar, WIDE_BITS,
+    Wide, WideFloats,
 };
 use crate::engine::{Inputs, Observed, Observer, Runner, Setup, long_state, marginals_in, monomials_of};
 use crate::error::{Error, Result};
@@ -34,7 +34,11 @@ pub(crate) fn goal_bits(precision: Precision) -> usize {
 
 /// The precision of the first long floats to try.
 pub(crate) fn bits_to_start(model: &Model, degree: usize, precision: Precision) -> usize {
-    (needed_bits(model, degree, precision) + WORKING_BITS).max(LEAST_BITS)
+    with_working_bits(needed_bits(model, degree, precision))
+}
+
+fn with_working_bits(needed: usize) -> usize {
+    (needed + WORKING_BITS).max(LEAST_BITS)
 }
 
 /// The goal, and what heavy traffic and rare sticking are known to cost.
@@ -47,17 +51,17 @@ fn needed_bits(model: &Model, degree: usize, precision: Precision) -> usize {
 
 /// Solves in floats, raising the precision until every figure is as accurate as the task asks.
 pub(super) fn solve_raised(model: &Model, task: &Task) -> Result<Solution> {
-    let long: usize = bits_to_start(model, task.degree, task.options.precision);
-    let least: usize = needed_bits(model, task.degree, task.options.precision) + LEAST_WORKING_BITS;
+    let needed: usize = needed_bits(model, task.degree, task.options.precision);
+    let (least, long): (usize, usize) = (needed + LEAST_WORKING_BITS, with_working_bits(needed));
     let short = [DOUBLED_BITS, WIDE_BITS]
         .into_iter()
         .filter(|&bits| bits >= least && (bits == WIDE_BITS || task.route(model, 1.0, bits) == Ok(Route::Marginal)));
-    let attempt = |ar: LongFloats, rates: Vec<Rates<Long>>, inputs: Inputs<Long>, route: Route| {
+    let attempt = |Prepared { ar, rates, inputs, route }: Prepared| {
         let observed: Observed<Long> = match (route, ar.bits()?) {
             (Route::Marginal, _) => marginals_in(&ar, &inputs, task)?,
             (_, DOUBLED_BITS) => return None,
             (_, WIDE_BITS) => observe_in_two_words(&inputs, task).map(task, |value| WideFloats::widen(value, &ar)),
-            _ => PreciseState::in_floats(ar, Vec::new(), inputs.clone(), task).observe(task),
+            _ => observe_jointly(Runner::replaying(ar, monomials_of(task), task), &inputs, task),
         };
         let mut solution = Solution::default();
         let accuracy = is_usable(&ar, &observed.error)
@@ -69,7 +73,7 @@ pub(super) fn solve_raised(model: &Model, task: &Task) -> Result<Solution> {
 
 /// The same in long floats on the joint route, which the task must force, keeping the series.
 pub(crate) fn solve_long(model: &Model, task: &Task) -> Result<(Solution, PreciseState<LongFloats>)> {
-    let attempt = |ar: LongFloats, rates: Vec<Rates<Long>>, inputs: Inputs<Long>, _: Route| {
+    let attempt = |Prepared { ar, rates, inputs, .. }: Prepared| {
         let mut solved =
             Some(PreciseState::in_floats(ar, rates, inputs, task)).filter(|solved| is_usable(&ar, &solved.error))?;
         let (solution, accuracy) = solved.figures(task);
@@ -84,12 +88,40 @@ fn is_usable(ar: &LongFloats, error: &Long) -> bool {
 }
 
 fn observe_in_two_words(inputs: &Inputs<Long>, task: &Task) -> Observed<Wide> {
-    let inputs = inputs.map(WideFloats::narrow);
-    let (mut runner, state, error) =
-        long_state(Runner::native(WideFloats, monomials_of(task), task, None), &inputs, task);
-    let mut observed = Observed::new(task, WideFloats.zero());
-    Observer::new(&runner, task).observe(&mut runner, &inputs, &state, [&error, &WideFloats.roundoff()], &mut observed);
+    observe_jointly(Runner::native(WideFloats, monomials_of(task), task, None), &inputs.map(WideFloats::narrow), task)
+}
+
+fn observe_jointly<A: Extended>(runner: Runner<A>, inputs: &Inputs<A::Value>, task: &Task) -> Observed<A::Value> {
+    let (ar, (mut runner, state, error)) = (runner.ar, long_state(runner, inputs, task));
+    let mut observed = Observed::new(task, ar.zero());
+    Observer::new(&runner, task).observe(&mut runner, inputs, &state, [&error, &ar.roundoff()], &mut observed);
     observed
+}
+
+/// A model in floats of one precision, with the route that it takes there.
+struct Prepared {
+    ar: LongFloats,
+    rates: Vec<Rates<Long>>,
+    inputs: Inputs<Long>,
+    route: Route,
+}
+
+impl Prepared {
+    /// `None` if the inputs take more than `bits`, and an error if the solve is beyond the limits.
+    fn new(model: &Model, task: &Task, bits: usize) -> Result<Option<Self>> {
+        let ar = LongFloats::new(bits);
+        // The inputs themselves must fit before they can tell how fast the system mixes.
+        task.route(model, 1.0, bits)?;
+        let Ok(rates) = model.rates_in(&ar) else { return Ok(None) };
+        let Some(inputs) = Setup::inputs_with(&ar, model, &rates, [task.degree, task.wait_order]) else {
+            return Ok(None);
+        };
+        if task.options.precision == Precision::Float {
+            // What is too large even for `f64` is refused in those terms.
+            task.route(model, inputs.mixing(&ar), DOUBLE_BITS)?;
+        }
+        Ok(Some(Self { route: task.route(model, inputs.mixing(&ar), bits)?, ar, rates, inputs }))
+    }
 }
 
 /// The binomial moments and their unit of time, without the figures: by `f64` if that `is_tried` and serves, and
@@ -100,16 +132,8 @@ pub(crate) fn observe_briefly(model: &Model, task: &Task, is_tried: bool) -> Res
     {
         return Ok(Some((observed.map(task, |&value| WideFloats.float(value)), WideFloats.float(unit))));
     }
-    let ar = LongFloats::new(WIDE_BITS);
-    task.route(model, 1.0, WIDE_BITS)?;
-    let Some(inputs) = model
-        .rates_in(&ar)
-        .ok()
-        .and_then(|rates| Setup::inputs_with(&ar, model, &rates, [task.degree, task.wait_order]))
-    else {
-        return Ok(None);
-    };
-    let observed: Option<Observed<Wide>> = match task.route(model, inputs.mixing(&ar), WIDE_BITS)? {
+    let Some(Prepared { ar, inputs, route, .. }) = Prepared::new(model, task, WIDE_BITS)? else { return Ok(None) };
+    let observed: Option<Observed<Wide>> = match route {
         Route::Marginal => marginals_in(&ar, &inputs, task).map(|observed| observed.map(task, WideFloats::narrow)),
         Route::Joint => Some(observe_in_two_words(&inputs, task)),
     };
@@ -123,26 +147,14 @@ fn raise<T>(
     task: &Task,
     short: Vec<usize>,
     mut long: usize,
-    attempt: impl Fn(LongFloats, Vec<Rates<Long>>, Inputs<Long>, Route) -> Option<(Solution, Accuracy<Long>, T)>,
+    attempt: impl Fn(Prepared) -> Option<(Solution, Accuracy<Long>, T)>,
 ) -> Result<(Solution, T)> {
     let (digits, goal_bits) = (task.options.precision.digits(), goal_bits(task.options.precision));
     let (mut short, mut stalls) = (short.into_iter(), 0);
     loop {
         let bits: usize = short.next().unwrap_or(long);
         let ar = LongFloats::new(bits);
-        // The inputs themselves must fit before they can tell how fast the system mixes.
-        task.route(model, 1.0, bits)?;
-        let rates: Option<Vec<Rates<Long>>> = model.rates_in(&ar).ok();
-        let inputs =
-            rates.as_ref().and_then(|rates| Setup::inputs_with(&ar, model, rates, [task.degree, task.wait_order]));
-        let mut outcome: Option<(Solution, Accuracy<Long>, T)> = None;
-        if let Some((rates, inputs)) = rates.zip(inputs) {
-            // What is too large even for `f64` is refused in those terms.
-            digits.is_none().then(|| task.route(model, inputs.mixing(&ar), DOUBLE_BITS)).transpose()?;
-            let route: Route = task.route(model, inputs.mixing(&ar), bits)?;
-            outcome = attempt(ar, rates, inputs, route);
-        }
-        let Some((mut solution, accuracy, kept)) = outcome else {
+        let Some((mut solution, accuracy, kept)) = Prepared::new(model, task, bits)?.and_then(&attempt) else {
             if bits == long {
                 (stalls, long) = (stalls + 1, 2 * long);
                 if stalls > MAX_STALLS {

@@ -3,18 +3,20 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use rayon::prelude::*;
-
 use super::Selection;
 use super::tails::with_tails;
 use super::worker::{Crew, Job, chunk_len, solve_alone};
 use crate::error::{Error, Result};
 use crate::request::{Task, Wanted};
 use crate::solve::Outcome;
-use crate::{Model, Options, Solution};
+use crate::threads;
+use crate::{Epoch, Model, Options, Solution};
 
-/// Sizes whose solvers are kept between calls, which bounds the memory of a long stream.
-const KEPT_SIZES: usize = 16;
+/// What the models of one register have in common: the number of stations, and the epoch.
+type Kind = (usize, Epoch);
+
+/// Kinds whose solvers are kept between calls, which bounds the memory of a long stream.
+const KEPT_KINDS: usize = 16;
 
 /// Solves lists of models of any sizes, several to a register and on all threads. It keeps its
 /// prepared solvers from one call to the next.
@@ -33,7 +35,7 @@ pub struct Batch {
     wanted: Wanted,
     /// If it has tails or quantiles.
     tails: Option<Selection>,
-    crews: BTreeMap<usize, Crew>,
+    crews: BTreeMap<Kind, Crew>,
 }
 
 impl Batch {
@@ -51,16 +53,27 @@ impl Batch {
 
     /// One result for each model, in order. None depends on the other models or on the threads.
     pub fn solve<'a>(&mut self, models: impl IntoIterator<Item = &'a Model>) -> Vec<Result<Solution>> {
-        let mut by_size: BTreeMap<usize, Vec<(usize, &Model)>> = BTreeMap::new();
-        let models: Vec<&Model> = models.into_iter().collect();
-        for (place, &model) in models.iter().enumerate() {
-            by_size.entry(model.station_count()).or_default().push((place, model));
+        let epoch: Epoch = self.options.epoch;
+        self.solve_at(models.into_iter().map(|model| (model, epoch)))
+    }
+
+    /// The same with an epoch for each model, since a station's name can stand for another number in each.
+    pub fn solve_at<'a>(&mut self, models: impl IntoIterator<Item = (&'a Model, Epoch)>) -> Vec<Result<Solution>> {
+        self.solve_listed(&Vec::from_iter(models))
+    }
+
+    fn solve_listed(&mut self, models: &[(&Model, Epoch)]) -> Vec<Result<Solution>> {
+        let mut by_kind: BTreeMap<Kind, Vec<(usize, &Model)>> = BTreeMap::new();
+        for (place, &(model, epoch)) in models.iter().enumerate() {
+            by_kind.entry((model.station_count(), epoch)).or_default().push((place, model));
         }
         let mut results: Vec<(usize, Result<Solution>)> = Vec::new();
-        for (stations, group) in by_size {
-            match self.crew(stations) {
-                Ok(crew) => results.par_extend(
-                    group.par_chunks(chunk_len(&crew.task)).flat_map_iter(|chunk| solve_chunk(crew, chunk)),
+        for (kind, group) in by_kind {
+            match self.crew(kind) {
+                Ok(crew) => results.extend(
+                    threads::map(group.chunks(chunk_len(&crew.task)), |chunk| solve_chunk(crew, chunk))
+                        .into_iter()
+                        .flatten(),
                 ),
                 Err(error) => results.extend(group.iter().map(|entry| (entry.0, Err(error.clone())))),
             }
@@ -69,19 +82,20 @@ impl Batch {
         let Some(selection) = &self.tails else { return results.into_iter().map(|result| result.1).collect() };
         let options = Options { progress: self.options.progress.muted(), ..self.options.clone() };
         let add = |(place, result): (usize, Result<Solution>)| {
-            with_tails(result?, models[place], &selection.columns(models[place])?, &options)
+            let (model, epoch) = models[place];
+            with_tails(result?, model, &selection.columns(model)?, &options.clone().at(epoch))
         };
-        results.into_par_iter().map(add).collect()
+        threads::map(results, add)
     }
 
-    fn crew(&mut self, stations: usize) -> Result<&Crew, Error> {
-        if !self.crews.contains_key(&stations) {
-            if self.crews.len() == KEPT_SIZES {
+    fn crew(&mut self, kind: Kind) -> Result<&Crew, Error> {
+        if !self.crews.contains_key(&kind) {
+            if self.crews.len() == KEPT_KINDS {
                 self.crews.pop_last();
             }
-            self.crews.insert(stations, Crew::new(Task::new(stations, &self.options, self.wanted)?));
+            self.crews.insert(kind, Crew::new(Task::new(kind.0, &self.options.clone().at(kind.1), self.wanted)?));
         }
-        Ok(&self.crews[&stations])
+        Ok(&self.crews[&kind])
     }
 }
 

@@ -4,8 +4,6 @@ use std::convert::Infallible;
 use std::fmt;
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::rows::{Chunk, Row};
 use super::tails::{check_tails, has_tails, with_tails};
 use super::worker::{Crew, Job, Worker, chunk_len, solve_alone};
@@ -17,6 +15,7 @@ use crate::model::Rates;
 use crate::request::Reporter;
 use crate::request::Task;
 use crate::solve::Outcome;
+use crate::threads;
 use crate::{Method, Model, Number, Options, Precision, Solution, Warning, paper};
 
 /// Chunks that each thread solves between two hand-overs of rows, at which threads may idle.
@@ -162,13 +161,7 @@ impl Sweep {
             // Rows go out while the next are solved.
             let (taken, solved) = rayon::join(
                 || ready.into_iter().try_for_each(&mut take),
-                || {
-                    firsts
-                        .par_iter()
-                        .with_max_len(1)
-                        .map(|&first| self.solve_chunk(first..self.points.min(first + chunk)))
-                        .collect()
-                },
+                || threads::map(firsts, |first| self.solve_chunk(first..self.points.min(first + chunk))),
             );
             taken?;
             ready = solved;

@@ -127,6 +127,9 @@ fn raise<A: Arithmetic>(
             }
         }
     };
+    if const { !A::IS_CHEAP } {
+        return with_width(group.width);
+    }
     // A constant width lets the compiler unroll the inner loop.
     match group.width {
         1 => with_width(1),

@@ -7,7 +7,6 @@ mod search;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use num_traits::Zero;
-use rayon::prelude::*;
 
 use self::cost::{Problem, Tolerance};
 use self::search::{Minimum, Region};
@@ -15,6 +14,7 @@ use crate::arithmetic::float::is_moderate;
 use crate::arithmetic::{DOUBLE, Scalar};
 use crate::error::{Error, Result};
 use crate::request::Reporter;
+use crate::threads;
 use crate::{Distribution, Model, Number, Options, Precision, Quantity, Warning};
 
 /// Costs closer than this are taken for the same minimum.
@@ -191,7 +191,7 @@ fn search_from(starts: &[Vec<f64>], problem: &Problem, region: &Region, progress
         progress.report("starts", 1 + done.fetch_add(1, Ordering::Relaxed), starts.len());
         minimum
     };
-    let mut minima: Vec<Minimum> = starts.par_iter().map(descend).collect::<Result<_>>()?;
+    let mut minima: Vec<Minimum> = threads::try_map(starts, descend)?;
     let least: f64 = minima.iter().fold(f64::INFINITY, |least, minimum| least.min(minimum.cost));
     minima.retain(|minimum| minimum.cost <= least * (1.0 + SAME_COST));
     let (agreeing_starts, best) = (minima.len(), minima.iter().position(|minimum| minimum.converged).unwrap_or(0));

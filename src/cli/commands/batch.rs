@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use gluepoll::report::{Answer, BatchWriter, Format};
-use gluepoll::{Batch, Epoch, Error, Model, ModelLines, Options, Selection, Solution};
+use gluepoll::{Batch, Epoch, Error, Model, ModelLines, Options, Selection};
 use rayon::prelude::*;
 
 use crate::cli::failure::Failure;
@@ -55,10 +55,11 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         None => BatchWriter::of_solutions(output),
     };
 
-    let mut batches = Batches { arguments, options, selection, by_epoch: Vec::new() };
+    let mut batch: Batch =
+        selection.as_ref().map_or_else(|| Batch::new(&options), |selection| Batch::of(selection, &options));
     progress::count("lines", 0);
     while let Some(&(last, _)) = group.last() {
-        writer.write(&batches.solve(group))?;
+        writer.write(&answer(&mut batch, group, arguments, selection.as_ref()))?;
         progress::count("lines", last as u64);
         group = lines.next_group().map_err(unreadable)?;
     }
@@ -72,46 +73,20 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     close(writer.finish()?)
 }
 
-/// A station's name can stand for another number in each model, so each epoch has a batch.
-struct Batches<'a> {
-    arguments: &'a Arguments,
-    options: Options,
-    selection: Option<Selection>,
-    by_epoch: Vec<(Epoch, Batch)>,
-}
-
-impl Batches<'_> {
-    fn solve(&mut self, group: Vec<(usize, Result<Model, Error>)>) -> Vec<Answer> {
-        let Self { arguments, options, selection, by_epoch } = self;
-        let prepare = |model: Result<Model, Error>| -> Result<(Epoch, Model), Error> {
-            let model: Model = arguments.settings.apply(model?)?;
-            selection.iter().try_for_each(|selection| selection.columns(&model).map(drop))?;
-            Ok((arguments.solver.epoch(&model)?, model))
-        };
-        let (numbers, models): (Vec<usize>, Vec<_>) =
-            group.into_par_iter().map(|(number, model)| (number, prepare(model))).unzip();
-        let mut solutions: Vec<Option<Result<Solution, Error>>> = vec![None; models.len()];
-        for &(epoch, _) in models.iter().flatten() {
-            if by_epoch.iter().all(|known| known.0 != epoch) {
-                let options: Options = options.clone().at(epoch);
-                by_epoch.push((
-                    epoch,
-                    selection.as_ref().map_or_else(|| Batch::new(&options), |selection| Batch::of(selection, &options)),
-                ));
-            }
-        }
-        for (epoch, batch) in by_epoch {
-            let own = models.iter().enumerate().filter_map(|(place, model)| {
-                model.as_ref().ok().filter(|model| model.0 == *epoch).map(|model| (place, &model.1))
-            });
-            own.clone()
-                .zip(batch.solve(own.map(|entry| entry.1)))
-                .for_each(|((place, _), solution)| solutions[place] = Some(solution));
-        }
-        let answers = models
-            .into_iter()
-            .zip(solutions)
-            .map(|(model, solution)| Ok((model?.1, solution.expect("every epoch has a batch")?)));
-        numbers.into_iter().zip(answers).collect()
-    }
+fn answer(
+    batch: &mut Batch,
+    group: Vec<(usize, Result<Model, Error>)>,
+    arguments: &Arguments,
+    selection: Option<&Selection>,
+) -> Vec<Answer> {
+    let prepare = |model: Result<Model, Error>| -> Result<(Epoch, Model), Error> {
+        let model: Model = arguments.settings.apply(model?)?;
+        selection.iter().try_for_each(|selection| selection.columns(&model).map(drop))?;
+        Ok((arguments.solver.epoch(&model)?, model))
+    };
+    let (numbers, models): (Vec<usize>, Vec<_>) =
+        group.into_par_iter().map(|(number, model)| (number, prepare(model))).unzip();
+    let mut solutions = batch.solve_at(models.iter().flatten().map(|(epoch, model)| (model, *epoch))).into_iter();
+    let answers = models.into_iter().map(|model| Ok((model?.1, solutions.next().expect("each model has a result")?)));
+    numbers.into_iter().zip(answers).collect()
 }

@@ -2,7 +2,7 @@
 
 use clap::Args;
 use gluepoll::report::{Format, Report};
-use gluepoll::{Model, Options, Precision, Solution};
+use gluepoll::{Model, Options, Solution};
 
 use crate::cli::failure::{Failure, warn};
 use crate::cli::flags::{JointArguments, ModelArguments, ReportArguments, SolverArguments};
@@ -30,11 +30,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     if !arguments.report.format().unwrap_or(Format::Table).shows_correlations(model.station_count()) {
         options = options.marginals(true);
     }
-    match arguments.solver.precision.get() {
-        Precision::Exact => gluepoll::exact_forecast(&model, &options),
-        _ => gluepoll::covariance_forecast(&model, &options),
-    }
-    .inspect(|slow| warn(slow));
+    gluepoll::forecast(&model, &options).inspect(|slow| warn(slow));
     let solution: Solution = gluepoll::solve(&model, &options)?;
     solution.warnings.iter().filter(|warning| !warning.is_routine()).for_each(warn);
     printer.print(&Report::solution(&model, &solution))

@@ -18,9 +18,9 @@ const PIECE: usize = 8;
 pub(super) trait IntegerSystem {
     /// Ax.
     fn apply(&mut self, x: &[BigInt]) -> Vec<BigInt>;
-    /// The same for x ≥ 0 of single words, which lifting needs thousands of times.
-    fn apply_to_digits(&mut self, x: &[u64]) -> Vec<BigInt> {
-        self.apply(&Vec::from_iter(x.iter().map(|&digit| digit.into())))
+    /// The same for x ≥ 0 of single words, which lifting needs thousands of times; `None` if there is no quicker way.
+    fn apply_to_digits(&mut self, _x: &[u64]) -> Option<Vec<BigInt>> {
+        None
     }
     /// A function that gives each column of A modulo a prime.
     fn columns(&self, field: Residues) -> impl FnMut(usize) -> Vec<u64>;
@@ -56,7 +56,10 @@ pub(super) fn solve(
                 }
             }
             let digits: Vec<u64> = factors.solve(&residual);
-            for (residual, image) in residual.iter_mut().zip(system.apply_to_digits(&digits)) {
+            let images: Vec<BigInt> = system
+                .apply_to_digits(&digits)
+                .unwrap_or_else(|| system.apply(&Vec::from_iter(digits.iter().map(|&digit| digit.into()))));
+            for (residual, image) in residual.iter_mut().zip(images) {
                 *residual = (std::mem::take(residual) - image) / prime;
             }
             expansion.push(&digits);

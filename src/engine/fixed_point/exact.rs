@@ -94,9 +94,8 @@ impl<'a> LapSystem<'a> {
             scales.push(&scales[scales.len() - 1] * &denominator);
             step.map(|weight| weight.numer() * (&denominator / weight.denom()))
         };
-        let (steps, mut runner) =
-            (steps.iter().map(scaled).collect(), Runner::replaying(Integers, rational.monomials.clone(), task));
-        runner.meter = rational.meter.clone();
+        let steps: Vec<Step<BigInt>> = steps.iter().map(scaled).collect();
+        let runner = Runner::replaying(Integers, rational.monomials.clone(), task).counting_on(rational.meter.clone());
         Self { lap: Lap::new(&runner), runner, steps, scales, degree: 0, short: None, task }
     }
 
@@ -113,8 +112,8 @@ impl<'a> LapSystem<'a> {
             .map(BigInt::bits)
             .fold(0, u64::max);
         self.short = Limbs::holding(longest + 64).map(|limbs| {
-            let mut runner = Runner::native(limbs, self.runner.monomials.clone(), self.task, None);
-            runner.meter = Meter::default();
+            let runner =
+                Runner::native(limbs, self.runner.monomials.clone(), self.task, None).counting_on(Meter::default());
             let steps =
                 self.steps.iter().map(|step| step.map(|weight| Limbs::reduce(weight.iter_u64_digits()))).collect();
             ShortLap { lap: Lap::new(&runner), runner, steps }
@@ -157,18 +156,21 @@ impl IntegerSystem for LapSystem<'_> {
         x.iter().zip(carried).map(|(x, carried)| x * &self.scales[self.steps.len()] - carried).collect()
     }
 
-    fn apply_to_digits(&mut self, x: &[u64]) -> Vec<BigInt> {
-        let Some(ShortLap { runner, lap, steps }) = &mut self.short else {
-            return self.apply(&Vec::from_iter(x.iter().map(|&digit| digit.into())));
-        };
+    fn apply_to_digits(&mut self, x: &[u64]) -> Option<Vec<BigInt>> {
+        let ShortLap { runner, lap, steps } = self.short.as_mut()?;
         let (limbs, digits) = (runner.ar, Vec::from_iter(x.iter().map(|&digit| Limbs::reduce([digit]))));
         let carried = lap.transfer(runner, steps, self.degree, &digits, |_, _| {});
-        x.iter().zip(carried).map(|(&x, carried)| &self.scales[steps.len()] * x - limbs.to_integer(carried)).collect()
+        Some(
+            x.iter()
+                .zip(carried)
+                .map(|(&x, carried)| &self.scales[steps.len()] * x - limbs.to_integer(carried))
+                .collect(),
+        )
     }
 
     fn columns(&self, field: Residues) -> impl FnMut(usize) -> Vec<u64> {
-        let mut runner = Runner::replaying(field, self.runner.monomials.clone(), self.task);
-        runner.meter = Meter::default();
+        let mut runner =
+            Runner::replaying(field, self.runner.monomials.clone(), self.task).counting_on(Meter::default());
         let mut lap = Lap::new(&runner);
         let steps: Vec<Step<u64>> = self.steps.iter().map(|step| step.map(|weight| field.reduce(weight))).collect();
         let scale: u64 = field.reduce(&self.scales[steps.len()]);

@@ -28,8 +28,8 @@ pub(crate) fn long_state<A: Extended>(
     let (ar, monomials) = (runner.ar, runner.monomials.clone());
     let vector_bytes: usize = monomials.block(task.degree).len() * (size_of::<A::Value>() + ar.precision() / 8);
     let restart = (BASIS_BYTES / vector_bytes).clamp(*RESTARTS.start(), *RESTARTS.end());
-    let mut in_doubles = Runner::native(DOUBLE, monomials, task, task.kernels.map(|set| set.portable));
-    in_doubles.meter = runner.meter.clone();
+    let in_doubles =
+        Runner::native(DOUBLE, monomials, task, task.kernels.map(|set| set.portable)).counting_on(runner.meter.clone());
     // A round by the shortcut gains at least 13 bits, and a few more rounds may be lost to restarts.
     let mut float = FloatState::new(runner, task, restart, 20 + ar.precision() / 10);
     Weigher::fill_in_parallel(&float.runner, inputs, &mut float.state.weights);

@@ -16,7 +16,6 @@ pub(super) struct GlueSpread<T> {
     pub cross_size: T,
     /// For |d| (v + y), with F₁² in place of F₂.
     pub square_size: T,
-    pub minus_one: T,
 }
 
 /// Var(p) and Cov(p, G), each with the size of its terms. They come from the smaller of p and 1 − p, which cancels less.
@@ -52,7 +51,6 @@ impl<T: Clone> GlueSpread<T> {
                 cross: ar.mul(&covariance[0], &mean),
                 cross_size: ar.mul(&covariance[1], &mean),
                 square_size: ar.mul(&variance[1], &ar.mul(&mean, &mean)),
-                minus_one: ar.neg(&ar.one()),
             })
         };
         inputs.stations().zip(outside).map(spread).collect()
@@ -63,7 +61,6 @@ impl<T: Clone> GlueSpread<T> {
             cross: convert(&self.cross),
             cross_size: convert(&self.cross_size),
             square_size: convert(&self.square_size),
-            minus_one: convert(&self.minus_one),
         }
     }
 }

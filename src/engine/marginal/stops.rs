@@ -32,6 +32,8 @@ pub(super) struct Stops<'a, A: Spread> {
     pub spreads: Vec<Option<GlueSpread<A::Stored>>>,
     /// 1 / n! from n = 1.
     pub exponential: Vec<A::Stored>,
+    /// Pairs of registers cannot subtract.
+    pub minus_one: A::Stored,
     /// The laps that a walk should take at most.
     pub expected_laps: usize,
     /// The share of a product that a walk may leave out.
@@ -80,6 +82,17 @@ impl<'a, A: Spread> Stops<'a, A> {
         let is_first_raise = A::IS_SHORT && precision == Precision::Float;
         let tail: Source<A> =
             ar.max(&ar.roundings(TAIL_ROUNDINGS), &ar.float(if is_first_raise { FIRST_RAISE_TAIL } else { 0.0 }));
-        is_in_range.then_some(Self { tail, scalar: ar, inputs, degree, stations, spreads, exponential, expected_laps })
+        let minus_one: A::Stored = A::store(&ar.neg(&ar.one()));
+        is_in_range.then_some(Self {
+            tail,
+            minus_one,
+            scalar: ar,
+            inputs,
+            degree,
+            stations,
+            spreads,
+            exponential,
+            expected_laps,
+        })
     }
 }

@@ -4,13 +4,12 @@
 //! If v ≤ εw, for the variables w of an earlier lap, the higher terms are at most ε²F(w), and F(w) is at most
 //! the whole product. So the error is at most ε² times the product's square.
 
-use rayon::prelude::*;
-
 use super::stops::{Stops, is_tame};
 use super::walk::{Couplings, Kernels, Walker};
 use crate::arithmetic::float::MODERATE;
 use crate::arithmetic::{Arithmetic, Field, Real, Scalar, Source, Spread, vectorized};
 use crate::request::Meter;
+use crate::threads;
 
 /// The steps of a walk that outlast waking a thread.
 const LEAST_SHARE: usize = 5000;
@@ -62,7 +61,7 @@ pub(super) fn walk_all<A: Spread>(
     let groups = 0..stations.div_ceil(A::LANES);
     let found: Option<Vec<Vec<Series<Source<A>>>>> =
         match stations * start.expected_laps(stops) >= LEAST_SHARE && groups.len() > 1 {
-            true => groups.into_par_iter().map(group).collect(),
+            true => threads::map_all(groups, group),
             false => groups.map(group).collect(),
         };
     Some(found?.into_iter().flatten().collect())

@@ -200,7 +200,7 @@ impl<'a, A: Spread> Walker<'a, A> {
         {
             let (own, served, in_glue) =
                 (&carried[Carried::Own.at(1)], &next[Carried::Served.at(1)], &next[Carried::Others.at(1)]);
-            let minus_one: A::Value = ar.splat(&spread.minus_one);
+            let minus_one: A::Value = ar.splat(&self.stops.minus_one);
             let (gap, both) = (ar.mul_add(&minus_one, served, own), ar.add(own, served));
             let distance: A::Value = ar.select(ar.is_positive(&gap), &gap, &ar.mul(&minus_one, &gap));
             sums.squares[position] = ar.mul_add(&gap, &gap, &sums.squares[position]);

@@ -76,6 +76,11 @@ impl<A: Arithmetic> Runner<A> {
         )
     }
 
+    /// This runner as a part of the work that `meter` counts.
+    pub fn counting_on(self, meter: Meter) -> Self {
+        Self { meter, ..self }
+    }
+
     /// A runner of the same size that uses index tables alone.
     pub fn by_tables(&self) -> Self
     where

@@ -1,7 +1,6 @@
 //! Each station's coefficient tables.
 
 use gluepoll_codegen::layout::{self, Busy, Families};
-use rayon::prelude::*;
 
 use super::inputs::{Inputs, StationInputs};
 use super::lap::{Step, StepKind};
@@ -9,6 +8,7 @@ use super::runner::{Routine, Runner};
 use super::service::Service;
 use crate::arithmetic::{Field, vectorized};
 use crate::kernel::{Arithmetic, Kernel};
+use crate::threads;
 
 /// What the phases of one station read.
 #[derive(Clone, Debug)]
@@ -129,12 +129,15 @@ impl<A: Field + Sync> Weigher<A> {
     /// As [`Weigher::fill`], for arithmetics so slow that at high orders the tables are most of the work.
     pub fn fill_in_parallel(runner: &Runner<A>, inputs: &Inputs<A::Value>, weights: &mut Weights<A::Value>) {
         Self::announce(runner);
-        let share: usize = runner.stations().div_ceil(rayon::current_num_threads());
-        let stations = weights.phases.par_iter_mut().zip(&mut weights.steps).enumerate().with_min_len(share / 2);
-        stations.for_each_init(
-            || (Self::new(runner), runner.by_tables()),
-            |(weigher, runner), (index, (phases, step))| {
-                weigher.fill_station(runner, &inputs.station(index), phases, step)
+        // Two runs of stations for each thread even out the load, and share the set-up within a run.
+        let len: usize = runner.stations().div_ceil(2 * rayon::current_num_threads());
+        threads::map(
+            weights.phases.chunks_mut(len).zip(weights.steps.chunks_mut(len)).enumerate(),
+            |(run, (phases, steps))| {
+                let (mut weigher, mut runner) = (Self::new(runner), runner.by_tables());
+                for (index, (phases, step)) in (run * len..).zip(phases.iter_mut().zip(steps)) {
+                    weigher.fill_station(&mut runner, &inputs.station(index), phases, step);
+                }
             },
         );
     }

@@ -5,12 +5,12 @@ use std::io::{self, BufRead, BufReader, Read};
 
 use encoding_rs::UTF_8;
 use encoding_rs_io::DecodeReaderBytesBuilder;
-use rayon::prelude::*;
 
 use super::decode::detect;
 use crate::error::{Error, Remedy, Result};
 use crate::limits::MAX_FILE_BYTES;
 use crate::model::Model;
+use crate::threads;
 
 /// The most lines, and about the most bytes, in a group: enough to fill every thread's lanes.
 const GROUP_LINES: usize = 512;
@@ -69,7 +69,7 @@ impl<'a> ModelLines<'a> {
             }
             group.push((self.number, line));
         }
-        Ok(group.into_par_iter().map(|(number, line)| (number, read(&line))).collect())
+        Ok(threads::map(group, |(number, line)| (number, read(&line))))
     }
 
     /// Whether some line so far was a whole JSON object, as none is in a file of another kind.

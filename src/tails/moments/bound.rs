@@ -3,6 +3,7 @@
 //! If q² grows from x on, P(X ≥ x) ≤ E[q(X)²] / q(x)². The best q of each degree is Σ pₖ(x) pₖ / E[pₖ²], for
 //! the orthogonal polynomials pₖ. Rounding can only make q less than the best, as the bound is that of q as computed.
 
+use crate::arithmetic::vectors::{add_multiple, dot};
 use crate::arithmetic::{Arithmetic, Extended, Field, Masks, Real, Wide, WideFloats};
 
 const AR: WideFloats = WideFloats;
@@ -17,12 +18,9 @@ pub(super) struct Bounds {
     orthogonal: Vec<(Vec<Wide>, Wide)>,
 }
 
-fn dot(a: &[Wide], b: &[Wide]) -> Wide {
-    a.iter().zip(b).fold(AR.zero(), |sum, (a, b)| AR.mul_add(a, b, &sum))
-}
-
-fn add_multiple(sums: &mut [Wide], factor: &Wide, terms: &[Wide]) {
-    sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum = AR.mul_add(factor, term, sum));
+/// The polynomial with each power replaced by that entry of `powers`: its value, or with moments its mean.
+fn with_powers(polynomial: &[Wide], powers: &[Wide]) -> Wide {
+    dot(&AR, polynomial, &powers[..polynomial.len()])
 }
 
 /// The coefficients of `polynomial` in powers of the distance from `x`.
@@ -42,9 +40,10 @@ impl Bounds {
         for degree in 0..moments.len().div_ceil(2) {
             let mut next: Vec<Wide> = (0..=degree).map(|power| AR.count(usize::from(power == degree))).collect();
             for (lower, per_norm) in &orthogonal {
-                add_multiple(&mut next, &AR.neg(&AR.mul(&dot(lower, &moments[degree..]), per_norm)), lower);
+                let share: Wide = AR.mul(&with_powers(lower, &moments[degree..]), per_norm);
+                add_multiple(&AR, &mut next[..lower.len()], &AR.neg(&share), lower);
             }
-            let norm: Wide = dot(&next, &moments[degree..]);
+            let norm: Wide = with_powers(&next, &moments[degree..]);
             if !AR.is_positive(&norm) {
                 break;
             }
@@ -68,13 +67,14 @@ impl Bounds {
         let mut best: Vec<Wide> = Vec::new();
         for (polynomial, per_norm) in &self.orthogonal {
             best.push(AR.zero());
-            add_multiple(&mut best, &AR.mul(&dot(polynomial, &powers), per_norm), polynomial);
+            add_multiple(&AR, &mut best, &AR.mul(&with_powers(polynomial, &powers), per_norm), polynomial);
             let sizes: Vec<Wide> = best.iter().map(|term| AR.abs(term)).collect();
             let mut least: Vec<Wide> = around(best.clone(), x);
-            add_multiple(&mut least, &AR.float(-ROUNDING), &around(sizes.clone(), x));
+            add_multiple(&AR, &mut least, &AR.float(-ROUNDING), &around(sizes.clone(), x));
             if least.iter().all(|term| AR.is_positive(term)) {
-                let square =
-                    |q: &[Wide]| dot(q, &Vec::from_iter((0..q.len()).map(|power| dot(q, &self.moments[power..]))));
+                let square = |q: &[Wide]| {
+                    with_powers(q, &Vec::from_iter((0..q.len()).map(|power| with_powers(q, &self.moments[power..]))))
+                };
                 bound = bound.min(quotient(&square(&best), &square(&sizes), &AR.mul(&least[0], &least[0])));
             }
         }

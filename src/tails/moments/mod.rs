@@ -5,7 +5,6 @@ mod fit;
 mod pade;
 
 use fit::Fit;
-use rayon::prelude::*;
 
 use super::curve::{Curve, Empty, Reader};
 use super::options::{DistributionOptions, TailRoute};
@@ -15,6 +14,7 @@ use crate::engine::Observed;
 use crate::error::{Error, Result};
 use crate::request::{Task, Wanted, cost};
 use crate::solve::observe_briefly;
+use crate::threads;
 use crate::{Model, Observable, Options};
 
 /// The orders that are tried. Each gives the approximants of all lower ones too.
@@ -74,11 +74,11 @@ pub(super) fn distributions(
             Err(_) => break,
         }
     }
-    let finish = |Fitted { mut curve, mut found, .. }: Fitted| {
+    let finish = |Fitted { mut curve, mut found, .. }: Fitted| -> Result<StationDistribution> {
         Reader::new(&mut *curve, TailRoute::Moments, options).add_lists(&mut found).ok_or_else(breakdown)?;
         Ok(found)
     };
-    Ok((best.stations.into_par_iter().map(finish).collect::<Result<_>>()?, reason))
+    Ok((threads::try_map(best.stations, finish)?, reason))
 }
 
 struct Reading {
@@ -120,7 +120,7 @@ fn read_all(
     let tries_f64 = order <= LAST_IN_F64
         && (order <= FIRST_ORDER || cost::of_floats(stations, order, &request, WIDE_BITS).work > CHEAP_WORK);
     let (observed, unit): (Observed<Wide>, Wide) = observe_briefly(model, &task, tries_f64)?.ok_or_else(breakdown)?;
-    let read = |&index: &usize| {
+    let read = |&index: &usize| -> Result<Fitted> {
         let series: Vec<Wide> = match options.of {
             Observable::Total => observed.total[index * order..][..order].to_vec(),
             Observable::Waiting => observed.waiting[index * order..][..order].to_vec(),
@@ -137,5 +137,5 @@ fn read_all(
         let (found, shortfall) = (reader.read(index + 1).ok_or_else(breakdown)?, reader.shortfall());
         Ok(Fitted { curve, found: StationDistribution { order: Some(order), ..found }, shortfall })
     };
-    Ok(Reading { order, stations: indices.par_iter().map(read).collect::<Result<_>>()? })
+    Ok(Reading { order, stations: threads::try_map(indices, read)? })
 }

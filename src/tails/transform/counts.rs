@@ -5,7 +5,6 @@
 use std::f64::consts::PI;
 
 use num_complex::Complex64;
-use rayon::prelude::*;
 use rustfft::algorithm::Radix4;
 use rustfft::{Fft, FftDirection};
 
@@ -14,6 +13,7 @@ use super::ring::Target;
 use super::times::exp_minus_one;
 use crate::Observable;
 use crate::tails::curve::{Curve, Rough};
+use crate::threads;
 
 /// The tail beyond the last probability.
 const NEGLECTED: f64 = 1e-30;
@@ -88,7 +88,7 @@ impl<'a> Counts<'a> {
         let at = |point: usize| {
             generating(self.target, self.of, Complex64::new(tilt, PI * (2 * point + 1) as f64 / points), f64::EPSILON)
         };
-        let mut values: Vec<Complex64> = (0..len / 2).into_par_iter().map(at).collect::<Option<_>>()?;
+        let mut values: Vec<Complex64> = threads::map_all(0..len / 2, at)?;
         values.extend((0..len / 2).rev().map(|point| values[point].conj()).collect::<Vec<Complex64>>());
         // Where the function is small its error is still that of terms of size 1, over E[C](v − b).
         let noise: f64 =

@@ -67,7 +67,7 @@ pub(super) fn distributions(
             true if target.stop.rate == 0.0 => Box::new(Empty),
             true => {
                 let mut counts = Counts::new(&target, options.of).ok_or_else(failed)?;
-                // The average was checked, so one station may take several shares.
+                // A walk gives two points, as they come in conjugate pairs.
                 check(counts.points() / 2.0, POINT_BYTES * counts.points())?;
                 counts.invert().ok_or_else(failed)?;
                 Box::new(counts)

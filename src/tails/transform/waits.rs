@@ -7,13 +7,13 @@ use std::collections::BTreeMap;
 use std::f64::consts::PI;
 
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::orbit::wait_transform;
 use super::profile::Profile;
 use super::ring::Target;
 use crate::TailRoute;
 use crate::tails::curve::{Curve, Rough, aim};
+use crate::threads;
 
 const FIRST_TERMS: usize = 48;
 const FINE_DAMPING: f64 = 22.0;
@@ -120,7 +120,7 @@ impl<'a> Waits<'a> {
                 let theta = Complex64::new(band.tilt, k as f64 * PI / band.half_period);
                 Some((transform(target, theta, plan.tolerance, log_size.exp())? - 1.0) / theta)
             };
-            let more: Vec<Complex64> = (band.terms.len()..len).into_par_iter().map(term).collect::<Option<_>>()?;
+            let more: Vec<Complex64> = threads::map_all(band.terms.len()..len, term)?;
             band.terms.extend(more);
             let value: f64 = band.sum(t, len);
             let unsettled: f64 = 2.0

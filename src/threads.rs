@@ -1,0 +1,65 @@
+//! Sharing work among the threads of the current pool.
+//!
+//! Rayon compiles its machinery again for each closure. These functions hand it a `dyn Fn`, so that one copy serves all.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use rayon::prelude::*;
+
+/// `work` of each item, in order.
+pub(crate) fn map<I: Send, T: Send>(items: impl IntoIterator<Item = I>, work: impl Fn(I) -> T + Sync) -> Vec<T> {
+    let slots: Vec<Mutex<(Option<I>, Option<T>)>> =
+        items.into_iter().map(|item| Mutex::new((Some(item), None))).collect();
+    for_each_index(slots.len(), &|index| {
+        let mut slot = lock(&slots[index]);
+        slot.1 = slot.0.take().map(&work);
+    });
+    slots.iter().filter_map(|slot| lock(slot).1.take()).collect()
+}
+
+/// As [`map`], or the error of the first item that fails. Later items are then skipped.
+pub(crate) fn try_map<I: Send, T: Send, E: Send>(
+    items: impl IntoIterator<Item = I>,
+    work: impl Fn(I) -> Result<T, E> + Sync,
+) -> Result<Vec<T>, E> {
+    let first_failure = AtomicUsize::new(usize::MAX);
+    let outcomes: Vec<Option<Result<T, E>>> = map(items.into_iter().enumerate(), |(index, item)| {
+        (index < first_failure.load(Relaxed))
+            .then(|| work(item).inspect_err(|_| _ = first_failure.fetch_min(index, Relaxed)))
+    });
+    outcomes.into_iter().flatten().collect()
+}
+
+/// As [`try_map`], for work that fails without a reason.
+pub(crate) fn map_all<I: Send, T: Send>(
+    items: impl IntoIterator<Item = I>,
+    work: impl Fn(I) -> Option<T> + Sync,
+) -> Option<Vec<T>> {
+    try_map(items, |item| work(item).ok_or(())).ok()
+}
+
+/// Calls `work(offset, part)` on parts of `len` values that cover `values`. It does not allocate.
+pub(crate) fn for_each_part<V: Send>(values: &mut [V], len: usize, work: &(dyn Fn(usize, &mut [V]) + Sync)) {
+    values.par_chunks_mut(len).enumerate().for_each(|(index, part)| work(index * len, part));
+}
+
+/// Items can differ greatly in cost, so any one may go to another thread.
+fn for_each_index(count: usize, work: &(dyn Fn(usize) + Sync)) {
+    (0..count).into_par_iter().with_max_len(1).for_each(work);
+}
+
+fn lock<T>(slot: &Mutex<T>) -> MutexGuard<'_, T> {
+    slot.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn results_keep_their_order_and_the_first_failure_counts() {
+        assert_eq!(map(0..1000, |n| 2 * n), Vec::from_iter((0..2000).step_by(2)));
+        assert_eq!(try_map(0..1000, |n| if n >= 499 { Err(n) } else { Ok(n) }), Err(499));
+    }
+}
