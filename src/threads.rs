@@ -44,9 +44,10 @@ pub(crate) fn for_each_part<V: Send>(values: &mut [V], len: usize, work: &(dyn F
     values.par_chunks_mut(len).enumerate().for_each(|(index, part)| work(index * len, part));
 }
 
-/// Items can differ greatly in cost, so any one may go to another thread.
+/// Items can differ greatly in cost, so any one may go to another thread. Once one has unwound, as abandoned work
+/// does, no more are started; rayon alone would run them all.
 fn for_each_index(count: usize, work: &(dyn Fn(usize) + Sync)) {
-    (0..count).into_par_iter().with_max_len(1).for_each(work);
+    (0..count).into_par_iter().with_max_len(1).panic_fuse().for_each(work);
 }
 
 fn lock<T>(slot: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -61,5 +62,13 @@ mod tests {
     fn results_keep_their_order_and_the_first_failure_counts() {
         assert_eq!(map(0..1000, |n| 2 * n), Vec::from_iter((0..2000).step_by(2)));
         assert_eq!(try_map(0..1000, |n| if n >= 499 { Err(n) } else { Ok(n) }), Err(499));
+    }
+
+    #[test]
+    fn no_item_is_started_after_one_has_unwound() {
+        let (started, pool) = (AtomicUsize::new(0), rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap());
+        let abandon = |_| -> usize { std::panic::resume_unwind(Box::new(started.fetch_add(1, Relaxed))) };
+        assert!(pool.install(|| std::panic::catch_unwind(|| map(0..1000, abandon)).is_err()));
+        assert_eq!(started.into_inner(), 1);
     }
 }

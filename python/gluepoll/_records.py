@@ -133,14 +133,14 @@ class Result(Record):
         """The command's CSV as a DataFrame, with one figure to a row."""
         import pandas
 
+        def read(dtype: Any) -> pandas.DataFrame:
+            return pandas.read_csv(io.StringIO(self.to_csv()), dtype=dtype, keep_default_na=False, na_values=[""])
+
         # Names are text, even those that look like a number or like a missing value.
-        table = pandas.read_csv(
-            io.StringIO(self.to_csv()),
-            dtype={"name": str, "value": str},
-            keep_default_na=False,
-            na_values=[""],
-            float_precision="round_trip",
-        )
+        table, texts = read({"name": str, "value": str}), read(str)
+        # pandas' own reader may be off in the last digit.
+        for key in table.select_dtypes("float"):
+            table[key] = texts[key].astype(float)
         if "value" in table:
             table["value"] = table["value"].map(self._cell)
         return table

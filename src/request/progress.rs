@@ -30,8 +30,12 @@ impl Reporter {
         Self { callback: None, pulse: self.pulse.clone() }
     }
 
-    pub fn report(&self, stage: &'static str, done: usize, total: usize) {
+    pub fn pulse(&self) {
         self.pulse.iter().for_each(|pulse| pulse());
+    }
+
+    pub fn report(&self, stage: &'static str, done: usize, total: usize) {
+        self.pulse();
         self.callback.iter().for_each(|callback| callback(Progress { stage, done: done as u64, total: total as u64 }));
     }
 
@@ -104,8 +108,13 @@ impl Meter {
     #[inline]
     pub fn pulse(&self) {
         let Some(counter) = &self.0 else { return };
-        let due = counter.latest.try_lock().ok().filter(|latest| latest.1.elapsed() >= INTERVAL);
-        let Some(stage) = due.map(|mut latest| {
+        let due = || counter.latest.try_lock().ok().filter(|latest| latest.1.elapsed() >= INTERVAL);
+        if due().is_none() {
+            return;
+        }
+        // A pulse that unwinds leaves the report due, so that every other thread ends at its next step too.
+        counter.reporter.pulse();
+        let Some(stage) = due().map(|mut latest| {
             latest.1 = Instant::now();
             latest.0
         }) else {
