@@ -13,6 +13,8 @@ use crate::threads;
 
 /// The steps of a walk that outlast waking a thread.
 const LEAST_SHARE: usize = 5000;
+/// Enough that no thread waits long for the last.
+const RUNS_PER_THREAD: usize = 8;
 
 /// What the variables are at a target's glue start.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -57,14 +59,23 @@ pub(super) fn walk_all<A: Spread>(
     meter: &Meter,
 ) -> Option<Vec<Series<Source<A>>>> {
     let stations = stops.stations.len();
-    let group = |number: usize| Product::of(ar, stops, kernels, start, number * A::LANES, meter);
-    let groups = 0..stations.div_ceil(A::LANES);
-    let found: Option<Vec<Vec<Series<Source<A>>>>> =
-        match stations * start.expected_laps(stops) >= LEAST_SHARE && groups.len() > 1 {
-            true => threads::map_all(groups, group),
-            false => groups.map(group).collect(),
-        };
-    Some(found?.into_iter().flatten().collect())
+    let firsts: Vec<usize> = (0..stations).step_by(A::LANES).collect();
+    // One walker serves a run of groups. Fresh ones would leave holes in the heap as large as all the results.
+    let walk_run = |firsts: &[usize]| {
+        let mut walker = Walker::new(ar, stops, kernels, start == Start::Count && !stops.spreads.is_empty());
+        let mut earlier: Vec<A::Value> = Vec::new();
+        let mut found: Vec<Series<Source<A>>> = Vec::new();
+        for &first in firsts {
+            walker.restart(first);
+            found.extend(Product::of(&mut walker, &mut earlier, start, meter)?);
+        }
+        Some(found)
+    };
+    if stations * start.expected_laps(stops) < LEAST_SHARE || firsts.len() == 1 {
+        return walk_run(&firsts);
+    }
+    let runs = firsts.chunks(firsts.len().div_ceil(RUNS_PER_THREAD * rayon::current_num_threads()));
+    Some(threads::map_all(runs, walk_run)?.into_iter().flatten().collect())
 }
 
 /// The product of a walk's laps. Its series run from t⁰.
@@ -78,17 +89,16 @@ struct Product<V> {
 }
 
 impl<V: Clone> Product<V> {
+    /// Walks from zeros until the variables have shrunk. `earlier` is work space.
     fn of<A: Spread<Value = V>>(
-        ar: &A,
-        stops: &Stops<A>,
-        kernels: &Kernels<A>,
+        walker: &mut Walker<A>,
+        earlier: &mut Vec<V>,
         start: Start,
-        first: usize,
         meter: &Meter,
     ) -> Option<Vec<Series<Source<A>>>> {
+        let Walker { ar, stops, kernels, first, .. } = *walker;
         let (scalar, degree, stations) = (&stops.scalar, kernels.degree, stops.stations.len());
         let (station_at, targets) = (|position: usize| (first + position) % stations, A::LANES.min(stations - first));
-        let mut walker = Walker::new(ar, stops, kernels, first, start == Start::Count && !stops.spreads.is_empty());
         let mut lanes: V = ar.zero();
         for lane in 0..targets {
             A::put(&mut lanes, lane, &A::store(&scalar.count(lane)));
@@ -106,14 +116,13 @@ impl<V: Clone> Product<V> {
         let mut product =
             Self { terms: zeros.clone(), weighted: zeros.clone(), laps: 0, sums: std::array::from_fn(|_| ar.zero()) };
         product.terms[0] = ar.one();
-        let (mut factor, mut earlier, expected) = (zeros, walker.variables.clone(), start.expected_laps(stops));
+        let (mut factor, expected) = (zeros, start.expected_laps(stops));
+        earlier.clone_from(&walker.variables);
         loop {
             walker.lap((product.laps == 0).then_some(&lanes), &mut factor[1..]);
             product.multiply(ar, &factor, walker.couplings.as_mut());
             meter.advance(if product.laps <= expected { stations } else { 0 });
-            if degree == 1
-                || product.laps.is_multiple_of(4) && has_shrunk(ar, &walker.variables, &mut earlier, &shrinkage)
-            {
+            if degree == 1 || product.laps.is_multiple_of(4) && has_shrunk(ar, &walker.variables, earlier, &shrinkage) {
                 break;
             }
             if product.laps.is_multiple_of(1 + 256 / stations) {
@@ -134,7 +143,7 @@ impl<V: Clone> Product<V> {
         }
         product.multiply(ar, &factor, None);
         let tail: Source<A> = if degree == 1 { scalar.zero() } else { tail };
-        (0..targets).map(|lane| product.series(stops, &walker, first, lane, &tail)).collect()
+        (0..targets).map(|lane| product.series(walker, lane, &tail)).collect()
     }
 
     /// Multiplies by 1 + `factor`, and collects the lap's `couplings`.
@@ -168,12 +177,11 @@ impl<V: Clone> Product<V> {
     /// One lane's series, with its error. docs/accuracy.md counts the roundings.
     fn series<A: Spread<Value = V>>(
         &self,
-        stops: &Stops<A>,
         walker: &Walker<A>,
-        first: usize,
         lane: usize,
         tail: &Source<A>,
     ) -> Option<Series<Source<A>>> {
+        let Walker { stops, first, .. } = *walker;
         let (ar, inputs, stations, degree) = (&stops.scalar, stops.inputs, stops.stations.len(), self.terms.len() - 1);
         let extract = |value: &V| A::extract(ar, value, lane);
         let terms: Vec<Source<A>> = self.terms.iter().map(extract).collect();

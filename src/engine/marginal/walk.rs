@@ -40,10 +40,11 @@ pub(super) struct Couplings<V> {
 }
 
 pub(super) struct Walker<'a, A: Spread> {
-    ar: &'a A,
-    stops: &'a Stops<'a, A>,
-    kernels: &'a Kernels<A>,
-    first: usize,
+    pub ar: &'a A,
+    pub stops: &'a Stops<'a, A>,
+    pub kernels: &'a Kernels<A>,
+    /// The first target.
+    pub first: usize,
     /// By position, then by power of t.
     pub variables: Vec<A::Value>,
     pub couplings: Option<Couplings<A::Value>>,
@@ -62,8 +63,7 @@ pub(super) struct Walker<'a, A: Spread> {
 }
 
 impl<'a, A: Spread> Walker<'a, A> {
-    /// Its variables are 0 until the caller sets them.
-    pub fn new(ar: &'a A, stops: &'a Stops<'a, A>, kernels: &'a Kernels<A>, first: usize, has_couplings: bool) -> Self {
+    pub fn new(ar: &'a A, stops: &'a Stops<'a, A>, kernels: &'a Kernels<A>, has_couplings: bool) -> Self {
         let (stations, degree) = (stops.stations.len(), kernels.degree);
         let (block, zeros) = (stations.isqrt() + 1, |len: usize| vec![ar.zero(); len]);
         let couplings =
@@ -72,7 +72,7 @@ impl<'a, A: Spread> Walker<'a, A> {
             ar,
             stops,
             kernels,
-            first,
+            first: 0,
             variables: zeros(stations * degree),
             couplings: has_couplings.then(couplings),
             block,
@@ -84,6 +84,13 @@ impl<'a, A: Spread> Walker<'a, A> {
             table: zeros(stop::len(degree)),
             scratch: zeros(walk::scratch_len(degree)),
         }
+    }
+
+    /// Turns to the targets from `first` on. Its variables are 0 until the caller sets them.
+    pub fn restart(&mut self, first: usize) {
+        self.first = first;
+        let squares = self.couplings.iter_mut().map(|couplings| &mut couplings.squares);
+        [&mut self.variables, &mut self.totals].into_iter().chain(squares).for_each(|sums| sums.fill(self.ar.zero()));
     }
 
     /// One lap, which writes its product less 1 to `product`. In the first, `lanes` has each lane's
