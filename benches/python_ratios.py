@@ -3,9 +3,12 @@
 The group `python` of the `ratios` benchmark runs it, and passes the paths of the command and of itself.
 """
 
+import os
+import signal
 import statistics
 import subprocess
 import sys
+import threading
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -37,6 +40,21 @@ def importing(package: str) -> float:
     return float(printed(sys.executable, "-c", script).split()[-1])
 
 
+def interrupt(case: str, work: Callable[[], object]) -> None:
+    """The time from Ctrl-C until the call returns, and until its threads rest."""
+    threading.Timer(1, os.kill, [os.getpid(), signal.SIGINT]).start()
+    pressed: float = time.perf_counter() + 1
+    try:
+        work()
+    except KeyboardInterrupt:
+        returned, used = time.perf_counter(), 0.0
+        while time.process_time() - used > 0.002:
+            used = time.process_time()
+            time.sleep(0.02)
+        rested: float = time.perf_counter()
+        print(f"Ctrl-C in {case:<34}{returned - pressed:6.3f} s  ({rested - pressed:.2f} s to rest; target at most 1)")
+
+
 def main() -> None:
     model, glues = gp.example("example1"), numpy.linspace(0.5, 10, 20_000)
     sweep = "sweep examples/example1.toml --vary glue.mean=0.5:10:20000 --metric raw:4 --threads 1"
@@ -53,6 +71,9 @@ def main() -> None:
         2,
     )
     race("import: gluepoll / line-solver", lambda: importing("gluepoll"), lambda: importing("line_solver"), 0.1)
+    interrupt("a solve", lambda: gp.solve(model, order=9, exact=True))
+    interrupt("a sweep", lambda: gp.sweep(model, {"load": "0.1:0.9:1000"}, order=20))
+    interrupt("a simulation", lambda: gp.simulate(model, cycles=1e9))
 
 
 if __name__ == "__main__":

@@ -1,8 +1,10 @@
 //! The cases that run other programs: line-solver, the Python package and the compiler.
 
+use std::path::Path;
 use std::process::Command;
 
 use gluepoll::{Discipline, Distribution, Model, Options, Station};
+use tempfile::TempDir;
 
 use crate::measure::{duration, printed_numbers, race, report, report_ratio, seconds};
 
@@ -78,17 +80,21 @@ pub fn serve_one_solve() -> bool {
 }
 
 pub fn build() {
-    let clean_build = |features: &str| {
-        let target = tempfile::tempdir().expect("a temporary folder can be made");
-        let mut cargo = Command::new(env!("CARGO"));
-        cargo
-            .args(["build", "--release", "--quiet", "--no-default-features", "--features", features, "--target-dir"])
-            .arg(target.path());
-        seconds(|| printed_numbers(&mut cargo))
+    const FIRST_RELEASE: &str = "e0ada97";
+    let folder = || tempfile::tempdir().expect("a temporary folder can be made");
+    let (here, released): (&Path, TempDir) = (Path::new(env!("CARGO_MANIFEST_DIR")), folder());
+    printed_numbers(Command::new("git").args(["clone", "--no-checkout"]).args([here, released.path()]));
+    printed_numbers(Command::new("git").args(["checkout", FIRST_RELEASE]).current_dir(&released));
+    let clean_build = |project: &Path, features: &str| {
+        let (target, mut cargo) = (folder(), Command::new(env!("CARGO")));
+        printed_numbers(Command::new(env!("CARGO")).args(["fetch", "--locked"]).current_dir(project));
+        cargo.args(["build", "--release", "--no-default-features", "--features", features, "--target-dir"]);
+        seconds(|| printed_numbers(cargo.arg(target.path()).current_dir(project)))
     };
-    let [with, without] = ["cli,default-kernels", "cli"].map(clean_build);
+    let [first, with] = [released.path(), here].map(|project| clean_build(project, "cli,default-kernels"));
+    report_ratio("clean release build: today's / the first release's", with, first, "at most 1.2");
     report(
-        "clean release build, with and without default kernels",
-        format!("{} and {} (target: at most 60 s more)", duration(with), duration(without)),
+        "  of which the default kernels",
+        format!("{} (target at most 60 s)", duration(with - clean_build(here, "cli"))),
     );
 }
