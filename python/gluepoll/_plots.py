@@ -3,29 +3,60 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import Any, Literal
+
+import numpy
+from matplotlib import pyplot
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from ._records import Array
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+FEW_VALUES: int = 7
+"""A parameter of up to this many values gives a curve for each. A map of it would be stripes."""
+LEGEND_ROWS: int = 12
+MOST_NAMED: int = 40
+"""The curves that ten colours and four dashes tell apart."""
+
+
+class Picture(Figure):
+    """A figure that a notebook draws once, also as the last value of a cell."""
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
+        if "inline" in pyplot.get_backend():
+            pyplot.close(self)
+        return {}
 
 
 def _panels(count: int) -> tuple[Figure, list[Axes]]:
-    from matplotlib import pyplot
+    figure: Figure = pyplot.figure(FigureClass=Picture, figsize=(7.5, 3.8 * count), layout="constrained")
+    panels: list[Axes] = list(figure.subplots(count, squeeze=False).flat)
+    for panel in panels:
+        colours = pyplot.rcParams["axes.prop_cycle"].by_key().get("color", ["black"])
+        dashes: list[str] = [dash for dash in ("-", "--", ":", "-.") for _ in colours]
+        panel.set_prop_cycle(color=list(colours) * 4, linestyle=dashes)
+    return figure, panels
 
-    figure, panels = pyplot.subplots(count, squeeze=False, figsize=(7.5, 3.8 * count), layout="constrained")
-    return figure, list(panels.flat)
+
+def _label(panel: Axes, across: str, up: str) -> None:
+    """Names stay text, here and in the legend: matplotlib would typeset what is between dollars."""
+    panel.set_xlabel(across, parse_math=False)
+    panel.set_ylabel(up, parse_math=False)
 
 
 def _finish(panel: Axes, across: str, up: str, names: Sequence[str]) -> None:
-    """Names stay text: matplotlib would typeset what is between dollars, and hide a label that starts with `_`."""
-    panel.set_xlabel(across, parse_math=False)
-    panel.set_ylabel(up, parse_math=False)
+    _label(panel, across, up)
     panel.grid(alpha=0.3)
-    for text in panel.legend(panel.get_lines(), names, loc="upper left", bbox_to_anchor=(1, 1)).get_texts():
-        text.set_parse_math(False)
+    if len(names) <= MOST_NAMED:
+        columns: int = 1 + (len(names) - 1) // LEGEND_ROWS
+        # Names that are passed show even if they start with `_`.
+        legend = panel.legend(
+            panel.get_lines(), names, loc="upper left", bbox_to_anchor=(1, 1), ncols=columns, fontsize="small"
+        )
+        for text in legend.get_texts():
+            text.set_parse_math(False)
+        if isinstance(panel.figure, Figure):
+            panel.figure.set_figwidth(max(panel.figure.get_figwidth(), 5.5 + 2 * columns))
 
 
 def distributions(of: str, curves: Sequence[tuple[str, Array, list[tuple[float, float]]]]) -> Figure:
@@ -34,23 +65,51 @@ def distributions(of: str, curves: Sequence[tuple[str, Array, list[tuple[float, 
     for _, probabilities, tail in curves:
         panels[-1].semilogy([point[0] for point in tail], [point[1] or float("nan") for point in tail])
         if of != "wait":
-            panels[0].plot(probabilities[: (probabilities > 1e-3 * probabilities.max()).nonzero()[0][-1] + 1], ".-")
+            last: int = (probabilities > 1e-3 * probabilities.max()).nonzero()[0][-1]
+            panels[0].plot(probabilities[: last + 1], marker=".")
     for panel, up in zip(reversed(panels), ["chance of more", "probability"], strict=False):
         _finish(panel, "wait" if of == "wait" else f"customers ({of})", up, [curve[0] for curve in curves])
     return figure
 
 
+def _scale(values: Array) -> Literal["log", "linear"]:
+    """Logarithmic for three or more rising `values` of one ratio."""
+    is_geometric = len(values) > 2 and values[0] > 0 and numpy.ptp(ratios := values[1:] / values[:-1]) < 1e-9
+    return "log" if is_geometric and ratios[0] > 1.001 else "linear"
+
+
 def sweep(axes: Mapping[str, Array], metrics: Mapping[str, Mapping[str, Array]], log_y: bool) -> Figure:
-    """A panel for each metric, with a curve along the last axis for each column and each value of the others."""
-    *others, across = axes
+    """`axes` has each parameter's column, and `metrics` each metric's columns by their stations."""
+    axes = {path: values.astype(float) for path, values in axes.items()}
+    counts: dict[str, int] = {path: len(numpy.unique(values)) for path, values in axes.items()}
+    if len(axes) == 2 and min(counts.values()) > FEW_VALUES:
+        return _maps(axes, metrics, log_y)
+    across: str = max(reversed(counts), key=counts.__getitem__)
     groups: dict[str, list[int]] = {}
-    for row in range(len(axes[across])):
-        groups.setdefault("".join(f", {axis} = {float(axes[axis][row]):g}" for axis in others), []).append(row)
+    for row in numpy.argsort(axes[across], kind="stable"):
+        groups.setdefault("".join(f", {path} = {axes[path][row]:g}" for path in axes if path != across), []).append(row)
     figure, panels = _panels(len(metrics))
     for panel, (metric, columns) in zip(panels, metrics.items(), strict=True):
         for values in columns.values():
             for rows in groups.values():
-                panel.plot(axes[across][rows].astype(float), values[rows].astype(float))
-        panel.set_yscale("log" if log_y else "linear")
+                panel.plot(axes[across][rows], values[rows].astype(float), marker="." if len(rows) < 20 else "")
+        panel.set(xscale=_scale(numpy.unique(axes[across])), yscale="log" if log_y else "linear")
         _finish(panel, across, metric, [name + group for name in columns for group in groups])
+    return figure
+
+
+def _maps(axes: Mapping[str, Array], metrics: Mapping[str, Mapping[str, Array]], is_logarithmic: bool) -> Figure:
+    (xs, x_places), (ys, y_places) = (numpy.unique(values, return_inverse=True) for values in axes.values())
+    columns = [(metric, name, values) for metric, own in metrics.items() for name, values in own.items()]
+    figure, panels = _panels(len(columns))
+    for panel, (metric, name, values) in zip(panels, columns, strict=True):
+        grid: Array = numpy.full((len(ys), len(xs)), numpy.nan)
+        grid[y_places, x_places] = values.astype(float)
+        known: Array = grid[numpy.isfinite(grid)]
+        is_wide = known.size > 0 and 0 < 100 * known.min() < known.max()
+        mesh = panel.pcolormesh(xs, ys, grid, norm="log" if is_logarithmic or is_wide else "linear")
+        figure.colorbar(mesh, label=metric)
+        panel.set(xscale=_scale(xs), yscale=_scale(ys), xlim=xs[[0, -1]], ylim=ys[[0, -1]], facecolor="lightgrey")
+        panel.set_title(name, parse_math=False)
+        _label(panel, *axes)
     return figure

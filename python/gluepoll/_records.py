@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import io
 import json
 from collections.abc import Callable
-from decimal import Decimal
-from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar, cast, overload
 
-from ._values import Number
+from ._frames import to_frame
+from ._values import number
 
 if TYPE_CHECKING:
     import numpy
@@ -24,7 +22,7 @@ else:
 
 T = TypeVar("T")
 
-FORMS: tuple[str, ...] = ("table", "json", "csv", "latex", "html")
+FORMS: tuple[str, ...] = ("table", "json", "csv", "latex", "html", "columns")
 
 
 class Record:
@@ -58,17 +56,6 @@ class Field(Generic[T]):
         value: T = self._convert(record._data.get(self._key or self._name), record._is_exact)
         record.__dict__[self._name] = value
         return value
-
-
-def number(value: Any, is_exact: bool) -> Number:
-    """A float as it is, and text as the fraction or decimal that it spells."""
-    if not isinstance(value, str):
-        return float(value)
-    if not is_exact or value == "inf":
-        return Decimal(value)
-    # Unlike `int`, `Decimal` reads any number of digits.
-    numerator, _, denominator = value.partition("/")
-    return Fraction(Decimal(numerator)) / int(Decimal(denominator or 1))
 
 
 def array(values: Any, is_exact: bool) -> Array:
@@ -130,24 +117,8 @@ class Result(Record):
         return self._source.text("latex")
 
     def to_pandas(self) -> pandas.DataFrame:
-        """The command's CSV as a DataFrame, with one figure to a row."""
-        import pandas
-
-        def read(dtype: Any) -> pandas.DataFrame:
-            return pandas.read_csv(io.StringIO(self.to_csv()), dtype=dtype, keep_default_na=False, na_values=[""])
-
-        # Names are text, even those that look like a number or like a missing value.
-        table, texts = read({"name": str, "value": str}), read(str)
-        # pandas' own reader may be off in the last digit.
-        for key in table.select_dtypes("float"):
-            table[key] = texts[key].astype(float)
-        if "value" in table:
-            table["value"] = table["value"].map(self._cell)
-        return table
-
-    def _cell(self, cell: Any) -> Number:
-        is_float = not isinstance(cell, str) or (not self._is_exact and Decimal(cell) == Decimal(repr(float(cell))))
-        return float(cell) if is_float else number(cell, self._is_exact)
+        """The rows of the command's CSV, with numbers of the attributes' types."""
+        return to_frame(json.loads(self._source.text("columns")), self._is_exact)
 
     def __repr__(self) -> str:
         return self._source.text("table").rstrip()

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias, overload
+import os
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, Literal, SupportsIndex, TypeAlias, overload
 
 from . import _native
 from ._requests import Arithmetic, Resources, SolverOptions, request
-from ._values import Quantity, listed
+from ._values import Quantity, floats, listed
 from .errors import InputError, warn
 from .model import Model, inner
 from .results import Approximation, Coefficients, Distributions, Optimum, Simulation, Solution, Verification
@@ -17,8 +18,9 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 Observable: TypeAlias = Literal["total", "waiting", "orbit", "wait"]
-Stations: TypeAlias = int | str | Iterable[int | str] | None
-Points: TypeAlias = float | Iterable[float] | None
+Stations: TypeAlias = SupportsIndex | str | Iterable[SupportsIndex | str] | None
+Points: TypeAlias = Quantity | Iterable[Quantity] | None
+Powers: TypeAlias = Iterable[SupportsIndex] | Iterable[Iterable[SupportsIndex]] | None
 
 
 def _heard(outcome: _native.Outcome) -> _native.Outcome:
@@ -30,8 +32,20 @@ def _texts(values: Any) -> list[str]:
     return [str(value) for value in listed(values)]
 
 
+def _stations(stations: Stations, model: Model) -> list[str]:
+    """Unlike the command line, Python can tell the name "1" from the number."""
+    names: list[str] = model.names if isinstance(model, Model) and stations is not None else []
+    return [str(names.index(own) + 1 if names.count(own) == 1 else own) for own in listed(stations)]
+
+
+def _powers(joint: Powers) -> list[list[Any]]:
+    """A single joint moment needs no brackets."""
+    items: list[Any] = listed(joint)
+    return [items] if items and not isinstance(items[0], Iterable) else [listed(item) for item in items]
+
+
 def solve(
-    model: Model, *, order: int = 2, joint: Sequence[Sequence[int]] | None = None, **options: Unpack[SolverOptions]
+    model: Model, *, order: SupportsIndex = 2, joint: Powers = None, **options: Unpack[SolverOptions]
 ) -> Solution:
     """The moments of the station sizes up to `order`, the mean waits and the workload.
 
@@ -39,7 +53,7 @@ def solve(
     the covariances, which makes large systems cheap. `at` is an epoch, such as `"visit-start:1"`. For the other
     keywords see `SolverOptions`.
     """
-    outcome = _native.solve(inner(model), request(SolverOptions, options, order=order, joint=joint))
+    outcome = _native.solve(inner(model), request(SolverOptions, options, order=order, joint=_powers(joint)))
     return Solution(_heard(outcome), options.get("exact", False))
 
 
@@ -58,9 +72,15 @@ def distribution(
     `stations` are numbers from 1 or names, and all by default. Each of `tails` gives the chance of a value above it.
     `quantiles` are 0.5, 0.9, 0.99, 0.999 and 0.999999 by default. A count's tail is that of an unlimited buffer.
     """
-    levels: list[float] | None = None if quantiles is None else listed(quantiles)
+    levels: list[float] | None = None if quantiles is None else floats(quantiles)
     asked = request(
-        Resources, resources, of=of, stations=_texts(stations), tails=listed(tails), quantiles=levels, tail_route=route
+        Resources,
+        resources,
+        of=of,
+        stations=_stations(stations, model),
+        tails=floats(tails),
+        quantiles=levels,
+        tail_route=route,
     )
     return Distributions(_heard(_native.distribution(inner(model), asked)[0]), model, asked)
 
@@ -71,7 +91,7 @@ def sweep(
     *,
     metrics: str | Iterable[str] | None = None,
     stations: Stations = None,
-    order: int | None = None,
+    order: SupportsIndex | None = None,
     **options: Unpack[SolverOptions],
 ) -> SweepRows:
     """Solves `model` at every point of a grid, in which the last path of `vary` varies fastest.
@@ -79,13 +99,15 @@ def sweep(
     A path's values are numbers, or a range as text, such as `"0.1:10:50:log"`. `metrics` are names such as
     `"mean_wait"`, `"raw:4"` or `"wait_quantile:0.99"`; without any you get the raw moments up to `order` and the mean wait.
     """
+    if not isinstance(vary, Mapping):
+        raise InputError('`vary` must be a dictionary of paths and their values, such as {"load": [0.5, 0.9]}')
     axes: list[tuple[str, str | list[str]]] = [
-        (path, values if isinstance(values, str) else _texts(values)) for path, values in vary.items()
+        (str(path), values if isinstance(values, str) else _texts(values)) for path, values in vary.items()
     ]
     found = _native.sweep(
         inner(model),
         axes,
-        request(SolverOptions, options, metrics=listed(metrics), stations=_texts(stations), order=order),
+        request(SolverOptions, options, metrics=listed(metrics), stations=_stations(stations, model), order=order),
     )
     _heard(found[0])
     return SweepRows(found, len(axes), model.names, options.get("exact", False))
@@ -97,8 +119,8 @@ def batch(
     *,
     metrics: None = None,
     stations: None = None,
-    order: int | None = None,
-    joint: Sequence[Sequence[int]] | None = None,
+    order: SupportsIndex | None = None,
+    joint: Powers = None,
     **options: Unpack[SolverOptions],
 ) -> Solutions: ...
 @overload
@@ -107,7 +129,7 @@ def batch(
     *,
     metrics: str | Iterable[str],
     stations: Stations = None,
-    order: int | None = None,
+    order: SupportsIndex | None = None,
     **options: Unpack[SolverOptions],
 ) -> BatchRows: ...
 def batch(
@@ -115,20 +137,22 @@ def batch(
     *,
     metrics: str | Iterable[str] | None = None,
     stations: Stations = None,
-    order: int | None = None,
-    joint: Sequence[Sequence[int]] | None = None,
+    order: SupportsIndex | None = None,
+    joint: Powers = None,
     **options: Unpack[SolverOptions],
 ) -> Solutions | BatchRows:
     """Solves unrelated models at vector speed: whole, or for the `metrics` of `sweep`. One that fails stops no other."""
     asked = request(
-        SolverOptions, options, metrics=listed(metrics), stations=_texts(stations), order=order, joint=joint
+        SolverOptions, options, metrics=listed(metrics), stations=_texts(stations), order=order, joint=_powers(joint)
     )
     has_columns: bool = metrics is not None or stations is not None
-    if has_columns and joint:
+    if has_columns and asked["joint"]:
         raise InputError("joint moments come only with whole solutions; leave out `metrics` and `stations`")
-    outcome, each = _native.batch([inner(model) for model in listed(models)], {**asked, "has_columns": has_columns})
+    outcome, each, names = _native.batch(
+        [inner(model) for model in listed(models)], {**asked, "has_columns": has_columns}
+    )
     is_exact: bool = options.get("exact", False)
-    return BatchRows(_heard(outcome), is_exact) if has_columns else Solutions(_heard(outcome), each, is_exact)
+    return BatchRows(_heard(outcome), names, is_exact) if has_columns else Solutions(_heard(outcome), each, is_exact)
 
 
 def optimize(
@@ -158,30 +182,35 @@ def simulate(
     model: Model,
     *,
     cycles: float | None = None,
-    seed: int = 1,
-    order: int = 2,
+    seed: SupportsIndex | None = 1,
+    order: SupportsIndex = 2,
     tails: Points = None,
     quantiles: Points = None,
     of: Observable | Iterable[Observable] | None = None,
     **resources: Unpack[Resources],
 ) -> Simulation:
-    """Estimates moments, tails and quantiles by simulation, each with a 95% interval and the computed value."""
+    """Estimates moments, tails and quantiles by simulation, each with a 95% interval and the computed value.
+
+    `seed=None` draws a seed, which the result reports.
+    """
     whole = int(cycles) if isinstance(cycles, float) and cycles.is_integer() else cycles
     kinds: list[str] | None = None if of is None else listed(of)
     asked = request(
         Resources,
         resources,
         cycles=whole,
-        seed=seed,
+        seed=int.from_bytes(os.urandom(6), "big") if seed is None else seed,
         order=order,
-        tails=listed(tails),
-        quantiles=listed(quantiles),
+        tails=floats(tails),
+        quantiles=floats(quantiles),
         of=kinds,
     )
     return Simulation(_heard(_native.simulate(inner(model), asked)))
 
 
-def verify(model: Model, *, order: int = 2, waits: bool = False, **options: Unpack[Arithmetic]) -> Verification:
+def verify(
+    model: Model, *, order: SupportsIndex = 2, waits: bool = False, **options: Unpack[Arithmetic]
+) -> Verification:
     """Solves exactly or to 50 digits, and checks the solution against identities. See the result's `passed`."""
     return Verification(_heard(_native.verify(inner(model), request(Arithmetic, options, order=order, waits=waits))))
 
@@ -193,7 +222,11 @@ def approximate(model: Model, **options: Unpack[Arithmetic]) -> Approximation:
 
 
 def coefficients(
-    model: Model | None = None, *, stations: int | None = None, order: int = 2, **options: Unpack[Arithmetic]
+    model: Model | None = None,
+    *,
+    stations: SupportsIndex | None = None,
+    order: SupportsIndex = 2,
+    **options: Unpack[Arithmetic],
 ) -> Coefficients:
     """The paper's Γ, η, Δ and ζ up to `order`: values for a `model`, or formulas for a number of `stations`."""
     if (model is None) == (stations is None):

@@ -3,59 +3,46 @@
 from __future__ import annotations
 
 import json
+import math
 import os
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, SupportsIndex
 
 from . import _native
+from ._frames import to_csv
 from ._values import Quantity, listed, to_json
-from .errors import InputError
+from .errors import InputError, ModelError
 from .times import Time
 
 if TYPE_CHECKING:
     import pandas
 
 
+@dataclass(frozen=True, kw_only=True)
 class Station:
     """One station, with the keys of a model file. It is checked when it joins a `Model`.
 
     `glue` and `retrial_rate` come together; with neither, the station is an ordinary gated or exhaustive one. With
     `retrial_rate=math.inf` the glue is a set-up time. `switchover` leads to the next station. `weight` is the cost of
-    waiting here, and `count` makes that many alike.
+    waiting here, and `count` makes that many alike. `dataclasses.replace` gives a changed copy.
     """
 
-    def __init__(
-        self,
-        *,
-        arrival_rate: Quantity,
-        service: Time | Quantity,
-        switchover: Time | Quantity,
-        glue: Time | Quantity | None = None,
-        retrial_rate: Quantity | None = None,
-        discipline: Literal["gated", "exhaustive"] | None = None,
-        name: str | None = None,
-        weight: Quantity | None = None,
-        count: int | None = None,
-    ) -> None:
-        keys = {
-            "name": name,
-            "count": count,
-            "arrival_rate": arrival_rate,
-            "service": service,
-            "switchover": switchover,
-            "glue": glue,
-            "retrial_rate": retrial_rate,
-            "discipline": discipline,
-            "weight": weight,
-        }
-        self._keys: dict[str, Any] = {key: value for key, value in keys.items() if value is not None}
+    name: str | None = None
+    count: SupportsIndex | None = None
+    arrival_rate: Quantity
+    service: Time | Quantity
+    switchover: Time | Quantity
+    glue: Time | Quantity | None = None
+    retrial_rate: Quantity | None = None
+    discipline: Literal["gated", "exhaustive"] | None = None
+    weight: Quantity | None = None
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Station) and to_json(self) == to_json(other)
-
-    def __hash__(self) -> int:
-        return hash(to_json(self))
+    @property
+    def _keys(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if value is not None}
 
     def __repr__(self) -> str:
         return f"Station({', '.join(f'{key}={value!r}' for key, value in self._keys.items())})"
@@ -68,8 +55,7 @@ class Model:
     """
 
     def __init__(self, stations: Iterable[Station | Mapping[str, Any]] | Station | pandas.DataFrame) -> None:
-        rows: list[Any] = _rows(stations) if hasattr(stations, "columns") else listed(stations)
-        self._inner: _native.Model = _native.Model.from_json(to_json({"station": rows} if not rows else rows))
+        self._inner: _native.Model = _native.Model.from_text(_text_of(stations))
 
     @classmethod
     def _of(cls, inner: _native.Model) -> Model:
@@ -85,16 +71,18 @@ class Model:
     @classmethod
     def parse(cls, text: str) -> Model:
         """Reads the text of a model file."""
+        if not isinstance(text, str):
+            raise InputError(f"expected text, not {type(text).__name__}; Model.load reads a file")
         return cls._of(_native.Model.from_file(text.encode(errors="replace")))
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Model:
         """Reads a dictionary of the shape of a model file, with `station` and perhaps `defaults`."""
-        return cls._of(_native.Model.from_json(to_json(data)))
+        return cls._of(_native.Model.from_text(to_json(data)))
 
     @classmethod
     def from_pandas(cls, table: pandas.DataFrame) -> Model:
-        """Reads one station from each row. Columns are keys, or paths such as `service.mean`; a missing value leaves its key out."""
+        """Reads one station from each row, as from a CSV file. Cells may hold times and lists, and the index the names."""
         return cls(table)
 
     @property
@@ -103,12 +91,20 @@ class Model:
         return self._inner.names()
 
     @property
+    def stations(self) -> list[Station]:
+        """The stations, of which `Model` makes an equal model."""
+        rows: list[dict[str, Any]] = self.to_dict()["station"]
+        return [Station(**{key: _read_back(key, value) for key, value in row.items()}) for row in rows]
+
+    @property
     def total_load(self) -> float:
         """The load ρ."""
         return self._inner.load()
 
     def set(self, path: str, value: Quantity | None) -> Model:
         """The model with one parameter changed, such as `load`, `glue.mean` or `station.2.arrival_rate`."""
+        if isinstance(value, Time):
+            raise InputError("`set` takes a number; for another time use dataclasses.replace on `stations`")
         return self._of(self._inner.set(path, str(value)))
 
     def to_dict(self) -> dict[str, Any]:
@@ -139,13 +135,31 @@ class Model:
         return f"<Model: {len(self)} station(s), load {self.total_load:.6g}>"
 
 
-def _rows(table: Any) -> list[dict[str, Any]]:
-    """A DataFrame's rows, without their missing values. An index called `name` is a column too."""
-    table = table.reset_index() if table.index.name == "name" else table
-    if not table.columns.is_unique:
-        raise InputError("the table has two columns of one name")
-    columns = {key: list(zip(listed(table[key]), table[key].notna(), strict=True)) for key in table.columns}
-    return [{key: cells[row][0] for key, cells in columns.items() if cells[row][1]} for row in range(len(table))]
+def _station(number: int, station: Any) -> Any:
+    if hasattr(station, "dropna"):
+        return dict(station.dropna().items())
+    if not isinstance(station, Station | Mapping):
+        raise ModelError(f"station {number} must be a Station or a dictionary, not {type(station).__name__}")
+    return station
+
+
+def _text_of(stations: Any) -> str:
+    """The text of a model file."""
+    if isinstance(stations, str | os.PathLike):
+        raise InputError("Model takes stations; Model.load reads a file, and Model.parse its text")
+    if hasattr(stations, "columns"):
+        return to_csv(stations)
+    if isinstance(stations, Mapping) and "station" in stations:
+        return to_json(stations)
+    return to_json({"station": [_station(*entry) for entry in enumerate(listed(stations), 1)]})
+
+
+def _read_back(key: str, value: Any) -> Any:
+    """A value of `Model.to_dict` as a keyword of `Station`."""
+    if isinstance(value, dict):
+        return Time(**value)
+    is_number: bool = isinstance(value, str) and key not in ("name", "discipline")
+    return (math.inf if value == "inf" else Fraction(value)) if is_number else value
 
 
 def inner(model: Model) -> _native.Model:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from . import _native, _plots
-from ._records import Field, Record, Result, array, each, given, number, optional
-from ._values import Number
+from . import _native
+from ._records import Field, Record, Result, array, each, given, optional
+from ._values import Number, number
 from .model import Model
 
 if TYPE_CHECKING:
@@ -128,6 +128,8 @@ class Distributions(Result):
 
     def plot(self) -> Figure:
         """Draws a count's probabilities, and the tails on a logarithmic axis. It computes the whole tails first."""
+        from . import _plots
+
         _, outlines = _native.distribution(self._model._inner, self._request)
         curves = [
             (station.name, station.probabilities, tail) for station, tail in zip(self.stations, outlines, strict=True)
@@ -183,6 +185,7 @@ class Coefficient(Record):
     value = Field(optional(number))
     formula = Field(optional(given(str)))
     latex = Field(optional(given(str)))
+    terms = Field(each(given(dict)))
 
 
 class Coefficients(Result):
@@ -266,6 +269,8 @@ class Simulation(Result):
     cycles = Field(given(int))
     warm_up_cycles = Field(given(int))
     customers = Field(given(int))
+    confidence = Field(given(float))
+    service_order = Field(given(str))
     load = Field(Estimate)
     mean_cycle = Field(Estimate)
     stations = Field(each(SimulatedStation))

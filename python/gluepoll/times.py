@@ -8,6 +8,7 @@ from typing import Any
 
 from . import _native
 from ._values import Quantity, listed, plain, to_json
+from .errors import ModelError
 
 
 class Time:
@@ -16,7 +17,7 @@ class Time:
     def __init__(self, dist: str, **parameters: Any) -> None:
         given = {key: plain(value) for key, value in parameters.items() if value is not None}
         self._keys: dict[str, Any] = {"dist": dist, **given}
-        self._mean: float = _native.check_time(to_json(self._keys))
+        self._mean, self._canonical = _native.check_time(to_json(self._keys))
 
     @property
     def mean(self) -> float:
@@ -24,10 +25,10 @@ class Time:
         return self._mean
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Time) and self._keys == other._keys
+        return isinstance(other, Time) and self._canonical == other._canonical
 
     def __hash__(self) -> int:
-        return hash(to_json(self._keys))
+        return hash(self._canonical)
 
     def __repr__(self) -> str:
         def shown(value: Any) -> str:
@@ -170,5 +171,14 @@ class Samples(Time):
     """Measured times, such as an array or a column of a table, each of which is equally likely."""
 
     def __init__(self, values: Iterable[Quantity]) -> None:
-        counts = Counter(str(value) for value in listed(values))
-        super().__init__("discrete", values=counts.keys(), weights=counts.values())
+        is_column: bool = getattr(values, "shape", ())[1:] == (1,)
+        texts: list[str] = [str(listed(value)[0] if is_column else value) for value in listed(values)]
+        counts: Counter[str] = Counter(texts)
+        try:
+            super().__init__("discrete", values=counts.keys(), weights=counts.values())
+        except ModelError:
+            # Unmerged, the error gives a sample's own place.
+            try:
+                super().__init__("discrete", values=texts)
+            except ModelError as placed:
+                raise placed from None

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use gluepoll::report::{Format, Report};
+use gluepoll::report::Report;
 use gluepoll::{
     DistributionOptions, Objective, Observable, OptimizeOptions, Options, Precision, SimulationOptions, TailRoute,
     Warning,
@@ -12,7 +12,7 @@ use pyo3::prelude::*;
 use crate::errors::{raised, with_hints};
 use crate::job;
 use crate::model::Model;
-use crate::outcome::{Outcome, notable, text_of};
+use crate::outcome::{Outcome, notable};
 use crate::request::Request;
 
 /// Up to these stations and this order, a solve in floats commonly takes under a millisecond.
@@ -160,13 +160,8 @@ pub fn simulate(py: Python<'_>, model: &Model, request: Request) -> PyResult<Out
     }
     job::run(py, &request, request.options()?, move |options| {
         let simulation = gluepoll::simulate(&model, &asked.resources(&options))?;
-        // The report solves the model too, so it is made once, here.
-        let report = Report::simulation(&model, &simulation, &options);
-        let texts = [Some(Format::Table), Some(Format::Json), Some(Format::Csv), Some(Format::Latex), None]
-            .map(|format| (format, text_of(&report, format)));
         let warnings: Vec<String> = simulation.warnings.iter().map(ToString::to_string).collect();
-        Ok(Outcome::new(warnings, move |format| {
-            texts.iter().filter(|text| text.0 == format).map(|text| text.1.as_str()).collect()
-        }))
+        // The report solves the model too.
+        Ok(Outcome::written(&Report::simulation(&model, &simulation, &options), warnings))
     })
 }

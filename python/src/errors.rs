@@ -24,7 +24,8 @@ pub fn raised(error: Error) -> PyErr {
 /// A message, with the keyword or function for each remedy that it names.
 pub fn with_hints(message: impl ToString) -> String {
     let message: String = message.to_string();
-    Remedy::named_in(&message).filter_map(hint).fold(plain(&message), |text, hint| format!("{text} ({hint})"))
+    let hints = Remedy::named_in(&message).filter_map(|remedy| Some((remedy.to_string(), hint(remedy)?)));
+    hints.fold(plain(&message), |text, (remedy, hint)| text.replace(&remedy, &format!("{remedy} ({hint})")))
 }
 
 fn hint(remedy: Remedy) -> Option<&'static str> {

@@ -6,7 +6,7 @@ use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, PoisonError, mpsc};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
 use std::time::{Duration, Instant};
 
 use gluepoll::{Error, Options, Progress};
@@ -29,11 +29,15 @@ struct Shared {
     latest: Mutex<Option<Progress>>,
 }
 
-/// The pool of `threads` threads in this process; 0 is one for each core. The caller holds the interpreter's lock, so no fork
+/// The pools by process and number of threads; 0 is one for each core. Callers hold the interpreter's lock, so no fork
 /// finds the table locked. The pools of a parent process are never used or dropped.
-fn pool(threads: usize) -> PyResult<Arc<ThreadPool>> {
+fn pools() -> MutexGuard<'static, BTreeMap<(u32, usize), Arc<ThreadPool>>> {
     static POOLS: Mutex<BTreeMap<(u32, usize), Arc<ThreadPool>>> = Mutex::new(BTreeMap::new());
-    let (mut pools, key) = (POOLS.lock().unwrap_or_else(PoisonError::into_inner), (std::process::id(), threads));
+    POOLS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn pool(threads: usize) -> PyResult<Arc<ThreadPool>> {
+    let (mut pools, key) = (pools(), (std::process::id(), threads));
     if let Some(pool) = pools.get(&key) {
         return Ok(pool.clone());
     }
@@ -68,6 +72,9 @@ pub fn run<T: Send + 'static>(
         return Err(InputError::new_err(format!("`threads` must be from 1 to {MAX_THREADS}")));
     }
     let (callback, shared) = (request.get::<Py<PyAny>>("progress")?, Arc::new(Shared::default()));
+    if callback.as_ref().is_some_and(|callback| !callback.bind(py).is_callable()) {
+        return Err(InputError::new_err("`progress` must be a function of (stage, done, total), or None"));
+    }
     let (for_pulse, for_progress) = (shared.clone(), shared.clone());
     let mut options: Options = options.on_pulse(move || {
         if for_pulse.is_abandoned.load(Relaxed) {
@@ -91,6 +98,8 @@ pub fn run<T: Send + 'static>(
         if let Err(interruption) = py.check_signals().and_then(|()| callback.as_ref().zip(latest).map(tell).transpose())
         {
             shared.is_abandoned.store(true, Relaxed);
+            // Its threads end with their work, and the next call does not wait for that.
+            pools().remove(&(std::process::id(), threads.unwrap_or(0)));
             return Err(interruption);
         }
         if let Some(outcome) = outcome {

@@ -30,7 +30,7 @@ impl Model {
     }
 
     #[staticmethod]
-    fn from_json(py: Python<'_>, text: &str) -> PyResult<Self> {
+    fn from_text(py: Python<'_>, text: &str) -> PyResult<Self> {
         wrapped(py.detach(|| gluepoll::Model::parse(text).map_err(without_location)))
     }
 
@@ -64,9 +64,9 @@ impl Model {
     }
 }
 
-/// The mean of the time that `text` describes in JSON.
+/// The mean of the time that `text` describes in JSON, and a text that equal times share.
 #[pyfunction]
-pub fn check_time(text: &str) -> PyResult<f64> {
+pub fn check_time(text: &str) -> PyResult<(f64, String)> {
     let alone = gluepoll::Model::parse(&format!(r#"[{{"arrival_rate": 0, "switchover": 1, "service": {text}}}]"#));
     let of_the_time = |mut error: Error| {
         if let Error::Model(fault) = &mut error {
@@ -75,7 +75,8 @@ pub fn check_time(text: &str) -> PyResult<f64> {
         }
         raised(without_location(error))
     };
-    Ok(alone.map_err(of_the_time)?.stations().map(|station| station.service().mean()).sum())
+    let alone: gluepoll::Model = alone.map_err(of_the_time)?;
+    Ok((alone.stations().map(|station| station.service().mean()).sum(), alone.to_json()))
 }
 
 #[pyfunction]

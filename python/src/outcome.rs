@@ -1,24 +1,41 @@
 //! A result, which is turned into text only when Python asks for it.
 
+use std::io;
+
 use gluepoll::Warning;
 use gluepoll::report::{Format, Report};
 use pyo3::prelude::*;
 
 use crate::errors::with_hints;
 
-/// Writes a result in a format, or without one in HTML.
-type Writer = Box<dyn Fn(Option<Format>) -> String + Send + Sync>;
+/// What a result can be written as.
+#[derive(Clone, Copy, PartialEq)]
+enum Form {
+    Text(Format),
+    Html,
+    /// The columns of the CSV, in JSON.
+    Columns,
+}
+
+const FORMS: [(&str, Form); 6] = [
+    ("table", Form::Text(Format::Table)),
+    ("json", Form::Text(Format::Json)),
+    ("csv", Form::Text(Format::Csv)),
+    ("latex", Form::Text(Format::Latex)),
+    ("html", Form::Html),
+    ("columns", Form::Columns),
+];
 
 #[pyclass(frozen, module = "gluepoll._native")]
 pub struct Outcome {
-    write: Writer,
+    write: Box<dyn Fn(Form) -> String + Send + Sync>,
     /// What its reader should be told.
     #[pyo3(get)]
     warnings: Vec<String>,
 }
 
 impl Outcome {
-    pub fn new(warnings: Vec<String>, write: impl Fn(Option<Format>) -> String + Send + Sync + 'static) -> Self {
+    fn new(warnings: Vec<String>, write: impl Fn(Form) -> String + Send + Sync + 'static) -> Self {
         Self { write: Box::new(write), warnings: warnings.into_iter().map(with_hints).collect() }
     }
 
@@ -28,12 +45,37 @@ impl Outcome {
         warnings: Vec<String>,
         report: impl Fn(&T) -> Report + Send + Sync + 'static,
     ) -> Self {
-        Self::new(warnings, move |format| text_of(&report(&results), format))
+        Self::new(warnings, move |form| text_of(&report(&results), form))
+    }
+
+    /// The outcome of a `report` that is too costly to make again.
+    pub fn written(report: &Report, warnings: Vec<String>) -> Self {
+        let texts = FORMS.map(|(_, form)| (form, text_of(report, form)));
+        Self::new(warnings, move |form| {
+            texts.iter().filter(|text| text.0 == form).map(|text| text.1.as_str()).collect()
+        })
+    }
+
+    /// The outcome of a sweep or a batch, which has the command's formats only.
+    pub fn of_rows(
+        warnings: Vec<String>,
+        write: impl Fn(Format) -> io::Result<Vec<u8>> + Send + Sync + 'static,
+    ) -> Self {
+        Self::new(warnings, move |form| match form {
+            Form::Text(format) => {
+                String::from_utf8_lossy(&write(format).expect("writing to memory cannot fail")).into_owned()
+            }
+            Form::Html | Form::Columns => String::new(),
+        })
     }
 }
 
-pub fn text_of(report: &Report, format: Option<Format>) -> String {
-    format.map_or_else(|| report.html(), |format| report.text(format))
+fn text_of(report: &Report, form: Form) -> String {
+    match form {
+        Form::Text(format) => report.text(format),
+        Form::Html => report.html(),
+        Form::Columns => report.columns().to_string(),
+    }
 }
 
 pub fn notable(warnings: &[Warning]) -> Vec<String> {
@@ -43,8 +85,6 @@ pub fn notable(warnings: &[Warning]) -> Vec<String> {
 #[pymethods]
 impl Outcome {
     fn text(&self, py: Python<'_>, form: &str) -> String {
-        let formats =
-            [("table", Format::Table), ("json", Format::Json), ("csv", Format::Csv), ("latex", Format::Latex)];
-        py.detach(|| (self.write)(formats.into_iter().find(|format| format.0 == form).map(|format| format.1)))
+        py.detach(|| FORMS.into_iter().filter(|known| known.0 == form).map(|known| (self.write)(known.1)).collect())
     }
 }

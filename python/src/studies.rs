@@ -1,10 +1,10 @@
 //! Sweeps and batches.
 
-use std::io;
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use gluepoll::report::{Answer, BatchWriter, Format, Report, SweepWriter, Tally};
-use gluepoll::{Axis, Batch, Epoch, Error, Number, Precision, Selection, SolvedSweep, Sweep};
+use gluepoll::{Axis, Batch, Column, Epoch, Error, Number, Precision, Selection, SolvedSweep, Sweep};
 use pyo3::prelude::*;
 
 use crate::errors::raised;
@@ -37,10 +37,6 @@ fn selection(request: &Request) -> PyResult<Selection> {
     Ok(if request.or_default("waits")? { selection.with_waits() } else { selection })
 }
 
-fn into_text(written: io::Result<Vec<u8>>) -> String {
-    String::from_utf8_lossy(&written.expect("writing to memory cannot fail")).into_owned()
-}
-
 /// With the outcome come its columns and its failures.
 #[pyfunction]
 pub fn sweep(
@@ -64,12 +60,12 @@ pub fn sweep(
         let failures =
             solved.rows().enumerate().filter_map(|(place, row)| Some((place, row.error?.to_string()))).collect();
         let columns: Columns = float_columns(&solved).unwrap_or_default();
-        let write = move |format: Option<Format>| {
-            let mut writer = SweepWriter::new(solved.sweep(), format.unwrap_or(Format::Table), Vec::new())?;
+        let write = move |format: Format| {
+            let mut writer = SweepWriter::new(solved.sweep(), format, Vec::new())?;
             solved.rows().try_for_each(|row| writer.write(&row))?;
             Ok(writer.finish()?.0)
         };
-        Ok((Outcome::new(warnings, move |format| into_text(write(format))), columns, failures))
+        Ok((Outcome::of_rows(warnings, write), columns, failures))
     })
 }
 
@@ -91,14 +87,20 @@ fn float_columns(solved: &SolvedSweep) -> Option<Columns> {
     Some(columns)
 }
 
-/// With the outcome of all comes each model's own, or its error.
+/// With the outcome of all come each model's own or its error, and the names of the columns.
 #[pyfunction]
-pub fn batch(py: Python<'_>, models: Vec<PyRef<'_, Model>>, request: Request) -> PyResult<(Outcome, Vec<Py<PyAny>>)> {
+pub fn batch(
+    py: Python<'_>,
+    models: Vec<PyRef<'_, Model>>,
+    request: Request,
+) -> PyResult<(Outcome, Vec<Py<PyAny>>, Vec<String>)> {
     let models: Vec<Arc<gluepoll::Model>> = models.iter().map(|model| model.0.clone()).collect();
     let at: String = request.get("at")?.unwrap_or_else(|| Epoch::Any.to_string());
     let (selection, has_columns, options) =
         (selection(&request)?, request.or_default::<bool>("has_columns")?, request.options()?);
-    let columns: Selection = selection.clone();
+    let (columns, mut seen): (Selection, HashSet<Column>) = (selection.clone(), HashSet::new());
+    let all = models.iter().filter(|_| has_columns).flat_map(|model| selection.columns(model).unwrap_or_default());
+    let names: Vec<String> = all.filter(|&column| seen.insert(column)).map(|column| column.to_string()).collect();
     let answers: Arc<Vec<Answer>> = job::run(py, &request, options, move |options| {
         let mut answers: Vec<Answer> = Vec::new();
         let mut batch: Batch = if has_columns { Batch::of(&columns, &options) } else { Batch::new(&options) };
@@ -132,13 +134,13 @@ pub fn batch(py: Python<'_>, models: Vec<PyRef<'_, Model>>, request: Request) ->
         }
     };
     let each: Vec<Py<PyAny>> = answers.iter().enumerate().map(own).collect::<PyResult<_>>()?;
-    let write = move |format: Option<Format>| {
-        let mut writer = match format.unwrap_or(Format::Table) {
+    let write = move |format: Format| {
+        let mut writer = match format {
             Format::Json if !has_columns => BatchWriter::of_solutions(Vec::new()),
             format => BatchWriter::of(&selection, format, Vec::new())?,
         };
         writer.write(&answers)?;
         Ok(writer.finish()?.0)
     };
-    Ok((Outcome::new(tally.warnings(), move |format| into_text(write(format))), each))
+    Ok((Outcome::of_rows(tally.warnings(), write), each, names))
 }

@@ -8,6 +8,7 @@ from fractions import Fraction
 
 import gluepoll as gp
 import numpy
+import pandas
 import pytest
 from gluepoll._records import Field, Record
 
@@ -40,6 +41,8 @@ CALLS = {
 
 
 def read_every_field(record):
+    if isinstance(record._data, dict):
+        assert all(hasattr(record, key) for key in record._data.keys() - {"global"}), type(record)
     values = [getattr(record, key) for key in dir(type(record)) if isinstance(getattr(type(record), key), Field)]
     parts = [part for value in values for part in (value if isinstance(value, list) else [value])]
     return len(values) + sum(read_every_field(part) for part in parts if isinstance(part, Record))
@@ -122,6 +125,10 @@ def test_names_stay_text_in_a_notebook_and_in_plots():
         (lambda: gp.solve("table2.toml"), gp.InputError, "Model.load"),
         (lambda: gp.distribution(TABLE2, quantiles=[99]), gp.InputError, "0.99"),
         (lambda: gp.sweep(TABLE2, {"glue.mean": [math.nan]}), gp.InputError, "NaN"),
+        (lambda: gp.sweep(TABLE2, "load=0.5"), gp.InputError, "dictionary"),
+        (lambda: gp.solve(TABLE2, progress=True), gp.InputError, "function"),
+        (lambda: gp.Model("table2.toml"), gp.InputError, "Model.load"),
+        (lambda: TABLE2.set("service", gp.Exponential(1)), gp.InputError, "replace"),
         (lambda: gp.simulate(TABLE2, cycles=-5), gp.InputError, "cycles"),
     ],
 )
@@ -134,3 +141,59 @@ def test_bad_input_is_a_value_error_that_names_the_cause(call, kind, words):
 def test_a_misspelt_keyword_is_never_ignored():
     with pytest.raises(TypeError, match="waits"):
         gp.solve(TABLE2, wait=True)
+
+
+def named(*names):
+    return gp.Model([gp.Station(name=name, arrival_rate=0.1, service=1, switchover=1) for name in names])
+
+
+def test_a_data_frame_has_the_numbers_and_names_of_the_attributes():
+    model = named("-80 dBm", "007", "=1")
+    for how, kind in [({}, float), ({"exact": True}, Fraction), ({"digits": 10}, Decimal)]:
+        solution = gp.solve(model, joint=(1, 1, 0), **how)
+        table, first = solution.to_pandas(), solution.stations[0].total
+        assert table["name"].dropna().unique().tolist() == model.names
+        own = table.query("station == 1 and count == 'total'")
+        for query, value in [
+            ("quantity == 'raw' and index == 2", first.raw[1]),
+            ("quantity == 'std_dev'", first.std_dev),
+        ]:
+            (cell,) = own.query(query)["value"].tolist()
+            assert cell == value and isinstance(value, type(cell))
+        # Equal stations, for which the conservation law gives the wait.
+        waits = gp.approximate(model, **how).to_pandas()["approximate_wait"].tolist()
+        assert all(type(wait) is kind and float(wait) == pytest.approx(18 / 7) for wait in waits)
+    assert gp.optimize(TABLE2).to_pandas()["converged"].tolist() == [True] * 3
+
+
+def test_a_point_is_its_shortest_decimal():
+    found = gp.distribution(TABLE2, stations=1, quantiles=[numpy.float32(0.9), "0.9", Fraction(9, 10)])
+    assert [quantile.level for quantile in found.stations[0].quantiles] == [0.9] * 3
+
+
+def test_text_is_a_name_before_it_is_a_number():
+    assert [own.name for own in gp.distribution(named("0", "1", "2"), stations=["1", 1]).stations] == ["1", "0"]
+
+
+@pytest.mark.filterwarnings("ignore:the batches are too short")
+def test_a_drawn_seed_is_reported():
+    first, second = (gp.simulate(TABLE2, cycles=2000, seed=None) for _ in range(2))
+    assert first.seed != second.seed and gp.simulate(TABLE2, cycles=2000, seed=first.seed).to_dict() == first.to_dict()
+
+
+def test_a_batch_keeps_its_columns_whichever_models_fail():
+    with pytest.warns(gp.GluepollWarning, match="could not be solved"):
+        rows = gp.batch([TABLE2.set("load", 2)], metrics="cost")
+    with pytest.warns(gp.GluepollWarning, match="1 of 3"):
+        by_name = gp.batch([named("a", "b"), named("c"), named("b", "a")], at="visit:b")
+    assert rows.keys() == ["line", "cost", "error"] and math.isnan(rows["cost"][0])
+    assert pandas.DataFrame(rows).shape == (1, 3)
+    assert [getattr(own, "at", None) for own in by_name] == ["visit:2", None, "visit:1"]
+    assert by_name.to_pandas().dropna(subset="error")["line"].tolist() == [2]
+
+
+def test_a_plot_suits_its_grid():
+    (panel,) = gp.sweep(TABLE2, {"glue.mean": [10, 0.1, 1], "load": [0.5]}, metrics="cost").plot().axes
+    assert (panel.get_lines()[0].get_xdata().tolist(), panel.get_xscale()) == ([0.1, 1, 10], "log")
+    rows = gp.sweep(TABLE2, {"load": "0.1:0.9:9", "glue.mean": "0.1:10:8:log"}, metrics="cost")
+    assert rows.plot().axes[0].collections[0].get_array()[0, 1] == rows["cost"][8]

@@ -5,6 +5,7 @@ import os
 import runpy
 import signal
 import threading
+import time
 
 import gluepoll as gp
 import pandas
@@ -20,14 +21,20 @@ ENDLESS = {
 }
 
 
+def is_idle():
+    before = time.process_time()
+    time.sleep(0.1)
+    return time.process_time() - before < 0.002
+
+
 @pytest.mark.parametrize("name", ENDLESS)
 def test_ctrl_c_stops_the_work_and_leaves_the_interpreter_usable(name):
     # The timer's thread runs only if the lock is released.
     threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
         ENDLESS[name](threads=1)
-    # The pool has one thread, which must have left the abandoned work.
     assert gp.solve(EXAMPLE, threads=1).load == pytest.approx(0.775)
+    assert any(is_idle() for _ in range(100))
 
 
 def test_progress_comes_on_the_calling_thread_and_may_end_the_work():

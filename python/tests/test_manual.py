@@ -25,5 +25,5 @@ def test_the_docstring_prints_what_it_shows():
 def test_the_notebook_runs_and_draws(project, monkeypatch):
     monkeypatch.delenv("MPLBACKEND")
     notebook = nbclient.execute(nbformat.read(project / "python/examples/tour.ipynb", 4))
-    kinds = {kind for cell in notebook.cells for output in cell.get("outputs", []) for kind in output.get("data", {})}
-    assert {"text/html", "image/png"} <= kinds
+    kinds = [kind for cell in notebook.cells for output in cell.get("outputs", []) for kind in output.get("data", {})]
+    assert "text/html" in kinds and kinds.count("image/png") == 2

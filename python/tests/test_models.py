@@ -1,5 +1,6 @@
 """Models from Python's values."""
 
+import dataclasses
 import math
 import pickle
 from decimal import Decimal
@@ -31,6 +32,8 @@ def test_a_float_is_its_shortest_decimal(tenth):
         gp.Gamma(scv=0.3, mean=2),
         gp.Hyperexponential([0.5, 0.5], [1, 3]),
         gp.PhaseType([1, 0], numpy.array([[-1, 1], [0, -1]])),
+        gp.PhaseType([1], numpy.array([[-0.5]]).view(numpy.matrix)),
+        gp.Samples(pandas.DataFrame({"time": [1, 3]})),
         gp.Uniform(1, 3),
         gp.Discrete([1, 5], weights=[3, 1]),
         gp.Lognormal(2, 1),
@@ -50,6 +53,7 @@ def test_every_time_has_its_mean_and_pickles(time):
         == model
         == gp.Model.from_dict(model.to_dict())
         == gp.Model.parse(model.to_toml())
+        == gp.Model(model.stations)
     )
 
 
@@ -59,6 +63,27 @@ def test_a_data_frame_is_a_table_of_stations(project):
         gp.Model.from_pandas(pandas.read_csv(path))
         == gp.Model.load(path)
         == gp.Model(pandas.read_csv(path, index_col="name"))
+    )
+
+
+def test_a_data_frame_may_have_notes_times_and_names_in_its_index():
+    names, time = ['"A", first', "NA"], gp.Exponential(2)
+    table = pandas.DataFrame({"arrival_rate": 0.1, "service": [time, 1], "switchover": 1, "notes": "x"}, index=names)
+    model = gp.Model(
+        dataclasses.replace(lone(own).stations[0], name=name) for name, own in zip(names, [time, 1], strict=True)
+    )
+    both = table.assign(Name=names).set_index("Name", drop=False)
+    assert gp.Model(table) == gp.Model(both) == model and model.names == names
+    assert gp.Model(row for _, row in both.drop(columns="notes").iterrows()) == model
+    assert gp.Model(table.assign(name=[7, None])).names == ["7", "2"]
+
+
+def test_a_station_reads_back_exactly():
+    (station,) = lone(gp.Exponential("2.0"), arrival_rate="1/3", glue=1, retrial_rate=math.inf).stations
+    assert (station.arrival_rate, station.service, station.retrial_rate) == (
+        Fraction(1, 3),
+        gp.Exponential(2),
+        math.inf,
     )
 
 
@@ -73,12 +98,13 @@ def test_an_infinite_retrial_rate_makes_a_set_up_time():
     [
         (lambda: gp.Exponential(mean=-1), "^`mean`"),
         (lambda: gp.Exponential(mean=1, rate=1), "rate"),
-        (lambda: gp.Samples([1, math.nan]), "NaN"),
-        (lambda: gp.Samples([]), "values|weights"),
+        (lambda: gp.Samples([1, 1, 1, math.nan]), "entry 4 is NaN"),
+        (lambda: gp.Samples([]), "values"),
         (lambda: lone(arrival_rate=True), "^station 1: `arrival_rate`"),
         (lambda: lone(object()), "service"),
         (lambda: lone(glue=1), "retrial_rate"),
         (lambda: gp.Model([]), "station"),
+        (lambda: gp.Model([lone().stations]), "^station 1 must be a Station"),
         (lambda: gp.Model.from_dict({"station": [{"arival_rate": 1}]}), "arrival_rate"),
         (lambda: gp.Model.parse("[[station]]\nservice = ?"), "^line 2"),
     ],

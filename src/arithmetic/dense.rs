@@ -11,10 +11,11 @@ pub(crate) struct Lu<V> {
 }
 
 impl<V: Clone> Lu<V> {
-    /// `None` if a pivot is 0.
-    pub fn new<A: Real<Value = V, Mask = bool>>(ar: &A, mut rows: Vec<Vec<V>>) -> Option<Self> {
+    /// `None` if a pivot is 0. It calls `pulse` before each step.
+    pub fn new<A: Real<Value = V, Mask = bool>>(ar: &A, mut rows: Vec<Vec<V>>, pulse: impl Fn()) -> Option<Self> {
         let mut order: Vec<usize> = (0..rows.len()).collect();
         for step in 0..rows.len() {
+            pulse();
             let size = |row: usize| ar.abs(&rows[row][step]);
             let largest =
                 (step..rows.len()).reduce(|best, row| if ar.above(&size(row), &size(best)) { row } else { best });

@@ -3,6 +3,7 @@
 use super::{Equations, ScaledMoments};
 use crate::arithmetic::{DOUBLE, Double, Lu, Scalar};
 use crate::error::{Error, Remedy, Result};
+use crate::request::Meter;
 use crate::{Method, Options};
 
 /// The iteration stops when no step is more than this share of its equation's constant term, which
@@ -22,11 +23,12 @@ struct System {
 }
 
 impl System {
-    fn new(equations: &Equations<Double>, phi: &ScaledMoments<f64>) -> Self {
+    fn new(equations: &Equations<Double>, phi: &ScaledMoments<f64>, meter: &Meter) -> Self {
         let degree = phi.len();
         let mut system =
             Self { constants: Vec::new(), row_ends: Vec::new(), columns: Vec::new(), weights: Vec::new(), longest: 0 };
         for i in 0..equations.stations.len() {
+            meter.pulse();
             for l in 0..equations.tuples.counts[degree] {
                 let (mut constant, mut terms): (f64, usize) = (0.0, 0);
                 equations.recurrence(i, l, degree, |source_degree, position, weight| {
@@ -72,10 +74,11 @@ impl System {
     }
 
     /// From 0 the iterates rise to the solution.
-    fn iterate(&self, max_work: f64) -> Result<Vec<f64>> {
+    fn iterate(&self, max_work: f64, meter: &Meter) -> Result<Vec<f64>> {
         let (mut x, mut next): (Vec<f64>, Vec<f64>) = (vec![0.0; self.constants.len()], self.constants.clone());
         let sweeps = MAX_SWEEPS.min(max_work / self.weights.len() as f64) as usize;
         for _ in 0..sweeps {
+            meter.pulse();
             self.sweep(&x, &mut next);
             std::mem::swap(&mut x, &mut next);
             if !x.iter().zip(&next).zip(&self.constants).any(|((new, old), constant)| new - old > TOLERANCE * constant)
@@ -90,7 +93,7 @@ impl System {
     }
 
     /// Solves for x / b, whose entries are alike in size, and refines the result twice.
-    fn eliminate(&self) -> Result<Vec<f64>> {
+    fn eliminate(&self, meter: &Meter) -> Result<Vec<f64>> {
         let (len, scales) = (self.constants.len(), &self.constants);
         let mut matrix: Vec<Vec<f64>> = vec![vec![0.0; len]; len];
         for (index, row) in self.rows().enumerate() {
@@ -98,7 +101,7 @@ impl System {
             row.for_each(|(column, weight)| matrix[index][column] -= weight * scales[column] / scales[index]);
         }
         let singular = || Error::Computation(format!("the paper's system is singular in f64; {}", Remedy::FastMethod));
-        let factors: Lu<f64> = Lu::new(&DOUBLE, matrix).ok_or_else(singular)?;
+        let factors: Lu<f64> = Lu::new(&DOUBLE, matrix, || meter.pulse()).ok_or_else(singular)?;
         let (mut x, mut next): (Vec<f64>, Vec<f64>) = (vec![0.0; len], vec![0.0; len]);
         for _ in 0..3 {
             self.sweep(&x, &mut next);
@@ -116,10 +119,14 @@ pub(super) fn solve(
     equations: &Equations<Double>,
     phi: &ScaledMoments<f64>,
     options: &Options,
+    meter: &Meter,
 ) -> Result<(Vec<f64>, f64)> {
-    let system = System::new(equations, phi);
-    let x: Vec<f64> =
-        if options.method == Method::Direct { system.eliminate()? } else { system.iterate(options.max_work)? };
+    let system = System::new(equations, phi, meter);
+    let x: Vec<f64> = if options.method == Method::Direct {
+        system.eliminate(meter)?
+    } else {
+        system.iterate(options.max_work, meter)?
+    };
     let mut next: Vec<f64> = vec![0.0; x.len()];
     system.sweep(&x, &mut next);
     // W is nonnegative, so a residual within ε·b puts x within 1 ± ε. Its weights hold no higher moment.

@@ -15,7 +15,7 @@ use crate::Model;
 use crate::arithmetic::DOUBLE;
 use crate::engine::Observed;
 use crate::error::{Error, Remedy, Result};
-use crate::request::Task;
+use crate::request::{Meter, Task};
 
 /// Φᵢ(l, m), at `[|l| + m][Equations::position(i, l, |l| + m)]`.
 pub(crate) type ScaledMoments<V> = Vec<Vec<V>>;
@@ -43,9 +43,11 @@ pub(crate) fn observe(model: &Model, task: &Task, unit: f64) -> Result<Observed<
     let equations = Equations::new(DOUBLE, model, &model.rates, &unit, task.degree)?;
     let (first, first_error) = equations.first_moments();
     let (mut phi, mut error): (ScaledMoments<f64>, f64) = (vec![equations.zeroth_moments(), first], first_error);
-    for degree in 2..=task.degree {
-        task.options.progress.report("degree", degree - 1, task.degree);
-        let (solution, added_error) = linear::solve(&equations, &phi, &task.options)?;
+    let meter = Meter::new(&task.options.progress);
+    meter.start("degree", task.degree);
+    for _ in 2..=task.degree {
+        meter.advance(1);
+        let (solution, added_error) = linear::solve(&equations, &phi, &task.options, &meter)?;
         phi.push(solution);
         error += added_error;
     }

@@ -1,8 +1,9 @@
 //! One cell of a table, and how each format shows it.
 
-use crate::{Number, Precision};
+use serde_json::Value;
 
-use super::text;
+use super::{json, text};
+use crate::{Number, Precision};
 
 /// The significant digits that a table shows of a float, and beside a fraction.
 const SHOWN_DIGITS: usize = 7;
@@ -106,6 +107,18 @@ impl Cell {
                 }
             }
             other => text::latex(&other.to_text()),
+        }
+    }
+
+    /// See [`Report::columns`](super::Report::columns).
+    pub fn to_json(&self) -> Value {
+        match self {
+            Self::Empty => Value::Null,
+            Self::Text(text) | Self::Formula(text, _) | Self::Remarked(text, _) => text.as_str().into(),
+            Self::Number(value, _) => match json::number(value) {
+                Value::String(digits) => vec![digits].into(),
+                float => float,
+            },
         }
     }
 

@@ -98,6 +98,14 @@ impl Report<'_> {
     pub fn json(&self) -> Value {
         self.0.json()
     }
+
+    /// The columns of the CSV, for the Python package. Text is unchanged, and a number that JSON has as text is in a list.
+    #[doc(hidden)]
+    pub fn columns(&self) -> Value {
+        let Table { header, rows } = self.0.records();
+        let column = |place: usize| rows.iter().map(|row| row[place].to_json()).collect::<Value>();
+        header.iter().enumerate().map(|(place, heading)| (heading.to_text(), column(place))).collect()
+    }
 }
 
 impl fmt::Debug for Report<'_> {

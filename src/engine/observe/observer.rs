@@ -68,6 +68,7 @@ impl<A: Field> Observer<A> {
         let mut target_views: Vec<View> = Vec::new();
         let mut others: Powers = Vec::new();
         for visited in visited_stations(epoch, stations) {
+            runner.meter.pulse();
             for target in &task.targets {
                 others.clear();
                 let distant = target.iter().filter(|factor| factor.0 != visited);
@@ -238,6 +239,7 @@ impl<A: Field> Observer<A> {
                     *sum = ar.mul_add(&term, per_mass, sum);
                 }
                 runner.meter.advance(1);
+                runner.meter.pulse();
             }
         });
     }
