@@ -35,7 +35,8 @@ class Time:
             return f"[{len(value)} values]" if isinstance(value, list) else str(value)
 
         parameters = (f"{key}={shown(value)}" for key, value in self._keys.items() if key != "dist")
-        return f"{type(self).__name__}({', '.join(parameters)})"
+        family: list[str] = [repr(self._keys["dist"])] if type(self) is Time else []
+        return f"{type(self).__name__}({', '.join([*family, *parameters])})"
 
 
 class Deterministic(Time):

@@ -34,7 +34,7 @@ pub const COMPARISON: f64 = 2.0 * f64::EPSILON;
 #[test]
 fn the_bounds_of_f64_itself_hold_against_fractions() {
     let (mut in_f64, mut wide) = (0, 0);
-    for seed in 0..160 {
+    for seed in 0..240 {
         let mut random = Random::new(seed, 4.0);
         let stations = 1 + seed as usize % 5;
         let model = random.model(stations, Glue::Rational, 0.97);
@@ -47,7 +47,7 @@ fn the_bounds_of_f64_itself_hold_against_fractions() {
         in_f64 += usize::from(float.precision_bits == Some(53));
         wide += usize::from(float.precision_bits == Some(53) && bound > 1e-11);
     }
-    assert!(in_f64 > 100 && wide > 5, "{in_f64} answers are those of f64, and {wide} of them have a wide bound");
+    assert!(in_f64 > 140 && wide > 10, "{in_f64} answers are those of f64, and {wide} of them have a wide bound");
 }
 
 #[test]

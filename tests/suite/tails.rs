@@ -1,7 +1,7 @@
 //! Probabilities, tails and quantiles. `tests/tails` holds those of a separate program, each with its own error.
 
 use gluepoll::{
-    DistributionOptions, Model, Observable, Options, StationDistribution, TailRoute, Warning, distribution,
+    DistributionOptions, Error, Model, Observable, Options, StationDistribution, TailRoute, Warning, distribution,
 };
 use rayon::prelude::*;
 use serde_json::Value;
@@ -122,26 +122,28 @@ fn the_probabilities_give_back_the_moments_of_solve() {
     }
 }
 
-/// The shares of tails, and of models, at which the moment route's error covers its gap to the transform route.
-fn coverage(models: u64) -> [f64; 2] {
+/// The shares of tails, and of models, at which the moment route's error covers its gap to the transform route, and the
+/// number of models.
+/// A model whose transform takes more than `max_work` is left out.
+fn coverage(models: u64, max_work: f64) -> [f64; 3] {
     let covered = |seed: u64| {
-        let of = Observable::ALL[seed as usize / 3 % 4];
-        // Many stations, heavy traffic or rare sticking would make the transform of a wait take seconds.
-        let (count, max_load) = if of.is_count() { (1 + seed as usize % 3, 0.9) } else { (1 + seed as usize % 2, 0.7) };
-        let mut model = Random::new(seed, 1.0).model(count, Glue::Constant, max_load);
-        for number in 1..=count {
-            if !of.is_count() && model.stations().nth(number - 1).unwrap().retrial_rate().is_some() {
-                model = model.set(&format!("station.{number}.retrial_rate"), 3).unwrap();
-            }
-        }
+        let (of, model) = (
+            Observable::ALL[seed as usize / 3 % 4],
+            Random::new(seed, 1.0).model(1 + seed as usize % 3, Glue::Constant, 0.9),
+        );
         let options = DistributionOptions::new().of(of).probabilities(false);
         let by_moments = |options: DistributionOptions, max_work| {
             at_station(&model, 1, options.route(TailRoute::Moments).resources(&Options::new().max_work(max_work)))
         };
         let places = by_moments(options.clone().quantiles([0.1, 0.5, 0.9, 0.999, 1.0 - 1e-6]), 1e8);
         let options = options.tails(places.quantiles.iter().map(|quantile| quantile.value)).quantiles([]);
-        let (exact, fitted) =
-            (at_station(&model, 1, options.clone().route(TailRoute::Transform)), by_moments(options, 5e9));
+        let by_transform =
+            options.clone().stations([1]).route(TailRoute::Transform).resources(&Options::new().max_work(max_work));
+        let exact = match distribution(&model, &by_transform) {
+            Err(Error::Limit(_)) => return None,
+            found => found.unwrap().stations.swap_remove(0),
+        };
+        let fitted = by_moments(options, 5e9);
         let at_bound = DistributionOptions::new().of(of).quantiles([]).tails(places.quantiles[3].upper_bound);
         assert!(!of.is_count() || at_station(&model, 1, at_bound).tails[0].probability <= 0.001, "seed {seed}");
 
@@ -149,28 +151,54 @@ fn coverage(models: u64) -> [f64; 2] {
         let pairs = exact.tails.iter().zip(&fitted.tails).inspect(|(exact, fitted)| {
             assert!(fitted.upper_bound >= Some(exact.probability - exact.error), "seed {seed}")
         });
-        pairs
-            .filter(|(exact, fitted)| (exact.probability - fitted.probability).abs() <= exact.error + fitted.error)
-            .count()
+        Some(
+            pairs
+                .filter(|(exact, fitted)| (exact.probability - fitted.probability).abs() <= exact.error + fitted.error)
+                .count(),
+        )
     };
-    let counts: Vec<usize> = (0..models).into_par_iter().map(covered).collect();
-    [counts.iter().sum::<usize>() as f64 / 5.0, counts.iter().filter(|&&count| count == 5).count() as f64]
-        .map(|hits| hits / models as f64)
+    let counts: Vec<usize> = (0..models).into_par_iter().filter_map(covered).collect();
+    let (kept, whole) = (counts.len() as f64, counts.iter().filter(|&&count| count == 5).count() as f64);
+    [counts.iter().sum::<usize>() as f64 / 5.0 / kept, whole / kept, kept]
 }
 
 #[test]
 fn the_routes_agree_within_their_errors_and_the_bound_is_above_both() {
-    // 99% of 240 tails, less two standard deviations.
-    let [tails, _] = coverage(48);
-    assert!(tails >= 0.977, "{tails}");
+    let [tails, _, models] = coverage(60, 3e9);
+    assert!(tails >= 0.99 && models >= 48.0, "{tails} of {models}");
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn errors_cover_the_gap_on_a_thousand_models() {
-    let [tails, models] = coverage(1000);
-    println!("the error covers {tails} of the tails, and all five tails of {models} of the models");
-    assert!(tails >= 0.99);
+    let [tails, whole, models] = coverage(1010, 4e10);
+    println!("on {models} models the error covers {tails} of the tails, and all five tails of {whole} of the models");
+    assert!(tails >= 0.99 && models >= 1000.0);
+}
+
+/// A simulation of 2·10⁷ cycles gives 0.91258 ± 0.0002. All approximants up to order 20 agree on 0.90.
+#[test]
+fn a_short_wait_has_the_error_of_what_the_moments_cannot_resolve() {
+    let first = [
+        ("arrival_rate", "'864/5681'"),
+        ("service", "{ dist = 'gamma', shape = 0.5, mean = 0.33 }"),
+        ("switchover", "{ dist = 'gamma', shape = 3, mean = 0.41 }"),
+        ("glue", "0.83"),
+        ("retrial_rate", "0.57"),
+    ];
+    let second = [
+        ("arrival_rate", "'3375/5681'"),
+        ("service", "0.37"),
+        ("switchover", "{ dist = 'hyperexp', means = [1, 5], probabilities = [0.75, 0.25] }"),
+        ("glue", ""),
+        ("retrial_rate", ""),
+    ];
+    let options =
+        DistributionOptions::new().of(Observable::Wait).route(TailRoute::Moments).tails([0.478]).quantiles([]);
+    let found =
+        at_station(&model(&(station(&first) + &station(&second))), 1, options.resources(&Options::new().max_work(5e9)));
+    let tail = found.tails[0];
+    assert!((tail.probability - 0.91258).abs() <= tail.error && !found.is_accurate, "{tail:?}");
 }
 
 #[test]
@@ -216,12 +244,12 @@ fn a_route_that_falls_short_says_so_and_keeps_its_bound() {
     assert!(rough(many).contains("this many stations"));
 }
 
-/// A simulation of a million cycles gives 0.26953 ± 0.00147.
+/// A simulation of 10⁸ cycles gives 0.27010 ± 0.00014.
 #[test]
 fn lognormal_service_keeps_the_order_that_serves_best() {
     let pair = model(&station(&[("service", "{ dist = 'lognormal', mean = 1, scv = 1 }"), ("count", "2")]));
     let found = at_station(&pair, 1, DistributionOptions::new().tails([2.0]));
     let tail = found.tails[0];
-    assert!((tail.probability - 0.26953).abs() <= tail.error + 0.00147 && tail.error < 0.01, "{tail:?}");
+    assert!((tail.probability - 0.2701).abs() + 0.00014 <= tail.error && tail.error < 0.01, "{tail:?}");
     assert_eq!((found.quantiles[0].value, found.quantiles[0].error), (2.0, 0.0));
 }

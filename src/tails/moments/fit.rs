@@ -16,6 +16,9 @@ const FEWEST: usize = 4;
 const SAFETY: f64 = 2.0;
 /// The same while that is within the aim. Constant times leave ripples in a tail that no approximant shows.
 const UNSEEN: f64 = 30.0;
+/// A wait's tail starts at 1. What the best approximant misses there shows detail too fine for the moments, and counts
+/// times this power of the tail. On 685 tails of random models that cut the errors that were too small from 17 to 7.
+const FADING: i32 = 4;
 /// A mode that grows, but starts below this, is a pole that a zero cancels but for rounding.
 const CANCELLED: f64 = 1e-9;
 
@@ -144,7 +147,10 @@ impl Curve for Fit {
         let disagreement: f64 =
             neighbours.iter().map(|share| self.disagreement(share * x, best.value)).fold(0.0, f64::max);
         let unseen: f64 = (UNSEEN * disagreement).min(0.75 * aim(TailRoute::Moments, self.is_count, best.value));
-        let error: f64 = if self.approximants.len() < FEWEST - 1 { 1.0 } else { unseen.max(SAFETY * disagreement) };
+        let at_start: f64 = if self.is_count { 0.0 } else { (self.approximants[0].at(0.0).value - 1.0).abs() };
+        let unresolved: f64 = at_start * best.value.min(1.0).powi(FADING);
+        let error: f64 =
+            if self.approximants.len() < FEWEST - 1 { 1.0 } else { unseen.max(unresolved).max(SAFETY * disagreement) };
         Some(Rough { error: error + best.error + self.moment_error * best.value.abs(), ..best })
     }
 
