@@ -45,6 +45,9 @@ struct Setting {
 /// ```
 pub struct Sweep {
     model: Model,
+    /// The model with each axis at a positive, finite value. All such points share its shapes, its zeros and its
+    /// stations with retrials. `None` if an axis changes a shape, or if those points cannot be solved.
+    ordinary: Option<Model>,
     axes: Vec<Axis>,
     /// One for each axis, in the order in which they are applied.
     settings: Vec<Setting>,
@@ -95,17 +98,23 @@ impl Sweep {
             settings.push(Setting { axis: index, stride, targets: axis.path().targets(model)? });
         }
         settings.sort_by_key(|setting| axes[setting.axis].path().precedence());
-        // What is ruled out once the axes have set ordinary values is ruled out at every point.
-        if axes.iter().all(|axis| axis.path().keeps_shapes() && !axis.has_infinity()) {
+        let make_ordinary = || -> Result<Model> {
             let ordinary: Model = settings
                 .iter()
                 .try_fold(model.clone(), |model, setting| model.set_path(axes[setting.axis].path(), 0.5.into()))?;
             task.check_shapes(&ordinary)?;
             options.epoch.check_occurs(&ordinary)?;
             (options.method != Method::Fast).then(|| paper::check_applies(&ordinary)).transpose()?;
-        }
+            Ok(ordinary)
+        };
+        // What is ruled out there is ruled out at every point, unless one has no retrials.
+        let ordinary: Option<Model> = match axes.iter().all(|axis| axis.path().keeps_shapes()).then(make_ordinary) {
+            Some(Err(_)) if axes.iter().any(Axis::has_infinity) => None,
+            checked => checked.transpose()?,
+        };
         Ok(Self {
             model: model.clone(),
+            ordinary,
             axes,
             settings,
             columns,
@@ -195,24 +204,25 @@ impl Sweep {
 
     /// Most points change only rates and means, which is done in `f64` without building a model.
     fn solve_group(&self, worker: &mut Worker, points: Range<u64>, rates: &mut [Vec<Rates<f64>>], chunk: &mut Chunk) {
-        let task: &Task = &self.crew.task;
+        let (task, ordinary): (&Task, Option<&Model>) =
+            (&self.crew.task, self.ordinary.as_ref().filter(|_| self.model.fits_double));
         let prepare = |(point, rates): (u64, &mut Vec<Rates<f64>>)| {
             rates.clone_from_slice(&self.model.rates);
-            let mut roundings: Option<f64> = Some(1.0);
+            let mut roundings: Option<f64> = ordinary.map(|_| 1.0);
             let row = chunk.points.len();
             chunk.points.resize_with(row + self.axes.len(), Number::default);
             for (setting, axis, index) in self.settings_at(point) {
                 let value: f64 = axis.rounded(index);
                 chunk.points[row + setting.axis] = axis.shown(index, value, task.options.precision);
                 roundings = roundings
-                    .filter(|_| axis.path().keeps_shapes() && value > 0.0 && is_moderate(value))
+                    .filter(|_| value > 0.0 && is_moderate(value))
                     .map(|roundings| axis.path().set_rounded(&setting.targets, value, rates, roundings));
             }
-            roundings.filter(|_| self.model.fits_double).ok_or_else(|| Box::new(self.model_at(point)))
+            roundings.ok_or_else(|| Box::new(self.model_at(point)))
         };
         let prepared: Vec<Result<f64, Box<Result<Model>>>> = points.clone().zip(&mut *rates).map(prepare).collect();
         let job = |lane: usize| match &prepared[lane] {
-            Ok(roundings) => Some(Job { model: &self.model, rates: &rates[lane], roundings: *roundings }),
+            Ok(roundings) => Some(Job { model: ordinary?, rates: &rates[lane], roundings: *roundings }),
             Err(model) => Job::of((**model).as_ref().ok()?, task),
         };
         let has_tails: bool = has_tails(&self.columns);

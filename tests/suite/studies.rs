@@ -212,3 +212,31 @@ fn a_batch_answers_a_line_before_the_next_is_sent() {
     drop(questions);
     assert!(child.wait().unwrap().success());
 }
+
+#[test]
+fn a_sweep_that_leaves_an_infinite_or_zero_value_solves_each_points_own_model() {
+    let glue = ("glue", "{ dist = 'exp', mean = 1 }");
+    let cases = [
+        ([glue, ("retrial_rate", "inf")], "retrial_rate", ["1", "inf"], Metric::Variance),
+        ([("glue", "1"), ("retrial_rate", "inf")], "retrial_rate", ["1", "2"], Metric::WaitStdDev),
+        ([glue, ("switchover", "0")], "switchover.mean", ["1", "0"], Metric::Variance),
+        ([glue, ("service", "0")], "service.mean", ["1", "0"], Metric::Variance),
+        ([glue, ("service", "{ dist = 'moments', raw = [1, 2] }")], "retrial_rate", ["1", "inf"], Metric::Variance),
+    ];
+    for (keys, path, values, metric) in cases {
+        let base = model(&station(&[&keys[..], &[("count", "12"), ("arrival_rate", "0.05")]].concat()));
+        let axes = vec![gluepoll::Axis::list(path, values).unwrap()];
+        let solved = Sweep::new(&base, axes, &[metric], &Options::new()).unwrap().solve();
+        for (row, value) in solved.rows().zip(values) {
+            let options = Options::new().waits(metric == Metric::WaitStdDev).route(gluepoll::Route::Joint);
+            match gluepoll::solve(&base.set(path, value).unwrap(), &options) {
+                Ok(own) => assert_close(
+                    row.values[0].as_ref().unwrap().to_f64(),
+                    solved.sweep().columns()[0].value(&own).unwrap().to_f64(),
+                    1e-9,
+                ),
+                Err(refusal) => assert_eq!(row.error, Some(&refusal)),
+            }
+        }
+    }
+}
