@@ -34,3 +34,5 @@ pub const MAX_FORMULA_ORDER: usize = 30;
 pub const MAX_SIMULATED_ORDER: usize = 16;
 /// The customers in a simulated system at one time.
 pub const MAX_SIMULATED_CUSTOMERS: usize = 10_000_000;
+/// The threads that the command and the Python package start. More only cost memory.
+pub const MAX_THREADS: usize = 1024;

@@ -7,6 +7,7 @@ import math
 import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, SupportsIndex
@@ -111,7 +112,7 @@ class Model:
         """What `from_dict` reads back as an equal model. A number that no float stands for is text."""
 
         def kept(text: str) -> float | str:
-            return float(text) if repr(float(text)) == text else text
+            return float(text) if Decimal(repr(float(text))) == Decimal(text) else text
 
         return dict(json.loads(self._inner.to_json(), parse_float=kept))
 

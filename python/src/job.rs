@@ -2,13 +2,13 @@
 //!
 //! Work runs on pools of this module's own. Rayon's global one would hang a forked process, which has none of its threads.
 
-use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
 use std::time::{Duration, Instant};
 
+use gluepoll::limits::MAX_THREADS;
 use gluepoll::{Error, Options, Progress};
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -18,7 +18,6 @@ use crate::request::Request;
 
 /// The time between two looks at the signals and the progress.
 const POLL: Duration = Duration::from_millis(50);
-const MAX_THREADS: usize = 1024;
 
 /// What unwinds a computation that nobody waits for.
 struct Abandoned;
@@ -108,21 +107,21 @@ pub fn run<T: Send + 'static>(
     }
 }
 
+/// Makes this thread a pool of its own, which keeps its parallel loops away from the global one. Returns whether it is.
+pub fn keep_to_this_thread() -> bool {
+    thread_local! {
+        static ALONE: Option<ThreadPool> = ThreadPoolBuilder::new().num_threads(1).use_current_thread().build().ok();
+    }
+    ALONE.with(Option::is_some)
+}
+
 /// Tries `work` on this thread, as handing a small solve to another would double its time. `None` if it turned out to be long.
 pub fn try_here<T: Send>(
     py: Python<'_>,
     options: Options,
     work: impl FnOnce(Options) -> Result<T, Error> + Send,
 ) -> Option<PyResult<T>> {
-    thread_local! {
-        /// A pool of this thread alone, which keeps its parallel loops away from the global one.
-        static ALONE: OnceCell<Option<ThreadPool>> = const { OnceCell::new() };
-    }
-    ALONE
-        .with(|alone| {
-            alone.get_or_init(|| ThreadPoolBuilder::new().num_threads(1).use_current_thread().build().ok()).is_some()
-        })
-        .then_some(())?;
+    keep_to_this_thread().then_some(())?;
     let start = Instant::now();
     let options: Options = options.on_pulse(move || {
         if start.elapsed() > POLL {

@@ -7,6 +7,7 @@ use gluepoll::report::{Format, Report};
 use pyo3::prelude::*;
 
 use crate::errors::with_hints;
+use crate::job;
 
 /// What a result can be written as.
 #[derive(Clone, Copy, PartialEq)]
@@ -85,6 +86,7 @@ pub fn notable(warnings: &[Warning]) -> Vec<String> {
 #[pymethods]
 impl Outcome {
     fn text(&self, py: Python<'_>, form: &str) -> String {
+        job::keep_to_this_thread();
         py.detach(|| FORMS.into_iter().filter(|known| known.0 == form).map(|known| (self.write)(known.1)).collect())
     }
 }

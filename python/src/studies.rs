@@ -96,6 +96,7 @@ pub fn batch(
 ) -> PyResult<(Outcome, Vec<Py<PyAny>>, Vec<String>)> {
     let models: Vec<Arc<gluepoll::Model>> = models.iter().map(|model| model.0.clone()).collect();
     let at: String = request.get("at")?.unwrap_or_else(|| Epoch::Any.to_string());
+    Epoch::check(&at).map_err(raised)?;
     let (selection, has_columns, options) =
         (selection(&request)?, request.or_default::<bool>("has_columns")?, request.options()?);
     let (columns, mut seen): (Selection, HashSet<Column>) = (selection.clone(), HashSet::new());

@@ -127,6 +127,7 @@ def test_names_stay_text_in_a_notebook_and_in_plots():
         (lambda: gp.sweep(TABLE2, {"glue.mean": [math.nan]}), gp.InputError, "NaN"),
         (lambda: gp.sweep(TABLE2, "load=0.5"), gp.InputError, "dictionary"),
         (lambda: gp.solve(TABLE2, progress=True), gp.InputError, "function"),
+        (lambda: gp.batch([TABLE2], at="noon"), gp.InputError, "noon"),
         (lambda: gp.Model("table2.toml"), gp.InputError, "Model.load"),
         (lambda: TABLE2.set("service", gp.Exponential(1)), gp.InputError, "replace"),
         (lambda: gp.simulate(TABLE2, cycles=-5), gp.InputError, "cycles"),

@@ -4,6 +4,8 @@ import multiprocessing
 import os
 import runpy
 import signal
+import subprocess
+import sys
 import threading
 import time
 
@@ -61,6 +63,20 @@ def test_forked_workers_do_not_hang_on_their_parents_threads():
     here = [costs(load) for load in (0.3, 0.6)]
     with multiprocessing.get_context("fork").Pool(2) as workers:
         assert workers.map_async(costs, (0.3, 0.6)).get(timeout=120) == here
+
+
+def test_a_forked_process_reads_a_batch():
+    # In a fresh interpreter, since a small solve before it would hide the hang.
+    script = """if True:
+        import os, signal, gluepoll as gp
+        read = lambda: gp.batch([gp.example("table2")] * 200, metrics="cost")["cost"][0]
+        here = read()
+        if os.fork() == 0:
+            signal.alarm(60)
+            os._exit(int(read() != here))
+        assert os.wait()[1] == 0
+    """
+    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
 
 
 def test_a_dask_cluster_gives_the_results_of_one_process(project):

@@ -79,6 +79,9 @@ def test_a_data_frame_may_have_notes_times_and_names_in_its_index():
 
 
 def test_a_station_reads_back_exactly():
+    assert lone("1_000", arrival_rate=1e-5).to_dict()["station"] == [
+        {"arrival_rate": 1e-5, "service": 1000, "switchover": 1}
+    ]
     (station,) = lone(gp.Exponential("2.0"), arrival_rate="1/3", glue=1, retrial_rate=math.inf).stations
     assert (station.arrival_rate, station.service, station.retrial_rate) == (
         Fraction(1, 3),

@@ -47,7 +47,7 @@ impl Failure {
             Self::Input(message) => (2, error(message)),
             Self::Failed(message) => (1, error(message)),
             Self::File(name, Error::Model(error)) if let Some(location) = &error.location => {
-                (2, excerpt(name, error, location))
+                (2, excerpt(name, error, location) + &hints(&error.message))
             }
             Self::File(name, cause) => (2, error(&format!("{name}: {cause}"))),
         };

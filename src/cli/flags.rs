@@ -86,7 +86,7 @@ impl PrecisionArguments {
 #[command(next_help_heading = "Resources")]
 pub struct Resources {
     /// The threads to use [default: one for each core]
-    #[arg(long, value_name = "T", value_parser = value_parser!(u16).range(1..=MAX_THREADS))]
+    #[arg(long, value_name = "T", value_parser = value_parser!(u16).range(1..=gluepoll::limits::MAX_THREADS as i64))]
     threads: Option<u16>,
     /// Refuse a run whose estimated memory is above this many gigabytes
     #[arg(long, value_name = "GB", default_value_t = Options::DEFAULT_MAX_MEMORY / 1e9, value_parser = parse_limit)]
@@ -99,9 +99,6 @@ pub struct Resources {
 fn parse_limit(text: &str) -> Result<f64, &'static str> {
     text.trim().parse().ok().filter(|limit: &f64| *limit > 0.0).ok_or("write a positive number, such as 16 or 1e14")
 }
-
-/// More threads than this only cost memory.
-const MAX_THREADS: i64 = 1024;
 
 impl Resources {
     /// Starts the threads, and returns options with these limits and a progress bar.

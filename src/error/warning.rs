@@ -59,7 +59,7 @@ pub enum Warning {
         /// The digits that a station's parameters bring into the fractions.
         digits: usize,
     },
-    /// Most of a long run goes to the covariances; see [`covariance_forecast`](crate::covariance_forecast).
+    /// Most of a long run goes to the covariances; see [`forecast`](crate::forecast).
     #[non_exhaustive]
     SlowCovariances {
         /// The estimated work with them, in `f64` operations.

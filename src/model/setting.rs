@@ -53,9 +53,7 @@ impl Path {
     /// Whether setting `value` would replace a random time of `model` by a constant other than 0.
     pub(crate) fn makes_constant(&self, model: &Model, value: &Quantity) -> bool {
         let is_random = |(index, key, time): (usize, &str, &Distribution)| {
-            key == self.key
-                && self.station.is_none_or(|number| number == index + 1)
-                && *time.shape != Shape::Deterministic
+            key == self.key && self.station.is_none_or(|number| number == index + 1) && time.is_random()
         };
         self.parameter.is_none() && *value != 0.into() && model.times().any(is_random)
     }

@@ -88,8 +88,20 @@ pub(crate) fn quote(text: &str) -> String {
     format!("{start:?}{}", if start.len() < text.len() { "…" } else { "" })
 }
 
+/// `typed` without underscores, if it is a number with each of them between two digits.
+pub(crate) fn without_separators(typed: &str) -> String {
+    let bytes: &[u8] = typed.as_bytes();
+    let is_digit = |at: usize| bytes.get(at).is_some_and(u8::is_ascii_digit);
+    let is_numeric = |(at, byte): (usize, &u8)| {
+        byte.is_ascii_digit()
+            || b"+-./eE ".contains(byte)
+            || *byte == b'_' && is_digit(at.wrapping_sub(1)) && is_digit(at + 1)
+    };
+    if bytes.iter().enumerate().all(is_numeric) { typed.replace('_', "") } else { typed.to_owned() }
+}
+
 fn read(text: &str) -> Result<Reading, String> {
-    let text: String = text.trim().replace('\u{2212}', "-").to_ascii_lowercase();
+    let text: String = without_separators(&text.trim().replace('\u{2212}', "-").to_ascii_lowercase());
     match text.strip_prefix('+').unwrap_or(&text) {
         "inf" | "infinity" | "∞" => return Ok(Reading::Infinite),
 

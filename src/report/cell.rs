@@ -99,12 +99,7 @@ impl Cell {
             Self::Number(value, digits) => {
                 let shown: String =
                     show(value, *digits).replace('≈', "\\approx").replace('…', "\\ldots ").replace("inf", "\\infty");
-                match shown.split_once('e') {
-                    Some((mantissa, exponent)) => {
-                        format!("${mantissa} \\times 10^{{{}}}$", exponent.trim_start_matches('+'))
-                    }
-                    None => format!("${shown}$"),
-                }
+                format!("${}$", latex_exponent(&shown))
             }
             other => text::latex(&other.to_text()),
         }
@@ -153,6 +148,13 @@ fn show(value: &Number, digits: Digits) -> String {
             format!("{:.places$}", if rounds_to_zero { 0.0 } else { value.to_f64() })
         }
     }
+}
+
+/// A `number` with its exponent, if it has one, as a power of ten.
+pub fn latex_exponent(number: &str) -> String {
+    number.split_once('e').map_or(number.to_owned(), |(mantissa, exponent)| {
+        format!("{mantissa} \\times 10^{{{}}}", exponent.trim_start_matches('+'))
+    })
 }
 
 fn abbreviate(integer: &str) -> String {

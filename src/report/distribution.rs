@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::cell::{Cell, Digits};
+use super::cell::{Cell, Digits, latex_exponent};
 use super::json::texts;
 use super::layout::{Block, Table};
 use super::{Report, Views};
@@ -38,17 +38,14 @@ pub(super) fn percentage(level: f64) -> String {
 
 /// `value` rounded up to three digits.
 fn ceiling(value: f64) -> crate::Decimal {
-    let nearest: f64 = Number::Float(value).rounded(3).to_string().parse().unwrap_or(value);
+    let nearest: f64 = Number::Float(value).rounded(3).to_f64();
     Number::Float(if nearest >= value { nearest } else { nearest + 10_f64.powf(value.log10().floor() - 2.0) })
         .rounded(3)
 }
 
 fn marked(plain: &str, latex: &str, number: impl ToString) -> Cell {
     let number = number.to_string();
-    let in_latex: String = number.split_once('e').map_or(number.clone(), |(mantissa, exponent)| {
-        format!("{mantissa} \\times 10^{{{}}}", exponent.trim_start_matches('+'))
-    });
-    Cell::Remarked(format!("{plain} {number}"), format!("{latex} {in_latex}"))
+    Cell::Remarked(format!("{plain} {number}"), format!("{latex} {}", latex_exponent(&number)))
 }
 
 /// The digits of `value` that `error` leaves, or else what it is below.
@@ -116,7 +113,7 @@ impl Views for DistributionReport<'_> {
             )
         };
         let bounds = |station: &StationDistribution| {
-            let rounded_up = |bound: f64| given(ceiling(bound).to_string().parse().unwrap_or(bound));
+            let rounded_up = |bound: f64| given(ceiling(bound).to_f64());
             let quantiles = station.quantiles.iter().map(|quantile| {
                 quantile.upper_bound.map_or(Cell::Empty, |bound| {
                     if self.found.of.is_count() { given(bound) } else { rounded_up(bound) }

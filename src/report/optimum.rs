@@ -30,7 +30,7 @@ impl OptimizeReport<'_> {
     fn notes(&self) -> Vec<String> {
         let Optimum { converged, is_global, starts, agreeing_starts, vanishing, .. } = self.optimum;
         let claim: String = match (converged, is_global) {
-            (_, true) => "Converged to the global minimum, which is unique here.".to_owned(),
+            (_, true) => "Converged to the global minimum.".to_owned(),
             (true, _) => format!(
                 "Converged to a local minimum, the best found; {agreeing_starts} \
                  of {starts} starts reached it. A lower one is not ruled out."

@@ -60,6 +60,7 @@ fn every_spelling_reads_as_the_clean_file() {
         ("mean = \"1/3\"", "rate = 3"),
         ("0.5", ".5"),
         ("1000", "1_000"),
+        ("1000", "'1_000'"),
         ("1000", "+1000."),
         ("inf", "\"Infinity\""),
         ("inf", "Inf"),

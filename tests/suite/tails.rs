@@ -99,6 +99,13 @@ fn a_lone_visitor_finds_nobody_and_waits_a_uniform_time() {
 }
 
 #[test]
+fn an_orbit_that_is_always_empty_needs_no_inversion() {
+    let lone = model(&station(&[("switchover", "0"), ("retrial_rate", "inf"), ("discipline", "'exhaustive'")]));
+    let options = DistributionOptions::new().of(Observable::Orbit).route(TailRoute::Transform);
+    assert_eq!(at_station(&lone, 1, options).probabilities, [1.0]);
+}
+
+#[test]
 fn the_probabilities_give_back_the_moments_of_solve() {
     for seed in 0..60 {
         let (count, of) = (1 + seed as usize % 4, Observable::ALL[seed as usize % 3]);

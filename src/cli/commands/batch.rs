@@ -20,7 +20,7 @@ pub struct Arguments {
     models: PathBuf,
     #[command(flatten)]
     settings: Settings,
-    /// The highest order of moment [default: 2, or what the metrics need]
+    /// The highest order of moment [default: 2 for whole solutions; for columns 1, or what the metrics need]
     #[arg(long, value_name = "K")]
     order: Option<usize>,
     #[command(flatten)]

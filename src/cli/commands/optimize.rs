@@ -64,8 +64,12 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         output.write_all(if is_json { optimum.model.to_json() + "\n" } else { optimum.model.to_toml() }.as_bytes())?;
         output.finish()?;
     }
-    printer.print(&Report::optimum(&optimum))?;
+    let printed: Result<(), Failure> = printer.print(&Report::optimum(&optimum));
     let unconverged =
         || Failure::Failed("the search did not converge; the design shown is only the best that it found".to_owned());
-    optimum.converged.then_some(()).ok_or_else(unconverged)
+    if optimum.converged || matches!(printed, Err(Failure::Input(_) | Failure::Failed(_))) {
+        printed
+    } else {
+        Err(unconverged())
+    }
 }

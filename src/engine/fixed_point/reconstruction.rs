@@ -4,7 +4,7 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
-/// Bits of the modulus left unused, so that a wrong repub(super) construction rarely reaches the exact check.
+/// Bits of the modulus left unused, so that a wrong reconstruction rarely reaches the exact check.
 pub(super) const SAFETY_BITS: u64 = 24;
 /// The bits of two remainders from which a run of quotients is found.
 const LEADING_BITS: u64 = 120;

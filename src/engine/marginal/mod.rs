@@ -97,8 +97,7 @@ fn figures<S: Scalar + Real>(
     }
     // A figure is a ratio of two sums, each of one series' terms and of moments up to the top degree.
     let of_series: S::Value = counts.iter().chain(work).fold(ar.zero(), |worst, series| ar.max(&worst, &series.error));
-    let of_inputs: S::Value =
-        ar.mul_add(&ar.count(2 * task.degree + 4), inputs.moment_error(), inputs.closed_form_error());
+    let of_inputs: S::Value = inputs.figure_error(&ar);
     out.error = ar.mul_add(&ar.count(2), &of_series, &ar.add(&of_inputs, &ar.roundings(roundings)));
     Observed { route: Route::Marginal, ..out }
 }

@@ -174,7 +174,7 @@ impl<V: Clone> Product<V> {
         });
     }
 
-    /// One lane's series, with its error. docs/accuracy.md counts the roundings.
+    /// One lane's series, with its error. docs/accuracy.md has the idea.
     fn series<A: Spread<Value = V>>(
         &self,
         walker: &Walker<A>,

@@ -138,10 +138,7 @@ impl<A: Field> Observer<A> {
                     },
                 );
             }
-            // A sum takes moments of the top degree, and as many factors λ. The mass that normalises it is
-            // of degree at most 1, as a ratio of two such products.
-            let input_error: A::Value =
-                ar.mul_add(&ar.count(2 * runner.degree + 4), inputs.moment_error(), inputs.closed_form_error());
+            let input_error: A::Value = inputs.figure_error(&ar);
             let sum_error: A::Value = ar.mul_add(&ar.count(roundings as usize), roundoff, &inputs.lap_error(&ar, 2));
             out.error = ar.add(&ar.add(state_error, inputs.sticking_error()), &ar.add(&input_error, &sum_error));
         });

@@ -214,6 +214,13 @@ impl<V: Clone> Inputs<V> {
         ar.mul_add(&ar.count(2), &self.lap_error(ar, degree), &inflow)
     }
 
+    /// What the inputs add to the relative error of a binomial moment. Its sum takes moments of the top degree, and as many
+    /// factors λ. The mass that normalises it is of degree at most 1, as a ratio of two such products.
+    #[inline(always)]
+    pub fn figure_error<A: Field<Value = V>>(&self, ar: &A) -> V {
+        ar.mul_add(&ar.count(2 * self.degree + 4), self.moment_error(), self.closed_form_error())
+    }
+
     /// The least share by which a lap shrinks what is left of the past: 1 − ρ times the least 1 − p.
     pub fn mixing<A: Scalar<Value = V>>(&self, ar: &A) -> f64 {
         ar.approximate(self.slack())

@@ -12,6 +12,7 @@ use toml_parser::Source;
 use toml_parser::lexer::TokenKind;
 
 use super::tree::{Entry, Fault, Node, Value, check_depth};
+use crate::number::quantity::without_separators;
 
 pub(super) fn parse(text: &str) -> Result<Node, Fault> {
     let (bare, mut masked) = (bare_values(text), text.as_bytes().to_vec());
@@ -62,18 +63,6 @@ fn bare_values(text: &str) -> BTreeMap<usize, usize> {
             .contains(|character: char| "\"'".contains(character) || character.is_control() && character != '\t')
     });
     values
-}
-
-/// `typed` without underscores, if it is a number with each of them between two digits.
-fn without_separators(typed: &str) -> String {
-    let bytes: &[u8] = typed.as_bytes();
-    let is_digit = |at: usize| bytes.get(at).is_some_and(u8::is_ascii_digit);
-    let is_numeric = |(at, byte): (usize, &u8)| {
-        byte.is_ascii_digit()
-            || b"+-./eE ".contains(byte)
-            || *byte == b'_' && is_digit(at.wrapping_sub(1)) && is_digit(at + 1)
-    };
-    if bytes.iter().enumerate().all(is_numeric) { typed.replace('_', "") } else { typed.to_owned() }
 }
 
 struct Converter<'a> {

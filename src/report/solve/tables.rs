@@ -107,7 +107,7 @@ pub(super) fn blocks(report: &SolveReport) -> Vec<Block> {
     }
     if solution.order >= 2 && report.names.len() > WIDEST_MATRIX {
         blocks.push(Block::note(format!(
-            "The correlations of more than {WIDEST_MATRIX} stations are left out here; JSON and CSV have them."
+            "The correlations of more than {WIDEST_MATRIX} stations are left out here; JSON and CSV have them, unless only the marginals are asked for."
         )));
     }
     blocks

@@ -47,9 +47,14 @@ impl<'a> Counts<'a> {
         Some(Self { target, of, profile, tails: Vec::new() })
     }
 
-    /// The points on each circle, each of which takes one walk on average.
+    /// The points on each circle.
     pub fn points(&self) -> f64 {
         self.profile.reach(NEGLECTED).0.max(16.0).log2().ceil().exp2()
+    }
+
+    /// The most walks of [`Counts::invert`]: two for each point on the upper halves of two circles.
+    pub fn walks(&self) -> f64 {
+        2.0 * self.points()
     }
 
     pub fn invert(&mut self) -> Option<()> {

@@ -14,9 +14,9 @@ use waits::Waits;
 use super::curve::{Curve, Empty, Reader};
 use super::options::{DistributionOptions, TailRoute};
 use super::results::StationDistribution;
-use crate::Model;
 use crate::error::{Error, Remedy, Result};
 use crate::request::Meter;
+use crate::{Model, Observable};
 
 pub(super) const SHORTFALL: &str = "its transform is hard to invert here";
 /// The values of a wait's transform that some quantiles take.
@@ -64,11 +64,12 @@ pub(super) fn distributions(
             ))
         };
         let mut curve: Box<dyn Curve> = match is_count {
-            true if target.stop.rate == 0.0 => Box::new(Empty),
+            true if target.stop.rate == 0.0 || options.of == Observable::Orbit && target.has_no_orbit() => {
+                Box::new(Empty)
+            }
             true => {
                 let mut counts = Counts::new(&target, options.of).ok_or_else(failed)?;
-                // A walk gives two points, as they come in conjugate pairs.
-                check(counts.points() / 2.0, POINT_BYTES * counts.points())?;
+                check(counts.walks(), POINT_BYTES * counts.points())?;
                 counts.invert().ok_or_else(failed)?;
                 Box::new(counts)
             }

@@ -198,6 +198,11 @@ impl<'a> Target<'a> {
         Self { ring, index, stop: &ring.stops[index], means }
     }
 
+    /// Whether its glue starts as soon as an exhaustive visit has left it empty.
+    pub fn has_no_orbit(&self) -> bool {
+        self.means[self.index] == 0.0
+    }
+
     /// Roughly the mean wait.
     pub fn time_scale(&self) -> f64 {
         let residual_work: f64 = self.ring.inputs.stations().map(|station| station.service[2]).sum();
