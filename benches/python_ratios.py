@@ -42,6 +42,7 @@ def importing(package: str) -> float:
 
 def interrupt(case: str, work: Callable[[], object]) -> None:
     """The time from Ctrl-C until the call returns, and until its threads rest."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Timer(1, os.kill, [os.getpid(), signal.SIGINT]).start()
     pressed: float = time.perf_counter() + 1
     try:

@@ -108,7 +108,7 @@ impl Arithmetic for Graph {
 
     #[inline(always)]
     fn integer(&self, value: u32) -> Symbol {
-        debug_assert!(value <= PAYLOAD);
+        assert!(value <= PAYLOAD);
         value
     }
 

@@ -31,6 +31,8 @@ def is_idle():
 
 @pytest.mark.parametrize("name", ENDLESS)
 def test_ctrl_c_stops_the_work_and_leaves_the_interpreter_usable(name):
+    # A shell starts its background jobs with the signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     # The timer's thread runs only if the lock is released.
     threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
