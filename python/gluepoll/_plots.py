@@ -31,9 +31,9 @@ class Picture(Figure):
 def _panels(count: int) -> tuple[Figure, list[Axes]]:
     figure: Figure = pyplot.figure(FigureClass=Picture, figsize=(7.5, 3.8 * count), layout="constrained")
     panels: list[Axes] = list(figure.subplots(count, squeeze=False).flat)
+    colours = pyplot.rcParams["axes.prop_cycle"].by_key().get("color", ["black"])
+    dashes: list[str] = [dash for dash in ("-", "--", ":", "-.") for _ in colours]
     for panel in panels:
-        colours = pyplot.rcParams["axes.prop_cycle"].by_key().get("color", ["black"])
-        dashes: list[str] = [dash for dash in ("-", "--", ":", "-.") for _ in colours]
         panel.set_prop_cycle(color=list(colours) * 4, linestyle=dashes)
     return figure, panels
 

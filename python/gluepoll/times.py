@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 from . import _native
@@ -175,11 +176,8 @@ class Samples(Time):
         is_column: bool = getattr(values, "shape", ())[1:] == (1,)
         texts: list[str] = [str(listed(value)[0] if is_column else value) for value in listed(values)]
         counts: Counter[str] = Counter(texts)
-        try:
+        with suppress(ModelError):
             super().__init__("discrete", values=counts.keys(), weights=counts.values())
-        except ModelError:
-            # Unmerged, the error gives a sample's own place.
-            try:
-                super().__init__("discrete", values=texts)
-            except ModelError as placed:
-                raise placed from None
+            return
+        # Unmerged, the error gives a sample's own place.
+        super().__init__("discrete", values=texts)
