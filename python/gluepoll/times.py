@@ -13,7 +13,7 @@ from .errors import ModelError
 
 
 class Time:
-    """The distribution `dist` of a model file, with its parameters."""
+    """The distribution `dist` of a model file, with its parameters. Each takes a `shift`, which is added to it."""
 
     def __init__(self, dist: str, **parameters: Any) -> None:
         given = {key: plain(value) for key, value in parameters.items() if value is not None}
@@ -22,7 +22,7 @@ class Time:
 
     @property
     def mean(self) -> float:
-        """The mean."""
+        """The mean, with any shift."""
         return self._mean
 
     def __eq__(self, other: object) -> bool:
@@ -43,15 +43,17 @@ class Time:
 class Deterministic(Time):
     """A constant time. A bare number stands for one too."""
 
-    def __init__(self, mean: Quantity) -> None:
-        super().__init__("deterministic", mean=mean)
+    def __init__(self, mean: Quantity, *, shift: Quantity | None = None) -> None:
+        super().__init__("deterministic", mean=mean, shift=shift)
 
 
 class Exponential(Time):
     """An exponential time, by its `mean` or its `rate`."""
 
-    def __init__(self, mean: Quantity | None = None, *, rate: Quantity | None = None) -> None:
-        super().__init__("exponential", mean=mean, rate=rate)
+    def __init__(
+        self, mean: Quantity | None = None, *, rate: Quantity | None = None, shift: Quantity | None = None
+    ) -> None:
+        super().__init__("exponential", mean=mean, rate=rate, shift=shift)
 
 
 class Erlang(Time):
@@ -64,8 +66,9 @@ class Erlang(Time):
         *,
         rate: Quantity | None = None,
         scale: Quantity | None = None,
+        shift: Quantity | None = None,
     ) -> None:
-        super().__init__("erlang", shape=shape, mean=mean, rate=rate, scale=scale)
+        super().__init__("erlang", shape=shape, mean=mean, rate=rate, scale=scale, shift=shift)
 
 
 class Gamma(Time):
@@ -79,8 +82,9 @@ class Gamma(Time):
         scv: Quantity | None = None,
         scale: Quantity | None = None,
         rate: Quantity | None = None,
+        shift: Quantity | None = None,
     ) -> None:
-        super().__init__("gamma", shape=shape, mean=mean, scv=scv, scale=scale, rate=rate)
+        super().__init__("gamma", shape=shape, mean=mean, scv=scv, scale=scale, rate=rate, shift=shift)
 
 
 class Hyperexponential(Time):
@@ -95,6 +99,7 @@ class Hyperexponential(Time):
         weights: Iterable[Quantity] | None = None,
         mean: Quantity | None = None,
         scv: Quantity | None = None,
+        shift: Quantity | None = None,
     ) -> None:
         super().__init__(
             "hyperexponential",
@@ -104,21 +109,24 @@ class Hyperexponential(Time):
             weights=weights,
             mean=mean,
             scv=scv,
+            shift=shift,
         )
 
 
 class PhaseType(Time):
     """The time to absorption of a Markov chain, by its `initial` chances and the rows of its `generator`."""
 
-    def __init__(self, initial: Iterable[Quantity], generator: Iterable[Iterable[Quantity]]) -> None:
-        super().__init__("phase-type", initial=initial, generator=generator)
+    def __init__(
+        self, initial: Iterable[Quantity], generator: Iterable[Iterable[Quantity]], *, shift: Quantity | None = None
+    ) -> None:
+        super().__init__("phase-type", initial=initial, generator=generator, shift=shift)
 
 
 class Uniform(Time):
     """A time that is uniform from `min` to `max`."""
 
-    def __init__(self, min: Quantity, max: Quantity) -> None:
-        super().__init__("uniform", min=min, max=max)
+    def __init__(self, min: Quantity, max: Quantity, *, shift: Quantity | None = None) -> None:
+        super().__init__("uniform", min=min, max=max, shift=shift)
 
 
 class Discrete(Time):
@@ -130,8 +138,9 @@ class Discrete(Time):
         probabilities: Iterable[Quantity] | None = None,
         *,
         weights: Iterable[Quantity] | None = None,
+        shift: Quantity | None = None,
     ) -> None:
-        super().__init__("discrete", values=values, probabilities=probabilities, weights=weights)
+        super().__init__("discrete", values=values, probabilities=probabilities, weights=weights, shift=shift)
 
 
 class Lognormal(Time):
@@ -144,40 +153,55 @@ class Lognormal(Time):
         *,
         log_mean: Quantity | None = None,
         log_sd: Quantity | None = None,
+        shift: Quantity | None = None,
     ) -> None:
-        super().__init__("lognormal", mean=mean, scv=scv, log_mean=log_mean, log_sd=log_sd)
+        super().__init__("lognormal", mean=mean, scv=scv, log_mean=log_mean, log_sd=log_sd, shift=shift)
 
 
 class Weibull(Time):
     """A time with P(T > t) = exp(−(t / scale)^shape), by its `scale` or its `mean`."""
 
-    def __init__(self, shape: Quantity, *, scale: Quantity | None = None, mean: Quantity | None = None) -> None:
-        super().__init__("weibull", shape=shape, scale=scale, mean=mean)
+    def __init__(
+        self,
+        shape: Quantity,
+        *,
+        scale: Quantity | None = None,
+        mean: Quantity | None = None,
+        shift: Quantity | None = None,
+    ) -> None:
+        super().__init__("weibull", shape=shape, scale=scale, mean=mean, shift=shift)
 
 
 class Pareto(Time):
     """A time with P(T > t) = (min / t)^shape, by its `min` or its `mean`."""
 
-    def __init__(self, shape: Quantity, *, min: Quantity | None = None, mean: Quantity | None = None) -> None:
-        super().__init__("pareto", shape=shape, min=min, mean=mean)
+    def __init__(
+        self,
+        shape: Quantity,
+        *,
+        min: Quantity | None = None,
+        mean: Quantity | None = None,
+        shift: Quantity | None = None,
+    ) -> None:
+        super().__init__("pareto", shape=shape, min=min, mean=mean, shift=shift)
 
 
 class RawMoments(Time):
     """A time of which only the `raw` moments E[T], E[T²], … are known."""
 
-    def __init__(self, raw: Iterable[Quantity]) -> None:
-        super().__init__("moments", raw=raw)
+    def __init__(self, raw: Iterable[Quantity], *, shift: Quantity | None = None) -> None:
+        super().__init__("moments", raw=raw, shift=shift)
 
 
 class Samples(Time):
     """Measured times, such as an array or a column of a table, each of which is equally likely."""
 
-    def __init__(self, values: Iterable[Quantity]) -> None:
+    def __init__(self, values: Iterable[Quantity], *, shift: Quantity | None = None) -> None:
         is_column: bool = getattr(values, "shape", ())[1:] == (1,)
         texts: list[str] = [str(listed(value)[0] if is_column else value) for value in listed(values)]
         counts: Counter[str] = Counter(texts)
         with suppress(ModelError):
-            super().__init__("discrete", values=counts.keys(), weights=counts.values())
+            super().__init__("discrete", values=counts.keys(), weights=counts.values(), shift=shift)
             return
         # Unmerged, the error gives a sample's own place.
-        super().__init__("discrete", values=texts)
+        super().__init__("discrete", values=texts, shift=shift)

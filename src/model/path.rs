@@ -11,7 +11,7 @@ use crate::number::quantity::quote;
 
 const KEYS: &[Spellings] =
     &[ARRIVAL_RATE, RETRIAL_RATE, &["weight"], &["service"], SWITCHOVER, &["glue"], DISCIPLINE, &["load"], STATION];
-const PARAMETERS: &[Spellings] = &[&["mean"], &["rate"], &["scale"], &["shape"], &["scv"]];
+const PARAMETERS: &[Spellings] = &[&["mean"], &["rate"], &["scale"], &["shape"], &["scv"], &["shift"]];
 
 /// The name of a parameter, such as `glue.mean`, `station.2.retrial_rate` or `load`.
 ///
@@ -22,6 +22,7 @@ const PARAMETERS: &[Spellings] = &[&["mean"], &["rate"], &["scale"], &["shape"],
 /// | `….rate`, `….scale` | Sets it for an exponential or gamma time, keeping the shape |
 /// | `….shape` | Sets it for an exponential or gamma time, keeping the mean |
 /// | `….scv` | The same, also for a lognormal or hyperexponential given by its `scv` |
+/// | `….shift` | Sets the constant that is added to the time. The paths above describe the time without it |
 /// | `service`, `switchover`, `glue` | Makes the time deterministic; `glue` also takes `none` |
 /// | `discipline` | Sets it to `gated` or `exhaustive` |
 /// | `load` | Scales every arrival rate |

@@ -10,6 +10,14 @@ use crate::error::{Error, Result};
 use crate::model::times::{Distribution, Shape};
 use crate::number::quantity::Quantity;
 
+/// What a path changes about a time or a rate.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Aspect {
+    Shape,
+    Size,
+    Shift,
+}
+
 impl Path {
     /// The indices of the stations that this path changes.
     pub(crate) fn targets(&self, model: &Model) -> Result<Vec<usize>> {
@@ -28,14 +36,15 @@ impl Path {
                     .to_owned(),
             );
         }
-        for &index in targets.iter().filter(|_| self.parameter.is_some_and(|parameter| parameter != "mean")) {
-            let mut times = model.stations[index].times();
+        for &index in targets.iter().filter(|_| !matches!(self.parameter, None | Some("mean" | "shift"))) {
+            let mut times = model.stations[index].times().map(|(key, time)| (key, time.without_shift()));
             let takes = |time: &Distribution| {
                 matches!(*time.shape, Shape::Gamma { .. })
                     || self.parameter == Some("scv") && time.with_scv(1.into()).is_some()
             };
             if let Some((_, time)) = times.find(|(key, time)| *key == self.key && !takes(time)) {
-                let settable: &str = if time.with_scv(1.into()).is_some() { "`mean` and `scv`" } else { "`mean`" };
+                let settable: &str =
+                    if time.with_scv(1.into()).is_some() { "`mean`, `scv` and `shift`" } else { "`mean` and `shift`" };
                 return refuse(format!(
                     "at {} it is {}, and only its {settable} can be set",
                     model.label(index),
@@ -58,26 +67,33 @@ impl Path {
         self.parameter.is_none() && *value != 0.into() && model.times().any(is_random)
     }
 
-    fn sets_shape(&self) -> bool {
-        matches!(self.parameter, Some("shape" | "scv"))
+    fn aspect(&self) -> Aspect {
+        match self.parameter {
+            Some("shape" | "scv") => Aspect::Shape,
+            Some("shift") => Aspect::Shift,
+            _ => Aspect::Size,
+        }
     }
 
     /// Whether setting either path can undo the other.
     pub(crate) fn conflicts_with(&self, other: &Self) -> bool {
-        let is_same_aspect =
-            (self.station, self.key, self.sets_shape()) == (other.station, other.key, other.sets_shape());
+        let is_same_aspect = (self.station, self.key, self.aspect()) == (other.station, other.key, other.aspect());
         is_same_aspect || matches!((self.key, other.key), ("load", "arrival_rate") | ("arrival_rate", "load"))
     }
 
-    /// Paths that do not conflict all hold if they are set in this order: shapes, then sizes, the load
+    /// Paths that do not conflict all hold if they are set in this order: shapes, sizes, shifts, the load
     /// last, and every station before a single one.
     pub(crate) fn precedence(&self) -> impl Ord + use<> {
-        (self.key == "load", !self.sets_shape(), self.station.is_some())
+        (self.key == "load", self.aspect(), self.station.is_some())
     }
 
-    /// Whether [`Path::set_rounded`] applies: the path changes no shape.
-    pub(crate) fn keeps_shapes(&self) -> bool {
-        self.parameter == Some("mean") || !matches!(self.key, "service" | "switchover" | "glue" | "discipline")
+    /// Whether [`Path::set_rounded`] applies: the path changes no shape of `model`.
+    pub(crate) fn keeps_shapes(&self, model: &Model) -> bool {
+        if self.parameter == Some("mean") {
+            // A shift stays as it is, so its share of the time changes.
+            return model.times().all(|(_, key, time)| key != self.key || time.shift().is_zero());
+        }
+        !matches!(self.key, "service" | "switchover" | "glue" | "discipline")
     }
 
     /// Does to rounded `rates` what [`Model::set`] does to a model, for a positive `value`.
@@ -117,8 +133,11 @@ impl Path {
     }
 
     fn changed(&self, time: &Distribution, value: Quantity) -> Result<Distribution> {
+        let shift: BigRational = time.shift();
+        let time: &Distribution = time.without_shift();
         let changed: Result<Distribution> = match (self.parameter, &*time.shape) {
             (None, _) => return Distribution::deterministic(value.nonnegative(self.key)?),
+            (Some("shift"), _) => return time.with_shift(value).map_err(|error| self.naming_the_time(error)),
             (Some("scv"), _) if let Some(changed) = time.with_scv(value.clone()) => changed,
             (Some(parameter @ ("rate" | "scale" | "shape")), Shape::Gamma { shape, .. }) => {
                 value.positive(parameter).map_err(Error::from).and_then(|value| match parameter {
@@ -129,7 +148,11 @@ impl Path {
             }
             _ => time.with_mean(value),
         };
-        changed.map_err(|error| error.amend(|error| error.message.insert_str(0, &format!("{}: ", self.key))))
+        changed.and_then(|time| time.with_shift(shift)).map_err(|error| self.naming_the_time(error))
+    }
+
+    fn naming_the_time(&self, error: Error) -> Error {
+        error.amend(|error| error.message.insert_str(0, &format!("{}: ", self.key)))
     }
 }
 

@@ -41,7 +41,7 @@ impl Model {
 
     /// The bits that moments up to `degree` lose, which happens for a Pareto shape just above it.
     pub(crate) fn moment_loss(&self, degree: usize) -> usize {
-        let gaps = self.times().filter_map(|(.., time)| match &*time.shape {
+        let gaps = self.times().filter_map(|(.., time)| match time.shape.unshifted() {
             Shape::Pareto { shape, .. } => Some(Rationals.sub(&shape.exact, &Rationals.count(degree))),
             _ => None,
         });
@@ -57,7 +57,10 @@ impl Model {
         let unsupported = |reason: String| Err(Error::Unsupported { station: self.label(index), reason });
         let irrational = |reason: String| Err(Error::NotRational { station: self.label(index), reason });
         match shape {
-            Shape::Moments(_) => {
+            Shape::Shifted(parts) if !matches!(*parts.base.shape, Shape::Moments(_)) => {
+                unsupported(format!("{} glue with a shift cannot be solved; {}", shape.name(), Remedy::Simulate))
+            }
+            Shape::Moments(_) | Shape::Shifted(_) => {
                 unsupported("the glue needs a whole distribution: moments alone do not tell who sticks".to_owned())
             }
             Shape::Lognormal(_) | Shape::Weibull { .. } | Shape::Pareto { .. } => {
@@ -87,7 +90,7 @@ impl Model {
             && let count = distribution.shape.moment_count()
             && count <= order
         {
-            let infinite = matches!(*distribution.shape, Shape::Pareto { .. });
+            let infinite = matches!(distribution.shape.unshifted(), Shape::Pareto { .. });
             return Err(Error::MissingMoment {
                 station: self.label(index),
                 time,

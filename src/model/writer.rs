@@ -64,7 +64,7 @@ impl Syntax {
     fn time(&self, time: &Distribution) -> String {
         let mut values: Vec<(&str, String)> =
             time.parameters().iter().map(|(key, parameter)| (*key, value(parameter))).collect();
-        if time.family() == "deterministic" {
+        if time.family() == "deterministic" && values.len() == 1 {
             return values.remove(0).1;
         }
         values.insert(0, ("dist", string(time.family())));

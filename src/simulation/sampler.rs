@@ -6,13 +6,14 @@ use rand::distr::weighted::WeightedIndex;
 use rand_distr::{Exp1, Gamma, LogNormal, Pareto, Weibull};
 
 use super::Generator;
-use crate::arithmetic::Parameter;
+use crate::arithmetic::{Parameter, Rationals, Scalar};
 use crate::error::{Error, Result};
 use crate::model::times::{Mixture, PhaseType, Shape, Spread};
 use crate::{Distribution, Model};
 
 pub(super) fn check_can_sample(model: &Model) -> Result<()> {
-    if let Some((index, name, _)) = model.times().find(|(.., time)| matches!(*time.shape, Shape::Moments(_))) {
+    if let Some((index, name, _)) = model.times().find(|(.., time)| matches!(time.shape.unshifted(), Shape::Moments(_)))
+    {
         let reason = format!("the {name} is given by its moments alone, which cannot be sampled");
         return Err(Error::Unsupported { station: model.label(index), reason });
     }
@@ -26,6 +27,8 @@ pub(super) fn exponential(generator: &mut Generator) -> f64 {
 
 /// Draws from one distribution.
 pub(super) struct Sampler {
+    shift: f64,
+    /// That of the time without its shift.
     mean: f64,
     unit: UnitSampler,
 }
@@ -97,7 +100,7 @@ impl UnitSampler {
             Shape::Pareto { shape, .. } => {
                 Pareto::new(1.0 - shape.rounded.recip(), shape.rounded).ok().map(Self::Pareto)
             }
-            Shape::Moments(_) => None,
+            Shape::Moments(_) | Shape::Shifted(_) => None,
         }
     }
 
@@ -128,13 +131,15 @@ impl UnitSampler {
 
 impl Sampler {
     pub fn new(time: &Distribution) -> Result<Self> {
+        let shift: f64 = Rationals.approximate(&time.shift());
+        let time: &Distribution = time.without_shift();
         let unit = UnitSampler::new(&time.shape)
             .ok_or_else(|| Error::Limit(format!("this {} time is too extreme to sample", time.shape.name())))?;
-        Ok(Self { mean: time.mean(), unit })
+        Ok(Self { shift, mean: time.mean(), unit })
     }
 
     #[inline]
     pub fn sample(&self, generator: &mut Generator) -> f64 {
-        self.mean * self.unit.sample(generator)
+        self.shift + self.mean * self.unit.sample(generator)
     }
 }

@@ -108,7 +108,8 @@ impl Sweep {
             Ok(ordinary)
         };
         // What is ruled out there is ruled out at every point, unless one has no retrials.
-        let ordinary: Option<Model> = match axes.iter().all(|axis| axis.path().keeps_shapes()).then(make_ordinary) {
+        let ordinary: Option<Model> = match axes.iter().all(|axis| axis.path().keeps_shapes(model)).then(make_ordinary)
+        {
             Some(Err(_)) if axes.iter().any(Axis::has_infinity) => None,
             checked => checked.transpose()?,
         };

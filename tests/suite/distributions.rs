@@ -38,6 +38,16 @@ fn every_way_to_write_a_time_has_its_textbook_moments() {
         ("dist = 'pareto', shape = 5, min = 1", [1.25, 5.0 / 3.0, 2.5]),
         ("dist = 'pareto', shape = 5, mean = 1.25", [1.25, 5.0 / 3.0, 2.5]),
         ("dist = 'moments', raw = [2, 6, 24, 120]", [2.0, 6.0, 24.0]),
+        ("dist = 'deterministic', mean = 1.5, shift = 0.5", [2.0, 4.0, 8.0]),
+        ("dist = 'uniform', min = 0, max = 2, shift = 1", [2.0, 13.0 / 3.0, 10.0]),
+        ("dist = 'discrete', values = [0, 1, 2], shift = 1", [2.0, 14.0 / 3.0, 12.0]),
+        ("dist = 'exponential', mean = 1, shift = 1", [2.0, 5.0, 16.0]),
+        ("dist = 'lognormal', mean = 2, scv = 1, shift = 1", [3.0, 13.0, 95.0]),
+        (
+            "dist = 'weibull', shape = 2, scale = 1, shift = 1",
+            [1.0 + root_pi / 2.0, 2.0 + root_pi, 4.0 + 2.25 * root_pi],
+        ),
+        ("dist = 'moments', raw = [1, 2, 6, 24], shift = 1", [2.0, 5.0, 16.0]),
     ] {
         let service = format!("{{ {service} }}");
         let moments = service_moments(&service, Precision::Float);

@@ -27,6 +27,7 @@ mod repairs;
 mod reports;
 mod robustness;
 mod routes;
+mod shifts;
 mod simulation;
 mod studies;
 mod tails;

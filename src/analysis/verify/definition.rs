@@ -85,9 +85,12 @@ fn transform<A: Scalar>(ar: &A, glue: &Distribution, rate: &A::Value, count: usi
                 .collect())
         })
     };
+    // Only the three families that a shift moves within themselves are solved with one.
+    let shift: A::Value = ar.rational(&glue.shift());
+    let shifted = |key: &str| -> Vec<A::Value> { values(key).iter().map(|value| ar.add(value, &shift)).collect() };
     match glue.family() {
-        "deterministic" => constant(&values("mean")[0]),
-        "discrete" => mixture(values("values"), &constant),
+        "deterministic" => constant(&shifted("mean")[0]),
+        "discrete" => mixture(shifted("values"), &constant),
         "exponential" => gamma(&ar.one(), &values("mean")[0]),
         "gamma" => gamma(&values("shape")[0], &values("mean")[0]),
         "hyperexponential" => mixture(values("means"), &|mean| gamma(&ar.one(), mean)),
@@ -100,7 +103,7 @@ fn transform<A: Scalar>(ar: &A, glue: &Distribution, rate: &A::Value, count: usi
                     |n: usize| terms[..=n].iter().fold(ar.zero(), |sum, term| ar.div(&ar.add(&sum, term), &s));
                 Ok((0..=degree).map(|n| if count == 0 { ar.neg(&terms[n + 1]) } else { by_parts(n) }).collect())
             };
-            let (min, max) = (&values("min")[0], &values("max")[0]);
+            let (min, max) = (&shifted("min")[0], &shifted("max")[0]);
             Ok(beyond(min)?
                 .iter()
                 .zip(beyond(max)?)

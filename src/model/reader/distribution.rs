@@ -16,6 +16,8 @@ const MEAN: Spellings = &["mean"];
 const SHAPE: Spellings = &["shape"];
 const PROBABILITIES: Spellings = &["probabilities", "probs"];
 const WEIGHTS: Spellings = &["weights"];
+/// Every family takes this key beside its own.
+const SHIFT: Spellings = &["shift"];
 
 /// Each family's names, and its keys.
 const FAMILIES: &[(Spellings, &[Spellings])] = &[
@@ -46,7 +48,8 @@ pub(super) fn read(node: &Node, key: &'static str) -> Result<Distribution, Fault
     }
     let read_table = || {
         let Some(dist) = node.lookup(DIST) else {
-            let mut all_keys: Vec<Spellings> = FAMILIES.iter().flat_map(|family| family.1).copied().collect();
+            let mut all_keys: Vec<Spellings> =
+                FAMILIES.iter().flat_map(|family| family.1).copied().chain([SHIFT]).collect();
             all_keys.sort_by_key(|spellings| (spellings[0], std::cmp::Reverse(spellings.len())));
             all_keys.dedup_by_key(|spellings| spellings[0]);
             return Err(Fields::of(node, &all_keys, "key")?.missing("dist"));
@@ -55,7 +58,12 @@ pub(super) fn read(node: &Node, key: &'static str) -> Result<Distribution, Fault
         let family: &str = recognise(dist.text().unwrap_or_default(), &names, "distribution")
             .map_err(|message| dist.fault(message))?;
         let keys: &[Spellings] = FAMILIES.iter().find(|entry| entry.0[0] == family).map_or(&[], |entry| entry.1);
-        build(family, &Fields::of(node, keys, &format!("{family} parameter"))?)
+        let fields = Fields::of(node, &[keys, &[SHIFT]].concat(), &format!("{family} parameter"))?;
+        let time: Distribution = build(family, &fields)?;
+        match fields.optional_number("shift")? {
+            Some(shift) => time.with_shift(shift).map_err(|error| fields.blame(error)),
+            None => Ok(time),
+        }
     };
     read_table().map_err(|fault| Fault {
         error: fault.error.amend(|error| error.message.insert_str(0, &format!("{key}: "))),

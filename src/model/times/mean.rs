@@ -7,8 +7,9 @@ use crate::arithmetic::{Arithmetic, Function, Irrational, Long, LongFloats, Rati
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Mean {
     Rational(BigRational),
-    /// `factor · function(argument)`.
+    /// `offset + factor · function(argument)`.
     Transcendental {
+        offset: BigRational,
         factor: BigRational,
         function: Function,
         argument: BigRational,
@@ -19,8 +20,15 @@ impl Mean {
     pub fn of(factor: BigRational, function: Function, argument: BigRational) -> Self {
         match Rationals.evaluate(function, &argument) {
             Ok(value) => Self::Rational(Rationals.mul(&factor, &value)),
-            Err(Irrational) => Self::Transcendental { factor, function, argument },
+            Err(Irrational) => Self::Transcendental { offset: Rationals.zero(), factor, function, argument },
         }
+    }
+
+    pub fn plus(&self, shift: &BigRational) -> Self {
+        let mut sum: Self = self.clone();
+        let (Self::Rational(constant) | Self::Transcendental { offset: constant, .. }) = &mut sum;
+        *constant = Rationals.add(constant, shift);
+        sum
     }
 
     /// The mean, right to well over `bits` bits.
@@ -28,8 +36,8 @@ impl Mean {
         let ar = LongFloats::new(bits + 64);
         match self {
             Self::Rational(mean) => ar.rational(mean),
-            Self::Transcendental { factor, function, argument } => {
-                ar.rational(factor) * ar.function(*function, &ar.rational(argument))
+            Self::Transcendental { offset, factor, function, argument } => {
+                ar.rational(offset) + ar.rational(factor) * ar.function(*function, &ar.rational(argument))
             }
         }
     }

@@ -11,6 +11,7 @@ mod phase_type;
 pub(crate) mod repair;
 mod retrials;
 mod shape;
+mod shift;
 mod sticking;
 
 use std::sync::Arc;
@@ -22,7 +23,7 @@ pub use parameters::ParameterValue;
 pub(crate) use phase_type::PhaseType;
 use repair::{Repair, Repairs};
 pub(crate) use retrials::Roundings;
-pub(crate) use shape::{Mixture, Shape, Spread};
+pub(crate) use shape::{Mixture, Shape, Shifted, Spread};
 
 use crate::arithmetic::{Irrational, Long, Rationals, Scalar, float};
 use crate::error::Result;
@@ -46,6 +47,8 @@ pub struct Distribution {
     pub(crate) shape: Arc<Shape>,
     mean: Mean,
     rounded_mean: f64,
+    /// The two parts of a time that was given a shift. `shape` and `mean` are those of their sum.
+    parts: Option<Arc<Shifted>>,
     pub(crate) repairs: Vec<Repair>,
 }
 
@@ -70,7 +73,7 @@ impl Distribution {
             Mean::Rational(mean) => Rationals.approximate(mean),
             Mean::Transcendental { .. } => mean.to_long(64).to_f64().value(),
         };
-        Self { shape, mean, rounded_mean, repairs: Vec::new() }
+        Self { shape, mean, rounded_mean, parts: None, repairs: Vec::new() }
     }
 
     /// This time with the record of `repairs`, of which the gravest few stand for the rest.
@@ -81,11 +84,14 @@ impl Distribution {
         Self { repairs, ..self }
     }
 
-    /// This distribution stretched to another mean.
+    /// This distribution stretched to another mean. A shift is stretched with it.
     pub fn with_mean(&self, mean: impl Into<Quantity>) -> Result<Self> {
         let mean: BigRational = mean.into().nonnegative("mean")?;
         if mean.is_zero() {
             return Self::deterministic(0);
+        }
+        if self.parts.is_some() {
+            return self.stretched_with_shift(&mean);
         }
         Ok(Self { repairs: self.repairs.clone(), ..Self::with_parts(self.shape.clone(), Mean::Rational(mean)) })
     }
@@ -95,9 +101,9 @@ impl Distribution {
         self.rounded_mean
     }
 
-    /// This mean with the shape of `other`.
+    /// This mean with the shape of `other`, which has no shift.
     pub(crate) fn with_shape_of(&self, other: &Self) -> Self {
-        Self { shape: other.shape.clone(), repairs: other.repairs.clone(), ..self.clone() }
+        Self { shape: other.shape.clone(), parts: None, repairs: other.repairs.clone(), ..self.clone() }
     }
 
     pub(crate) fn exact_mean(&self) -> Option<&BigRational> {

@@ -104,6 +104,7 @@ impl Shape {
                 4.0 * GAMMA_ULPS + 8.0 + 8.0 * (1.0 + 1.0 / shape.rounded) * largest.ln()
             }
             Self::PhaseType(chain) => chain.moment_series(ar, out, scratch),
+            Self::Shifted(parts) => parts.moment_series(ar, out, scratch)?,
             Self::Moments(series) => {
                 out.iter_mut().skip(1).zip(series).for_each(|(term, given)| *term = ar.parameter(given));
                 1.0

@@ -31,6 +31,9 @@ impl Distribution {
     /// model file.
     pub fn parameters(&self) -> Vec<(&'static str, ParameterValue)> {
         use ParameterValue::{List, Matrix, Number};
+        if let Some(parts) = &self.parts {
+            return [parts.base.parameters(), vec![("shift", Number(parts.shift.exact.clone()))]].concat();
+        }
         let given = |parameter: &Parameter| Number(parameter.exact.clone());
         let (size, mean): ((&str, ParameterValue), &BigRational) = match (&self.mean, &*self.shape) {
             (Mean::Rational(mean), _) => (("mean", Number(mean.clone())), mean),
@@ -67,6 +70,7 @@ impl Distribution {
             Shape::Lognormal(Spread::LogVariance(Parameter { exact: variance, .. })) => {
                 vec![size, ("log_sd", Number(BigRational::new_raw(variance.numer().sqrt(), variance.denom().sqrt())))]
             }
+            Shape::Shifted(_) => unreachable!("a shifted time has its parts"),
             Shape::Moments(series) => {
                 let mut factor: BigRational = Rationals.one();
                 let raw = series.iter().zip(1..).map(|(term, n)| {

@@ -89,7 +89,7 @@ impl Shape {
                 // Likewise, where the shortest glue dominates p.
                 Roundings { fixed: 2.0, per_degree: rate_roundings * (2.0 + exposure(min.rounded)) }
             }
-            Self::Lognormal(_) | Self::Weibull { .. } | Self::Pareto { .. } | Self::Moments(_) => {
+            Self::Lognormal(_) | Self::Weibull { .. } | Self::Pareto { .. } | Self::Moments(_) | Self::Shifted(_) => {
                 return Err(Irrational);
             }
         };

@@ -1,9 +1,11 @@
 //! A distribution scaled to mean 1.
 
+use std::sync::Arc;
+
 use num_rational::BigRational;
 use num_traits::{One, ToPrimitive};
 
-use super::PhaseType;
+use super::{Distribution, PhaseType};
 use crate::arithmetic::Parameter;
 use crate::arithmetic::float::MODERATE;
 use crate::limits::MAX_ORDER;
@@ -16,6 +18,15 @@ pub(crate) type Mixture = Vec<(Parameter, Parameter)>;
 pub(crate) enum Spread {
     Scv(Parameter),
     LogVariance(Parameter),
+}
+
+/// The sum of `shift` and `base`.
+#[derive(Debug, PartialEq)]
+pub(crate) struct Shifted {
+    /// Positive.
+    pub shift: Parameter,
+    /// It has no shift of its own.
+    pub base: Distribution,
 }
 
 /// A distribution with mean 1.
@@ -45,6 +56,8 @@ pub(crate) enum Shape {
     },
     /// E[Tⁿ] / n! for n = 1, 2, …
     Moments(Vec<Parameter>),
+    /// That sum, divided by its mean.
+    Shifted(Arc<Shifted>),
 }
 
 impl Shape {
@@ -71,7 +84,13 @@ impl Shape {
             Self::Weibull { .. } => "weibull",
             Self::Pareto { .. } => "pareto",
             Self::Moments(_) => "moments",
+            Self::Shifted(parts) => parts.base.shape.name(),
         }
+    }
+
+    /// The shape of the part that is not a shift.
+    pub fn unshifted(&self) -> &Self {
+        if let Self::Shifted(parts) = self { &parts.base.shape } else { self }
     }
 
     pub fn is_exponential(&self) -> bool {
@@ -80,7 +99,7 @@ impl Shape {
 
     /// How many moments are finite and known; more than any order needs if all are.
     pub fn moment_count(&self) -> usize {
-        match self {
+        match self.unshifted() {
             Self::Pareto { moments, .. } => *moments,
             Self::Moments(series) => series.len(),
             _ => MAX_ORDER + 1,
@@ -114,6 +133,7 @@ impl Shape {
         match self {
             Self::Lognormal(spread) => matches!(spread, Spread::Scv(_)),
             Self::Weibull { shape } => shape.exact.numer().is_one(),
+            Self::Shifted(parts) => parts.base.shape.has_rational_moments(),
             _ => true,
         }
     }
@@ -135,6 +155,7 @@ impl Shape {
             // Both ends are at most 2, and a vanishing lower one only adds to the upper one's powers.
             Self::Uniform { .. } => true,
             Self::Moments(series) => series.iter().all(Parameter::fits_double),
+            Self::Shifted(parts) => parts.shift.fits_double() && parts.base.fits_double(),
         }
     }
 }

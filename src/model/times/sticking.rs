@@ -72,7 +72,7 @@ impl Shape {
             Self::Uniform { min, max } => {
                 differences::uniform(ar, &min.exact, &max.exact, rate, Table::Sticking(order), out).map(|()| 0.0)?
             }
-            Self::Lognormal(_) | Self::Weibull { .. } | Self::Pareto { .. } | Self::Moments(_) => {
+            Self::Lognormal(_) | Self::Weibull { .. } | Self::Pareto { .. } | Self::Moments(_) | Self::Shifted(_) => {
                 return Err(Irrational);
             }
         };

@@ -28,7 +28,9 @@ pub(super) fn effort(shape: &Shape) -> Option<f64> {
         Shape::Deterministic | Shape::Gamma { .. } | Shape::Uniform { .. } => Some(3.0),
         Shape::Hyperexponential(parts) | Shape::Discrete(parts) => Some(2.0 * parts.len() as f64),
         Shape::PhaseType(chain) => Some(5.0 + (chain.exits.len() as f64).powi(3) / 10.0),
-        Shape::Lognormal(_) | Shape::Weibull { .. } | Shape::Pareto { .. } | Shape::Moments(_) => None,
+        Shape::Lognormal(_) | Shape::Weibull { .. } | Shape::Pareto { .. } | Shape::Moments(_) | Shape::Shifted(_) => {
+            None
+        }
     }
 }
 
@@ -57,7 +59,9 @@ pub(super) fn excess(shape: &Shape, x: Complex64) -> Option<Complex64> {
             ))
         }
         Shape::PhaseType(chain) => phase_type(chain, x),
-        Shape::Lognormal(_) | Shape::Weibull { .. } | Shape::Pareto { .. } | Shape::Moments(_) => None,
+        Shape::Lognormal(_) | Shape::Weibull { .. } | Shape::Pareto { .. } | Shape::Moments(_) | Shape::Shifted(_) => {
+            None
+        }
     }
 }
 
