@@ -183,15 +183,33 @@ pub fn tails() {
     let constant = |stations: usize| with_glue(&stretched(stations, 0.5), "'deterministic'");
     for (case, model, flags, most) in [
         ("constant glue, 5 stations, counts", constant(5), "", 50),
-        ("constant glue, 5 stations, waits", constant(5), "--of wait", 2000),
+        ("constant glue, 5 stations, waits", constant(5), "--of wait", 400),
         ("constant glue, one station of 200, counts", constant(200), "--station 1", 300),
         ("exponential glue, 5 stations, counts", stretched(5, 0.5), "", 100),
         ("exponential glue, 5 stations, waits", stretched(5, 0.5), "--of wait", 500),
     ] {
         report_units(case, &model, &format!("distribution {flags}"), 3, most);
     }
+    let fitted: String =
+        constant(5).replace("service = { dist = \"exponential\"", "service = { dist = \"lognormal\", scv = 2");
+    report_units("lognormal service, 5 stations, counts", &fitted, "distribution", 3, 1000);
+    report_units("lognormal service, 5 stations, waits", &fitted, "distribution --of wait", 3, 3000);
+    for (file, flags, most) in [
+        ("tests/inputs/identical-units.toml", "--of wait", 150),
+        ("tests/inputs/variable-service.toml", "--of wait", 300),
+        ("tests/inputs/fast-retrials.toml", "--of wait --quantile 0.1", 500),
+        ("examples/switch.toml", "--of wait --tail 0.05", 500),
+        ("tests/inputs/six-mixed.json", "", 1000),
+        ("tests/inputs/sixteen-constant.json", "--of wait", 3000),
+    ] {
+        let model: String = std::fs::read_to_string(file).expect("benchmarks run in the project's folder");
+        report_units(&format!("{file} {flags}"), &model, &format!("distribution {flags}"), 3, most);
+    }
+}
+
+pub fn rare_tail() {
     // The width of an interval falls as the root of the cycles, so a run that sees the tail often enough tells the rest.
-    let model: Model = constant(5).parse().expect("the model is valid");
+    let model: Model = with_glue(&stretched(5, 0.5), "'deterministic'").parse().expect("the model is valid");
     let computed = || {
         gluepoll::distribution(&model, &DistributionOptions::new().quantiles([1.0 - 1e-6])).expect("it has a transform")
     };

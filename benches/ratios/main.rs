@@ -11,7 +11,7 @@ mod naive;
 mod outside;
 mod peak;
 
-use cases::{against_baseline, cliffs, exact, huge, simulation, small, sweep, tails, waits};
+use cases::{against_baseline, cliffs, exact, huge, rare_tail, simulation, small, sweep, tails, waits};
 use outside::{build, peer, python, serve_one_solve};
 
 fn main() {
@@ -20,7 +20,7 @@ fn main() {
     }
     rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global().expect("no pool exists yet");
     let names: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    let groups: [(&str, fn()); 13] = [
+    let groups: [(&str, fn()); 14] = [
         ("small", small),
         ("waits", waits),
         ("large", || against_baseline(&[(10, 6, "250"), (5, 12, "250")])),
@@ -30,6 +30,7 @@ fn main() {
         ("sweep", sweep),
         ("huge", huge),
         ("tails", tails),
+        ("rare", rare_tail),
         ("simulation", simulation),
         ("peer", peer),
         ("python", python),

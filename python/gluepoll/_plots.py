@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy
 from matplotlib import pyplot
@@ -17,6 +17,10 @@ FEW_VALUES: int = 7
 LEGEND_ROWS: int = 12
 MOST_NAMED: int = 40
 """The curves that ten colours and four dashes tell apart."""
+VISIBLE: float = 1e-3
+"""The share of the largest probability that a picture still shows."""
+ONE_DIGIT: float = 0.049
+"""The relative error up to which the library takes a figure to have a digit."""
 
 
 class Picture(Figure):
@@ -47,6 +51,10 @@ def _label(panel: Axes, across: str, up: str) -> None:
 def _finish(panel: Axes, across: str, up: str, names: Sequence[str]) -> None:
     _label(panel, across, up)
     panel.grid(alpha=0.3)
+    is_empty: list[bool] = [
+        bool(numpy.isnan(numpy.asarray(line.get_ydata(), float)).all()) for line in panel.get_lines()
+    ]
+    names = [f"{name} (no reliable value)" if empty else name for name, empty in zip(names, is_empty, strict=True)]
     if len(names) <= MOST_NAMED:
         columns: int = 1 + (len(names) - 1) // LEGEND_ROWS
         # Names that are passed show even if they start with `_`.
@@ -59,16 +67,42 @@ def _finish(panel: Axes, across: str, up: str, names: Sequence[str]) -> None:
             panel.figure.set_figwidth(max(panel.figure.get_figwidth(), 5.5 + 2 * columns))
 
 
-def distributions(of: str, curves: Sequence[tuple[str, Array, list[tuple[float, float]]]]) -> Figure:
-    """For each station: its name, its probabilities and its tail."""
-    figure, panels = _panels(1 if of == "wait" else 2)
-    for _, probabilities, tail in curves:
-        panels[-1].semilogy([point[0] for point in tail], [point[1] or float("nan") for point in tail])
-        if of != "wait":
-            last: int = (probabilities > 1e-3 * probabilities.max()).nonzero()[0][-1]
-            panels[0].plot(probabilities[: last + 1], marker=".")
-    for panel, up in zip(reversed(panels), ["chance of more", "probability"], strict=False):
-        _finish(panel, "wait" if of == "wait" else f"customers ({of})", up, [curve[0] for curve in curves])
+class Curves(NamedTuple):
+    """What is drawn of one station's distribution."""
+
+    name: str
+    probabilities: Array
+    errors: Array
+    tail: list[tuple[float, float]]
+    bound: list[tuple[float, float]]
+
+
+def _visible_probabilities(curves: Curves) -> Array:
+    """Up to the last that can be seen, with a gap where an error that can be seen leaves no digit."""
+    if not len(curves.errors):
+        return curves.errors
+    visible: float = VISIBLE * curves.probabilities.max()
+    last: int = (curves.probabilities > visible).nonzero()[0][-1]
+    is_shown: Array = curves.errors <= numpy.maximum(ONE_DIGIT * curves.probabilities, visible)
+    return numpy.where(is_shown, curves.probabilities, numpy.nan)[: last + 1]
+
+
+def distributions(of: str, stations: Sequence[Curves]) -> Figure:
+    """The probabilities of a count, and the tails."""
+    across: str = {"wait": "wait", "sojourn": "sojourn time"}.get(of, f"customers ({of})")
+    is_count: bool = of not in ("wait", "sojourn")
+    figure, panels = _panels(2 if is_count else 1)
+    if is_count:
+        for station in stations:
+            panels[0].plot(_visible_probabilities(station), marker=".")
+        _finish(panels[0], across, "probability", [station.name for station in stations])
+    outlines = [(station.name, station.tail) for station in stations]
+    outlines += [(f"{station.name}, upper bound", station.bound) for station in stations if station.bound]
+    for _, points in outlines:
+        panels[-1].plot([x for x, _ in points], [chance or numpy.nan for _, chance in points])
+    if any(chance > 0 for _, points in outlines for _, chance in points):
+        panels[-1].set_yscale("log")
+    _finish(panels[-1], across, "chance of more", [name for name, _ in outlines])
     return figure
 
 
@@ -110,6 +144,6 @@ def _maps(axes: Mapping[str, Array], metrics: Mapping[str, Mapping[str, Array]],
         mesh = panel.pcolormesh(xs, ys, grid, norm="log" if is_logarithmic or is_wide else "linear")
         figure.colorbar(mesh, label=metric)
         panel.set(xscale=_scale(xs), yscale=_scale(ys), xlim=xs[[0, -1]], ylim=ys[[0, -1]], facecolor="lightgrey")
-        panel.set_title(name, parse_math=False)
+        panel.set_title(name if known.size else f"{name} (no reliable value)", parse_math=False)
         _label(panel, *axes)
     return figure

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
@@ -31,11 +32,11 @@ def listed(values: Any) -> list[Any]:
 
 
 def floats(values: Any) -> list[Any]:
-    """The float nearest to each value's shortest decimal. What is no number is left for the library to refuse."""
+    """The float nearest to each value's shortest decimal, or percentage. What is no number is left for the library to refuse."""
 
     def nearest(value: Any) -> Any:
         try:
-            return float(value if isinstance(value, Fraction) else str(value))
+            return float(value if isinstance(value, Fraction) else re.sub(r"\s*%\s*$", "e-2", str(value)))
         except (OverflowError, ValueError):
             return value
 

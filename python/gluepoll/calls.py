@@ -17,7 +17,7 @@ from .tables import BatchRows, Solutions, SweepRows
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-Observable: TypeAlias = Literal["total", "waiting", "orbit", "wait"]
+Observable: TypeAlias = Literal["total", "waiting", "orbit", "wait", "sojourn"]
 Stations: TypeAlias = SupportsIndex | str | Iterable[SupportsIndex | str] | None
 Points: TypeAlias = Quantity | Iterable[Quantity] | None
 Powers: TypeAlias = Iterable[SupportsIndex] | Iterable[Iterable[SupportsIndex]] | None
@@ -67,10 +67,11 @@ def distribution(
     route: Literal["auto", "transform", "moments"] = "auto",
     **resources: Unpack[Resources],
 ) -> Distributions:
-    """The probabilities, tails and quantiles of a count at an arbitrary time, or of the wait.
+    """The probabilities, tails and quantiles of a count at an arbitrary time, or of the wait or sojourn time.
 
     `stations` are numbers from 1 or names, and all by default. Each of `tails` gives the chance of a value above it.
     `quantiles` are 0.5, 0.9, 0.99, 0.999 and 0.999999 by default. A count's tail is that of an unlimited buffer.
+    Go by a figure only if it is `reliable`.
     """
     levels: list[float] | None = None if quantiles is None else floats(quantiles)
     asked = request(

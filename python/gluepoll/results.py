@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+import math
+from typing import TYPE_CHECKING, Any, cast
 
 from . import _native
 from ._records import Field, Record, Result, array, each, given, optional
@@ -85,32 +86,48 @@ class Solution(Result):
     warnings = Field(each(given(str)))
 
 
+def _error(value: Any, _: bool) -> float:
+    """JSON has no infinity."""
+    return math.inf if value is None else cast(float, value)
+
+
+def _reliable(value: Any, _: bool) -> bool:
+    """The pickles of a release that checked nothing vouch for nothing."""
+    return bool(value)
+
+
 class Tail(Record):
-    """P(X > above), with an estimate of its error and, on the moment route, a guaranteed upper bound."""
+    """P(X > above), with an estimate of its error and, on the moment route, a guaranteed upper bound.
+
+    Unless it is `reliable`, `probability` has no supported digit: go by `upper_bound`, or by it plus `error`.
+    """
 
     above = Field(given(float))
     probability = Field(given(float))
-    error = Field(given(float))
+    error = Field(_error)
     upper_bound = Field(optional(given(float)))
+    reliable = Field(_reliable)
 
 
 class Quantile(Record):
-    """The least value that is not exceeded with the chance `level`; whole for a count."""
+    """The least value that is not exceeded with the chance `level`; whole for a count. See `Tail` for `reliable`."""
 
     level = Field(given(float))
     value = Field(given(float))
-    error = Field(given(float))
+    error = Field(_error)
     upper_bound = Field(optional(given(float)))
+    reliable = Field(_reliable)
 
 
 class StationDistribution(Record):
-    """One station's distribution. `probabilities` is P(M = 0), P(M = 1), … for a count."""
+    """One station's distribution. `probabilities` is P(M = 0), P(M = 1), … for a count, as far as they are known."""
 
     station = Field(given(int))
     name = Field(given(str))
     route = Field(given(str))
     order = Field(optional(given(int)))
     probabilities = Field(array)
+    probability_errors = Field(array)
     tails = Field(each(Tail))
     quantiles = Field(each(Quantile))
 
@@ -127,12 +144,16 @@ class Distributions(Result):
         self._model, self._request = model, {**request, "progress": None, "outline": True}
 
     def plot(self) -> Figure:
-        """Draws a count's probabilities, and the tails on a logarithmic axis. It computes the whole tails first."""
+        """Draws a count's probabilities, and the tails on a logarithmic axis. It computes the whole tails first.
+
+        What is not reliable is left out, and where that is much of a tail its upper bound is drawn.
+        """
         from . import _plots
 
         _, outlines = _native.distribution(self._model._inner, self._request)
         curves = [
-            (station.name, station.probabilities, tail) for station, tail in zip(self.stations, outlines, strict=True)
+            _plots.Curves(station.name, station.probabilities, station.probability_errors, tail, bound)
+            for station, (tail, bound) in zip(self.stations, outlines, strict=True)
         ]
         return _plots.distributions(self.of, curves)
 
@@ -230,6 +251,7 @@ class Estimate(Record):
     low = Field(optional(number))
     high = Field(optional(number))
     exact = Field(optional(number))
+    exact_error = Field(optional(number))
     above = Field(optional(number))
     level = Field(optional(number))
 

@@ -42,7 +42,7 @@ class Lines(Study):
 
 
 class Columns(Study):
-    """Rows of metrics. `rows["mean_wait_1"]` is a column, as an array; the column `error` says why a row is empty.
+    """Rows of metrics. `rows["mean_wait_1"]` is a column, as an array; the column `error` says why a cell is empty.
 
     Iterating gives each row as a dictionary.
     """

@@ -47,9 +47,9 @@ pub fn solve(py: Python<'_>, model: &Model, request: Request) -> PyResult<Outcom
     job::run(py, &request, options, work(model))
 }
 
-/// With the outcome comes each station's outline, if one was asked for.
+/// With the outcome come each station's outlines, if they were asked for.
 #[pyfunction]
-pub fn distribution(py: Python<'_>, model: &Model, request: Request) -> PyResult<(Outcome, Vec<Outline>)> {
+pub fn distribution(py: Python<'_>, model: &Model, request: Request) -> PyResult<(Outcome, Vec<Outlines>)> {
     let model = model.0.clone();
     let stations: Result<Vec<usize>, _> =
         request.or_default::<Vec<String>>("stations")?.iter().map(|station| model.station_number(station)).collect();
@@ -69,13 +69,15 @@ pub fn distribution(py: Python<'_>, model: &Model, request: Request) -> PyResult
     }
     job::run(py, &request, request.options()?, move |options| {
         let found = gluepoll::distribution(&model, &asked.resources(&options))?;
-        let (outlines, warnings) =
-            (found.stations.iter().map(|station| station.outline.clone()).collect(), notable(&found.warnings));
+        let outlines: Vec<Outlines> =
+            found.stations.iter().map(|station| (station.outline.clone(), station.bound_outline.clone())).collect();
+        let warnings: Vec<String> = notable(&found.warnings);
         Ok((Outcome::of((model, found), warnings, |(model, found)| Report::distribution(model, found)), outlines))
     })
 }
 
-type Outline = Vec<(f64, f64)>;
+/// The points of a tail, and those of its upper bound.
+type Outlines = (Vec<(f64, f64)>, Vec<(f64, f64)>);
 
 #[pyfunction]
 pub fn approximate(py: Python<'_>, model: &Model, request: Request) -> PyResult<Outcome> {

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use gluepoll::report::{Answer, BatchWriter, Format, Report, SweepWriter, Tally};
+use gluepoll::report::{Answer, BatchWriter, Format, Report, SweepWriter, Tally, row_error};
 use gluepoll::{Axis, Batch, Column, Epoch, Error, Number, Precision, Selection, SolvedSweep, Sweep};
 use pyo3::prelude::*;
 
@@ -26,7 +26,7 @@ pub enum Values {
 /// Each column's name, with its `f64`s in native byte order. Empty unless every value is one.
 type Columns = Vec<(String, Vec<u8>)>;
 
-/// The place and the reason of each point that failed.
+/// The place and the reason of each point that lacks a value.
 type Failures = Vec<(usize, String)>;
 
 fn selection(request: &Request) -> PyResult<Selection> {
@@ -57,8 +57,11 @@ pub fn sweep(
         solved.rows().for_each(|row| tally.count(row.error, row.warnings));
         let warnings: Vec<String> =
             solved.sweep().warnings().iter().map(ToString::to_string).chain(tally.warnings()).collect();
-        let failures =
-            solved.rows().enumerate().filter_map(|(place, row)| Some((place, row.error?.to_string()))).collect();
+        let failures = solved
+            .rows()
+            .enumerate()
+            .filter_map(|(place, row)| Some((place, row_error(row.error, row.warnings)?)))
+            .collect();
         let columns: Columns = float_columns(&solved).unwrap_or_default();
         let write = move |format: Format| {
             let mut writer = SweepWriter::new(solved.sweep(), format, Vec::new())?;

@@ -238,3 +238,11 @@ impl ColumnArguments {
         Ok(if waits { selection.with_waits() } else { selection })
     }
 }
+
+/// One item of a list of tails or levels.
+pub fn parse_mark(text: &str) -> Result<f64, String> {
+    if text.len() > 1 && text.starts_with('0') && text.bytes().all(|byte| byte.is_ascii_digit()) {
+        return Err("a comma separates two values here; write a number without one, such as 1000 or 0.05".to_owned());
+    }
+    text.parse::<gluepoll::Mark>().map(f64::from).map_err(|error| error.to_string())
+}

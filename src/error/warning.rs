@@ -5,6 +5,7 @@ use std::fmt;
 use super::label::{StationLabel, some_of};
 use super::remedy::Remedy;
 use crate::Number;
+use crate::number::{BOUND_DIGITS, rounded_up};
 
 /// Something that a reader of a result should know.
 #[derive(Clone, Debug, PartialEq)]
@@ -74,6 +75,18 @@ pub enum Warning {
         stations: Vec<StationLabel>,
         /// Why.
         reason: &'static str,
+        /// What would help.
+        advice: String,
+    },
+    /// A study's tail or quantile has no supported digit, so its column has no value.
+    #[non_exhaustive]
+    LeftOut {
+        /// The name of the column.
+        column: String,
+        /// What the figure does not exceed; infinite if nothing is known.
+        at_most: f64,
+        /// Why it is not reliable.
+        reason: &'static str,
     },
 }
 
@@ -123,12 +136,19 @@ impl fmt::Display for Warning {
                 "the covariances make this an estimated {work:.0e} operations, against {without:.0e} without them; for a quick answer {}",
                 Remedy::Marginals
             ),
-            Self::RoughTails { stations, reason } => write!(
+            Self::RoughTails { stations, reason, advice } => write!(
                 formatter,
-                "{}: the distribution is only roughly known, as {reason}. Go by its errors and upper bounds, or {}",
-                some_of(stations),
-                Remedy::Simulate
+                "{}: the distribution is only roughly known, as {reason}. Go by its errors and upper bounds, or {advice}",
+                some_of(stations)
             ),
+            Self::LeftOut { column, at_most, reason } if at_most.is_finite() => {
+                write!(
+                    formatter,
+                    "{column} has no reliable digit, as {reason}: it is at most {}",
+                    rounded_up(*at_most, BOUND_DIGITS)
+                )
+            }
+            Self::LeftOut { column, reason, .. } => write!(formatter, "{column} has no reliable digit, as {reason}"),
             Self::OrbitUnderflow(station) => write!(
                 formatter,
                 "{station}: moments of the orbit underflow (they are below e^(-1e12)), and are given as 0"

@@ -15,12 +15,18 @@ const DIGITS_WITH_ROUNDED_RATES: usize = 200;
 impl Model {
     /// Refuses a model whose moments of `order` cannot be computed in `precision`.
     pub(crate) fn check_solvable(&self, order: usize, precision: Precision) -> Result<()> {
+        self.check_glues(precision)?;
+        self.check_moments(order, precision)
+    }
+
+    /// Refuses a model in which the chances to stick cannot be computed in `precision`.
+    pub(crate) fn check_glues(&self, precision: Precision) -> Result<()> {
         for (index, station) in self.stations.iter().enumerate() {
             if let Some(shape) = station.retrial_shape() {
                 self.check_glue(index, shape, precision)?;
             }
         }
-        self.check_moments(order, precision)
+        Ok(())
     }
 
     /// The mean length in bits of the fractions that a station's step keeps in the denominators.

@@ -156,6 +156,11 @@ impl CheckedStation {
         self.glue.as_ref().is_some_and(|glue| glue.length.is_random())
     }
 
+    /// Whether the chance to stick differs from one cycle to the next, so that its series is no product.
+    pub fn retries_in_random_glue(&self) -> bool {
+        self.retrial_rate().is_some() && self.has_random_glue()
+    }
+
     pub fn is_exhaustive(&self) -> bool {
         self.discipline == Discipline::Exhaustive
     }

@@ -98,3 +98,18 @@ impl Number {
         }
     }
 }
+
+/// The significant digits that are shown of an upper bound.
+pub(crate) const BOUND_DIGITS: usize = 3;
+
+/// A finite upper `bound`, rounded up to this many `digits` unless it is a whole number that `f64` holds exactly.
+pub(crate) fn rounded_up(bound: f64, digits: usize) -> Decimal {
+    if bound.fract() == 0.0 && bound < 1e15 {
+        return Number::Float(bound).rounded(15);
+    }
+    let nearest: Decimal = Number::Float(bound).rounded(digits);
+    if nearest.to_f64() >= bound {
+        return nearest;
+    }
+    Number::Float(nearest.to_f64() + 10_f64.powf(bound.log10().floor() + 1.0 - digits as f64)).rounded(digits)
+}

@@ -8,10 +8,10 @@ use serde_json::{Value, json};
 use super::cell::{Cell, Digits};
 use super::json::optional;
 use super::stream::RowWriter;
-use super::study::{Tally, metric_cell};
+use super::study::{Supported, Tally, metric_cell, row_error};
 use super::{Format, Report};
 use crate::threads;
-use crate::{Column, Error, Model, Selection, Solution};
+use crate::{Column, Error, Model, Selection, Solution, Warning};
 
 /// One line of a batch, by its number, with its model and solution or the reason for having none.
 pub type Answer = (usize, Result<(Model, Solution), Error>);
@@ -91,6 +91,9 @@ fn json_line((line, answer): &Answer, selection: Option<&Selection>) -> Value {
             columns(selection, model).map(|column| (column.to_string(), optional(column.value(solution)))).collect()
         }
     };
+    if let Some(left_out) = answer.as_ref().ok().and_then(|(_, solution)| row_error(None, &solution.warnings)) {
+        object["error"] = left_out.into();
+    }
     object["line"] = (*line).into();
     object
 }
@@ -101,17 +104,22 @@ fn rows((line, answer): &Answer, selection: Option<&Selection>) -> Vec<[Cell; 6]
         Ok(solved) => solved,
         Err(error) => return vec![[line.into(), Cell::Empty, Cell::Empty, Cell::Empty, Cell::Empty, error.into()]],
     };
-    let digits: [Digits; 2] =
-        [&solution.relative_error, &solution.centred_error].map(|bound| Digits::of(solution.precision).within(bound));
+    let digits = Digits::of(solution.precision);
+    let supported = Supported {
+        relative: digits.within(&solution.relative_error),
+        centred: digits.within(&solution.centred_error),
+        tails: Some(&solution.tails),
+    };
     let row = |column: Column| {
-        let value: Cell = metric_cell(column.metric, column.value(solution), digits);
+        let value: Cell = metric_cell(&column, column.value(solution), supported);
+        let is_own = |warning: &&Warning| matches!(warning, Warning::LeftOut { column: name, .. } if *name == column.to_string());
         [
             line.into(),
             column.metric.into(),
             if column.station == 0 { Cell::Empty } else { column.station.into() },
             column.other.map_or(Cell::Empty, Cell::from),
             value,
-            Cell::Empty,
+            solution.warnings.iter().find(is_own).map_or(Cell::Empty, Cell::from),
         ]
     };
     columns(selection, model).map(row).collect()

@@ -6,6 +6,7 @@ use super::cell::{Cell, Digits, latex_exponent};
 use super::json::texts;
 use super::layout::{Block, Table};
 use super::{Report, Views};
+use crate::number::{BOUND_DIGITS, rounded_up};
 use crate::{Distributions, Model, Number, Observable, Quantile, StationDistribution, Tail, TailRoute};
 
 /// The most digits that a table shows.
@@ -31,16 +32,19 @@ fn given(value: f64) -> Cell {
     Cell::number(&Number::Float(value), Digits::Given)
 }
 
-/// A level as a percentage, such as `99.9%`.
+/// A level as a percentage, such as `99.9%`. The point is moved in its shortest decimal, so no digit changes.
 pub(super) fn percentage(level: f64) -> String {
-    format!("{}%", Number::Float(100.0 * level).rounded(14))
-}
-
-/// `value` rounded up to three digits.
-fn ceiling(value: f64) -> crate::Decimal {
-    let nearest: f64 = Number::Float(value).rounded(3).to_f64();
-    Number::Float(if nearest >= value { nearest } else { nearest + 10_f64.powf(value.log10().floor() - 2.0) })
-        .rounded(3)
+    let shortest: String = format!("{level:e}");
+    let (digits, exponent) = shortest.split_once('e').unwrap_or((&shortest, "0"));
+    let exponent: i32 = exponent.parse::<i32>().unwrap_or(0) + 2;
+    match usize::try_from(exponent) {
+        Ok(places) => {
+            let digits: String = format!("{:0<1$}", digits.replace('.', ""), places + 1);
+            let (whole, fraction) = digits.split_at(places + 1);
+            format!("{whole}{}{fraction}%", if fraction.is_empty() { "" } else { "." })
+        }
+        Err(_) => format!("{}%", Number::Float(100.0 * level).rounded(14)),
+    }
 }
 
 fn marked(plain: &str, latex: &str, number: impl ToString) -> Cell {
@@ -48,13 +52,70 @@ fn marked(plain: &str, latex: &str, number: impl ToString) -> Cell {
     Cell::Remarked(format!("{plain} {number}"), format!("{latex} {}", latex_exponent(&number)))
 }
 
-/// The digits of `value` that `error` leaves, or else what it is below.
-fn supported(value: f64, error: f64, bound: Option<f64>) -> Cell {
+/// The digits of a reliable `value` that its `error` leaves.
+pub(super) fn supported(value: f64, error: f64) -> Cell {
+    if error == 0.0 {
+        return given(value);
+    }
     match Digits::Significant(SHOWN_DIGITS).within(&Number::Float(error / value)) {
-        _ if error == 0.0 => given(value),
-        Digits::Significant(0) => marked("≤", "\\le", ceiling(bound.unwrap_or(value + error))),
+        // One digit alone would hide most of what is known.
+        Digits::Significant(..=1) => give_or_take(Number::Float(value).to_digits(3), rounded_up(error, 1)),
         digits => Cell::number(&Number::Float(value), digits),
     }
+}
+
+fn give_or_take(value: impl ToString, error: impl ToString) -> Cell {
+    let value: String = value.to_string();
+    marked(&format!("{value} ±"), &format!("{} \\pm", latex_exponent(&value)), error)
+}
+
+/// In place of a figure that is not reliable.
+fn at_most(bound: f64) -> Cell {
+    if bound.is_finite() {
+        marked("≤", "\\le", rounded_up(bound, BOUND_DIGITS))
+    } else {
+        Cell::Remarked("?".to_owned(), "?".to_owned())
+    }
+}
+
+fn tail_cell(tail: &Tail) -> Cell {
+    if tail.is_reliable { supported(tail.probability, tail.error) } else { at_most(tail.at_most()) }
+}
+
+/// One figure, as the CSV has it.
+struct Record {
+    quantity: &'static str,
+    at: f64,
+    value: f64,
+    error: f64,
+    upper_bound: Option<f64>,
+    is_reliable: bool,
+}
+
+fn records_of(station: &StationDistribution) -> impl Iterator<Item = Record> {
+    let quantiles =
+        station.quantiles.iter().map(|&Quantile { level, value, error, upper_bound, is_reliable, .. }| Record {
+            quantity: "quantile",
+            at: level,
+            value,
+            error,
+            upper_bound,
+            is_reliable,
+        });
+    let tails = station.tails.iter().map(|&Tail { above, probability, error, upper_bound, is_reliable, .. }| Record {
+        quantity: "tail",
+        at: above,
+        value: probability,
+        error,
+        upper_bound,
+        is_reliable,
+    });
+    let chances = station.probabilities.iter().zip(&station.probability_errors).enumerate();
+    let chances = chances.map(|(count, (&value, &error))| {
+        let is_reliable: bool = station.has_reliable_probability(count);
+        Record { quantity: "probability", at: count as f64, value, error, upper_bound: None, is_reliable }
+    });
+    quantiles.chain(tails).chain(chances)
 }
 
 impl DistributionReport<'_> {
@@ -62,17 +123,26 @@ impl DistributionReport<'_> {
         &self.names[station.station - 1]
     }
 
-    fn quantile(&self, &Quantile { value, error, upper_bound, .. }: &Quantile) -> Cell {
-        match upper_bound {
-            _ if !self.found.of.is_count() => supported(value, error, upper_bound),
-            _ if error == 0.0 => given(value),
-            Some(bound) if error > 1.0 && error >= value / 2.0 => marked("≤", "\\le", bound),
-            _ => marked(&format!("{value} ±"), &format!("{value} \\pm"), error),
+    fn quantile(&self, quantile: &Quantile) -> Cell {
+        let Quantile { value, error, .. } = *quantile;
+        if !quantile.is_reliable {
+            at_most(quantile.at_most())
+        } else if self.found.of.is_count() && error > 0.0 {
+            give_or_take(value, error)
+        } else if self.found.of.is_count() {
+            Cell::Remarked(value.to_string(), value.to_string())
+        } else {
+            supported(value, error)
         }
     }
 
     fn table(&self, cells: impl Fn(&StationDistribution) -> Option<Vec<Cell>>, last: Option<&str>) -> Table {
-        let (first, letter) = (self.found.stations.first(), if self.found.of.is_count() { "M" } else { "W" });
+        let first: Option<&StationDistribution> = self.found.stations.first();
+        let letter: &str = match self.found.of {
+            Observable::Wait => "W",
+            Observable::Sojourn => "T",
+            _ => "M",
+        };
         let levels =
             first.iter().flat_map(|first| &first.quantiles).map(|quantile| Cell::from(percentage(quantile.level)));
         let tails = first
@@ -92,6 +162,7 @@ impl Views for DistributionReport<'_> {
     fn blocks(&self) -> Vec<Block> {
         let title: &str = match self.found.of {
             Observable::Wait => "The wait W that each share of the customers does not exceed",
+            Observable::Sojourn => "The sojourn time T that each share of the customers does not exceed",
             Observable::Orbit => "The orbit M that is not exceeded for each share of the time, in an unlimited buffer",
             Observable::Waiting => {
                 "The number waiting M that is not exceeded for each share of the time, in an unlimited buffer"
@@ -99,7 +170,7 @@ impl Views for DistributionReport<'_> {
             _ => "The number of customers M that is not exceeded for each share of the time, in an unlimited buffer",
         };
         let estimates = |station: &StationDistribution| {
-            let tails = station.tails.iter().map(|tail| supported(tail.probability, tail.error, tail.upper_bound));
+            let tails = station.tails.iter().map(tail_cell);
             let route: String =
                 station.order.map_or("transform".to_owned(), |order| format!("moments to order {order}"));
             Some(
@@ -113,17 +184,11 @@ impl Views for DistributionReport<'_> {
             )
         };
         let bounds = |station: &StationDistribution| {
-            let rounded_up = |bound: f64| given(ceiling(bound).to_f64());
-            let quantiles = station.quantiles.iter().map(|quantile| {
-                quantile.upper_bound.map_or(Cell::Empty, |bound| {
-                    if self.found.of.is_count() { given(bound) } else { rounded_up(bound) }
-                })
-            });
-            station.order.map(|_| {
-                quantiles
-                    .chain(station.tails.iter().map(|tail| tail.upper_bound.map_or(Cell::Empty, rounded_up)))
-                    .collect()
-            })
+            let quantiles = station.quantiles.iter().map(|quantile| quantile.upper_bound);
+            let bounds = quantiles.chain(station.tails.iter().map(|tail| tail.upper_bound));
+            let cells =
+                bounds.map(|bound| bound.map_or(Cell::Empty, |bound| given(rounded_up(bound, BOUND_DIGITS).to_f64())));
+            station.order.is_some().then(|| cells.collect())
         };
         let bounds = Some(self.table(bounds, None)).filter(|table| !table.rows.is_empty());
         let estimates = Block::Table(title.to_owned(), self.table(estimates, Some("route")));
@@ -141,8 +206,8 @@ impl Views for DistributionReport<'_> {
                 json!(value)
             }
         };
-        let tail = |tail: &Tail| json!({"above": whole(tail.above), "probability": tail.probability, "error": tail.error, "upper_bound": tail.upper_bound});
-        let quantile = |quantile: &Quantile| json!({"level": quantile.level, "value": whole(quantile.value), "error": whole(quantile.error), "upper_bound": quantile.upper_bound.map(whole)});
+        let tail = |tail: &Tail| json!({"above": whole(tail.above), "probability": tail.probability, "error": tail.error, "upper_bound": tail.upper_bound, "reliable": tail.is_reliable});
+        let quantile = |quantile: &Quantile| json!({"level": quantile.level, "value": whole(quantile.value), "error": whole(quantile.error), "upper_bound": quantile.upper_bound.map(whole), "reliable": quantile.is_reliable});
         let station = |station: &StationDistribution| {
             json!({
                         "station": station.station,
@@ -150,6 +215,7 @@ impl Views for DistributionReport<'_> {
                         "route": route(station),
                         "order": station.order,
                         "probabilities": station.probabilities,
+                        "probability_errors": station.probability_errors,
                         "tails": station.tails.iter().map(tail).collect::<Value>(),
                         "quantiles": station.quantiles.iter().map(quantile).collect::<Value>(),
             })
@@ -158,31 +224,25 @@ impl Views for DistributionReport<'_> {
     }
 
     fn records(&self) -> Table {
-        let rows = self.found.stations.iter().flat_map(|station| {
-            let quantiles = station
-                .quantiles
-                .iter()
-                .map(|entry| ("quantile", [entry.level, entry.value], [Some(entry.error), entry.upper_bound]));
-            let tails = station
-                .tails
-                .iter()
-                .map(|entry| ("tail", [entry.above, entry.probability], [Some(entry.error), entry.upper_bound]));
-            let chances = station
-                .probabilities
-                .iter()
-                .enumerate()
-                .map(|(count, &chance)| ("probability", [count as f64, chance], [None; 2]));
-            quantiles.chain(tails).chain(chances).map(move |(quantity, figures, doubts)| {
-                let place: [Cell; 5] = [
-                    station.station.into(),
-                    self.name(station).into(),
-                    self.found.of.into(),
-                    route(station).into(),
-                    quantity.into(),
-                ];
-                [&place[..], &figures.map(given), &doubts.map(|doubt| doubt.map_or(Cell::Empty, given))].concat()
-            })
-        });
-        Table::new(["station", "name", "of", "route", "quantity", "at", "value", "error", "upper_bound"], rows)
+        let row = |station: &StationDistribution, record: Record| {
+            vec![
+                station.station.into(),
+                self.name(station).into(),
+                self.found.of.into(),
+                route(station).into(),
+                record.quantity.into(),
+                given(record.at),
+                given(record.value),
+                given(record.error),
+                record.upper_bound.map_or(Cell::Empty, given),
+                record.is_reliable.into(),
+            ]
+        };
+        let rows =
+            self.found.stations.iter().flat_map(|station| records_of(station).map(move |record| row(station, record)));
+        Table::new(
+            ["station", "name", "of", "route", "quantity", "at", "value", "error", "upper_bound", "reliable"],
+            rows,
+        )
     }
 }

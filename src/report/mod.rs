@@ -36,7 +36,7 @@ pub use batch::{Answer, BatchWriter};
 use layout::{Block, Table};
 use serde_json::Value;
 use stream::RowWriter;
-pub use study::Tally;
+pub use study::{Tally, row_error};
 pub use sweep::SweepWriter;
 pub use text::plain;
 

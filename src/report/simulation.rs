@@ -3,14 +3,15 @@
 use serde_json::{Value, json};
 
 use super::cell::{Cell, Digits};
-use super::distribution::percentage;
+use super::distribution::{percentage, supported};
 use super::json::texts;
 use super::layout::{Block, Table};
 use super::solve::{counts, times};
 use super::{Report, Views};
+use crate::tails::has_a_digit;
 use crate::{
     DistributionOptions, Distributions, Estimate, Model, Number, Options, PERCENTILES, SimulatedDistribution,
-    SimulatedStation, Simulation, Solution, Solver, distribution,
+    SimulatedStation, Simulation, Solution, Solver, StationDistribution, distribution,
 };
 
 /// The most work spent on the exact values shown beside the estimates: some seconds.
@@ -66,16 +67,25 @@ struct Figure {
     at: Option<f64>,
     estimate: Option<Estimate>,
     exact: Option<f64>,
+    /// The error of `exact`, for a tail or a quantile.
+    exact_error: Option<f64>,
 }
 
 impl SimulateReport<'_> {
     fn figures(&self) -> Vec<Figure> {
-        let figure = |station: Option<usize>,
-                      quantity: &'static str,
-                      estimate: Option<Estimate>,
-                      exact: Option<&Number>| {
-            Figure { station, count: None, quantity, index: None, at: None, estimate, exact: exact.map(Number::to_f64) }
-        };
+        let figure =
+            |station: Option<usize>, quantity: &'static str, estimate: Option<Estimate>, exact: Option<&Number>| {
+                Figure {
+                    station,
+                    count: None,
+                    quantity,
+                    index: None,
+                    at: None,
+                    estimate,
+                    exact: exact.map(Number::to_f64),
+                    exact_error: None,
+                }
+            };
         let (simulation, exact) = (self.simulation, self.exact.as_ref());
         let mut figures: Vec<Figure> = vec![
             figure(None, "load", Some(simulation.load), exact.map(|exact| &exact.load)),
@@ -104,25 +114,24 @@ impl SimulateReport<'_> {
                 }));
             }
             for (simulated, computed) in station.distributions.iter().zip(&self.computed) {
-                let computed =
-                    computed.as_ref().map(|computed| &computed.stations[index]).filter(|computed| computed.is_accurate);
-                let point =
-                    |quantity: &'static str, &(at, estimate): &(f64, Option<Estimate>), exact: Option<f64>| Figure {
-                        count: Some(simulated.of.name()),
-                        at: Some(at),
-                        exact,
-                        ..figure(here, quantity, estimate, None)
-                    };
-                figures.extend(
-                    simulated
-                        .tails
-                        .iter()
-                        .enumerate()
-                        .map(|(k, tail)| point("tails", tail, computed.map(|computed| computed.tails[k].probability))),
-                );
-                figures.extend(simulated.quantiles.iter().enumerate().map(|(k, quantile)| {
-                    point("quantiles", quantile, computed.map(|computed| computed.quantiles[k].value))
-                }));
+                let computed: Option<&StationDistribution> =
+                    computed.as_ref().map(|computed| &computed.stations[index]);
+                let point = |quantity: &'static str, at: f64, estimate: Option<Estimate>| Figure {
+                    count: Some(simulated.of.name()),
+                    at: Some(at),
+                    ..figure(here, quantity, estimate, None)
+                };
+                // A rough value would pass for exact in this column, so it must meet its aim too.
+                for (place, &(above, estimate)) in simulated.tails.iter().enumerate() {
+                    let known = computed.map(|own| own.tails[place]).filter(|own| own.is_reliable && own.meets_aim);
+                    let (exact, exact_error) = known.map(|own| (own.probability, own.error)).unzip();
+                    figures.push(Figure { exact, exact_error, ..point("tails", above, estimate) });
+                }
+                for (place, &(level, estimate)) in simulated.quantiles.iter().enumerate() {
+                    let known = computed.map(|own| own.quantiles[place]).filter(|own| own.is_reliable && own.meets_aim);
+                    let (exact, exact_error) = known.map(|own| (own.value, own.error)).unzip();
+                    figures.push(Figure { exact, exact_error, ..point("quantiles", level, estimate) });
+                }
             }
         }
         figures
@@ -133,7 +142,12 @@ impl Figure {
     fn cells(&self, digits: Digits) -> [Cell; 4] {
         let [estimate, low, high] =
             self.estimate.map_or([None; 3], |estimate| [estimate.estimate, estimate.low, estimate.high].map(Some));
-        [estimate, low, high, self.exact].map(|value| Cell::optional(value.map(Number::Float).as_ref(), digits))
+        let cell = |value: Option<f64>| Cell::optional(value.map(Number::Float).as_ref(), digits);
+        let exact: Cell = match (self.exact, self.exact_error) {
+            (Some(value), Some(error)) if error > 0.0 && has_a_digit(value, error) => supported(value, error),
+            _ => cell(self.exact),
+        };
+        [cell(estimate), cell(low), cell(high), exact]
     }
 
     fn label(&self) -> String {
@@ -190,7 +204,7 @@ impl Views for SimulateReport<'_> {
             "warnings": texts(&self.simulation.warnings),
             "stations": self.names.iter().map(empty_station).collect::<Value>(),
         });
-        for Figure { station, count, quantity, index, at, estimate, exact } in self.figures() {
+        for Figure { station, count, quantity, index, at, estimate, exact, exact_error } in self.figures() {
             let mut value: Value = estimate.map_or(Value::Null, |Estimate { estimate, low, high }| json!({"estimate": estimate, "low": low, "high": high, "exact": exact}));
             let owner: &mut Value =
                 station.into_iter().fold(&mut object, |object, station| &mut object["stations"][station]);
@@ -201,6 +215,7 @@ impl Views for SimulateReport<'_> {
                     value
                 };
                 value[if quantity == "tails" { "above" } else { "level" }] = at.into();
+                value["exact_error"] = exact_error.into();
                 if owner[count][quantity].is_null() {
                     owner[count][quantity] = json!([]);
                 }

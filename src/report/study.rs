@@ -3,20 +3,43 @@
 use std::mem::discriminant;
 
 use super::cell::{Cell, Digits};
-use crate::{Error, Metric, Number, Warning};
+use crate::solve::solution::TailFigures;
+use crate::{Column, Error, Metric, Number, Warning};
 
-/// A metric's cell, given the relative and the centred error bound.
-pub fn metric_cell(metric: Metric, value: Option<&Number>, [relative, centred]: [Digits; 2]) -> Cell {
-    let digits: Digits = match metric {
-        Metric::Correlation => centred.as_places(),
-        // The digits that either route aims at; a row that falls short has a warning.
-        Metric::Tail(_) | Metric::WaitTail(_) => Digits::Significant(2),
-        Metric::WaitQuantile(_) => Digits::Significant(3),
+/// The most digits that a table shows of a tail, and of a time's quantile. Either route aims at these.
+const TAIL_DIGITS: usize = 2;
+const QUANTILE_DIGITS: usize = 3;
+
+/// The digits that the error bounds of one solution support.
+#[derive(Clone, Copy)]
+pub struct Supported<'a> {
+    pub relative: Digits,
+    pub centred: Digits,
+    /// Each has its own error.
+    pub tails: Option<&'a TailFigures>,
+}
+
+pub fn metric_cell(column: &Column, value: Option<&Number>, supported: Supported) -> Cell {
+    let digits: Digits = match column.metric {
+        Metric::Correlation => supported.centred.as_places(),
         Metric::Quantile(_) => Digits::Given,
-        _ if metric.is_centred() => centred,
-        _ => relative,
+        _ if let Some(point) = column.metric.point() => {
+            let most = Digits::Significant(if point.is_quantile { QUANTILE_DIGITS } else { TAIL_DIGITS });
+            let figure = supported.tails.and_then(|tails| tails.get(&column.to_string()));
+            figure.map_or(most, |figure| most.within(&Number::Float(figure.relative_error)))
+        }
+        metric if metric.is_centred() => supported.centred,
+        _ => supported.relative,
     };
     Cell::optional(value, digits)
+}
+
+/// The `error` column of a row of a sweep or a batch: why it has no values, or which of them are left out.
+pub fn row_error(error: Option<&Error>, warnings: &[Warning]) -> Option<String> {
+    let left_out = warnings.iter().filter(|warning| matches!(warning, Warning::LeftOut { .. }));
+    let reasons: Vec<String> =
+        error.map(Error::to_string).into_iter().chain(left_out.map(Warning::to_string)).collect();
+    (!reasons.is_empty()).then(|| reasons.join("; "))
 }
 
 /// What went wrong in the rows of a sweep or a batch, to be said once at the end.
@@ -40,8 +63,12 @@ impl Tally {
     pub fn count(&mut self, error: Option<&Error>, warnings: &[Warning]) {
         self.rows += 1;
         self.failed += u64::from(error.is_some());
-        for warning in warnings.iter().filter(|warning| !warning.is_routine()) {
-            match self.warnings.iter_mut().find(|known| discriminant(&known.0) == discriminant(warning)) {
+        for (place, warning) in warnings.iter().enumerate() {
+            let is_alike = |other: &Warning| discriminant(other) == discriminant(warning);
+            if warning.is_routine() || warnings[..place].iter().any(is_alike) {
+                continue;
+            }
+            match self.warnings.iter_mut().find(|known| is_alike(&known.0)) {
                 Some(known) => known.1 += 1,
                 None => self.warnings.push((warning.clone(), 1)),
             }

@@ -6,8 +6,8 @@ use std::io::{self, Write};
 use super::Format;
 use super::cell::{Cell, Digits};
 use super::stream::RowWriter;
-use super::study::{Tally, metric_cell};
-use crate::{Row, Sweep};
+use super::study::{Supported, Tally, metric_cell, row_error};
+use crate::{Number, Row, Sweep};
 
 /// Writes the rows of a [`Sweep`] in constant memory.
 ///
@@ -44,14 +44,18 @@ impl<'a, W: Write> SweepWriter<'a, W> {
         let Self { sweep, format, rows, cells, tally } = self;
         tally.count(row.error, row.warnings);
         let (digits, is_for_people) = (Digits::of(sweep.precision()), matches!(format, Format::Table | Format::Latex));
-        let digits: [Digits; 2] = [row.relative_error, row.centred_error]
-            .map(|bound| bound.filter(|_| is_for_people).map_or(digits, |bound| digits.within(bound)));
+        let within = |bound: Option<&Number>| match bound {
+            Some(bound) if is_for_people => digits.within(bound),
+            _ => digits,
+        };
+        let supported =
+            Supported { relative: within(row.relative_error), centred: within(row.centred_error), tails: row.tails };
         cells.clear();
         cells.extend(row.point.iter().map(|value| Cell::number(value, Digits::Given)));
         let values = sweep.columns().iter().zip(row.values);
-        cells.extend(values.map(|(column, value)| metric_cell(column.metric, value.as_ref(), digits)));
+        cells.extend(values.map(|(column, value)| metric_cell(column, value.as_ref(), supported)));
         cells.extend((*format == Format::Json).then(|| Cell::optional(row.relative_error, Digits::Given)));
-        cells.push(row.error.map_or(Cell::Empty, Cell::from));
+        cells.push(row_error(row.error, row.warnings).map_or(Cell::Empty, Cell::from));
         rows.write(cells)
     }
 

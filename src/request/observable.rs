@@ -6,7 +6,7 @@ use std::str::FromStr;
 use crate::error::{Error, Result};
 use crate::model::keyword::recognise;
 
-/// A station's count at an arbitrary time, or an arbitrary customer's wait.
+/// A station's count at an arbitrary time, or an arbitrary customer's wait or sojourn time.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Observable {
@@ -19,24 +19,27 @@ pub enum Observable {
     Orbit,
     /// The time from arrival to the start of service.
     Wait,
+    /// The time from arrival to the end of service.
+    Sojourn,
 }
 
 impl Observable {
     /// All of them.
-    pub const ALL: &[Self] = &[Self::Total, Self::Waiting, Self::Orbit, Self::Wait];
+    pub const ALL: &[Self] = &[Self::Total, Self::Waiting, Self::Orbit, Self::Wait, Self::Sojourn];
 
     /// Whether its values are whole numbers.
     pub fn is_count(self) -> bool {
-        self != Self::Wait
+        !matches!(self, Self::Wait | Self::Sojourn)
     }
 
-    /// `total`, `waiting`, `orbit` or `wait`.
+    /// `total`, `waiting`, `orbit`, `wait` or `sojourn`.
     pub fn name(self) -> &'static str {
         match self {
             Self::Total => "total",
             Self::Waiting => "waiting",
             Self::Orbit => "orbit",
             Self::Wait => "wait",
+            Self::Sojourn => "sojourn",
         }
     }
 }
@@ -51,8 +54,9 @@ impl FromStr for Observable {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let name: &str = recognise(text, &[&["total"], &["waiting"], &["orbit"], &["wait"]], "count or time")
-            .map_err(Error::Request)?;
+        let name: &str =
+            recognise(text, &[&["total"], &["waiting"], &["orbit"], &["wait"], &["sojourn"]], "count or time")
+                .map_err(Error::Request)?;
         Ok(Self::ALL.iter().copied().find(|of| of.name() == name).unwrap_or_default())
     }
 }

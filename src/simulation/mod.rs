@@ -109,7 +109,7 @@ pub fn simulate(model: &Model, options: &SimulationOptions) -> Result<Simulation
     let batch_cycles: u64 = options::plan(model, options, time_scale)?;
     let queues = || {
         (0..model.station_count())
-            .map(|index| Queue::new(model, index, time_scale, options.order))
+            .map(|index| Queue::new(model, index, time_scale, options))
             .collect::<Result<Vec<Queue>>>()
     };
     let mut seeds = Generator::seed_from_u64(options.seed);

@@ -74,14 +74,14 @@ impl SimulationOptions {
         Self { levels: Vec::from_iter(levels), ..self }
     }
 
-    /// What the tails and quantiles are of: by default the three counts and the wait.
+    /// What the tails and quantiles are of: by default the three counts, the wait and the sojourn time.
     pub fn of(self, of: impl IntoIterator<Item = Observable>) -> Self {
         Self { of: Vec::from_iter(of), ..self }
     }
 
-    /// Whether each batch must keep its whole distributions.
-    pub(super) fn keeps_masses(&self) -> bool {
-        !(self.tails.is_empty() && self.levels.is_empty())
+    /// What each batch must keep its whole distribution of.
+    pub(super) fn with_tails(&self) -> &[Observable] {
+        if self.tails.is_empty() && self.levels.is_empty() { &[] } else { &self.of }
     }
 
     /// Takes the limits on memory and work, and the progress callback, from `options`.
@@ -117,7 +117,7 @@ pub(super) fn plan(model: &Model, options: &SimulationOptions, mean_cycle: f64) 
         .cycles
         .unwrap_or((DEFAULT_EVENTS / events).clamp(*DEFAULT_CYCLES.start(), *DEFAULT_CYCLES.end()) as u64);
     let (bytes, work): (f64, f64) = (
-        stations * BYTES_PER_STATION * if options.keeps_masses() { 3.0 } else { 1.0 },
+        stations * BYTES_PER_STATION * if options.with_tails().is_empty() { 1.0 } else { 5.0 },
         cycles as f64 * events * WORK_PER_EVENT,
     );
     if !(bytes <= options.resources.max_memory && work <= options.resources.max_work) {

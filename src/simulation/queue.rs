@@ -5,9 +5,9 @@ use rand::RngExt;
 use super::histogram::Histogram;
 use super::sampler::{Sampler, exponential};
 use super::{Generator, PERCENTILES, SimulationOptions};
-use crate::Model;
 use crate::error::{Error, Result};
 use crate::limits::MAX_SIMULATED_CUSTOMERS;
+use crate::{Model, Observable};
 
 /// What one station saw in one batch.
 #[derive(Default)]
@@ -20,8 +20,8 @@ pub(super) struct Tally {
     pub power_integrals: [Vec<f64>; 3],
     /// The sums of each power of the waits and of the sojourn times, in multiples of the time scale.
     pub time_powers: Vec<[f64; 2]>,
-    /// If tails are wanted: the time at each value of the three counts, and the waits in each bin.
-    pub masses: [Vec<f64>; 4],
+    /// For each observable whose tails are wanted: the time at each value of a count, or the customers in each bin of a time.
+    pub masses: Vec<Vec<f64>>,
 }
 
 impl Tally {
@@ -53,10 +53,12 @@ pub(super) struct Queue {
     tally: Tally,
     batch_waits: Histogram,
     all_waits: Histogram,
+    /// Kept only if their tails are wanted.
+    batch_sojourns: Option<Histogram>,
 }
 
 impl Queue {
-    pub fn new(model: &Model, index: usize, time_scale: f64, order: usize) -> Result<Self> {
+    pub fn new(model: &Model, index: usize, time_scale: f64, options: &SimulationOptions) -> Result<Self> {
         let (station, rates) = (&model.stations[index], &model.rates[index]);
         Ok(Self {
             mean_interarrival: rates.arrival_rate.recip(),
@@ -73,9 +75,10 @@ impl Queue {
             serving: 0,
             clock: 0.0,
             time_at: vec![[0.0; 3]],
-            tally: Tally::new(order),
+            tally: Tally::new(options.order),
             batch_waits: Histogram::new(time_scale),
             all_waits: Histogram::new(time_scale),
+            batch_sojourns: options.with_tails().contains(&Observable::Sojourn).then(|| Histogram::new(time_scale)),
         })
     }
 
@@ -150,6 +153,9 @@ impl Queue {
             (self.waiting, self.serving) = (self.waiting - 1, 1);
             let (wait, service): (f64, f64) = ((now - self.glued[place]).max(0.0), self.service.sample(generator));
             self.batch_waits.record(wait);
+            if let Some(sojourns) = &mut self.batch_sojourns {
+                sojourns.record(wait + service);
+            }
             self.tally.wait_time += wait;
             self.tally.service_time += service;
             let times: [f64; 2] = [wait, wait + service].map(|time| time * self.per_time_scale);
@@ -204,14 +210,19 @@ impl Queue {
         self.catch_up(now, generator)?;
         self.hold_until(now);
         let order: usize = options.order;
-        let mass = |place: usize| {
-            if place < 3 { self.time_at.iter().map(|times| times[place]).collect() } else { self.batch_waits.masses() }
+        let time_at = |count: usize| self.time_at.iter().map(|times| times[count]).collect();
+        let masses = |of: &Observable| match of {
+            Observable::Orbit => time_at(0),
+            Observable::Waiting => time_at(1),
+            Observable::Total => time_at(2),
+            Observable::Wait => self.batch_waits.masses(),
+            Observable::Sojourn => self.batch_sojourns.iter().flat_map(Histogram::masses).collect(),
         };
         let integral = |count: usize, power: usize| {
             self.time_at.iter().enumerate().map(|(size, times)| times[count] * (size as f64).powi(power as i32)).sum()
         };
         let tally = Tally {
-            masses: if options.keeps_masses() { std::array::from_fn(mass) } else { Default::default() },
+            masses: options.with_tails().iter().map(masses).collect(),
             percentiles: PERCENTILES.map(|percent| self.batch_waits.percentile(percent)),
             power_integrals: [0, 1, 2].map(|count| (1..=order).map(|power| integral(count, power)).collect()),
             ..std::mem::replace(&mut self.tally, Tally::new(order))
@@ -220,6 +231,7 @@ impl Queue {
             self.all_waits.absorb(&self.batch_waits);
         }
         self.batch_waits.clear();
+        self.batch_sojourns.iter_mut().for_each(Histogram::clear);
         self.time_at.fill([0.0; 3]);
         Ok(tally)
     }

@@ -8,7 +8,7 @@ use rand_distr::{Exp1, Gamma, LogNormal, Pareto, Weibull};
 use super::Generator;
 use crate::arithmetic::{Parameter, Rationals, Scalar};
 use crate::error::{Error, Result};
-use crate::model::times::{Mixture, PhaseType, Shape, Spread};
+use crate::model::times::{Mixture, PhaseType, Shape};
 use crate::{Distribution, Model};
 
 pub(super) fn check_can_sample(model: &Model) -> Result<()> {
@@ -88,10 +88,7 @@ impl UnitSampler {
                 })
             }
             Shape::Lognormal(spread) => {
-                let variance: f64 = match spread {
-                    Spread::Scv(scv) => scv.rounded.ln_1p(),
-                    Spread::LogVariance(variance) => variance.rounded,
-                };
+                let variance: f64 = spread.log_variance();
                 LogNormal::new(-variance / 2.0, variance.sqrt()).ok().map(Self::Lognormal)
             }
             Shape::Weibull { shape } => {

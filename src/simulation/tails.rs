@@ -6,7 +6,7 @@ use super::options::SimulationOptions;
 use super::queue::Tally;
 use crate::Observable;
 
-/// The estimated tails and quantiles of one count, or of the wait, at one station.
+/// The estimated tails and quantiles of one count, or of one time, at one station.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct SimulatedDistribution {
@@ -80,20 +80,14 @@ impl Survival<'_> {
     }
 }
 
-/// What `options` asks of one station, from its `tallies` over this many `cycles`. `bins` are those of its waits.
+/// What `options` asks of one station, from its `tallies` over this many `cycles`. `bins` are those of its times.
 pub(super) fn distributions<'a>(
     tallies: impl Iterator<Item = &'a Tally> + Clone,
     bins: &Histogram,
     options: &SimulationOptions,
     cycles: u64,
 ) -> Vec<SimulatedDistribution> {
-    let one = |&of: &Observable| {
-        let place: usize = match of {
-            Observable::Orbit => 0,
-            Observable::Waiting => 1,
-            Observable::Total => 2,
-            Observable::Wait => 3,
-        };
+    let one = |(place, &of): (usize, &Observable)| {
         let from_each_bin = |tally: &Tally| {
             let mut sums: Vec<f64> = tally.masses[place].clone();
             (1..sums.len()).rev().for_each(|bin| sums[bin - 1] += sums[bin]);
@@ -119,5 +113,5 @@ pub(super) fn distributions<'a>(
             is_too_rare: is_too_rare && has_customers,
         }
     };
-    options.of.iter().filter(|_| options.keeps_masses()).map(one).collect()
+    options.with_tails().iter().enumerate().map(one).collect()
 }

@@ -49,8 +49,16 @@ pub struct Solution {
     pub cost: Number,
     /// What the reader of these figures should know.
     pub warnings: Vec<Warning>,
-    /// The tails and quantiles of a study, by the name of their column.
-    pub(crate) tails: BTreeMap<String, Number>,
+    pub(crate) tails: TailFigures,
+}
+
+/// The reliable tails and quantiles of a study, by the name of their column.
+pub(crate) type TailFigures = BTreeMap<String, TailFigure>;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct TailFigure {
+    pub value: Number,
+    pub relative_error: f64,
 }
 
 /// The results for one station.

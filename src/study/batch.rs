@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use super::Selection;
-use super::tails::with_tails;
+use super::tails::{only_tails, with_tails};
 use super::worker::{Crew, Job, chunk_len, solve_alone};
 use crate::error::{Error, Result};
 use crate::request::{Task, Wanted};
@@ -63,6 +63,21 @@ impl Batch {
     }
 
     fn solve_listed(&mut self, models: &[(&Model, Epoch)]) -> Vec<Result<Solution>> {
+        let Some(selection) = self.tails.clone() else { return self.solve_moments(models) };
+        let muted = Options { progress: self.options.progress.muted(), ..self.options.clone() };
+        if selection.has_only_tails() {
+            return threads::map(models, |&(model, epoch)| {
+                let mut solution: Solution = only_tails(model, &selection.columns(model)?, &muted.clone().at(epoch))?;
+                solution.warnings.extend(model.warnings(muted.precision));
+                Ok(solution)
+            });
+        }
+        threads::map(models.iter().zip(self.solve_moments(models)), |(&(model, epoch), solution)| {
+            with_tails(solution?, model, &selection.columns(model)?, &muted.clone().at(epoch))
+        })
+    }
+
+    fn solve_moments(&mut self, models: &[(&Model, Epoch)]) -> Vec<Result<Solution>> {
         let mut by_kind: BTreeMap<Kind, Vec<(usize, &Model)>> = BTreeMap::new();
         for (place, &(model, epoch)) in models.iter().enumerate() {
             by_kind.entry((model.station_count(), epoch)).or_default().push((place, model));
@@ -79,13 +94,7 @@ impl Batch {
             }
         }
         results.sort_unstable_by_key(|result| result.0);
-        let Some(selection) = &self.tails else { return results.into_iter().map(|result| result.1).collect() };
-        let options = Options { progress: self.options.progress.muted(), ..self.options.clone() };
-        let add = |(place, result): (usize, Result<Solution>)| {
-            let (model, epoch) = models[place];
-            with_tails(result?, model, &selection.columns(model)?, &options.clone().at(epoch))
-        };
-        threads::map(results, add)
+        results.into_iter().map(|result| result.1).collect()
     }
 
     fn crew(&mut self, kind: Kind) -> Result<&Crew, Error> {

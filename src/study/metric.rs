@@ -51,6 +51,10 @@ pub enum Metric {
     WaitTail(Mark),
     /// `wait_quantile:P`, the wait that is not exceeded with chance P.
     WaitQuantile(Mark),
+    /// `sojourn_tail:T`, the chance of staying longer than T, service included.
+    SojournTail(Mark),
+    /// `sojourn_quantile:P`, the sojourn time that is not exceeded with chance P.
+    SojournQuantile(Mark),
 }
 
 /// The number at which a tail or a quantile is taken. Two are equal if their bits are.
@@ -66,6 +70,20 @@ impl From<f64> for Mark {
 impl From<Mark> for f64 {
     fn from(mark: Mark) -> Self {
         Self::from_bits(mark.0)
+    }
+}
+
+/// A number, or a percentage such as `99.9%`.
+impl FromStr for Mark {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        // Moving the point in the text gives the float of 0.999, which a division by 100 would miss.
+        let number: String = match text.trim().strip_suffix('%') {
+            Some(percent) => format!("{}e-2", percent.trim_end()),
+            None => text.trim().to_owned(),
+        };
+        number.parse::<f64>().map(Self::from).map_err(|_| Error::Request(format!("{} is not a number", quote(text))))
     }
 }
 
@@ -98,7 +116,16 @@ const PLAIN: &[(Spellings, Metric)] = &[
     (&["cost"], Metric::Cost),
     (&["wait_std_dev"], Metric::WaitStdDev),
 ];
-const NUMBERED: &[Spellings] = &[&["raw"], &["wait_raw"], &["tail"], &["quantile"], &["wait_tail"], &["wait_quantile"]];
+const NUMBERED: &[Spellings] = &[
+    &["raw"],
+    &["wait_raw"],
+    &["tail"],
+    &["quantile"],
+    &["wait_tail"],
+    &["wait_quantile"],
+    &["sojourn_tail"],
+    &["sojourn_quantile"],
+];
 
 impl Metric {
     /// The order that a solution needs to have this figure.
@@ -106,6 +133,7 @@ impl Metric {
         match self {
             Self::Mean | Self::MeanWait | Self::MeanSojourn | Self::ApproximateWait | Self::Cost => 1,
             Self::Tail(_) | Self::Quantile(_) | Self::WaitTail(_) | Self::WaitQuantile(_) => 1,
+            Self::SojournTail(_) | Self::SojournQuantile(_) => 1,
             Self::Variance
             | Self::StdDev
             | Self::WaitStdDev
@@ -124,6 +152,8 @@ impl Metric {
             Self::Quantile(mark) => (Observable::Total, true, mark),
             Self::WaitTail(mark) => (Observable::Wait, false, mark),
             Self::WaitQuantile(mark) => (Observable::Wait, true, mark),
+            Self::SojournTail(mark) => (Observable::Sojourn, false, mark),
+            Self::SojournQuantile(mark) => (Observable::Sojourn, true, mark),
             _ => return None,
         };
         Some(Point { of, is_quantile, at: mark.into() })
@@ -164,12 +194,14 @@ impl FromStr for Metric {
         }
         let names: Vec<Spellings> = PLAIN.iter().map(|entry| entry.0).chain(NUMBERED.iter().copied()).collect();
         let name: &str = recognise(name, &names, "metric").map_err(Error::Request)?;
-        let mark: Option<Mark> = numbers.and_then(|number| number.trim().parse::<f64>().ok()).map(Mark::from);
+        let mark: Option<Mark> = numbers.and_then(|number| number.parse().ok());
         let marked: Option<Self> = match name {
             "tail" => mark.map(Self::Tail),
             "quantile" => mark.map(Self::Quantile),
             "wait_tail" => mark.map(Self::WaitTail),
             "wait_quantile" => mark.map(Self::WaitQuantile),
+            "sojourn_tail" => mark.map(Self::SojournTail),
+            "sojourn_quantile" => mark.map(Self::SojournQuantile),
             _ => None,
         };
         if let Some((metric, point)) = marked.zip(marked.and_then(Self::point)) {
@@ -184,7 +216,7 @@ impl FromStr for Metric {
             ("wait_raw", &[order @ (1..)], _) => Ok(Self::WaitRaw(order)),
             ("correlation", &[first @ (1..), second @ (1..)], _) => Ok(Self::CorrelationOf(first, second)),
             _ => Err(Error::Request(format!(
-                "{} is not a metric; raw:K, wait_raw:K and correlation:I,J take whole numbers from 1 up, tail:X, quantile:P, wait_tail:T and wait_quantile:P one number, and the others none",
+                "{} is not a metric; raw:K, wait_raw:K and correlation:I,J take whole numbers from 1 up, tail:X, quantile:P and their forms with wait_ and sojourn_ one number, and the others none",
                 quote(text)
             ))),
         }
@@ -197,9 +229,12 @@ impl fmt::Display for Metric {
             Self::Raw(order) => write!(formatter, "raw:{order}"),
             Self::WaitRaw(order) => write!(formatter, "wait_raw:{order}"),
             _ if let Some(Point { of, is_quantile, at }) = self.point() => {
-                let (prefix, name) =
-                    (if of.is_count() { "" } else { "wait_" }, if is_quantile { "quantile" } else { "tail" });
-                write!(formatter, "{prefix}{name}:{}", Number::Float(at).rounded(15))
+                let prefix: String = if of.is_count() { String::new() } else { format!("{of}_") };
+                let name: &str = if is_quantile { "quantile" } else { "tail" };
+                let short = Number::Float(at).rounded(15);
+                // A level must not be shown as 1.
+                let at: String = if is_quantile && short.to_f64() == 1.0 { at.to_string() } else { short.to_string() };
+                write!(formatter, "{prefix}{name}:{at}")
             }
             Self::CorrelationOf(first, second) => write!(formatter, "correlation:{first},{second}"),
             _ => PLAIN.iter().filter(|entry| entry.1 == *self).try_for_each(|entry| formatter.write_str(entry.0[0])),
@@ -220,8 +255,11 @@ pub struct Column {
 }
 
 impl Column {
-    /// This figure of `solution`; `None` if it is undefined or of too high an order.
+    /// This figure of `solution`; `None` if it is undefined, of too high an order, or a tail or quantile that is not reliable.
     pub fn value<'a>(&self, solution: &'a Solution) -> Option<&'a Number> {
+        if self.metric.point().is_some() {
+            return solution.tails.get(&self.to_string()).map(|figure| &figure.value);
+        }
         let index: usize = self.station.checked_sub(1).or((self.metric == Metric::Cost).then_some(0))?;
         let station = solution.stations.get(index)?;
         match self.metric {
@@ -239,11 +277,10 @@ impl Column {
             Metric::Cost => Some(&solution.cost),
             Metric::WaitStdDev => station.wait.as_ref()?.std_dev.as_ref(),
             Metric::WaitRaw(order) => station.wait.as_ref()?.raw.get(order.checked_sub(1)?),
-            Metric::Tail(_) | Metric::Quantile(_) | Metric::WaitTail(_) | Metric::WaitQuantile(_) => {
-                solution.tails.get(&self.to_string())
-            }
             Metric::MeanWait => Some(&station.mean_wait),
             Metric::ApproximateWait => Some(&station.approximate_wait),
+            Metric::Tail(_) | Metric::Quantile(_) | Metric::WaitTail(_) | Metric::WaitQuantile(_) => None,
+            Metric::SojournTail(_) | Metric::SojournQuantile(_) => None,
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The rows of a sweep, as they are kept until they are read.
 
 use super::metric::Column;
+use crate::solve::solution::TailFigures;
 use crate::{Error, Number, Solution, Warning};
 
 /// One point of a [`Sweep`](crate::Sweep).
@@ -9,7 +10,8 @@ use crate::{Error, Number, Solution, Warning};
 pub struct Row<'a> {
     /// The value of each axis.
     pub point: &'a [Number],
-    /// The value of each column; all `None` if there is an error.
+    /// The value of each column; all `None` if there is an error. A tail or quantile that is not reliable is `None` too,
+    /// and has a [`Warning::LeftOut`].
     pub values: &'a [Option<Number>],
     /// This point's own [`Solution::relative_error`].
     pub relative_error: Option<&'a Number>,
@@ -19,6 +21,7 @@ pub struct Row<'a> {
     pub warnings: &'a [Warning],
     /// Why this point has no values.
     pub error: Option<&'a Error>,
+    pub(crate) tails: Option<&'a TailFigures>,
 }
 
 /// What a solved point has beside its values.
@@ -26,6 +29,7 @@ struct Remarks {
     relative_error: Number,
     centred_error: Number,
     warnings: Vec<Warning>,
+    tails: TailFigures,
 }
 
 /// The rows of consecutive points.
@@ -44,6 +48,7 @@ impl Chunk {
             relative_error: solution.relative_error.clone(),
             centred_error: solution.centred_error.clone(),
             warnings: solution.warnings.clone(),
+            tails: solution.tails.clone(),
         });
         self.outcomes.push(outcome.map_err(|error| Box::new(error.clone())));
     }
@@ -59,6 +64,7 @@ impl Chunk {
                 centred_error: solved.map(|solved| &solved.centred_error),
                 warnings: solved.map_or(&[], |solved| &solved.warnings),
                 error: outcome.as_ref().err().map(|error| &**error),
+                tails: solved.map(|solved| &solved.tails),
             }
         })
     }

@@ -104,6 +104,10 @@ impl Selection {
         self.metrics.iter().any(|entry| entry.0.point().is_some())
     }
 
+    pub(super) fn has_only_tails(&self) -> bool {
+        self.has_tails() && self.metrics.iter().all(|entry| entry.0.point().is_some())
+    }
+
     pub(super) fn is_empty(&self) -> bool {
         self.metrics.is_empty()
     }

@@ -5,7 +5,7 @@ use std::fmt;
 use std::ops::Range;
 
 use super::rows::{Chunk, Row};
-use super::tails::{check_tails, has_tails, with_tails};
+use super::tails::{check_tails, has_tails, only_tails, with_tails};
 use super::worker::{Crew, Job, Worker, chunk_len, solve_alone};
 use super::{Axis, Column, Metric, Selection};
 use crate::arithmetic::float::is_moderate;
@@ -52,6 +52,7 @@ pub struct Sweep {
     /// One for each axis, in the order in which they are applied.
     settings: Vec<Setting>,
     columns: Vec<Column>,
+    has_only_tails: bool,
     points: u64,
     crew: Crew,
     progress: Reporter,
@@ -102,7 +103,11 @@ impl Sweep {
             let ordinary: Model = settings
                 .iter()
                 .try_fold(model.clone(), |model, setting| model.set_path(axes[setting.axis].path(), 0.5.into()))?;
-            task.check_shapes(&ordinary)?;
+            if selection.has_only_tails() {
+                ordinary.check_glues(Precision::Float)?;
+            } else {
+                task.check_shapes(&ordinary)?;
+            }
             options.epoch.check_occurs(&ordinary)?;
             (options.method != Method::Fast).then(|| paper::check_applies(&ordinary)).transpose()?;
             Ok(ordinary)
@@ -119,6 +124,7 @@ impl Sweep {
             axes,
             settings,
             columns,
+            has_only_tails: selection.has_only_tails(),
             points,
             crew: Crew::new(task),
             progress: options.progress.clone(),
@@ -226,6 +232,9 @@ impl Sweep {
             Ok(roundings) => Some(Job { model: ordinary?, rates: &rates[lane], roundings: *roundings }),
             Err(model) => Job::of((**model).as_ref().ok()?, task),
         };
+        if self.has_only_tails {
+            return points.for_each(|point| chunk.record(&self.columns, self.solve_point(point).as_ref()));
+        }
         let has_tails: bool = has_tails(&self.columns);
         worker.solve(task, prepared.len(), Outcome::AsPromised, job, |lane, solution| match solution {
             Some(solution) if has_tails => {
@@ -238,9 +247,14 @@ impl Sweep {
 
     fn solve_point(&self, point: u64) -> Result<Solution> {
         let model: Model = self.model_at(point)?;
-        let mut solution: Solution = solve_alone(&model, &self.crew.task)?;
+        let task: &Task = &self.crew.task;
+        let mut solution: Solution = if self.has_only_tails {
+            only_tails(&model, &self.columns, &task.options)?
+        } else {
+            with_tails(solve_alone(&model, task)?, &model, &self.columns, &task.options)?
+        };
         solution.warnings.extend(model.load_warning());
-        with_tails(solution, &model, &self.columns, &self.crew.task.options)
+        Ok(solution)
     }
 
     fn add_tails(&self, point: u64, solution: Solution) -> Result<Solution> {

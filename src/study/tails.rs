@@ -1,9 +1,11 @@
 //! The columns of a study that come from distributions.
 
-use super::metric::Column;
+use super::metric::{Column, Point};
 use crate::error::{Error, Result};
+use crate::solve::solution::TailFigure;
 use crate::{
-    DistributionOptions, Epoch, Method, Model, Number, Observable, Options, Precision, Solution, distribution,
+    DistributionOptions, Epoch, Method, Model, Number, Observable, Options, Precision, Solution, StationDistribution,
+    Warning, distribution,
 };
 
 pub(super) fn has_tails(columns: &[Column]) -> bool {
@@ -25,7 +27,14 @@ pub(super) fn check_tails(columns: &[Column], options: &Options) -> Result<()> {
     Err(Error::Request(format!("tails and quantiles {complaint}")))
 }
 
-/// `solution` with the tails and quantiles among `columns`.
+/// A solution with nothing but the tails and quantiles of `columns`. They need no moment to be finite.
+pub(super) fn only_tails(model: &Model, columns: &[Column], options: &Options) -> Result<Solution> {
+    let mut solution: Solution = with_tails(Solution::default(), model, columns, options)?;
+    solution.relative_error = Number::Float(solution.tails.values().map(|own| own.relative_error).fold(0.0, f64::max));
+    Ok(solution)
+}
+
+/// `solution` with the tails and quantiles among `columns`. Each that is not reliable gets a warning in place of a value.
 pub(super) fn with_tails(
     mut solution: Solution,
     model: &Model,
@@ -33,34 +42,46 @@ pub(super) fn with_tails(
     options: &Options,
 ) -> Result<Solution> {
     check_tails(columns, options)?;
-    for of in [Observable::Total, Observable::Wait] {
-        let own = || {
-            columns.iter().filter_map(|column| Some((column, column.metric.point().filter(|point| point.of == of)?)))
-        };
-        let stations: Vec<usize> = distinct(own().map(|entry| entry.0.station));
-        let [tails, levels] = [false, true].map(|is_quantile| {
-            distinct(own().filter(|entry| entry.1.is_quantile == is_quantile).map(|entry| entry.1.at))
-        });
-        if stations.is_empty() {
+    for &of in Observable::ALL {
+        let points = columns.iter().filter_map(|column| Some((column, column.metric.point()?)));
+        let points: Vec<(&Column, Point)> = points.filter(|(_, point)| point.of == of).collect();
+        if points.is_empty() {
             continue;
         }
-        let request = DistributionOptions::new().of(of).stations(stations.clone()).tails(tails).quantiles(levels);
+        let stations: Vec<usize> = distinct(points.iter().map(|(column, _)| column.station));
+        let marks = |is_quantile: bool| {
+            distinct(points.iter().filter(|(_, point)| point.is_quantile == is_quantile).map(|(_, point)| point.at))
+        };
+        let request =
+            DistributionOptions::new().of(of).stations(stations.clone()).tails(marks(false)).quantiles(marks(true));
         let found = distribution(model, &request.probabilities(false).resources(options))?;
-        for (column, point) in own() {
+        solution.warnings.extend(found.warnings.into_iter().filter(|own| matches!(own, Warning::RoughTails { .. })));
+        for (column, point) in points {
             let station = &found.stations[stations.partition_point(|&number| number < column.station)];
-            let value: Option<f64> = match point.is_quantile {
-                true => {
-                    station.quantiles.iter().find(|quantile| quantile.level == point.at).map(|quantile| quantile.value)
-                }
-                false => station.tails.iter().find(|tail| tail.above == point.at).map(|tail| tail.probability),
-            };
-            solution.tails.extend(value.map(|value| (column.to_string(), Number::Float(value))));
+            match figure_at(station, point, column) {
+                Ok(figure) => drop(solution.tails.insert(column.to_string(), figure)),
+                Err(warning) => solution.warnings.push(warning),
+            }
         }
-        solution
-            .warnings
-            .extend(found.warnings.into_iter().filter(|warning| matches!(warning, crate::Warning::RoughTails { .. })));
     }
     Ok(solution)
+}
+
+/// The figure at `point`, among tails and quantiles in rising order.
+fn figure_at(station: &StationDistribution, point: Point, column: &Column) -> Result<TailFigure, Warning> {
+    let given = |value: f64, error: f64| TailFigure {
+        value: Number::Float(value),
+        relative_error: if error == 0.0 { 0.0 } else { error / value.max(error) },
+    };
+    let left_out =
+        |at_most: f64, reason: &'static str| Warning::LeftOut { column: column.to_string(), at_most, reason };
+    if point.is_quantile {
+        let own = station.quantiles[station.quantiles.partition_point(|quantile| quantile.level < point.at)];
+        if own.is_reliable { Ok(given(own.value, own.error)) } else { Err(left_out(own.at_most(), own.reason)) }
+    } else {
+        let own = station.tails[station.tails.partition_point(|tail| tail.above < point.at)];
+        if own.is_reliable { Ok(given(own.probability, own.error)) } else { Err(left_out(own.at_most(), own.reason)) }
+    }
 }
 
 /// In rising order, each once.

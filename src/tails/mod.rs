@@ -1,22 +1,39 @@
 //! Probabilities, tails and quantiles of the counts and the waits. docs/mathematics.md has the two routes.
 
+mod bounds;
+mod cause;
+mod consistency;
 mod curve;
+mod figure;
+mod lists;
 mod moments;
 mod options;
+mod reader;
+mod reading;
 mod results;
+mod search;
+mod series;
+mod symmetry;
 mod transform;
 
+use cause::Cause;
+#[cfg(feature = "report")]
+pub(crate) use curve::has_a_digit;
 pub use options::{DistributionOptions, TailRoute};
+use reading::Reading;
 pub use results::{Distributions, Quantile, StationDistribution, Tail};
 
 use crate::error::{Error, Result};
+use crate::model::CheckedStation;
 use crate::request::check_points;
-use crate::{Model, Precision, Warning};
+use crate::{Distribution, Model, Precision, StationLabel, Warning};
 
 /// The share of the work limit up to which the transform is inverted without trying the moments first.
 const TRANSFORM_SHARE: f64 = 0.05;
 
-/// The distribution of each station's count at an arbitrary time, or of an arbitrary customer's wait.
+/// The distribution of each station's count at an arbitrary time, or of an arbitrary customer's wait or sojourn time.
+///
+/// Go by a figure only if it [`is_reliable`](Tail::is_reliable).
 ///
 /// ```
 /// use gluepoll::{DistributionOptions, Observable};
@@ -36,35 +53,70 @@ pub fn distribution(model: &Model, options: &DistributionOptions) -> Result<Dist
         return Err(Error::Request(format!("there is no station {number}: the stations are numbered 1 to {count}")));
     }
     model.check_stable()?;
-    model.check_solvable(1, Precision::Float)?;
+    model.check_glues(Precision::Float)?;
     model.check_fits_double("a distribution")?;
-    let indices: Vec<usize> = if options.stations.is_empty() {
-        (0..count).collect()
-    } else {
-        options.stations.iter().map(|number| number - 1).collect()
-    };
+    let numbers: Vec<usize> =
+        if options.stations.is_empty() { (1..=count).collect() } else { options.stations.clone() };
 
-    let limit: f64 = options.resources.max_work;
-    let by_transform = |max_work: f64| {
-        transform::distributions(model, options, &indices, max_work).map(|stations| (stations, transform::SHORTFALL))
-    };
-    let by_moments = || moments::distributions(model, options, &indices);
-    let (stations, reason) = match options.route {
-        Some(TailRoute::Transform) => by_transform(limit)?,
-        Some(TailRoute::Moments) => by_moments()?,
-        None => match by_transform(TRANSFORM_SHARE * limit) {
-            Ok(found) => found,
-            Err(Error::Limit(_)) => match by_moments() {
-                Ok(found) if found.0.iter().all(|station| station.is_accurate) => found,
-                rough => by_transform(limit).or(rough)?,
-            },
-            Err(_) => by_moments()?,
-        },
-    };
-    let rough = Vec::from_iter(
-        stations.iter().filter(|station| !station.is_accurate).map(|station| model.label(station.station - 1)),
-    );
+    let period: usize = symmetry::period(model);
+    let representative = |number: usize| (number - 1) % period;
+    let mut indices: Vec<usize> = numbers.iter().map(|&number| representative(number)).collect();
+    indices.sort_unstable();
+    indices.dedup();
+    let readings: Vec<Reading> = read(model, options, &indices)?;
+    let reading_of = |number: usize| &readings[indices.partition_point(|&index| index < representative(number))];
+
     let mut warnings: Vec<Warning> = model.warnings(Precision::Float);
-    warnings.extend((!rough.is_empty()).then_some(Warning::RoughTails { stations: rough, reason }));
-    Ok(Distributions { of: options.of, stations, warnings })
+    warnings.extend(shortfalls(model, numbers.iter().map(|&number| (number, reading_of(number)))));
+    let stations = numbers.iter().map(|&number| reading_of(number).publish(number));
+    Ok(Distributions { of: options.of, stations: stations.collect(), warnings })
+}
+
+/// By the route that was asked for, or else by the one that serves best.
+fn read(model: &Model, options: &DistributionOptions, indices: &[usize]) -> Result<Vec<Reading>> {
+    let limit: f64 = options.resources.max_work;
+    let by_transform = |max_work: f64| transform::distributions(model, options, indices, max_work);
+    let by_moments = || moments::distributions(model, options, indices);
+    match options.route {
+        Some(TailRoute::Transform) => by_transform(limit),
+        Some(TailRoute::Moments) => by_moments(),
+        None => match by_transform(TRANSFORM_SHARE * limit) {
+            Ok(readings) => Ok(readings),
+            Err(Error::Limit(_)) => match by_moments() {
+                Ok(readings) if readings.iter().all(Reading::is_accurate) => Ok(readings),
+                Ok(rough) => by_transform(limit).or(Ok(rough)),
+                Err(_) => by_transform(limit),
+            },
+            Err(_) => by_moments(),
+        },
+    }
+}
+
+/// One warning for each cause that keeps some stations from their aim.
+fn shortfalls<'a>(model: &Model, readings: impl Iterator<Item = (usize, &'a Reading)>) -> Vec<Warning> {
+    let mut groups: Vec<(Cause, TailRoute, Vec<StationLabel>)> = Vec::new();
+    for (number, reading) in readings {
+        let Some(cause) = reading.cause() else { continue };
+        match groups.iter_mut().find(|(known, ..)| *known == cause) {
+            Some((.., stations)) => stations.push(model.label(number - 1)),
+            None => groups.push((cause, reading.route, vec![model.label(number - 1)])),
+        }
+    }
+    let warning = |(cause, route, stations): (Cause, TailRoute, Vec<StationLabel>)| {
+        let instead: Option<&str> = if route == TailRoute::Moments { way_to_transform(model) } else { None };
+        Warning::RoughTails { stations, reason: cause.reason(), advice: cause.advice(instead) }
+    };
+    groups.into_iter().map(warning).collect()
+}
+
+/// The change that would open the transform route to `model`, if it is closed.
+fn way_to_transform(model: &Model) -> Option<&'static str> {
+    if model.stations.iter().any(CheckedStation::retries_in_random_glue) {
+        return Some("make the glue constant where customers retry, so that the transform can be inverted");
+    }
+    let is_listed = |(.., time): (usize, &str, &Distribution)| time.family() == "moments";
+    model
+        .times()
+        .any(is_listed)
+        .then_some("give whole distributions in place of moments, so that the transform can be inverted")
 }

@@ -6,8 +6,8 @@ use crate::{Observable, Options};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum TailRoute {
-    /// By inverting its transform. The glue must be constant wherever customers retry, and no time may be lognormal,
-    /// Weibull, Pareto or given by its moments.
+    /// By inverting its transform. The glue must be constant wherever customers retry, and no time may be given by its
+    /// moments alone.
     Transform,
     /// By rational approximation from its moments, for any model that can be solved. It gives guaranteed upper bounds.
     Moments,
@@ -48,7 +48,7 @@ impl DistributionOptions {
         Self::default()
     }
 
-    /// The count, or the wait.
+    /// The count, the wait or the sojourn time.
     pub fn of(self, of: Observable) -> Self {
         Self { of, ..self }
     }

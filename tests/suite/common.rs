@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::process::{Command, Stdio};
 
-use gluepoll::{Model, Number, Options, Solution};
+use gluepoll::{DistributionOptions, Model, Number, Options, Solution, StationDistribution};
 use serde_json::Value;
 
 #[track_caller]
@@ -19,6 +19,11 @@ pub fn model(text: &str) -> Model {
 #[track_caller]
 pub fn solve(model: &Model, options: &Options) -> Solution {
     gluepoll::solve(model, options).unwrap()
+}
+
+#[track_caller]
+pub fn at_station(model: &Model, number: usize, options: DistributionOptions) -> StationDistribution {
+    gluepoll::distribution(model, &options.stations([number])).unwrap().stations.swap_remove(0)
 }
 
 pub fn example(name: &str) -> Model {

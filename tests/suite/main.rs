@@ -30,6 +30,8 @@ mod routes;
 mod shifts;
 mod simulation;
 mod studies;
+mod tail_checks;
+mod tail_coverage;
 mod tails;
 mod tails_by_command;
 mod waits;

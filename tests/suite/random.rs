@@ -1,6 +1,6 @@
 //! Seeded random models.
 
-use gluepoll::{Discipline, Distribution, Epoch, Model, Station};
+use gluepoll::{Discipline, Distribution, Epoch, Model, Station, StationView};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
@@ -46,6 +46,39 @@ impl Random {
             _ => Distribution::gamma([0.5, 2.5][self.below(2)], 1),
         };
         shape.unwrap().with_mean(self.size()).unwrap()
+    }
+
+    /// A lognormal, Weibull or Pareto time, whose shape is above `least_pareto`.
+    pub fn fitted_time(&mut self, least_pareto: f64) -> Distribution {
+        let spread = self.generator.random::<f64>();
+        let shape = match self.below(3) {
+            0 => Distribution::lognormal(1, 0.03 * 300_f64.powf(spread)),
+            1 => Distribution::weibull(0.4 * 8_f64.powf(spread), 1),
+            _ => Distribution::pareto(least_pareto * 10_f64.powf(spread), 1),
+        };
+        shape.unwrap().with_mean(self.size()).unwrap()
+    }
+
+    /// A time of any family that has a transform, now and then with a shift.
+    pub fn any_time(&mut self) -> Distribution {
+        let time = if self.below(4) == 0 { self.fitted_time(1.2) } else { self.time(8) };
+        if self.below(6) == 0 { time.with_shift(self.size()).unwrap() } else { time }
+    }
+
+    /// `model` with `time` as the service, or less often the switchover, of one of its stations.
+    pub fn with_time(&mut self, model: &Model, time: &Distribution) -> Model {
+        let (chosen, is_service) = (self.below(model.station_count()), self.below(4) > 0);
+        let station = |(index, view): (usize, StationView)| {
+            let pick = |own: &Distribution, is_it| if index == chosen && is_it { time.clone() } else { own.clone() };
+            let times = (pick(view.service(), is_service), pick(view.switchover(), !is_service));
+            let station = Station::new(view.arrival_rate().clone(), times.0, times.1).discipline(view.discipline());
+            match (view.glue(), view.retrial_rate()) {
+                (Some(glue), Some(rate)) => station.glue(glue.clone(), rate.clone()),
+                (Some(glue), None) => station.glue(pick(glue, !is_service), f64::INFINITY),
+                _ => station,
+            }
+        };
+        build(model.stations().enumerate().map(station).collect()).set("load", model.load()).unwrap()
     }
 
     /// Stations whose load is between 0.05 and `max_load`, give or take the rounding of their rates.

@@ -1,18 +1,10 @@
 //! Probabilities, tails and quantiles. `tests/tails` holds those of a separate program, each with its own error.
 
-use gluepoll::{
-    DistributionOptions, Error, Model, Observable, Options, StationDistribution, TailRoute, Warning, distribution,
-};
-use rayon::prelude::*;
+use gluepoll::{DistributionOptions, Observable, Options, TailRoute, Warning, distribution};
 use serde_json::Value;
 
 use crate::common::*;
 use crate::random::{Glue, Random};
-
-#[track_caller]
-fn at_station(model: &Model, number: usize, options: DistributionOptions) -> StationDistribution {
-    distribution(model, &options.stations([number])).unwrap().stations.swap_remove(0)
-}
 
 #[test]
 fn tails_and_quantiles_are_those_of_the_reference() {
@@ -44,13 +36,14 @@ fn tails_and_quantiles_are_those_of_the_reference() {
                 let slack = case["error"].as_f64().or(case["error"][index].as_f64()).unwrap();
                 let gap = (got.probability - want).abs() - slack;
                 assert!(gap <= got.error.min(absolute).min(relative * want), "{case}: {got:?}");
+                assert!(got.is_reliable, "{case}: {got:?}");
                 assert!(got.upper_bound.map_or(found.route == TailRoute::Transform, |bound| bound >= want - slack));
                 compared += 1;
             }
             assert!(found.quantiles.iter().zip(quantiles).all(|(got, want)| got.value == want.1), "{case}");
         }
     }
-    assert!(compared > 100, "{compared}");
+    assert!(compared > 180, "{compared}");
 }
 
 /// With λ = 1/2 and vacations of rate 2, the count is the sum of two geometric ones, of ratios 1/2 and 1/5, and
@@ -129,60 +122,6 @@ fn the_probabilities_give_back_the_moments_of_solve() {
     }
 }
 
-/// The shares of tails, and of models, at which the moment route's error covers its gap to the transform route, and the
-/// number of models.
-/// A model whose transform takes more than `max_work` is left out.
-fn coverage(models: u64, max_work: f64) -> [f64; 3] {
-    let covered = |seed: u64| {
-        let (of, model) = (
-            Observable::ALL[seed as usize / 3 % 4],
-            Random::new(seed, 1.0).model(1 + seed as usize % 3, Glue::Constant, 0.9),
-        );
-        let options = DistributionOptions::new().of(of).probabilities(false);
-        let by_moments = |options: DistributionOptions, max_work| {
-            at_station(&model, 1, options.route(TailRoute::Moments).resources(&Options::new().max_work(max_work)))
-        };
-        let places = by_moments(options.clone().quantiles([0.1, 0.5, 0.9, 0.999, 1.0 - 1e-6]), 1e8);
-        let options = options.tails(places.quantiles.iter().map(|quantile| quantile.value)).quantiles([]);
-        let by_transform =
-            options.clone().stations([1]).route(TailRoute::Transform).resources(&Options::new().max_work(max_work));
-        let exact = match distribution(&model, &by_transform) {
-            Err(Error::Limit(_)) => return None,
-            found => found.unwrap().stations.swap_remove(0),
-        };
-        let fitted = by_moments(options, 5e9);
-        let at_bound = DistributionOptions::new().of(of).quantiles([]).tails(places.quantiles[3].upper_bound);
-        assert!(!of.is_count() || at_station(&model, 1, at_bound).tails[0].probability <= 0.001, "seed {seed}");
-
-        assert!(fitted.tails.is_sorted_by(|a, b| a.probability >= b.probability) && fitted.tails[4].probability >= 0.0);
-        let pairs = exact.tails.iter().zip(&fitted.tails).inspect(|(exact, fitted)| {
-            assert!(fitted.upper_bound >= Some(exact.probability - exact.error), "seed {seed}")
-        });
-        Some(
-            pairs
-                .filter(|(exact, fitted)| (exact.probability - fitted.probability).abs() <= exact.error + fitted.error)
-                .count(),
-        )
-    };
-    let counts: Vec<usize> = (0..models).into_par_iter().filter_map(covered).collect();
-    let (kept, whole) = (counts.len() as f64, counts.iter().filter(|&&count| count == 5).count() as f64);
-    [counts.iter().sum::<usize>() as f64 / 5.0 / kept, whole / kept, kept]
-}
-
-#[test]
-fn the_routes_agree_within_their_errors_and_the_bound_is_above_both() {
-    let [tails, _, models] = coverage(60, 3e9);
-    assert!(tails >= 0.99 && models >= 48.0, "{tails} of {models}");
-}
-
-#[test]
-#[ignore = "takes minutes"]
-fn errors_cover_the_gap_on_a_thousand_models() {
-    let [tails, whole, models] = coverage(1010, 4e10);
-    println!("on {models} models the error covers {tails} of the tails, and all five tails of {whole} of the models");
-    assert!(tails >= 0.99 && models >= 1000.0);
-}
-
 /// A simulation of 2·10⁷ cycles gives 0.91258 ± 0.0002. All approximants up to order 20 agree on 0.90.
 #[test]
 fn a_short_wait_has_the_error_of_what_the_moments_cannot_resolve() {
@@ -238,25 +177,137 @@ fn the_unit_of_time_changes_no_probability() {
 }
 
 #[test]
-fn a_route_that_falls_short_says_so_and_keeps_its_bound() {
+fn a_route_that_falls_short_says_why_and_keeps_its_bound() {
     let rough = |file: String| {
         let found = distribution(&model(&file), &DistributionOptions::new().stations([1]).tails([50.0])).unwrap();
         let tail = found.stations[0].tails[0];
         assert!(!found.stations[0].is_accurate && tail.probability + tail.error >= 0.999 * tail.upper_bound.unwrap());
-        assert!(matches!(found.warnings[..], [Warning::RoughTails { .. }]));
+        assert!(!tail.is_reliable && matches!(found.warnings[..], [Warning::RoughTails { .. }]));
         found.warnings[0].to_string()
     };
-    assert!(rough(station(&[("service", "{ dist = 'pareto', shape = 3.5, mean = 1 }")])).contains("too few moments"));
-    let many = station(&[("count", "300"), ("arrival_rate", "1e-3"), ("glue", "{ dist = 'exp', mean = 1 }")]);
-    assert!(rough(many).contains("this many stations"));
+    let glue = ("glue", "{ dist = 'exp', mean = 1 }");
+    assert!(
+        rough(station(&[("service", "{ dist = 'pareto', shape = 3.5, mean = 1 }"), glue])).contains("too few moments")
+    );
+    assert!(rough(station(&[("service", "{ dist = 'moments', raw = [1, 2, 6] }")])).contains("whole distributions"));
+    let lognormal = rough(station(&[("service", "{ dist = 'lognormal', mean = 1, scv = 2 }"), glue]));
+    assert!(lognormal.contains("heavy tail") && lognormal.contains("make the glue constant"), "{lognormal}");
+    assert!(rough(station(&[("count", "300"), ("arrival_rate", "1e-3"), glue])).contains("this many stations"));
 }
 
 /// A simulation of 10⁸ cycles gives 0.27010 ± 0.00014.
 #[test]
-fn lognormal_service_keeps_the_order_that_serves_best() {
+fn lognormal_service_agrees_with_a_long_simulation_by_both_routes() {
     let pair = model(&station(&[("service", "{ dist = 'lognormal', mean = 1, scv = 1 }"), ("count", "2")]));
     let found = at_station(&pair, 1, DistributionOptions::new().tails([2.0]));
-    let tail = found.tails[0];
-    assert!((tail.probability - 0.2701).abs() + 0.00014 <= tail.error && tail.error < 0.01, "{tail:?}");
+    assert!((found.tails[0].probability - 0.2701).abs() < 0.00014 && found.tails[0].error < 1e-10, "{found:?}");
     assert_eq!((found.quantiles[0].value, found.quantiles[0].error), (2.0, 0.0));
+    let tail = at_station(&pair, 1, DistributionOptions::new().tails([2.0]).route(TailRoute::Moments)).tails[0];
+    assert!((tail.probability - 0.2701).abs() + 0.00014 <= tail.error, "{tail:?}");
+}
+
+fn vacations(service: &str, arrival_rate: &str) -> gluepoll::Model {
+    let gated = [("glue", ""), ("retrial_rate", ""), ("discipline", "'exhaustive'")];
+    model(&station(&[&gated[..], &[("service", service), ("arrival_rate", arrival_rate)]].concat()))
+}
+
+/// From a separate Pollaczek–Khinchine computation. The moments of a lognormal put the start of a search 10¹² times too high.
+#[test]
+fn lognormal_waits_have_their_quantiles_and_no_bound_is_below_them() {
+    let queue = vacations("{ dist = 'lognormal', mean = 1, scv = 1 }", "0.5");
+    let options = DistributionOptions::new().of(Observable::Wait);
+    let (found, fitted) =
+        (at_station(&queue, 1, options.clone()), at_station(&queue, 1, options.route(TailRoute::Moments)));
+    for (place, want) in [0.8318, 3.660, 9.421, 16.51, 56.27].into_iter().enumerate() {
+        assert_close(found.quantiles[place].value, want, 3e-4);
+        let quantile = fitted.quantiles[place];
+        assert!(quantile.upper_bound > Some(want) && (quantile.value - want).abs() <= quantile.error, "{quantile:?}");
+    }
+}
+
+/// Far out, the wait's tail is ρ / (1 − ρ) times that of a residual service (Pakes), which is (min / t)^½ / 1.5 here.
+/// A count's is that of the time in which so many arrive.
+#[test]
+fn a_service_without_a_variance_has_the_tail_of_its_residual() {
+    let queue = vacations("{ dist = 'pareto', shape = 1.5, min = 1 }", "0.1");
+    for (of, above) in [(Observable::Wait, 1e12), (Observable::Total, 1e11), (Observable::Sojourn, 1e12)] {
+        let found = at_station(&queue, 1, DistributionOptions::new().of(of).tails([above]).quantiles([1.0 - 1e-6]));
+        assert_close(found.tails[0].probability, 0.3 / 0.7 * 1e-6 / 1.5, 1e-4);
+        assert_close(found.quantiles[0].value, above * (0.3_f64 / 0.7 / 1.5).powi(2), 1e-3);
+        assert!(found.is_accurate, "{of}");
+    }
+}
+
+/// A Weibull time of shape 1 is exponential, but takes the inner circles and the untilted bands.
+#[test]
+fn the_inversion_for_heavy_tails_agrees_with_that_for_light_ones() {
+    let with = |dist: &str, load: f64| {
+        let time = format!("{{ dist = {dist}, mean = 1 }}");
+        let first = station(&[("service", &time), ("switchover", &time), ("retrial_rate", "0.5")]);
+        let second =
+            station(&[("service", &time), ("glue", &time), ("retrial_rate", "inf"), ("discipline", "'exhaustive'")]);
+        model(&(first + &second)).set("load", load).unwrap()
+    };
+    for (&of, load) in Observable::ALL.iter().map(|of| (of, 0.6)).chain([(&Observable::Total, 0.98)]) {
+        let options = DistributionOptions::new().of(of).tails([0.0, 3.0, 40.0, 200.0, 600.0]);
+        let [heavy, light] =
+            ["'weibull', shape = 1", "'exp'"].map(|dist| distribution(&with(dist, load), &options).unwrap());
+        for (heavy, light) in heavy.stations.iter().zip(&light.stations) {
+            for (a, b) in heavy.tails.iter().zip(&light.tails) {
+                assert!((a.probability - b.probability).abs() <= a.error + b.error, "{of}: {a:?} {b:?}");
+                assert!(a.error.max(b.error) < if of.is_count() { 1e-10 } else { 1e-4 }, "{of}: {a:?} {b:?}");
+            }
+            for (a, b) in heavy.quantiles.iter().zip(&light.quantiles) {
+                assert!((a.value - b.value).abs() <= a.error + b.error && a.is_reliable, "{of}: {a:?} {b:?}");
+            }
+        }
+    }
+}
+
+/// A lone visitor who arrives at u in a cycle of 1 that starts with a glue of ½ waits ½ − u if u < ½. Otherwise the wait is
+/// 3/2 − u and a geometric number of cycles. So its density is 0 in half of each cycle, however far out.
+#[test]
+fn ripples_far_out_are_resolved_or_counted_as_error() {
+    let lone =
+        model(&station(&[("arrival_rate", "0"), ("glue", "0.5"), ("switchover", "0.5"), ("retrial_rate", "0.2")]));
+    let stays = (-0.1_f64).exp();
+    let exact = |t: f64| 0.5 * stays.powf(t.floor()) * (1.0 - (1.0 - stays) * (2.0 * t.fract() - 1.0).max(0.0));
+    for route in [TailRoute::Transform, TailRoute::Moments] {
+        let options = DistributionOptions::new()
+            .of(Observable::Wait)
+            .route(route)
+            .tails((0..40).map(|step| 1.3 + 2.57 * f64::from(step)))
+            .quantiles([]);
+        for tail in at_station(&lone, 1, options).tails {
+            assert!((tail.probability - exact(tail.above)).abs() <= tail.error, "{route:?}: {tail:?}");
+            assert!(route == TailRoute::Moments || tail.error < 1e-3 * tail.probability, "{tail:?}");
+        }
+    }
+}
+
+#[test]
+fn stations_that_a_turn_maps_onto_each_other_are_computed_once() {
+    let pair = station(&[("arrival_rate", "0.05")]) + &station(&[("arrival_rate", "0.1"), ("service", "2")]);
+    let values = |file: &str, stations: &[usize]| {
+        let most = std::sync::Arc::new(std::sync::atomic::AtomicU64::new(0));
+        let seen = most.clone();
+        let note = move |progress: gluepoll::Progress| {
+            if progress.done == 0 {
+                seen.fetch_max(progress.total, std::sync::atomic::Ordering::Relaxed);
+            }
+        };
+        let options =
+            DistributionOptions::new().stations(stations.to_vec()).resources(&Options::new().on_progress(note));
+        let found = distribution(&model(file), &options).unwrap();
+        (
+            Vec::from_iter(found.stations.iter().map(|own| own.probabilities[0])),
+            most.load(std::sync::atomic::Ordering::Relaxed),
+        )
+    };
+    let (all, two) = (values(&pair.repeat(3), &[]), values(&pair.repeat(3), &[1, 2]));
+    assert_eq!((all.0, all.1), (two.0.repeat(3), two.1));
+    assert_ne!(two.0[0], two.0[1]);
+    // Equal stations in a ring that no turn maps onto itself differ.
+    let lopsided = values(&(pair + &station(&[("arrival_rate", "0.05")])), &[1, 3]).0;
+    assert_ne!(lopsided[0], lopsided[1]);
 }

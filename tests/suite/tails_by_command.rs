@@ -26,7 +26,8 @@ fn the_table_has_a_row_for_each_station_and_no_digit_beyond_the_error() {
         Vec::from_iter(table.lines().nth(2).unwrap().split_whitespace()),
         ["1", "20", "30", "40", "48", "69", "9.4901e-7", "transform"]
     );
-    let heavy = station(&[("service", "{ dist = 'pareto', shape = 3.5, mean = 1 }")]);
+    let heavy =
+        station(&[("service", "{ dist = 'pareto', shape = 3.5, mean = 1 }"), ("glue", "{ dist = 'exp', mean = 1 }")]);
     let outcome = gluepoll("distribution - --tail 50 --quantile 0.999999", heavy);
     assert!(
         outcome.stderr.contains("gluepoll simulate") && outcome.stdout.matches('≤').count() == 2,
@@ -53,6 +54,8 @@ fn bad_requests_name_their_cause() {
     for (arguments, words) in [
         ("distribution examples/table1.toml --quantile 99", &["0.99"][..]),
         ("distribution examples/table1.toml --tail -1", &["from 0 up"]),
+        ("distribution examples/table1.toml --tail 1,000", &["comma"]),
+        ("distribution examples/table1.toml --quantile 100%", &["below 1"]),
         ("distribution examples/table1.toml --tail nan", &["finite"]),
         ("distribution examples/table1.toml --station 3", &["3"]),
         ("distribution examples/table1.toml --of delay", &["wait"]),
@@ -99,7 +102,7 @@ fn simulated_intervals_cover_the_computed_tails_and_quantiles() {
             station(&[]),
         )
         .json();
-        for (of, kind, at) in ["orbit", "waiting", "total", "wait"]
+        for (of, kind, at) in ["orbit", "waiting", "total", "wait", "sojourn"]
             .into_iter()
             .flat_map(|of| (0..4).map(move |n| (of, ["tails", "quantiles"][n / 2], n % 2)))
         {
@@ -117,5 +120,91 @@ fn simulated_intervals_cover_the_computed_tails_and_quantiles() {
     assert!(
         total["tails"][0]["high"].as_f64() > total["tails"][0]["exact"].as_f64()
             && total["quantiles"][0]["estimate"].is_null()
+    );
+}
+
+#[test]
+fn levels_may_be_percentages_or_lists_and_head_their_columns() {
+    let table =
+        gluepoll("distribution examples/table1.toml --quantile 99.9%,0.9,0.001 --quantile 0.999999999999999", "");
+    let header = Vec::from_iter(table.stdout.lines().nth(1).unwrap().split_whitespace());
+    assert_eq!(header, ["station", "99.9%", "90%", "0.1%", "99.9999999999999%", "route"]);
+    let row = gluepoll("sweep examples/table1.toml --vary load=0.5 --metric quantile:99.9% --station 1", "").output();
+    assert!(row.starts_with("load,quantile0.999_1,"), "{row}");
+}
+
+/// A simulation gives P(M > 31) = 1.3·10⁻⁴ there, so the moments' 31 is far from the quantile.
+#[test]
+fn an_unreliable_figure_is_flagged_or_left_out_in_every_output() {
+    let (file, asked) =
+        ("tests/inputs/many-random-glues.toml --station 1", "--metric quantile:0.999999 --metric tail:40");
+    let json = gluepoll(&format!("distribution {file} --set load=0.7 --tail 40 --format json"), "").json();
+    let quantile = &json["stations"][0]["quantiles"][4];
+    assert_eq!([&quantile["reliable"], &json["stations"][0]["tails"][0]["reliable"]], [false, false]);
+    let csv = gluepoll(&format!("distribution {file} --set load=0.7 --tail 40 --format csv"), "").output();
+    assert!(
+        csv.lines().any(|line| line.contains(",tail,40,") || line.contains(",tail,40.0,")) && csv.contains(",false\n")
+    );
+
+    let bound = format!("it is at most {}", quantile["upper_bound"]);
+    let sweep = gluepoll(&format!("sweep {file} --vary load=0.7 {asked} --metric mean"), "");
+    assert!(sweep.stdout.contains("\n0.7,,,") && sweep.stdout.contains(&bound), "{}", sweep.stdout);
+    assert!(sweep.stderr.contains("at 1 of 1 points"), "{}", sweep.stderr);
+    let line = model(&std::fs::read_to_string("tests/inputs/many-random-glues.toml").unwrap())
+        .set("load", 0.7)
+        .unwrap()
+        .to_json();
+    let row = gluepoll(&format!("batch - --station 1 {asked} --format json"), &line).json();
+    assert!(row["quantile0.999999_1"].is_null() && row["error"].as_str().unwrap().contains(&bound), "{row}");
+    let rows = gluepoll(&format!("batch - --station 1 {asked} --format csv"), &line).output();
+    assert!(rows.contains("quantile:0.999999,1,,,") && rows.contains(&bound), "{rows}");
+    let simulated = gluepoll("simulate - --cycles 3200 --of total --tail 40 --format json", &line).json();
+    assert!(simulated["stations"][0]["total"]["tails"][0]["exact"].is_null());
+}
+
+#[test]
+fn a_plot_without_a_reliable_figure_draws_the_bound_or_says_why() {
+    let folder = tempfile::tempdir().unwrap();
+    let plot = folder.path().join("tails.svg");
+    let file =
+        station(&[("service", "{ dist = 'pareto', shape = 3.5, mean = 1 }"), ("glue", "{ dist = 'exp', mean = 1 }")]);
+    let sweep = gluepoll(&format!("sweep - --vary load=0.2,0.3 --metric tail:9 --plot {}", plot.display()), &file);
+    assert!(sweep.status == 1 && sweep.stderr.contains("not written; at the first: tail9_1 has no reliable digit"));
+    gluepoll(&format!("distribution - --plot {}", plot.display()), &file).output();
+    assert!(std::fs::read_to_string(plot).unwrap().contains("1, upper bound"));
+}
+
+/// Station 2 has the median 7989, and approximants that are useless near 0.
+#[test]
+fn a_list_of_probabilities_that_would_end_before_the_median_is_not_given() {
+    let service = ("service", "{ dist = 'exp', mean = 1 }");
+    let first =
+        station(&[service, ("arrival_rate", "0.3"), ("glue", "{ dist = 'gamma', shape = 1.5, scale = 0.0001 }")]);
+    let second = station(&[service, ("glue", "0.0002"), ("retrial_rate", "0.5")]);
+    let outcome = gluepoll("distribution - --station 2 --format json", first + &second);
+    assert!(outcome.stderr.contains("roughly known"));
+    assert_eq!(outcome.json()["stations"][0]["probabilities"], json!([]));
+}
+
+/// The expected values are those of `tests/tails/pareto.json`. Without a variance there is no mean wait, but there are tails.
+#[test]
+fn studies_have_the_tails_of_heavy_times() {
+    let service = ("service", "{ dist = 'pareto', shape = 2.5, mean = 1 }");
+    let file = station(&[service, ("glue", ""), ("retrial_rate", ""), ("discipline", "'exhaustive'")]);
+    let asked = "--metric wait_tail:50 --metric sojourn_tail:50 --metric sojourn_quantile:0.98579979089 --format json";
+    let row = gluepoll(&format!("sweep - --vary load=0.5 {asked}"), &file).json()[0].take();
+    for (column, want) in [
+        ("wait_tail50_1", 5.647_316_869e-4),
+        ("sojourn_tail50_1", 6.002_844_104e-4),
+        ("sojourn_quantile0.98579979089_1", 9.3),
+    ] {
+        assert_close(row[column].as_f64().unwrap(), want, 1e-5);
+    }
+    let heavier = file.replace("2.5", "1.5");
+    let swept = gluepoll(&format!("sweep - --vary load=0.2 {asked}"), &heavier).json()[0].take();
+    let batched = gluepoll(&format!("batch - {asked}"), model(&heavier).to_json()).json();
+    assert!(
+        swept["wait_tail50_1"].as_f64() > Some(0.01) && swept["wait_tail50_1"] == batched["wait_tail50_1"],
+        "{swept}"
     );
 }

@@ -8,7 +8,7 @@ use gluepoll::report::Report;
 use gluepoll::{DistributionOptions, Distributions, Model, Observable, TailRoute};
 
 use crate::cli::failure::{Failure, warn};
-use crate::cli::flags::{ModelArguments, ReportArguments, Resources};
+use crate::cli::flags::{ModelArguments, ReportArguments, Resources, parse_mark};
 use crate::cli::plot;
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -25,17 +25,17 @@ enum RouteChoice {
 pub struct Arguments {
     #[command(flatten)]
     model: ModelArguments,
-    /// The count total, waiting or orbit at an arbitrary time, or an arbitrary customer's wait
+    /// The count total, waiting or orbit at an arbitrary time, or an arbitrary customer's wait or sojourn
     #[arg(long, value_name = "WHAT", default_value = "total")]
     of: Observable,
     /// Keep this station, by its number or name [default: all]
     #[arg(long, value_name = "I")]
     station: Vec<String>,
     /// Add the chance of a value above X
-    #[arg(long, value_name = "X")]
+    #[arg(long, value_name = "X", value_delimiter = ',', value_parser = parse_mark)]
     tail: Vec<f64>,
-    /// Give the value that is not exceeded with chance P [default: 0.5, 0.9, 0.99, 0.999 and 0.999999]
-    #[arg(long, value_name = "P")]
+    /// Give the value that is not exceeded with chance P, such as 0.99 or 99% [default: 0.5, 0.9, 0.99, 0.999 and 0.999999]
+    #[arg(long, value_name = "P", value_delimiter = ',', value_parser = parse_mark)]
     quantile: Vec<f64>,
     /// How the distribution is found
     #[arg(long, default_value = "auto", ignore_case = true)]

@@ -5,7 +5,7 @@ use gluepoll::report::Report;
 use gluepoll::{Model, Observable, Options, Simulation, SimulationOptions};
 
 use crate::cli::failure::{Failure, warn};
-use crate::cli::flags::{ModelArguments, ReportArguments, Resources};
+use crate::cli::flags::{ModelArguments, ReportArguments, Resources, parse_mark};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -24,12 +24,12 @@ pub struct Arguments {
     #[arg(long, value_name = "K", default_value_t = 2)]
     order: usize,
     /// Estimate the chance of a value above X
-    #[arg(long, value_name = "X")]
+    #[arg(long, value_name = "X", value_delimiter = ',', value_parser = parse_mark)]
     tail: Vec<f64>,
-    /// Estimate the value that is not exceeded with chance P
-    #[arg(long, value_name = "P")]
+    /// Estimate the value that is not exceeded with chance P, such as 0.99 or 99%
+    #[arg(long, value_name = "P", value_delimiter = ',', value_parser = parse_mark)]
     quantile: Vec<f64>,
-    /// What the tails and quantiles are of: total, waiting, orbit or wait
+    /// What the tails and quantiles are of: total, waiting, orbit, wait or sojourn
     #[arg(long, value_name = "WHAT", default_values_t = Observable::ALL.to_vec())]
     of: Vec<Observable>,
     #[command(flatten)]

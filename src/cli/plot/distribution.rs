@@ -22,30 +22,47 @@ pub fn check_curves(stations: usize) -> Result<(), Failure> {
 pub fn draw_distributions(found: &Distributions, names: &[String]) -> Result<String, Failure> {
     let across: &str = match found.of {
         Observable::Wait => "wait",
+        Observable::Sojourn => "sojourn time",
         Observable::Orbit => "customers in orbit",
         Observable::Waiting => "customers waiting",
         _ => "customers",
     };
-    let panel = |up: &str, is_logarithmic: bool, points: fn(&StationDistribution) -> Vec<(f64, f64)>| Panel {
+    let name = |station: &StationDistribution| short_name(&names[station.station - 1]);
+    let positive = |points: &[(f64, f64)]| points.iter().copied().filter(|point| point.1 > 0.0).collect();
+    let mut chances: Vec<Curve> = Vec::new();
+    let mut tails: Vec<Curve> = Vec::new();
+    for station in &found.stations {
+        chances.push(Curve { name: name(station), points: probabilities(station) });
+        tails.push(Curve { name: name(station), points: positive(&station.outline) });
+    }
+    // After all the estimates, so that a station has one colour in both panels.
+    for station in found.stations.iter().filter(|station| !station.bound_outline.is_empty()) {
+        tails.push(Curve { name: format!("{}, upper bound", name(station)), points: positive(&station.bound_outline) });
+    }
+    let panel = |up: &str, is_logarithmic: bool, curves: Vec<Curve>| Panel {
         across: Caption { text: across.to_owned(), is_logarithmic: false },
         up: Caption { text: up.to_owned(), is_logarithmic },
-        curves: found
-            .stations
-            .iter()
-            .map(|station| Curve { name: short_name(&names[station.station - 1]), points: points(station) })
-            .collect(),
+        curves,
     };
-    let tails: Panel = panel("chance of more", true, |station| {
-        station.outline.iter().copied().filter(|point| point.1 > 0.0).collect()
-    });
-    let panels: Vec<Panel> =
-        found.of.is_count().then(|| panel("probability", false, probabilities)).into_iter().chain([tails]).collect();
+    let mut panels: Vec<Panel> = vec![panel("probability", false, chances), panel("chance of more", true, tails)];
+    panels.retain(|panel| panel.curves.iter().any(|curve| curve.points.iter().any(|point| !point.1.is_nan())));
+    if panels.is_empty() {
+        return Err(Failure::Failed(
+            "no figure is reliable and none has a bound, so the plot was not written".to_owned(),
+        ));
+    }
     draw_panels(lines::size(&panels), 1, &panels, lines::draw)
 }
 
+/// With a gap where one has no supported digit, unless its error is too small to see.
 fn probabilities(station: &StationDistribution) -> Vec<(f64, f64)> {
     let largest: f64 = station.probabilities.iter().copied().fold(0.0, f64::max);
     let len: usize =
         station.probabilities.iter().rposition(|&chance| chance > VISIBLE * largest).map_or(0, |last| last + 1);
-    (0..len).step_by(1 + len / MOST_POINTS).map(|count| (count as f64, station.probabilities[count])).collect()
+    let point = |count: usize| {
+        let is_shown: bool =
+            station.has_reliable_probability(count) || station.probability_errors[count] < VISIBLE * largest;
+        (count as f64, if is_shown { station.probabilities[count] } else { f64::NAN })
+    };
+    (0..len).step_by(1 + len / MOST_POINTS).map(point).collect()
 }

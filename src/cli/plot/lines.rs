@@ -30,6 +30,14 @@ pub(super) struct Curve {
     pub points: Vec<(f64, f64)>,
 }
 
+impl Curve {
+    /// Its line in the legend, which says so if there is nothing to see.
+    fn caption(&self) -> String {
+        let is_empty: bool = self.points.iter().all(|point| point.1.is_nan());
+        format!("{}{}", self.name, if is_empty { " (no reliable value)" } else { "" })
+    }
+}
+
 /// What an axis shows.
 #[derive(Clone)]
 pub(super) struct Caption {
@@ -46,7 +54,7 @@ pub(super) struct Panel {
 /// The size of a panel that has room for the largest legend.
 pub(super) fn size(panels: &[Panel]) -> (u32, u32) {
     let longest_name: usize =
-        panels.iter().flat_map(|panel| &panel.curves).map(|curve| curve.name.width()).max().unwrap_or(0);
+        panels.iter().flat_map(|panel| &panel.curves).map(|curve| curve.caption().width()).max().unwrap_or(0);
     let rows: usize = panels.iter().map(|panel| panel.curves.len()).max().unwrap_or(0);
     (CHART_WIDTH + 60 + 8 * longest_name as u32, (40 + LEGEND_ROW * rows as u32).max(420))
 }
@@ -60,7 +68,7 @@ pub(super) fn draw(area: &Area, panel: &Panel) -> Drawn {
         DashedLineSeries::new([(0, height), (36, height)], dash.unwrap_or(36), 4, style)
             .into_iter()
             .try_for_each(|piece| legend.draw(&piece))?;
-        legend.draw(&Text::new(curve.name.as_str(), (44, height - 6), (FONT, 16)))?;
+        legend.draw(&Text::new(curve.caption(), (44, height - 6), (FONT, 16)))?;
     }
     Ok(())
 }

@@ -1,5 +1,6 @@
 //! A sweep as curves or heat maps.
 
+use gluepoll::report::row_error;
 use gluepoll::{Axis, Column, Metric, Number, Row, Sweep};
 
 use super::grid::Grid;
@@ -28,6 +29,8 @@ pub struct Plot {
     series: Vec<Series>,
     is_logarithmic: bool,
     rows: u64,
+    /// Why the first row that lacks a value does.
+    first_gap: Option<String>,
 }
 
 fn quantity(metric: Metric) -> String {
@@ -41,6 +44,8 @@ fn quantity(metric: Metric) -> String {
         Metric::WaitTail(above) => format!("chance of waiting longer than {}", f64::from(above)),
         Metric::Quantile(level) => format!("{} quantile of the number of customers", f64::from(level)),
         Metric::WaitQuantile(level) => format!("{} quantile of the wait", f64::from(level)),
+        Metric::SojournTail(above) => format!("chance of staying longer than {}", f64::from(above)),
+        Metric::SojournQuantile(level) => format!("{} quantile of the sojourn time", f64::from(level)),
         Metric::WaitStdDev => "std dev of the wait".to_owned(),
         Metric::Variance | Metric::Skewness | Metric::Kurtosis => format!("{metric} of the number of customers"),
         _ => metric.to_string().replace('_', " "),
@@ -98,7 +103,14 @@ impl Plot {
         }
         let series =
             |column: &Column| Series { metric: column.metric, name: series_name(column, names), values: Vec::new() };
-        Ok(Self { grids, across, series: columns.iter().map(series).collect(), is_logarithmic, rows: 0 })
+        Ok(Self {
+            grids,
+            across,
+            series: columns.iter().map(series).collect(),
+            is_logarithmic,
+            rows: 0,
+            first_gap: None,
+        })
     }
 
     pub fn add(&mut self, row: &Row) {
@@ -107,6 +119,9 @@ impl Plot {
             grids => grids[0].keeps(self.rows),
         };
         self.rows += 1;
+        if self.first_gap.is_none() {
+            self.first_gap = row_error(row.error, row.warnings);
+        }
         let has_place = |value: &f64| scale::is_drawable(*value) && (*value > 0.0 || !self.is_logarithmic);
         for (series, value) in self.series.iter_mut().zip(row.values).filter(|_| is_kept) {
             series.values.push(value.as_ref().map(Number::to_f64).filter(has_place).unwrap_or(f64::NAN));
@@ -116,7 +131,8 @@ impl Plot {
     pub fn draw(&self) -> Result<String, Failure> {
         if self.series.iter().all(|series| series.values.iter().all(|value| value.is_nan())) {
             let kind: &str = if self.is_logarithmic { "positive value" } else { "value" };
-            return Err(Failure::Failed(format!("no point has a {kind} to draw, so the plot was not written")));
+            let why: String = self.first_gap.iter().map(|gap| format!("; at the first: {gap}")).collect();
+            return Err(Failure::Failed(format!("no point has a {kind} to draw, so the plot was not written{why}")));
         }
         let Some(across) = self.across else {
             return draw_panels(heat_map::SIZE, 3, &self.series, |area, series| {

@@ -20,6 +20,16 @@ pub(crate) enum Spread {
     LogVariance(Parameter),
 }
 
+impl Spread {
+    /// The variance of the logarithm.
+    pub fn log_variance(&self) -> f64 {
+        match self {
+            Self::Scv(scv) => scv.rounded.ln_1p(),
+            Self::LogVariance(variance) => variance.rounded,
+        }
+    }
+}
+
 /// The sum of `shift` and `base`.
 #[derive(Debug, PartialEq)]
 pub(crate) struct Shifted {
@@ -91,6 +101,15 @@ impl Shape {
     /// The shape of the part that is not a shift.
     pub fn unshifted(&self) -> &Self {
         if let Self::Shifted(parts) = self { &parts.base.shape } else { self }
+    }
+
+    /// Whether its tail falls more slowly than any exponential, or is not known.
+    pub fn may_be_heavy(&self) -> bool {
+        match self.unshifted() {
+            Self::Lognormal(_) | Self::Pareto { .. } | Self::Moments(_) => true,
+            Self::Weibull { shape } => shape.rounded < 1.0,
+            _ => false,
+        }
     }
 
     pub fn is_exponential(&self) -> bool {

@@ -1,114 +1,96 @@
-//! A tail as a sum of exponentials that has the given moments, with the disagreement of lower orders as its error.
+//! The tail that the moments give, with the disagreement of lower orders as its error.
 
-use num_complex::Complex64;
-
-use super::bound::Bounds;
-use super::pade::{Mode, approximant};
+use super::exponentials::Exponentials;
 use crate::TailRoute;
-use crate::arithmetic::{Arithmetic, Extended, Field, Real, Wide, WideFloats};
-use crate::tails::curve::{Curve, Rough, aim};
+use crate::arithmetic::{Extended, Wide, WideFloats};
+use crate::tails::cause::Cause;
+use crate::tails::curve::{Curve, Need, Rough, aim};
+use crate::tails::transform::Ripples;
 
-const AR: WideFloats = WideFloats;
-/// The approximants that are compared go back to this share of the order, and are at least [`FEWEST`].
-const WINDOW: f64 = 0.7;
-const FEWEST: usize = 4;
-/// The error, in multiples of the largest disagreement.
-const SAFETY: f64 = 2.0;
-/// The same while that is within the aim. Constant times leave ripples in a tail that no approximant shows.
-const UNSEEN: f64 = 30.0;
-/// A wait's tail starts at 1. What the best approximant misses there shows detail too fine for the moments, and counts
-/// times this power of the tail. On 685 tails of random models that cut the errors that were too small from 17 to 7.
-const FADING: i32 = 4;
-/// A mode that grows, but starts below this, is a pole that a zero cancels but for rounding.
-const CANCELLED: f64 = 1e-9;
-
-/// `at_zero` where x is 0, plus Σ size · e^(rate · x).
-struct Exponentials {
-    at_zero: f64,
-    terms: Vec<[Complex64; 2]>,
+/// How the error is estimated. docs/accuracy.md has how often these constants cover the true one.
+struct Caution {
+    /// The approximants that are compared go back to this share of the order, and are at least [`FEWEST`].
+    window: f64,
+    /// The error, in multiples of their largest disagreement.
+    safety: f64,
+    /// A time's tail starts at 1. What the best approximant misses there shows detail too fine for the moments. It counts
+    /// this many times, and times the tail to the power `fading`.
+    start_weight: f64,
+    fading: i32,
 }
 
-impl Exponentials {
-    /// The modes are in multiples of `scale`. `None` if one of them grows.
-    fn new(constant: f64, modes: Vec<Mode>, [mean, scale]: [f64; 2], is_count: bool) -> Option<Self> {
-        let term = |mode: Mode| {
-            let (weight, scale) = (mode.weight * mean, mode.scale * scale);
-            // ln(a / (1 + a)), by its series where a is so large that the quotient would round.
-            let per_count = || {
-                if scale.norm() > 1e4 {
-                    -scale.inv() * (1.0 - scale.inv() * (0.5 - scale.inv() / 3.0))
-                } else {
-                    (scale / (1.0 + scale)).ln()
-                }
-            };
-            if is_count { [weight / (1.0 + scale), per_count()] } else { [weight / scale, -scale.finv()] }
-        };
-        let (terms, spurious): (Vec<[Complex64; 2]>, Vec<[Complex64; 2]>) =
-            modes.into_iter().map(term).partition(|term| term[1].re < 0.0 && term[1].is_finite());
-        let at_zero: f64 = if is_count { constant * mean } else { 0.0 };
-        spurious
-            .iter()
-            .all(|term| term[0].norm() < CANCELLED * mean.min(scale) / scale)
-            .then_some(Self { at_zero, terms })
-    }
+const FOR_COUNTS: Caution = Caution { window: 0.7, safety: 2.0, start_weight: 0.0, fading: 0 };
+const FOR_TIMES: Caution = Caution { window: 0.7, safety: 3.0, start_weight: 1.0, fading: 2 };
+/// The higher moments of a heavy tail only add terms far out, so the approximants agree long before they are right.
+const FOR_HEAVY_TAILS: Caution = Caution { window: 0.5, safety: 4.0, start_weight: 3.0, fading: 1 };
+const FEWEST: usize = 4;
+/// While it is within this share of the aim, the error is this many times the disagreement, and for a heavy tail all of that
+/// share. Constant times leave kinks in a tail that no approximant shows.
+const UNSEEN_SHARE: f64 = 0.75;
+const UNSEEN: f64 = 30.0;
+/// An approximant follows an oscillation through about this many radians for each moment.
+const RADIANS_PER_MOMENT: f64 = 0.25;
+/// Below this share of its mean a time counts as short.
+const SHORT: f64 = 0.25;
 
-    fn at(&self, x: f64) -> Rough {
-        let start = Rough { value: if x == 0.0 { self.at_zero } else { 0.0 }, error: 0.0 };
-        self.terms.iter().filter(|term| term[1].re * x > -745.0).fold(start, |sum, [size, rate]| {
-            let term: Complex64 = size * (rate * x).exp();
-            Rough {
-                value: sum.value + term.re,
-                error: sum.error + 16.0 * f64::EPSILON * term.l1_norm() * (1.0 + rate.l1_norm() * x),
-            }
-        })
+/// What is known of a variable beside its moments.
+pub(super) struct Traits {
+    pub is_count: bool,
+    pub is_heavy: bool,
+    /// The variable is this plus the one that the moments are of.
+    pub offset: f64,
+    pub ripples: Ripples,
+}
+
+impl Traits {
+    fn caution(&self) -> Caution {
+        match self {
+            Self { is_heavy: true, .. } => FOR_HEAVY_TAILS,
+            Self { is_count: true, .. } => FOR_COUNTS,
+            _ => FOR_TIMES,
+        }
     }
 }
 
 pub(super) struct Fit {
-    is_count: bool,
-    /// A typical size of the variable.
-    scale: f64,
+    traits: Traits,
+    order: usize,
+    mean: f64,
     /// The highest order first.
     approximants: Vec<Exponentials>,
-    bounds: Bounds,
+    /// Whether there are enough of them for their disagreement to mean anything.
+    is_comparable: bool,
+    /// For a time, how far the best approximant starts from 1.
+    missed_start: f64,
     moment_error: f64,
 }
 
 impl Fit {
     /// `series` has E[C(M, k)] of a count, or E[Wᵏ] / k! of a wait, from k = 1, each positive and within a relative `error`.
-    pub fn new(series: &[Wide], error: f64, is_count: bool) -> Self {
-        let (order, mean) = (series.len(), series[0]);
-        let scale: Wide = if order > 1 { AR.div(&series[order - 1], &series[order - 2]) } else { mean };
-        let scaled = Vec::from_iter(
-            series.iter().enumerate().map(|(k, term)| AR.div(term, &AR.mul(&mean, &AR.power(&scale, k)))),
-        );
-        let sizes: [f64; 2] = [mean, scale].map(|size| WideFloats::to_double(&size, 0));
+    pub fn new(series: &[Wide], error: f64, traits: Traits) -> Self {
+        let order: usize = series.len();
+        let mean: f64 = WideFloats::to_double(&series[0], 0);
         let mut approximants: Vec<Exponentials> = Vec::new();
+        let mut odd_ones: usize = 0;
         for len in (2..=order).rev() {
-            if approximants.len() >= FEWEST && (len as f64) < WINDOW * order as f64 {
+            if approximants.len() >= FEWEST && (len as f64) < traits.caution().window * order as f64 {
                 break;
             }
-            approximants.extend(
-                approximant(&scaled[..len])
-                    .and_then(|(constant, modes)| Exponentials::new(constant, modes, sizes, is_count)),
-            );
+            if let Some(approximant) = Exponentials::of(&series[..len], traits.is_count) {
+                approximants.push(approximant);
+                odd_ones += len % 2;
+            }
         }
+        // Where the moments do not determine the distribution, the approximants of odd and of even orders settle on two
+        // different ones. Either kind alone would agree with itself.
+        let has_both_kinds: bool = odd_ones.min(approximants.len() - odd_ones) >= approximants.len().div_ceil(4);
+        let is_comparable: bool = approximants.len() >= FEWEST - 1 && (has_both_kinds || !traits.is_heavy);
         if approximants.is_empty() {
-            // The geometric or exponential distribution of this mean.
-            approximants.extend(Exponentials::new(
-                0.0,
-                vec![Mode { weight: Complex64::ONE, scale: Complex64::ONE }],
-                [sizes[0]; 2],
-                is_count,
-            ));
+            approximants.extend(Exponentials::memoryless(mean, traits.is_count));
         }
-        Self {
-            is_count,
-            scale: sizes[0].max(sizes[1]),
-            approximants,
-            bounds: Bounds::new(raw_moments(series, is_count), error),
-            moment_error: error,
-        }
+        let start: f64 = approximants.first().map_or(0.0, |best| best.at(0.0).value);
+        let missed_start: f64 = if traits.is_count { 0.0 } else { (start - 1.0).abs() };
+        Self { traits, order, mean, approximants, is_comparable, missed_start, moment_error: error }
     }
 
     /// The largest gap between the best approximant and another at `x`, scaled down where the tail is above `size`.
@@ -117,48 +99,43 @@ impl Fit {
         let best: f64 = values.next().unwrap_or(0.0);
         values.map(|lower| (lower - best).abs()).fold(0.0, f64::max) * (size / best).abs().min(1.0)
     }
-}
 
-/// E[Xⁿ] from n = 0: Σₖ k!·S(n, k) times the binomial moments, or n! times a wait's series.
-fn raw_moments(series: &[Wide], is_count: bool) -> Vec<Wide> {
-    let (mut surjections, mut moments): (Vec<Wide>, Vec<Wide>) = (vec![AR.one()], vec![AR.one()]);
-    for n in 1..=series.len() {
-        surjections.push(AR.zero());
-        for k in (1..=n).rev() {
-            surjections[k] = AR.mul(&AR.count(k), &AR.add(&surjections[k], &surjections[k - 1]));
-        }
-        surjections[0] = AR.zero();
-        moments.push(
-            (if is_count { 1 } else { n }..=n)
-                .fold(AR.zero(), |sum, k| AR.mul_add(&surjections[k], &series[k - 1], &sum)),
-        );
+    /// What the best approximant's `tail` at `x` may be off by.
+    fn misfit(&self, x: f64, tail: f64) -> f64 {
+        let Traits { is_count, is_heavy, ref ripples, .. } = self.traits;
+        let caution: Caution = self.traits.caution();
+        // All approximants may cross at one point of a time, but not at its neighbours too.
+        let neighbours: &[f64] = if is_count { &[1.0] } else { &[0.9, 1.0, 1.1] };
+        let disagreement: f64 = neighbours.iter().map(|share| self.disagreement(share * x, tail)).fold(0.0, f64::max);
+        let most_unseen: f64 = UNSEEN_SHARE * aim(TailRoute::Moments, is_count, tail);
+        let unseen: f64 = if is_heavy { most_unseen } else { most_unseen.min(UNSEEN * disagreement) };
+        let unresolved: f64 = caution.start_weight * self.missed_start * tail.abs().min(1.0).powi(caution.fading);
+        let t: f64 = x / ripples.unit;
+        let rippling: f64 = ripples.size(t, tail, |frequency| frequency * t > RADIANS_PER_MOMENT * self.order as f64);
+        (caution.safety * disagreement).max(unseen).max(unresolved).max(rippling)
     }
-    moments
 }
 
 impl Curve for Fit {
-    fn tail(&mut self, x: f64) -> Option<Rough> {
-        if x == 0.0 && !self.is_count {
-            return Some(Rough { value: 1.0, error: 0.0 });
+    fn tail(&mut self, x: f64, _: Need) -> Result<Rough, Cause> {
+        let Traits { is_count, is_heavy, offset, .. } = self.traits;
+        let x: f64 = x - offset;
+        if x <= 0.0 && !is_count {
+            return Ok(Rough::rounded(1.0, 0.0));
         }
-        let best: Rough = self.approximants.first()?.at(x);
-        // All approximants may cross at one point of a wait, but not at its neighbours too.
-        let neighbours: &[f64] = if self.is_count { &[1.0] } else { &[0.9, 1.0, 1.1] };
-        let disagreement: f64 =
-            neighbours.iter().map(|share| self.disagreement(share * x, best.value)).fold(0.0, f64::max);
-        let unseen: f64 = (UNSEEN * disagreement).min(0.75 * aim(TailRoute::Moments, self.is_count, best.value));
-        let at_start: f64 = if self.is_count { 0.0 } else { (self.approximants[0].at(0.0).value - 1.0).abs() };
-        let unresolved: f64 = at_start * best.value.min(1.0).powi(FADING);
-        let error: f64 =
-            if self.approximants.len() < FEWEST - 1 { 1.0 } else { unseen.max(unresolved).max(SAFETY * disagreement) };
-        Some(Rough { error: error + best.error + self.moment_error * best.value.abs(), ..best })
+        let best: Rough = self.approximants.first().ok_or(Cause::Overflow)?.at(x);
+        let misfit: f64 = if self.is_comparable { self.misfit(x, best.value) } else { 1.0 };
+        let cause: Cause = if is_heavy {
+            Cause::HeavyTail
+        } else if !is_count && x < SHORT * self.mean {
+            Cause::ShortTime
+        } else {
+            Cause::SlowMoments
+        };
+        Ok(Rough { cause, ..best.widened(misfit + self.moment_error * best.value.abs()) })
     }
 
-    fn reach(&self, chance: f64) -> f64 {
-        self.scale * (1.0 - chance.ln())
-    }
-
-    fn bound(&self, x: f64) -> Option<f64> {
-        Some(self.bounds.at_least(&AR.add(&AR.float(x), &AR.count(usize::from(self.is_count)))))
+    fn reach(&self, _: f64) -> f64 {
+        self.traits.offset + self.mean
     }
 }

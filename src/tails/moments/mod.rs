@@ -1,141 +1,165 @@
-//! The moment route: ever more moments, until the approximants that they give agree.
+//! The moment route: ever more moments, until the approximants that they give agree, or more would not help.
 
-mod bound;
+mod exponentials;
 mod fit;
 mod pade;
 
-use fit::Fit;
+use fit::{Fit, Traits};
 
-use super::curve::{Curve, Empty, Reader};
+use super::bounds::Bounds;
+use super::cause::Cause;
+use super::curve::{Curve, Empty};
+use super::lists::add_lists;
 use super::options::{DistributionOptions, TailRoute};
-use super::results::StationDistribution;
-use crate::arithmetic::{Arithmetic, Extended, Field, WIDE_BITS, Wide, WideFloats};
-use crate::engine::Observed;
+use super::reader::Reader;
+use super::reading::Reading;
+use super::series::Series;
+use super::transform::{self, Ripples};
+use crate::arithmetic::{Extended, WIDE_BITS, Wide, WideFloats};
 use crate::error::{Error, Result};
-use crate::request::{Task, Wanted, cost};
-use crate::solve::observe_briefly;
-use crate::threads;
-use crate::{Model, Observable, Options};
+use crate::request::cost;
+use crate::{Model, Options, threads};
 
 /// The orders that are tried. Each gives the approximants of all lower ones too.
-const ORDERS: [usize; 12] = [1, 2, 4, 6, 8, 10, 12, 20, 26, 34, 44, 56];
-/// The first to try, if it is within [`FIRST_WORK`].
+const ORDERS: [usize; 13] = [1, 2, 4, 6, 8, 10, 12, 16, 20, 26, 34, 44, 56];
+/// The first to try, if it is within [`BRIEF_WORK`].
 const FIRST_ORDER: usize = 12;
-const FIRST_WORK: f64 = 3e9;
-/// The share of the work limit that a higher order may take.
+/// About a second. An order that takes more is tried only if it promises to meet the aim.
+const BRIEF_WORK: f64 = 3e9;
+/// The share of the work limit that all higher orders together may take. Each costs about thrice the last, so one may take half of it.
 const RAISING_SHARE: f64 = 0.02;
 /// Above this order the rounding of `f64` hides what the moments would add.
 const LAST_IN_F64: usize = 20;
 /// The work up to which two words are used for lower orders too.
 const CHEAP_WORK: f64 = 1e8;
+/// A higher order replaces a lower one unless its shortfall is this many times as large, as when heavy tails exhaust the precision.
+const CLEARLY_WORSE: f64 = 1.2;
+/// An order is promising if this many gains like the last one would meet the aim, or if the errors are within about
+/// twice the aim, as the gains come unevenly.
+const GAINS_AHEAD: f64 = 2.0;
+const NEARLY_THERE: f64 = 0.7;
 
-/// The distributions at the stations of `indices`, and what kept them from being more accurate.
-pub(super) fn distributions(
-    model: &Model,
-    options: &DistributionOptions,
-    indices: &[usize],
-) -> Result<(Vec<StationDistribution>, &'static str)> {
-    let (finite, limit) = (model.highest_order(), options.resources.max_work);
-    let mut orders: Vec<usize> = ORDERS.map(|order| order.min(finite)).into();
-    orders.dedup();
-    let attempt = |order: usize, max_work: f64| read_all(model, options, indices, order, max_work);
-    // Down to an order that is cheap, and then up.
-    let mut best: Result<Reading> = Err(Error::Limit(String::new()));
-    for &order in orders.iter().rev().filter(|&&order| order <= FIRST_ORDER) {
-        if matches!(best, Err(Error::Limit(_))) {
-            best = attempt(order, if order == 1 { limit } else { FIRST_WORK.min(limit) });
-        }
-    }
-    let mut best: Reading = best?;
-    let mut reason: &str = if orders.last() == Some(&finite) {
-        "too few moments are finite or given"
-    } else {
-        "its moments converge slowly, as for a narrow or heavy-tailed one"
-    };
-    let first: usize = best.order;
-    for &order in orders.iter().filter(|&&order| order > first) {
-        if best.stations.iter().all(|station| station.found.is_accurate) {
-            break;
-        }
-        match attempt(order, RAISING_SHARE * limit) {
-            Ok(reading) => {
-                if !best.improve(reading) && order > LAST_IN_F64 {
-                    break;
-                }
-            }
-            Err(Error::Limit(_)) => {
-                reason = "more moments of this many stations are beyond the limits";
-                let mut between = (best.order + 1..order).rev().filter(|order| order % 2 == 0);
-                if let Some(reading) = between.find_map(|order| attempt(order, RAISING_SHARE * limit).ok()) {
-                    best.improve(reading);
-                }
-                break;
-            }
-            Err(_) => break,
-        }
-    }
-    let finish = |Fitted { mut curve, mut found, .. }: Fitted| -> Result<StationDistribution> {
-        Reader::new(&mut *curve, TailRoute::Moments, options).add_lists(&mut found).ok_or_else(breakdown)?;
-        Ok(found)
-    };
-    Ok((threads::try_map(best.stations, finish)?, reason))
-}
-
-struct Reading {
-    order: usize,
-    stations: Vec<Fitted>,
-}
-
+/// One station's best figures so far, with the curve that gave them.
 struct Fitted {
     curve: Box<dyn Curve + Send>,
-    found: StationDistribution,
-    shortfall: f64,
+    bounds: Bounds,
+    reading: Reading,
+    /// By how much the last order lessened the shortfall.
+    gain: f64,
 }
 
-impl Reading {
-    /// Takes each station of a `higher` order, unless that is clearly worse, as when heavy tails exhaust the
-    /// precision. Returns whether any was taken.
-    fn improve(&mut self, higher: Self) -> bool {
-        let is_no_worse = |(old, new): &(&mut Fitted, Fitted)| new.shortfall <= 1.2 * old.shortfall;
-        self.order = higher.order;
-        self.stations.iter_mut().zip(higher.stations).filter(is_no_worse).map(|(old, new)| *old = new).count() > 0
+/// What is asked, and of which stations.
+struct Job<'a> {
+    model: &'a Model,
+    options: &'a DistributionOptions,
+    indices: &'a [usize],
+    /// One for each of them.
+    ripples: Vec<Ripples>,
+}
+
+/// The distributions at the stations of `indices`.
+pub(super) fn distributions(model: &Model, options: &DistributionOptions, indices: &[usize]) -> Result<Vec<Reading>> {
+    let job = Job { model, options, indices, ripples: transform::ripples(model, options.of, indices) };
+    let mut orders: Vec<usize> = ORDERS.map(|order| order.min(model.highest_order().max(1))).into();
+    orders.dedup();
+    let (first, mut stations) = job.first_fit(&orders)?;
+    let end: Cause = job.raise(&orders[first + 1..], &mut stations);
+    let finish = |Fitted { mut curve, bounds, mut reading, .. }: Fitted| {
+        add_lists(
+            &mut Reader { curve: &mut *curve, bounds: &bounds, route: TailRoute::Moments, options },
+            &mut reading,
+        );
+        reading.replace_cause(Cause::SlowMoments, end);
+        if end == Cause::FewMoments {
+            reading.replace_cause(Cause::HeavyTail, end);
+        }
+        reading
+    };
+    Ok(threads::map(stations, finish))
+}
+
+impl Job<'_> {
+    /// The fit of the highest of `orders` up to [`FIRST_ORDER`] that is brief, and its place among them.
+    fn first_fit(&self, orders: &[usize]) -> Result<(usize, Vec<Fitted>)> {
+        let limit: f64 = self.options.resources.max_work;
+        for place in (1..orders.partition_point(|&order| order <= FIRST_ORDER)).rev() {
+            match self.fit(orders[place], BRIEF_WORK.min(limit)) {
+                Err(Error::Limit(_)) => {}
+                fitted => return Ok((place, fitted?)),
+            }
+        }
+        Ok((0, self.fit(orders[0], limit)?))
+    }
+
+    /// Improves the `stations` by each of `orders` in turn. Returns what stopped that, in case the aim is not met.
+    fn raise(&self, orders: &[usize], stations: &mut [Fitted]) -> Cause {
+        let share: f64 = RAISING_SHARE / 2.0 * self.options.resources.max_work;
+        for &order in orders {
+            if stations.iter().all(|station| station.reading.is_accurate()) {
+                return Cause::SlowMoments;
+            }
+            // Until the first order there are too few approximants to show a trend.
+            let is_promising: bool = order <= FIRST_ORDER || stations.iter().any(Fitted::is_promising);
+            let allowed: f64 = if is_promising { share } else { share.min(self.brief_work()) };
+            let higher: Vec<Fitted> = match self.fit(order, allowed) {
+                Ok(higher) => higher,
+                Err(Error::Limit(_)) if allowed == share => return Cause::CostlyMoments,
+                Err(_) => return Cause::SlowMoments,
+            };
+            stations.iter_mut().zip(higher).for_each(|(station, higher)| station.improve(higher));
+            let has_gained: bool = stations.iter().any(|station| station.gain > 0.0);
+            if !has_gained && order > LAST_IN_F64 {
+                return Cause::SlowMoments;
+            }
+        }
+        if self.model.highest_order() < ORDERS[ORDERS.len() - 1] { Cause::FewMoments } else { Cause::SlowMoments }
+    }
+
+    /// Whoever raises the work limit is willing to wait that much longer.
+    fn brief_work(&self) -> f64 {
+        BRIEF_WORK * (self.options.resources.max_work / Options::DEFAULT_MAX_WORK).max(1.0)
+    }
+
+    fn fit(&self, order: usize, max_work: f64) -> Result<Vec<Fitted>> {
+        let Self { model, options, indices, .. } = *self;
+        let request: Options = Series::request(options, order, max_work);
+        let is_costly = || cost::of_floats(model.station_count(), order, &request, WIDE_BITS).work > CHEAP_WORK;
+        let tries_f64: bool = order <= FIRST_ORDER || order <= LAST_IN_F64 && is_costly();
+        let series = Series::new(model, options.of, &request, tries_f64)?;
+        let is_heavy: bool = model.times().any(|(.., time)| time.shape.may_be_heavy());
+        let read = |(&index, ripples): (&usize, &Ripples)| {
+            let terms: Vec<Wide> = series.terms(index);
+            let mut curve: Box<dyn Curve + Send> = if terms.iter().all(|term| WideFloats::exponent(term).is_some()) {
+                let traits = Traits {
+                    is_count: options.of.is_count(),
+                    is_heavy,
+                    offset: series.offset(index),
+                    ripples: ripples.clone(),
+                };
+                Box::new(Fit::new(&terms, series.error(), traits))
+            } else {
+                Box::new(Empty)
+            };
+            let bounds: Bounds = series.bounds(index);
+            let reading: Reading =
+                Reader { curve: &mut *curve, bounds: &bounds, route: TailRoute::Moments, options }.read();
+            Fitted { curve, bounds, reading: Reading { order: Some(order), ..reading }, gain: 0.0 }
+        };
+        Ok(threads::map(indices.iter().zip(&self.ripples), read))
     }
 }
 
-fn breakdown() -> Error {
-    Error::Computation("the moments are beyond the range or the precision that a distribution is found in".to_owned())
-}
+impl Fitted {
+    fn is_promising(&self) -> bool {
+        !self.reading.is_accurate() && self.reading.shortfall() <= (GAINS_AHEAD * self.gain).max(NEARLY_THERE)
+    }
 
-fn read_all(
-    model: &Model,
-    options: &DistributionOptions,
-    indices: &[usize],
-    order: usize,
-    max_work: f64,
-) -> Result<Reading> {
-    let (is_count, stations) = (options.of.is_count(), model.station_count());
-    let request: Options = options.resources.clone().order(order).waits(!is_count).max_work(max_work);
-    let task = Task::new(stations, &request, Wanted { orbit_and_waiting: true, ..Wanted::default() })?;
-    task.check_model(model)?;
-    let tries_f64 = order <= LAST_IN_F64
-        && (order <= FIRST_ORDER || cost::of_floats(stations, order, &request, WIDE_BITS).work > CHEAP_WORK);
-    let (observed, unit): (Observed<Wide>, Wide) = observe_briefly(model, &task, tries_f64)?.ok_or_else(breakdown)?;
-    let read = |&index: &usize| -> Result<Fitted> {
-        let series: Vec<Wide> = match options.of {
-            Observable::Total => observed.total[index * order..][..order].to_vec(),
-            Observable::Waiting => observed.waiting[index * order..][..order].to_vec(),
-            Observable::Orbit => observed.orbit[index * order..][..order].to_vec(),
-            Observable::Wait => (1..=order)
-                .map(|k| WideFloats.mul(&observed.wait[index * (order + 1) + k], &WideFloats.power(&unit, k)))
-                .collect(),
-        };
-        let mut curve: Box<dyn Curve + Send> = match series.iter().all(|term| WideFloats::exponent(term).is_some()) {
-            true => Box::new(Fit::new(&series, WideFloats::to_double(&observed.error, 0), is_count)),
-            false => Box::new(Empty),
-        };
-        let mut reader = Reader::new(&mut *curve, TailRoute::Moments, options);
-        let (found, shortfall) = (reader.read(index + 1).ok_or_else(breakdown)?, reader.shortfall());
-        Ok(Fitted { curve, found: StationDistribution { order: Some(order), ..found }, shortfall })
-    };
-    Ok(Reading { order, stations: threads::try_map(indices, read)? })
+    /// Takes the fit of a `higher` order, unless that is clearly worse.
+    fn improve(&mut self, higher: Self) {
+        let shortfall: f64 = self.reading.shortfall();
+        if higher.reading.shortfall() <= CLEARLY_WORSE * shortfall {
+            *self = higher;
+        }
+        self.gain = shortfall - self.reading.shortfall();
+    }
 }

@@ -1,10 +1,14 @@
 //! Padé approximants as sums of partial fractions: Σ w / (1 − au), perhaps with a constant.
+//!
+//! The denominator solves the Hankel system of the series, and its roots come from Aberth's iteration (1973).
 
 use num_complex::Complex64;
 
 use crate::arithmetic::{Arithmetic, Extended, Field, Lu, Real, Wide, WideFloats};
 
 const AR: WideFloats = WideFloats;
+/// Aberth's iteration converges cubically once it is near. Poles that are many decades apart take long to get there.
+const MOST_SWEEPS: usize = 400;
 /// A real and an imaginary part.
 type Pair = [Wide; 2];
 
@@ -61,10 +65,11 @@ fn evaluate(polynomial: &[Wide], z: &Pair) -> [Pair; 2] {
 /// Aberth's iteration. Only the values need two words: a correction is added to a root, so `f64` is enough for it.
 fn roots(monic: &[Wide]) -> Option<Vec<Pair>> {
     let n: usize = monic.len() - 1;
+    // Inside the largest root, which is near 1, and off the real axis, which the iteration could not leave.
     let start = |k: usize| Complex64::from_polar(0.7, 0.4 + std::f64::consts::TAU * k as f64 / n as f64);
     let mut roots: Vec<Pair> = (0..n).map(start).map(|z| [AR.float(z.re), AR.float(z.im)]).collect();
     let mut moving: Vec<usize> = (0..n).collect();
-    for _ in 0..400 {
+    for _ in 0..MOST_SWEEPS {
         moving.retain(|&index| {
             let (root, [value, slope]) = (roots[index], evaluate(monic, &roots[index]));
             let gaps = roots.iter().map(|other| rounded(&[AR.sub(&root[0], &other[0]), AR.sub(&root[1], &other[1])]));

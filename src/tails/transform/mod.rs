@@ -1,28 +1,58 @@
 //! The transform route: the marginal route's product at complex points, inverted.
+//!
+//! | Modules | Job |
+//! |---|---|
+//! | `points`, `times` | Complex numbers on lanes, and the transform of each time |
+//! | `stop`, `ring`, `closure`, `target` | The backward walk, which gives the series at a glue start |
+//! | `aging`, `sticking`, `subject` | From that series to the transform of a count or a time |
+//! | `profile`, `circles`, `band`, `ripples`, `bands` | Its inversion |
+//! | `counts`, `waits` | Which inversion serves which value |
 
+mod aging;
+mod band;
+mod bands;
+mod circles;
+mod closure;
 mod counts;
-mod orbit;
+mod points;
 mod profile;
 mod ring;
+mod ripples;
+mod sticking;
+mod stop;
+mod subject;
+mod target;
 mod times;
 mod waits;
 
 use counts::Counts;
-use ring::{Ring, Target};
+use ring::{Ring, refusal};
+pub(super) use ripples::Ripples;
+use subject::Subject;
+use target::Target;
 use waits::Waits;
 
-use super::curve::{Curve, Empty, Reader};
+use super::bounds::Bounds;
+use super::curve::{Curve, Empty};
+use super::lists::add_lists;
 use super::options::{DistributionOptions, TailRoute};
-use super::results::StationDistribution;
+use super::reader::Reader;
+use super::reading::Reading;
+use super::series::Series;
 use crate::error::{Error, Remedy, Result};
+use crate::model::CheckedStation;
 use crate::request::Meter;
 use crate::{Model, Observable};
 
-pub(super) const SHORTFALL: &str = "its transform is hard to invert here";
-/// The values of a wait's transform that some quantiles take.
+/// The values of the transform that some quantiles of a time take.
 const TYPICAL_TERMS: f64 = 600.0;
-/// The memory for each point of a count's circles.
-const POINT_BYTES: f64 = 100.0;
+/// A count takes at least this many values, and ten more for each unit of its scale.
+const LEAST_POINTS: f64 = 100.0;
+/// The share of a station's work that one band may take.
+const BAND_SHARE: f64 = 0.05;
+/// The moments for the checks may take this share of the work of the inversion, or some milliseconds.
+const CHECK_SHARE: f64 = 0.05;
+const LEAST_CHECK_WORK: f64 = 1e8;
 
 /// The distributions at the stations of `indices`, unless that is estimated at more than `max_work`.
 pub(super) fn distributions(
@@ -30,56 +60,56 @@ pub(super) fn distributions(
     options: &DistributionOptions,
     indices: &[usize],
     max_work: f64,
-) -> Result<Vec<StationDistribution>> {
+) -> Result<Vec<Reading>> {
+    if let Some(index) = model.stations.iter().position(CheckedStation::retries_in_random_glue) {
+        return Err(refusal(model, index, "retrials in a random glue"));
+    }
     let ring = Ring::new(model, Meter::new(&options.resources.progress))?;
-    let (is_count, share) = (options.of.is_count(), max_work / indices.len() as f64);
-    let check = |walks: f64, bytes: f64| match walks * ring.walk_work <= share && bytes <= options.resources.max_memory
-    {
-        true => Ok(()),
-        false => Err(Error::Limit(format!(
-            "the transform route needs an estimated {:.1e} operations and {:.1} GB here, against limits of {max_work:.1e} and {:.1} GB; take fewer stations, {}, or {}",
-            walks * ring.walk_work * indices.len() as f64,
-            bytes / 1e9,
-            options.resources.max_memory / 1e9,
+    let subject = |index: usize| Subject { target: Target::new(&ring, index), of: options.of };
+    let work: f64 =
+        indices.iter().map(|&index| subject(index)).map(|own| typical_values(&own) * own.value_work()).sum();
+    if work > max_work {
+        return Err(Error::Limit(format!(
+            "the transform route needs an estimated {work:.1e} operations here, against a limit of {max_work:.1e}; \
+             take fewer stations, {}, or {}",
             Remedy::AnyRoute,
             Remedy::HigherLimits
-        ))),
-    };
-    let walks = |target: &Target| {
-        if is_count {
-            100.0 + 10.0 * target.stop.rate * target.time_scale()
+        )));
+    }
+    let station_work: f64 = max_work / indices.len() as f64;
+    let series: Option<Series> = Series::for_checks(model, options, LEAST_CHECK_WORK.max(CHECK_SHARE * work));
+    ring.meter.start("values of the transform", typical_values(&subject(indices[0])) as usize * indices.len());
+    let mut readings: Vec<Reading> = Vec::new();
+    for &index in indices {
+        let subject: Subject = subject(index);
+        let mut curve: Box<dyn Curve> = if subject.is_empty() {
+            Box::new(Empty)
+        } else if options.of.is_count() {
+            Box::new(Counts::new(&subject, station_work, BAND_SHARE * station_work, options.resources.max_memory))
         } else {
-            TYPICAL_TERMS * waits::walks_per_term(target)
-        }
-    };
-    check(indices.iter().map(|&index| walks(&Target::new(&ring, index))).sum::<f64>() / indices.len() as f64, 0.0)?;
-    ring.meter.start("stations", indices.len());
-    let one = |&index: &usize| {
-        let target = Target::new(&ring, index);
-        let failed = || {
-            Error::Computation(format!(
-                "{}: the transform could not be inverted; {}",
-                model.label(index),
-                Remedy::AnyRoute
-            ))
+            Box::new(Waits::new(&subject, BAND_SHARE * station_work))
         };
-        let mut curve: Box<dyn Curve> = match is_count {
-            true if target.stop.rate == 0.0 || options.of == Observable::Orbit && target.has_no_orbit() => {
-                Box::new(Empty)
-            }
-            true => {
-                let mut counts = Counts::new(&target, options.of).ok_or_else(failed)?;
-                check(counts.walks(), POINT_BYTES * counts.points())?;
-                counts.invert().ok_or_else(failed)?;
-                Box::new(counts)
-            }
-            false => Box::new(Waits::new(&target, share / 20.0).ok_or_else(failed)?),
-        };
-        let mut reader = Reader::new(&mut *curve, TailRoute::Transform, options);
-        let mut found: StationDistribution = reader.read(index + 1).ok_or_else(failed)?;
-        reader.add_lists(&mut found).ok_or_else(failed)?;
-        ring.meter.advance(1);
-        Ok(found)
-    };
-    indices.iter().map(one).collect()
+        let bounds: Bounds = series.as_ref().map_or_else(Bounds::none, |series| series.bounds(index));
+        let mut reader = Reader { curve: &mut *curve, bounds: &bounds, route: TailRoute::Transform, options };
+        let mut reading: Reading = reader.read();
+        add_lists(&mut reader, &mut reading);
+        readings.push(reading);
+        ring.meter.expect(ring.meter.done() / readings.len() * (indices.len() - readings.len()));
+    }
+    Ok(readings)
+}
+
+/// The ripples in the tail of `of` at each station of `indices`, as far as the times are known.
+pub(super) fn ripples(model: &Model, of: Observable, indices: &[usize]) -> Vec<Ripples> {
+    let ring: Option<Ring> = if of.is_count() { None } else { Ring::new(model, Meter::default()).ok() };
+    let at = |index: usize| Some(Ripples::new(&Subject { target: Target::new(ring.as_ref()?, index), of }));
+    indices.iter().map(|&index| at(index).unwrap_or_default()).collect()
+}
+
+fn typical_values(subject: &Subject) -> f64 {
+    if subject.of.is_count() {
+        (LEAST_POINTS + 10.0 * subject.scale()).min(10.0 * TYPICAL_TERMS)
+    } else {
+        TYPICAL_TERMS
+    }
 }

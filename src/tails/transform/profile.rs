@@ -1,55 +1,88 @@
 //! E[e^(sX)] at some real s, as far as it is finite. It places the contours, and bounds what they alias.
 
-use num_complex::Complex64;
-
-/// The logarithm of the least tail that is looked at.
+/// The logarithm of the least tail that is looked at, which is 10⁻⁴⁰.
 const DEEPEST: f64 = -92.0;
+/// This is added to each logarithm, for the low accuracy of the values.
+const MARGIN: f64 = 0.01;
+/// Beyond this logarithm, the square of a value on the contour could overflow.
+const LARGEST_LOG: f64 = 300.0;
+/// The ratio of one s to the last, until the edge of the domain is passed.
+const GROWTH: f64 = 1.4;
+/// That edge is then found to within 0.4 / 2⁴, or 2.5%.
+const BISECTIONS: usize = 4;
+/// The first s may be too large by the factor 2⁶⁰, and the last may be 10¹⁴ times the first.
+const MOST_HALVINGS: i32 = 60;
+const MOST_POINTS: usize = 100;
 
-/// Pairs of s and ln E[e^(sX)].
-pub(super) struct Profile(Vec<(f64, f64)>);
+/// Chernoff's bound: P(X > x) ≤ e^(`log_transform` − `rate`·x).
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Chernoff {
+    /// s.
+    pub rate: f64,
+    /// ln E[e^(sX)].
+    pub log_transform: f64,
+}
 
-impl Profile {
-    /// Searches from `start`. `transform(s)` may be `None`, or not positive, beyond its range.
-    pub fn new(start: f64, transform: impl Fn(f64) -> Option<Complex64>) -> Option<Self> {
-        // The margin covers the low accuracy at which these are evaluated.
-        let point = |s: f64| transform(s).map(|value| (s, value.re.ln() + 0.01)).filter(|point| point.1.abs() < 600.0);
-        let mut last: (f64, f64) = (0..60).find_map(|halvings| point(start / 2_f64.powi(halvings)))?;
-        let (mut points, mut beyond): (Vec<(f64, f64)>, Option<f64>) = (vec![(0.0, 0.0), last], None);
-        let (reach, mut bisections) = (|point: (f64, f64)| (point.1 - DEEPEST) / point.0, 0);
-        while bisections < 4 && points.len() < 100 {
-            let s: f64 = beyond.map_or(1.4 * last.0, |beyond| last.0.midpoint(beyond));
-            bisections += usize::from(beyond.is_some());
-            match point(s) {
-                Some(next) if reach(next) > reach(last) => break,
-                Some(next) => {
-                    points.push(next);
-                    last = next;
-                }
-                None => beyond = Some(s),
-            }
-        }
-        Some(Self(points))
+impl Chernoff {
+    pub fn log_at(self, x: f64) -> f64 {
+        self.log_transform - self.rate * x
     }
 
-    /// The point whose bound e^(−sx) E[e^(sX)] on the tail at `x` is least (Chernoff).
-    pub fn best_at(&self, x: f64) -> (f64, f64) {
-        self.least_by(|(s, log)| log - s * x)
+    /// The x at which the logarithm of the bound is `log_chance`.
+    pub fn reach(self, log_chance: f64) -> f64 {
+        (self.log_transform.max(0.0) + MARGIN - log_chance) / self.rate
+    }
+}
+
+/// Bounds of rising rates, from 0.
+pub(super) struct Profile(Vec<Chernoff>);
+
+impl Profile {
+    /// Searches from `start`. `transform(s)` may be `None`, or not positive, beyond its domain.
+    pub fn new(start: f64, transform: impl Fn(f64) -> Option<f64>) -> Option<Self> {
+        let bound = |rate: f64| {
+            let log_transform: f64 = transform(rate)?.ln() + MARGIN;
+            (log_transform.abs() < LARGEST_LOG).then_some(Chernoff { rate, log_transform })
+        };
+        let mut last: Chernoff = (0..MOST_HALVINGS).find_map(|halvings| bound(start / 2_f64.powi(halvings)))?;
+        let mut bounds: Vec<Chernoff> = vec![Chernoff::default(), last];
+        let mut beyond: Option<f64> = None;
+        let mut bisections: usize = 0;
+        while bisections < BISECTIONS && bounds.len() < MOST_POINTS {
+            let rate: f64 = beyond.map_or(GROWTH * last.rate, |beyond| last.rate.midpoint(beyond));
+            bisections += usize::from(beyond.is_some());
+            match bound(rate) {
+                Some(next) if next.reach(DEEPEST) > last.reach(DEEPEST) => break,
+                Some(next) => {
+                    bounds.push(next);
+                    last = next;
+                }
+                None => beyond = Some(rate),
+            }
+        }
+        Some(Self(bounds))
+    }
+
+    /// The bound that is least at `x`.
+    pub fn best_at(&self, x: f64) -> Chernoff {
+        self.least_by(|bound| bound.log_at(x))
+    }
+
+    /// The bound that falls to `chance` first.
+    pub fn best_for(&self, chance: f64) -> Chernoff {
+        self.least_by(|bound| bound.reach(chance.ln()))
     }
 
     pub fn bound(&self, x: f64) -> f64 {
-        let (s, log) = self.best_at(x);
-        (log - s * x).exp()
+        self.best_at(x).log_at(x).exp()
     }
 
-    /// The least x at which the bound is `chance`, and the point that gives it.
-    pub fn reach(&self, chance: f64) -> (f64, (f64, f64)) {
-        let reach =
-            |(s, log): (f64, f64)| if s > 0.0 { (log.max(0.0) - chance.ln() + 0.01) / s } else { f64::INFINITY };
-        let point: (f64, f64) = self.least_by(reach);
-        (reach(point), point)
+    /// The least x at which some bound is `chance`.
+    pub fn reach(&self, chance: f64) -> f64 {
+        self.best_for(chance).reach(chance.ln())
     }
 
-    fn least_by(&self, key: impl Fn((f64, f64)) -> f64) -> (f64, f64) {
+    fn least_by(&self, key: impl Fn(Chernoff) -> f64) -> Chernoff {
         self.0.iter().copied().min_by(|&a, &b| key(a).total_cmp(&key(b))).unwrap_or_default()
     }
 }

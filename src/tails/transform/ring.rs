@@ -1,160 +1,92 @@
-//! The walk of the marginal route, on complex numbers.
+//! A lap of the marginal route's backward walk, on complex numbers. docs/mathematics.md derives its step.
 
-use num_complex::Complex64;
-
-use super::times::{Time, compound, effort, exp_minus_one};
-use crate::Model;
+use super::closure::Closure;
+use super::points::Points;
+use super::stop::{Stop, Visit};
+use super::times::{Time, Times};
 use crate::arithmetic::DOUBLE;
 use crate::engine::{Inputs, Setup};
 use crate::error::{Error, Remedy, Result};
-use crate::model::times::Shape;
 use crate::request::Meter;
+use crate::tails::cause::Cause;
+use crate::{Distribution, Model};
 
-/// The work of a step with exponential times, in `f64` operations.
-const STEP_WORK: f64 = 40.0;
+/// The work for each point of one evaluation of an exponential time, in `f64` operations. A step's own sums take as much.
+const EVALUATION_WORK: f64 = 4.0;
+/// The evaluations of the service time that a busy period commonly takes.
+const BUSY_EVALUATIONS: f64 = 5.0;
+/// A walk takes about this many laps, divided by the mixing.
+const TYPICAL_LAPS: f64 = 20.0;
 
-pub(super) struct Stop<'a> {
-    pub rate: f64,
-    pub service: Time<'a>,
-    switchover: Time<'a>,
-    pub glue: Time<'a>,
-    /// 1/ν.
-    pub retrial_time: f64,
-    pub stays: f64,
-    pub sticks: f64,
-    /// At an exhaustive station, where x − b(x) is greatest. The busy period has φ + R on this side of it.
-    pub turning_point: Option<f64>,
-}
-
-impl Stop<'_> {
-    /// b(x).
-    #[inline]
-    pub fn work(&self, x: Complex64) -> Option<Complex64> {
-        if self.rate == 0.0 { Some(Complex64::ZERO) } else { Some(self.rate * self.service.excess(x)?) }
-    }
-
-    fn find_turning_point(&self) -> f64 {
-        let gap = |x: f64| self.work(x.into()).map_or(f64::NEG_INFINITY, |work| x - work.re);
-        if self.rate * self.service.mean == 0.0 {
-            return f64::INFINITY;
-        }
-        let (mut low, mut high): (f64, f64) = (0.0, 1.0 / self.service.mean);
-        while gap(high) > 0.0 {
-            high *= 2.0;
-        }
-        for _ in 0..200 {
-            let third: f64 = (high - low) / 3.0;
-            if gap(low + third) < gap(high - third) { low += third } else { high -= third }
-        }
-        low
-    }
-
-    /// φ = b(φ + R), by the secant method. Where that strays, a plain iteration is sure to gain.
-    fn busy_period(&self, others: Complex64, turning_point: f64) -> Option<Complex64> {
-        let residual = |busy: Complex64| Some(self.work(Some(busy + others).filter(|x| x.re < turning_point)?)? - busy);
-        let (mut busy, mut left, mut slope) =
-            (Complex64::ZERO, residual(Complex64::ZERO)?, Complex64::from(self.rate * self.service.mean - 1.0));
-        for _ in 0..1000 {
-            let secant: Complex64 = busy - left / slope;
-            if left.l1_norm() <= 8.0 * f64::EPSILON * busy.l1_norm() + f64::MIN_POSITIVE {
-                return Some(busy);
-            }
-            let (next, next_left) = match residual(secant) {
-                Some(rest) if rest.norm_sqr() < left.norm_sqr() => (secant, rest),
-                _ if left.l1_norm() <= 1e-14 * busy.l1_norm() => return Some(busy),
-                _ => (busy + left, residual(busy + left)?),
-            };
-            slope = (next_left - left).fdiv(next - busy);
-            (busy, left) = (next, next_left);
-        }
-        None
-    }
-}
-
-/// A product, as e^exponent (1 + excess). Constant times need no more than an addition.
-#[derive(Default)]
+/// A product, as e^`exponent` (1 + `excess`). A constant time then takes no more than an addition.
+#[derive(Clone, Copy, Default)]
 pub(super) struct Factor {
-    exponent: Complex64,
-    excess: Complex64,
+    pub exponent: Points,
+    excess: Points,
 }
 
 impl Factor {
-    #[inline]
-    fn include(&mut self, time: Time, x: Complex64) -> Option<()> {
-        match time.shape {
-            Shape::Deterministic => self.exponent += x * time.mean,
-            _ => self.excess = compound(self.excess, time.excess(x)?),
+    /// Multiplies by E[e^(xT)].
+    #[inline(always)]
+    fn include(&mut self, time: &Time, x: Points) {
+        self.exponent += x * time.constant;
+        if time.is_random() {
+            self.excess = self.excess.compound(time.random_excess(x));
         }
-        Some(())
     }
 
-    pub fn value(&self) -> Complex64 {
-        self.exponent.exp() * (1.0 + self.excess)
-    }
-
-    fn less_one(&self) -> Complex64 {
-        if self.exponent.re < -1.0 { self.value() - 1.0 } else { compound(exp_minus_one(self.exponent), self.excess) }
+    #[inline(always)]
+    pub fn less_one(&self) -> Points {
+        self.exponent.exp_minus_one().compound(self.excess)
     }
 }
 
 /// A model in its unit of time.
-pub(super) struct Ring<'a> {
-    pub stops: Vec<Stop<'a>>,
+pub(super) struct Ring {
+    pub stops: Vec<Stop>,
     pub inputs: Inputs<f64>,
+    /// The least share by which a lap shrinks the variables.
     pub mixing: f64,
-    /// The work of one walk.
+    pub closure: Closure,
+    /// The work of one walk for one point.
     pub walk_work: f64,
     pub meter: Meter,
 }
 
-impl<'a> Ring<'a> {
-    /// Refuses a model that has no transform to evaluate.
-    pub fn new(model: &'a Model, meter: Meter) -> Result<Self> {
-        let refuse = |index: usize, what: String| {
-            Error::Request(format!(
-                "{} has {what}, which the transform route cannot take; {}",
-                model.label(index),
-                Remedy::AnyRoute
-            ))
-        };
-        let inputs = Setup::inputs_of(&DOUBLE, model, 2)
+impl Ring {
+    /// Refuses a model that has a time without a transform. Its laps are right only if no customer retries in a random glue.
+    pub fn new(model: &Model, meter: Meter) -> Result<Self> {
+        let inputs = Setup::inputs_of(&DOUBLE, model, 1)
             .ok_or_else(|| Error::Computation("the load is too near 1 for the transform route".to_owned()))?;
-        let (mut stops, mut lap_effort): (Vec<Stop>, f64) = (Vec::new(), 0.0);
+        let mut times = Times::new(*inputs.unit());
+        let mut stops: Vec<Stop> = Vec::new();
         for (index, (station, numbers)) in model.stations.iter().zip(inputs.stations()).enumerate() {
-            if station.retrial_rate().is_some() && station.has_random_glue() {
-                return Err(refuse(index, "retrials in a random glue".to_owned()));
-            }
-            for (key, time) in station.times() {
-                let effort: f64 = effort(&time.shape)
-                    .ok_or_else(|| refuse(index, format!("a {key} of the kind {}", time.shape.name())))?;
-                lap_effort += effort
-                    * if key != "service" {
-                        f64::from(time.is_random())
-                    } else if station.is_exhaustive() {
-                        5.0
-                    } else {
-                        1.0
-                    };
-            }
-            let time = |time: &'a crate::Distribution| Time { shape: &time.shape, mean: time.mean() / inputs.unit() };
+            let mut time = |time: &Distribution| {
+                times.of(time).ok_or_else(|| refusal(model, index, "a time given by its moments"))
+            };
             let mut stop = Stop {
-                rate: *numbers.arrival_rate,
-                service: time(&station.service),
-                switchover: time(&station.switchover),
-                glue: station
-                    .glue
-                    .as_ref()
-                    .map_or(Time { shape: &Shape::Deterministic, mean: 0.0 }, |glue| time(&glue.length)),
+                arrival_rate: *numbers.arrival_rate,
+                service: time(&station.service)?,
+                switchover: time(&station.switchover)?,
+                glue: station.glue.as_ref().map_or(Ok(Time::default()), |glue| time(&glue.length))?,
                 retrial_time: *numbers.retrial_time,
                 stays: *numbers.stays(),
                 sticks: *numbers.sticks(),
-                turning_point: None,
+                visit: Visit::Gated,
             };
-            stop.turning_point = station.is_exhaustive().then(|| stop.find_turning_point());
+            if station.is_exhaustive() {
+                stop.visit = Visit::Exhaustive { turning_point: stop.find_turning_point() };
+            }
             stops.push(stop);
         }
         let mixing: f64 = inputs.mixing(&DOUBLE);
-        Ok(Self { stops, inputs, mixing, walk_work: STEP_WORK * lap_effort * 20.0 / mixing, meter })
+        let walk_work: f64 = stops.iter().map(step_work).sum::<f64>() * TYPICAL_LAPS / mixing;
+        Ok(Self { closure: Closure::new(model, &inputs), stops, inputs, mixing, walk_work, meter })
+    }
+
+    /// E[C].
+    pub fn cycle(&self) -> f64 {
+        *self.inputs.cycle()
     }
 
     /// The relative error that rounding leaves in a walk.
@@ -162,87 +94,48 @@ impl<'a> Ring<'a> {
         8.0 * f64::EPSILON * (1.0 + self.mixing.recip())
     }
 
-    /// One lap backwards from the glue start of `target`. A customer who waits there gains `age` all the
-    /// way, except in that station's own glue.
-    pub fn lap(&self, target: usize, variables: &mut [Complex64], age: Complex64, factor: &mut Factor) -> Option<()> {
-        let mut total: Complex64 = variables.iter().sum::<Complex64>() + age;
-        for index in (target..variables.len()).chain(0..target).rev() {
-            let (stop, own) = (&self.stops[index], variables[index]);
-            let others: Complex64 = total - own;
-            let served: Complex64 = match stop.turning_point {
-                Some(turning_point) => stop.busy_period(others, turning_point)?,
-                None => stop.work(total)?,
+    /// Whether the transforms are known only where the real part is at most 0.
+    pub fn has_fitted_time(&self) -> bool {
+        self.stops.iter().any(|stop| [&stop.service, &stop.switchover, &stop.glue].into_iter().any(Time::is_fitted))
+    }
+
+    /// One lap backwards from the glue start of the station at `target`. The `age` of a customer who waits there joins the
+    /// other stations' variables all the way, except in that station's own glue.
+    #[inline(always)]
+    pub fn lap(&self, target: usize, variables: &mut [Points], age: Points, factor: &mut Factor) -> Result<(), Cause> {
+        let mut total: Points = age;
+        for variable in &*variables {
+            total += *variable;
+        }
+        let mut index: usize = target;
+        for _ in 0..variables.len() {
+            index = index.checked_sub(1).unwrap_or(variables.len() - 1);
+            let stop: &Stop = &self.stops[index];
+            let own: Points = variables[index];
+            let others: Points = total - own;
+            let served: Points = match stop.visit {
+                Visit::Gated => stop.work(total),
+                Visit::Exhaustive { turning_point } => stop.busy_period(&others, turning_point)?,
             };
-            factor.include(stop.switchover, total)?;
-            factor.include(stop.glue, if index == target { others + served - age } else { others + served })?;
-            variables[index] = stop.stays * own + stop.sticks * served;
+            factor.include(&stop.switchover, total);
+            let in_glue: Points = others + served;
+            factor.include(&stop.glue, if index == target { in_glue - age } else { in_glue });
+            variables[index] = own * stop.stays + served * stop.sticks;
             total = others + variables[index];
         }
-        Some(())
+        Ok(())
     }
 }
 
-/// One station of a ring.
-pub(super) struct Target<'a> {
-    pub ring: &'a Ring<'a>,
-    pub index: usize,
-    pub stop: &'a Stop<'a>,
-    /// The terms of degree 1 at its glue start.
-    means: Vec<f64>,
+/// The error for a station that has `what` keeps the model from this route.
+pub(super) fn refusal(model: &Model, index: usize, what: &str) -> Error {
+    let station = model.label(index);
+    Error::Request(format!("{station} has {what}, which the transform route cannot take; {}", Remedy::AnyRoute))
 }
 
-impl<'a> Target<'a> {
-    pub fn new(ring: &'a Ring<'a>, index: usize) -> Self {
-        let mut means: Vec<f64> = vec![0.0; ring.stops.len()];
-        ring.inputs.first_moments(&DOUBLE, index, &mut means);
-        Self { ring, index, stop: &ring.stops[index], means }
-    }
-
-    /// Whether its glue starts as soon as an exhaustive visit has left it empty.
-    pub fn has_no_orbit(&self) -> bool {
-        self.means[self.index] == 0.0
-    }
-
-    /// Roughly the mean wait.
-    pub fn time_scale(&self) -> f64 {
-        let residual_work: f64 = self.ring.inputs.stations().map(|station| station.service[2]).sum();
-        self.means[self.index].max(*self.ring.inputs.cycle()) + residual_work / self.ring.inputs.slack()
-    }
-
-    /// `own` for this station, and 0 for the others.
-    pub fn alone(&self, own: Complex64) -> Vec<Complex64> {
-        (0..self.means.len()).map(|index| if index == self.index { own } else { Complex64::ZERO }).collect()
-    }
-
-    /// F − 1 at its glue start, to about a relative `tolerance`, or `None` where F is infinite.
-    pub fn excess(&self, mut variables: Vec<Complex64>, tolerance: f64) -> Option<Complex64> {
-        let size = |variables: &[Complex64]| {
-            variables.iter().zip(&self.means).map(|(variable, mean)| mean * variable.l1_norm()).sum::<f64>()
-        };
-        // The terms beyond degree 1 are about the square of the size. A tenth of it allows for large variances.
-        let (mut factor, goal) = (Factor::default(), 0.1 * (tolerance * size(&variables).min(1.0)).sqrt());
-        self.ring.meter.pulse();
-        for _ in 0..(200.0 + 300.0 / self.ring.mixing) as usize {
-            self.ring.lap(self.index, &mut variables, Complex64::ZERO, &mut factor)?;
-            if Some(size(&variables)).filter(|size| size.is_finite())? <= goal {
-                factor.exponent +=
-                    variables.iter().zip(&self.means).map(|(variable, mean)| mean * variable).sum::<Complex64>();
-                return Some(factor.less_one()).filter(|excess| excess.is_finite());
-            }
-        }
-        None
-    }
-
-    /// The generating function of the waiting count, by level crossings. Without retrials it is the wait's transform too.
-    pub fn waiting(&self, own: Complex64, tolerance: f64) -> Option<Complex64> {
-        let (stop, work) = (self.stop, self.stop.work(own)?);
-        let at_visit = |glued: Complex64| {
-            Some(compound(
-                stop.glue.excess(glued)?,
-                self.excess(self.alone(stop.stays * own + stop.sticks * glued), tolerance)?,
-            ))
-        };
-        let at_its_end: Complex64 = if stop.turning_point.is_some() { Complex64::ZERO } else { at_visit(work)? };
-        Some((at_visit(own)? - at_its_end).fdiv((own - work) * self.ring.inputs.cycle()))
-    }
+fn step_work(stop: &Stop) -> f64 {
+    let of_constant: f64 = if stop.service.constant > 0.0 { 3.0 } else { 0.0 };
+    let evaluations: f64 = if matches!(stop.visit, Visit::Gated) { 1.0 } else { BUSY_EVALUATIONS };
+    let service: f64 = evaluations * (of_constant + stop.service.effort());
+    EVALUATION_WORK * (1.0 + service + stop.switchover.effort() + stop.glue.effort())
 }

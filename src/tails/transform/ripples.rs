@@ -1,0 +1,130 @@
+//! Ripples in a wait's tail that a short Fourier series, or a few moments, cannot see.
+//!
+//! Services start on a grid if the times are constant, and the density of the wait then has a step in each period of that
+//! grid. Far out, the frequency of those steps is beyond the series, which then looks settled without having them. So
+//! their size is estimated from the times themselves, and counts as error until the series reaches their frequency.
+
+use std::f64::consts::TAU;
+
+use num_complex::Complex64;
+
+use super::points::Points;
+use super::ring::Ring;
+use super::subject::Subject;
+use super::times::Time;
+
+/// A discrete time with more values than this counts as smooth.
+const MOST_ATOMS: usize = 16;
+/// The most periods that are looked at, the longest first.
+const MOST_PERIODS: usize = 32;
+/// A grid of which a time's values are multiples is looked for down to this share of its largest value.
+const FINEST_GRID: f64 = 1e-3;
+/// A ripple that starts below this share of its undamped size is left out.
+const FAINT: f64 = 1e-9;
+
+#[derive(Clone)]
+struct Ripple {
+    period: f64,
+    /// A stretch of each period in which the density may be 0, as it is for the length of a glue.
+    gap: f64,
+    /// Random times blur the grid, which leaves the share `start` · e^(−`fading`·t) of the ripple at t.
+    start: f64,
+    fading: f64,
+}
+
+#[derive(Clone, Default)]
+pub(in crate::tails) struct Ripples {
+    ripples: Vec<Ripple>,
+    /// The unit of their times, in the model's own units.
+    pub unit: f64,
+}
+
+impl Ripples {
+    pub(super) fn new(subject: &Subject) -> Self {
+        if subject.of.is_count() {
+            return Self::default();
+        }
+        let ring: &Ring = subject.target.ring;
+        // A long wait without retrials lies within two cycles, so the idle times blur it only once.
+        let of_service = |period: f64| {
+            let blur = Blur::at(ring, period);
+            Ripple { period, gap: 0.0, start: blur.idle, fading: blur.service_rate }
+        };
+        let mut ripples: Vec<Ripple> = service_periods(ring).into_iter().map(of_service).collect();
+        if subject.has_aging() {
+            let period: f64 = ring.cycle() * ring.inputs.slack();
+            let blur = Blur::at(ring, period);
+            let fading: f64 = blur.service_rate - blur.idle.ln() / ring.cycle();
+            ripples.push(Ripple { period, gap: subject.target.stop.glue.mean, start: 1.0, fading });
+        }
+        ripples.retain(|ripple| ripple.start > FAINT);
+        Self { ripples, unit: *ring.inputs.unit() }
+    }
+
+    /// The largest ripple in a `tail` at `t`, among those whose angular frequency `is_unseen`.
+    pub fn size(&self, t: f64, tail: f64, is_unseen: impl Fn(f64) -> bool) -> f64 {
+        let tail: f64 = tail.abs().clamp(f64::MIN_POSITIVE, 1.0);
+        // About the rate at which the tail falls.
+        let hazard: f64 = (1.0 - tail.ln()) / t;
+        let share = |ripple: &Ripple| {
+            // A gap holds the tail level. Steps in the density turn an exponential into its chords.
+            let undamped: f64 = hazard * ripple.gap / 2.0 + (hazard * ripple.period).powi(2) / 8.0;
+            undamped * ripple.start * (-ripple.fading * t).exp()
+        };
+        tail * self.ripples.iter().filter(|ripple| is_unseen(TAU / ripple.period)).map(share).fold(0.0, f64::max)
+    }
+}
+
+/// What the random times leave of an oscillation.
+struct Blur {
+    /// The share that the switchovers and glues of one cycle leave.
+    idle: f64,
+    /// The rate at which the services take it away.
+    service_rate: f64,
+}
+
+impl Blur {
+    fn at(ring: &Ring, period: f64) -> Self {
+        let x = Points::from_fn(|_| Complex64::new(0.0, TAU / period));
+        let left_by = |time: &Time| (1.0 + time.random_excess(x).lane(0)).norm();
+        Self {
+            idle: ring.stops.iter().map(|stop| left_by(&stop.switchover) * left_by(&stop.glue)).product(),
+            service_rate: ring.stops.iter().map(|stop| -stop.work(x).lane(0).re).sum(),
+        }
+    }
+}
+
+/// The mean of each service time that is far from 0 for its spread, and the grid of each that has few values.
+fn service_periods(ring: &Ring) -> Vec<f64> {
+    let mut periods: Vec<f64> = Vec::new();
+    for service in ring.stops.iter().filter(|stop| stop.load() > 0.0).map(|stop| &stop.service) {
+        let at_mean = Points::from_fn(|_| Complex64::new(0.0, TAU / service.mean));
+        if 1.0 + service.excess(at_mean).lane(0).re > 0.5 {
+            periods.push(service.mean);
+        }
+        let atoms: Vec<f64> = service.atoms();
+        if (2..=MOST_ATOMS).contains(&atoms.len()) {
+            periods.extend(common_grid(&atoms));
+            periods.extend(atoms.iter().filter(|&&atom| atom > 0.0));
+        }
+    }
+    // Constant times of several stations share the grid that divides them all.
+    periods.extend(common_grid(&periods));
+    periods.sort_by(|a, b| b.total_cmp(a));
+    periods.dedup();
+    periods.truncate(MOST_PERIODS);
+    periods
+}
+
+/// The longest period of which all `values` are multiples, by Euclid's algorithm.
+fn common_grid(values: &[f64]) -> Option<f64> {
+    let finest: f64 = FINEST_GRID * values.iter().copied().fold(0.0, f64::max);
+    let mut grid: f64 = 0.0;
+    for &value in values {
+        let mut other: f64 = value;
+        while other > finest {
+            (grid, other) = (other, libm::remainder(grid, other).abs());
+        }
+    }
+    (grid > finest).then_some(grid)
+}
