@@ -198,3 +198,20 @@ def test_a_plot_suits_its_grid():
     assert (panel.get_lines()[0].get_xdata().tolist(), panel.get_xscale()) == ([0.1, 1, 10], "log")
     rows = gp.sweep(TABLE2, {"load": "0.1:0.9:9", "glue.mean": "0.1:10:8:log"}, metrics="cost")
     assert rows.plot().axes[0].collections[0].get_array()[0, 1] == rows["cost"][8]
+
+
+@pytest.mark.filterwarnings("ignore::gluepoll.GluepollWarning")
+def test_an_unreliable_figure_is_flagged_left_out_or_drawn_as_its_bound():
+    heavy = gp.Station(
+        arrival_rate=0.2, service=gp.Pareto(3.5, mean=1), switchover=1, glue=gp.Exponential(1), retrial_rate=1
+    )
+    found = gp.distribution(gp.Model(heavy), of="sojourn", tails=50, quantiles="99.9%")
+    (own,) = found.stations
+    assert (own.tails[0].reliable, own.quantiles[0].reliable, own.quantiles[0].level) == (False, False, 0.999)
+    assert found.to_pandas()["reliable"].tolist() == [False, False]
+    assert "1, upper bound" in [text.get_text() for text in found.plot().axes[0].get_legend().get_texts()]
+    rows = gp.sweep(gp.Model(heavy), {"load": [0.2]}, metrics=["sojourn_tail:50", "mean"])
+    assert math.isnan(rows["sojourn_tail50_1"][0]) and rows["mean_1"][0] > 0 and "at most" in rows["error"][0]
+    assert rows.plot().axes[0].get_legend().get_texts()[0].get_text() == "1 (no reliable value)"
+    shifted = gp.Model(gp.Station(arrival_rate=0.2, service=gp.Lognormal(mean=1, scv=2, shift=0.5), switchover=1))
+    assert all(quantile.reliable for quantile in gp.distribution(shifted, of="sojourn").stations[0].quantiles)

@@ -11,6 +11,8 @@ use crate::{Distributions, Model, Number, Observable, Quantile, StationDistribut
 
 /// The most digits that a table shows.
 const SHOWN_DIGITS: usize = 5;
+/// A count below this is shown in full.
+const LONGEST_COUNT: f64 = 1e9;
 
 impl<'a> Report<'a> {
     /// The report of [`distribution`](crate::distribution()) on `model`.
@@ -127,10 +129,8 @@ impl DistributionReport<'_> {
         let Quantile { value, error, .. } = *quantile;
         if !quantile.is_reliable {
             at_most(quantile.at_most())
-        } else if self.found.of.is_count() && error > 0.0 {
+        } else if self.found.of.is_count() && error > 0.0 && value < LONGEST_COUNT {
             give_or_take(value, error)
-        } else if self.found.of.is_count() {
-            Cell::Remarked(value.to_string(), value.to_string())
         } else {
             supported(value, error)
         }

@@ -29,7 +29,7 @@ impl Cause {
     /// It continues a sentence after "as".
     pub fn reason(self) -> &'static str {
         match self {
-            Self::Rounding => "so small a chance is lost in rounding",
+            Self::Rounding => "rounding hides a chance so small, or a load so near 1",
             Self::ShortTime => "a time so far below the mean cannot be resolved",
             Self::Overflow => "its numbers are beyond the range of floats",
             Self::FailedSearch => "no value could be found that has this chance",

@@ -23,7 +23,7 @@ pub use options::{DistributionOptions, TailRoute};
 use reading::Reading;
 pub use results::{Distributions, Quantile, StationDistribution, Tail};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Remedy, Result};
 use crate::model::CheckedStation;
 use crate::request::check_points;
 use crate::{Distribution, Model, Precision, StationLabel, Warning};
@@ -87,8 +87,22 @@ fn read(model: &Model, options: &DistributionOptions, indices: &[usize]) -> Resu
                 Ok(rough) => by_transform(limit).or(Ok(rough)),
                 Err(_) => by_transform(limit),
             },
-            Err(_) => by_moments(),
+            Err(_) => by_moments().map_err(|error| with_way_out(model, error)),
         },
+    }
+}
+
+/// An error about missing moments speaks of orders, which nobody asked for here.
+fn with_way_out(model: &Model, error: Error) -> Error {
+    match (error, way_to_transform(model)) {
+        (Error::MissingMoment { station, time, infinite: true, .. }, Some(way)) => {
+            let reason = format!(
+                "the {time} has no variance, so no moment can give these tails; {way}, or {}",
+                Remedy::Simulate
+            );
+            Error::Unsupported { station, reason }
+        }
+        (error, _) => error,
     }
 }
 

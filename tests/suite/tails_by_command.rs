@@ -208,3 +208,11 @@ fn studies_have_the_tails_of_heavy_times() {
         "{swept}"
     );
 }
+
+#[test]
+fn a_tail_that_underflows_is_a_bound_and_a_model_without_a_route_says_what_would_help() {
+    assert!(gluepoll("distribution examples/table1.toml --of wait --tail 1e9", "").output().contains("≤ 2.23e-308"));
+    let file =
+        station(&[("service", "{ dist = 'pareto', shape = 1.5, mean = 1 }"), ("glue", "{ dist = 'exp', mean = 1 }")]);
+    gluepoll("distribution -", file).assert_refused(&["no variance", "make the glue constant", "gluepoll simulate"]);
+}

@@ -73,8 +73,9 @@ impl Profile {
         self.least_by(|bound| bound.reach(chance.ln()))
     }
 
+    /// It never underflows to 0, which would pass for an exact tail.
     pub fn bound(&self, x: f64) -> f64 {
-        self.best_at(x).log_at(x).exp()
+        self.best_at(x).log_at(x).exp().max(f64::MIN_POSITIVE)
     }
 
     /// The least x at which some bound is `chance`.

@@ -44,7 +44,7 @@ impl Curve for Waits<'_> {
         if t >= self.shortest {
             return self.bands.tail(t, need);
         }
-        let later: Rough = self.bands.tail(self.shortest, need)?;
+        let later: Rough = self.bands.tail(self.shortest, Need::Plot)?;
         let fall: f64 = 1.0 - later.value;
         Ok(Rough { value: 1.0 - fall * t / self.shortest, error: later.error + fall.abs(), cause: Cause::ShortTime })
     }
