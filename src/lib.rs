@@ -78,3 +78,5 @@ pub use solve::solution::{JointMoment, Moments, Solution, StationSolution, Workl
 pub use solve::{Solver, forecast, solve};
 pub use study::{Axis, Batch, Column, Mark, Metric, Row, Selection, SolvedSweep, Sweep};
 pub use tails::{DistributionOptions, Distributions, Quantile, StationDistribution, Tail, TailRoute, distribution};
+#[doc(hidden)]
+pub use threads::on_this_thread;

@@ -2,10 +2,40 @@
 //!
 //! Rayon compiles its machinery again for each closure. These functions hand it a `dyn Fn`, so that one copy serves all.
 
+use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rayon::prelude::*;
+
+thread_local! {
+    static IS_ALONE: Cell<bool> = const { Cell::new(false) };
+}
+
+/// For the Python package: runs `work` on this thread alone. It neither starts nor needs a pool, and a pool of the
+/// calling thread could never be freed.
+#[doc(hidden)]
+pub fn on_this_thread<T>(work: impl FnOnce() -> T) -> T {
+    /// Restores the flag, also when `work` unwinds.
+    struct Before(bool);
+    impl Drop for Before {
+        fn drop(&mut self) {
+            IS_ALONE.set(self.0);
+        }
+    }
+    let _before = Before(IS_ALONE.replace(true));
+    work()
+}
+
+/// The threads that work is shared among.
+pub(crate) fn count() -> usize {
+    if IS_ALONE.get() { 1 } else { rayon::current_num_threads() }
+}
+
+/// Both results, computed side by side if a thread is free.
+pub(crate) fn join<A: Send, B: Send>(first: impl FnOnce() -> A + Send, second: impl FnOnce() -> B + Send) -> (A, B) {
+    if IS_ALONE.get() { (first(), second()) } else { rayon::join(first, second) }
+}
 
 /// `work` of each item, in order.
 pub(crate) fn map<I: Send, T: Send>(items: impl IntoIterator<Item = I>, work: impl Fn(I) -> T + Sync) -> Vec<T> {
@@ -41,12 +71,18 @@ pub(crate) fn map_all<I: Send, T: Send>(
 
 /// Calls `work(offset, part)` on parts of `len` values that cover `values`. It does not allocate.
 pub(crate) fn for_each_part<V: Send>(values: &mut [V], len: usize, work: &(dyn Fn(usize, &mut [V]) + Sync)) {
+    if IS_ALONE.get() {
+        return values.chunks_mut(len).enumerate().for_each(|(index, part)| work(index * len, part));
+    }
     values.par_chunks_mut(len).enumerate().for_each(|(index, part)| work(index * len, part));
 }
 
 /// Items can differ greatly in cost, so any one may go to another thread. Once one has unwound, as abandoned work
 /// does, no more are started; rayon alone would run them all.
 fn for_each_index(count: usize, work: &(dyn Fn(usize) + Sync)) {
+    if IS_ALONE.get() {
+        return (0..count).for_each(work);
+    }
     (0..count).into_par_iter().with_max_len(1).panic_fuse().for_each(work);
 }
 

@@ -188,6 +188,14 @@ pub fn monomial_count(variables: usize, degree: usize) -> f64 {
     (1..=few).fold(1.0, |count, i| count * (many as f64 + i as f64) / i as f64).round()
 }
 
+/// All triples whose sum is at most `degree`, each after those that it exceeds.
+pub fn triples(degree: usize) -> impl DoubleEndedIterator<Item = [usize; 3]> {
+    (0..=degree).flat_map(move |first| {
+        (0..=degree - first)
+            .flat_map(move |second| (0..=degree - first - second).map(move |third| [first, second, third]))
+    })
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

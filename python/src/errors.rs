@@ -1,5 +1,7 @@
 //! The library's errors and remedies, in Python's terms.
 
+use std::cmp::Reverse;
+
 use gluepoll::report::plain;
 use gluepoll::{Error, Remedy};
 use pyo3::prelude::*;
@@ -23,9 +25,16 @@ pub fn raised(error: Error) -> PyErr {
 
 /// A message, with the keyword or function for each remedy that it names.
 pub fn with_hints(message: impl ToString) -> String {
-    let message: String = message.to_string();
-    let hints = Remedy::named_in(&message).filter_map(|remedy| Some((remedy.to_string(), hint(remedy)?)));
-    hints.fold(plain(&message), |text, (remedy, hint)| text.replace(&remedy, &format!("{remedy} ({hint})")))
+    let mut message: String = message.to_string();
+    let mut places: Vec<(Remedy, usize)> = Remedy::places_in(&message);
+    // From the end, so that the other places stay right.
+    places.sort_by_key(|&(_, end)| Reverse(end));
+    for (remedy, end) in places {
+        if let Some(hint) = hint(remedy) {
+            message.insert_str(end, &format!(" ({hint})"));
+        }
+    }
+    plain(&message)
 }
 
 fn hint(remedy: Remedy) -> Option<&'static str> {

@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
 use std::time::{Duration, Instant};
 
 use gluepoll::limits::MAX_THREADS;
-use gluepoll::{Error, Options, Progress};
+use gluepoll::{Error, Options, Progress, on_this_thread};
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
@@ -18,6 +18,8 @@ use crate::request::Request;
 
 /// The time between two looks at the signals and the progress.
 const POLL: Duration = Duration::from_millis(50);
+/// Once idle pools of one size have this many threads, no more of them are kept.
+const KEPT_THREADS: usize = 64;
 
 /// What unwinds a computation that nobody waits for.
 struct Abandoned;
@@ -28,23 +30,27 @@ struct Shared {
     latest: Mutex<Option<Progress>>,
 }
 
-/// The pools by process and number of threads; 0 is one for each core. Callers hold the interpreter's lock, so no fork
-/// finds the table locked. The pools of a parent process are never used or dropped.
-fn pools() -> MutexGuard<'static, BTreeMap<(u32, usize), Arc<ThreadPool>>> {
-    static POOLS: Mutex<BTreeMap<(u32, usize), Arc<ThreadPool>>> = Mutex::new(BTreeMap::new());
+/// The idle pools by process and number of threads; 0 is one for each core. Callers hold the interpreter's lock, so no
+/// fork finds the table locked. The pools of a parent process are never used or dropped.
+fn idle_pools() -> MutexGuard<'static, BTreeMap<(u32, usize), Vec<ThreadPool>>> {
+    static POOLS: Mutex<BTreeMap<(u32, usize), Vec<ThreadPool>>> = Mutex::new(BTreeMap::new());
     POOLS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn pool(threads: usize) -> PyResult<Arc<ThreadPool>> {
-    let (mut pools, key) = (pools(), (std::process::id(), threads));
-    if let Some(pool) = pools.get(&key) {
-        return Ok(pool.clone());
+/// A pool that no other call is using, so that calls from several threads run side by side.
+fn take_pool(threads: usize) -> PyResult<ThreadPool> {
+    let idle: Option<ThreadPool> = idle_pools().get_mut(&(std::process::id(), threads)).and_then(Vec::pop);
+    idle.map_or_else(|| ThreadPoolBuilder::new().num_threads(threads).build(), Ok)
+        .map_err(|error| ComputationError::new_err(format!("cannot start the threads: {error}")))
+}
+
+fn return_pool(threads: usize, pool: ThreadPool) {
+    let mut pools = idle_pools();
+    let idle: &mut Vec<ThreadPool> = pools.entry((std::process::id(), threads)).or_default();
+    let idle_threads: usize = idle.iter().map(ThreadPool::current_num_threads).sum();
+    if idle_threads < KEPT_THREADS {
+        idle.push(pool);
     }
-    let pool = ThreadPoolBuilder::new()
-        .num_threads(threads)
-        .build()
-        .map_err(|error| ComputationError::new_err(format!("cannot start the threads: {error}")))?;
-    Ok(pools.entry(key).or_insert(Arc::new(pool)).clone())
 }
 
 fn settle<T>(outcome: std::thread::Result<Result<T, Error>>) -> PyResult<T> {
@@ -70,10 +76,26 @@ pub fn run<T: Send + 'static>(
     if threads.is_some_and(|threads| !(1..=MAX_THREADS).contains(&threads)) {
         return Err(InputError::new_err(format!("`threads` must be from 1 to {MAX_THREADS}")));
     }
-    let (callback, shared) = (request.get::<Py<PyAny>>("progress")?, Arc::new(Shared::default()));
+    let callback: Option<Py<PyAny>> = request.get("progress")?;
     if callback.as_ref().is_some_and(|callback| !callback.bind(py).is_callable()) {
         return Err(InputError::new_err("`progress` must be a function of (stage, done, total), or None"));
     }
+    wait_for(py, threads.unwrap_or(0), callback, options, work)
+}
+
+/// Runs `work` on all cores, while this thread waits.
+pub fn run_plainly<T: Send + 'static>(py: Python<'_>, work: impl FnOnce() -> T + Send + 'static) -> PyResult<T> {
+    wait_for(py, 0, None, Options::new(), |_| Ok(work()))
+}
+
+fn wait_for<T: Send + 'static>(
+    py: Python<'_>,
+    threads: usize,
+    callback: Option<Py<PyAny>>,
+    options: Options,
+    work: impl FnOnce(Options) -> Result<T, Error> + Send + 'static,
+) -> PyResult<T> {
+    let shared = Arc::new(Shared::default());
     let (for_pulse, for_progress) = (shared.clone(), shared.clone());
     let mut options: Options = options.on_pulse(move || {
         if for_pulse.is_abandoned.load(Relaxed) {
@@ -86,7 +108,8 @@ pub fn run<T: Send + 'static>(
         });
     }
     let (sender, mut receiver) = mpsc::channel();
-    pool(threads.unwrap_or(0))?.spawn(move || drop(sender.send(catch_unwind(AssertUnwindSafe(|| work(options))))));
+    let pool: ThreadPool = take_pool(threads)?;
+    pool.spawn(move || drop(sender.send(catch_unwind(AssertUnwindSafe(|| work(options))))));
     loop {
         let waiting = &mut receiver;
         let outcome = py.detach(move || waiting.recv_timeout(POLL)).ok();
@@ -96,23 +119,15 @@ pub fn run<T: Send + 'static>(
         };
         if let Err(interruption) = py.check_signals().and_then(|()| callback.as_ref().zip(latest).map(tell).transpose())
         {
+            // The pool is dropped. Its threads end with their work, and the next call does not wait for that.
             shared.is_abandoned.store(true, Relaxed);
-            // Its threads end with their work, and the next call does not wait for that.
-            pools().remove(&(std::process::id(), threads.unwrap_or(0)));
             return Err(interruption);
         }
         if let Some(outcome) = outcome {
+            return_pool(threads, pool);
             return settle(outcome);
         }
     }
-}
-
-/// Makes this thread a pool of its own, which keeps its parallel loops away from the global one. Returns whether it is.
-pub fn keep_to_this_thread() -> bool {
-    thread_local! {
-        static ALONE: Option<ThreadPool> = ThreadPoolBuilder::new().num_threads(1).use_current_thread().build().ok();
-    }
-    ALONE.with(Option::is_some)
 }
 
 /// Tries `work` on this thread, as handing a small solve to another would double its time. `None` if it turned out to be long.
@@ -121,14 +136,13 @@ pub fn try_here<T: Send>(
     options: Options,
     work: impl FnOnce(Options) -> Result<T, Error> + Send,
 ) -> Option<PyResult<T>> {
-    keep_to_this_thread().then_some(())?;
     let start = Instant::now();
     let options: Options = options.on_pulse(move || {
         if start.elapsed() > POLL {
             resume_unwind(Box::new(Abandoned))
         }
     });
-    match py.detach(|| catch_unwind(AssertUnwindSafe(|| work(options)))) {
+    match py.detach(|| catch_unwind(AssertUnwindSafe(|| on_this_thread(|| work(options))))) {
         Err(cause) if cause.is::<Abandoned>() => None,
         outcome => Some(settle(outcome)),
     }

@@ -25,11 +25,11 @@ mod _native {
     #[pymodule_export]
     use super::command;
     #[pymodule_export]
-    use super::model::{Model, check_time, examples};
+    use super::model::{Model, Time, examples, is_heading};
     #[pymodule_export]
     use super::outcome::Outcome;
     #[pymodule_export]
-    use super::studies::{batch, sweep};
+    use super::studies::{Swept, batch, restore_sweep, sweep};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use gluepoll::{EXAMPLES, Error};
+use gluepoll::{Distribution, EXAMPLES, Error};
 use pyo3::prelude::*;
 
 use crate::errors::raised;
@@ -30,8 +30,13 @@ impl Model {
     }
 
     #[staticmethod]
-    fn from_text(py: Python<'_>, text: &str) -> PyResult<Self> {
-        wrapped(py.detach(|| gluepoll::Model::parse(text).map_err(without_location)))
+    fn from_text(py: Python<'_>, text: &str, times: Vec<PyRef<'_, Time>>) -> PyResult<Self> {
+        let times: Vec<Distribution> = times.iter().map(|time| time.distribution().clone()).collect();
+        wrapped(py.detach(|| gluepoll::Model::parse_with_times(text, &times).map_err(without_location)))
+    }
+
+    fn encoding_warning(&self, content: &[u8]) -> Option<String> {
+        self.0.encoding_warning(content).map(|warning| warning.to_string())
     }
 
     #[staticmethod]
@@ -43,8 +48,8 @@ impl Model {
         wrapped(self.0.set(path, value))
     }
 
-    fn to_json(&self) -> String {
-        self.0.to_json()
+    fn to_json(&self, py: Python<'_>) -> String {
+        py.detach(|| self.0.to_json())
     }
 
     fn to_toml(&self) -> String {
@@ -64,19 +69,44 @@ impl Model {
     }
 }
 
-/// The mean of the time that `text` describes in JSON, and a text that equal times share.
+/// A time, as the service of a model that has nothing else.
+#[pyclass(frozen, module = "gluepoll._native")]
+pub struct Time(gluepoll::Model);
+
+impl Time {
+    fn distribution(&self) -> &Distribution {
+        self.0.stations().next().expect("it has a station").service()
+    }
+}
+
+#[pymethods]
+impl Time {
+    /// From its table in JSON.
+    #[staticmethod]
+    fn from_text(py: Python<'_>, text: &str) -> PyResult<Self> {
+        let of_the_time = |mut error: Error| {
+            if let Error::Model(fault) = &mut error {
+                fault.station = None;
+                fault.message = fault.message.trim_start_matches("service: ").to_owned();
+            }
+            raised(without_location(error))
+        };
+        let alone = format!(r#"[{{"arrival_rate": 0, "switchover": 1, "service": {text}}}]"#);
+        py.detach(|| gluepoll::Model::parse_with_times(&alone, &[])).map(Self).map_err(of_the_time)
+    }
+
+    fn mean(&self) -> f64 {
+        self.distribution().mean()
+    }
+
+    fn equals(&self, other: &Self) -> bool {
+        self.distribution() == other.distribution()
+    }
+}
+
 #[pyfunction]
-pub fn check_time(text: &str) -> PyResult<(f64, String)> {
-    let alone = gluepoll::Model::parse(&format!(r#"[{{"arrival_rate": 0, "switchover": 1, "service": {text}}}]"#));
-    let of_the_time = |mut error: Error| {
-        if let Error::Model(fault) = &mut error {
-            fault.station = None;
-            fault.message = fault.message.trim_start_matches("service: ").to_owned();
-        }
-        raised(without_location(error))
-    };
-    let alone: gluepoll::Model = alone.map_err(of_the_time)?;
-    Ok((alone.stations().map(|station| station.service().mean()).sum(), alone.to_json()))
+pub fn is_heading(heading: &str) -> bool {
+    gluepoll::Model::is_heading(heading)
 }
 
 #[pyfunction]

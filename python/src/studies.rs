@@ -1,10 +1,10 @@
 //! Sweeps and batches.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
 
-use gluepoll::report::{Answer, BatchWriter, Format, Report, SweepWriter, Tally, row_error};
-use gluepoll::{Axis, Batch, Column, Epoch, Error, Number, Precision, Selection, SolvedSweep, Sweep};
+use gluepoll::report::{Answer, BatchWriter, FloatRows, Format, Report, SweepWriter, Tally};
+use gluepoll::{Axis, Batch, Column, Epoch, Error, Selection, SolvedSweep, Sweep};
 use pyo3::prelude::*;
 
 use crate::errors::raised;
@@ -23,11 +23,44 @@ pub enum Values {
     List(Vec<String>),
 }
 
-/// Each column's name, with its `f64`s in native byte order. Empty unless every value is one.
+/// Each column's name, with its `f64`s in native byte order.
 type Columns = Vec<(String, Vec<u8>)>;
 
-/// The place and the reason of each point that lacks a value.
-type Failures = Vec<(usize, String)>;
+/// A sweep with all its rows.
+#[pyclass(frozen, module = "gluepoll._native")]
+pub struct Swept {
+    solved: Arc<SolvedSweep>,
+    #[pyo3(get)]
+    outcome: Py<Outcome>,
+}
+
+#[pymethods]
+impl Swept {
+    /// Empty unless every value is an `f64`.
+    fn columns(&self, py: Python<'_>) -> Columns {
+        let in_bytes =
+            |(name, values): (String, Vec<f64>)| (name, values.into_iter().flat_map(f64::to_ne_bytes).collect());
+        py.detach(|| FloatRows::columns_of(&self.solved).into_iter().flatten().map(in_bytes).collect())
+    }
+
+    fn digits(&self, py: Python<'_>) -> Vec<u8> {
+        py.detach(|| FloatRows::digits_of(&self.solved))
+    }
+
+    fn errors(&self) -> BTreeMap<usize, String> {
+        FloatRows::errors_of(&self.solved)
+    }
+}
+
+/// The outcome of a sweep that has these parts of [`Swept`].
+#[pyfunction]
+pub fn restore_sweep(columns: Columns, digits: Vec<u8>, errors: BTreeMap<usize, String>) -> Outcome {
+    let in_floats = |(name, bytes): (String, Vec<u8>)| {
+        (name, bytes.as_chunks().0.iter().copied().map(f64::from_ne_bytes).collect())
+    };
+    let rows = FloatRows { columns: columns.into_iter().map(in_floats).collect(), digits, errors };
+    Outcome::of_rows(Vec::new(), rows.row_count(), "points", move |format, count, out| rows.write(format, count, out))
+}
 
 fn selection(request: &Request) -> PyResult<Selection> {
     let metrics =
@@ -37,16 +70,10 @@ fn selection(request: &Request) -> PyResult<Selection> {
     Ok(if request.or_default("waits")? { selection.with_waits() } else { selection })
 }
 
-/// With the outcome come its columns and its failures.
 #[pyfunction]
-pub fn sweep(
-    py: Python<'_>,
-    model: &Model,
-    axes: Vec<(String, Values)>,
-    request: Request,
-) -> PyResult<(Outcome, Columns, Failures)> {
+pub fn sweep(py: Python<'_>, model: &Model, axes: Vec<(String, Values)>, request: Request) -> PyResult<Swept> {
     let (model, selection) = (model.0.clone(), selection(&request)?);
-    job::run(py, &request, request.options()?.at(request.epoch(&model)?), move |options| {
+    let (solved, outcome) = job::run(py, &request, request.options()?.at(request.epoch(&model)?), move |options| {
         let axis = |(path, values): (String, Values)| match values {
             Values::Range(range) => format!("{path}={range}").parse(),
             Values::List(list) => Axis::list(&path, list.iter().map(String::as_str)),
@@ -57,37 +84,17 @@ pub fn sweep(
         solved.rows().for_each(|row| tally.count(row.error, row.warnings));
         let warnings: Vec<String> =
             solved.sweep().warnings().iter().map(ToString::to_string).chain(tally.warnings()).collect();
-        let failures = solved
-            .rows()
-            .enumerate()
-            .filter_map(|(place, row)| Some((place, row_error(row.error, row.warnings)?)))
-            .collect();
-        let columns: Columns = float_columns(&solved).unwrap_or_default();
-        let write = move |format: Format| {
-            let mut writer = SweepWriter::new(solved.sweep(), format, Vec::new())?;
-            solved.rows().try_for_each(|row| writer.write(&row))?;
-            Ok(writer.finish()?.0)
+        let solved = Arc::new(solved);
+        let kept: Arc<SolvedSweep> = solved.clone();
+        let write = move |format: Format, count: usize, out: &mut Vec<u8>| {
+            let mut writer = SweepWriter::new(kept.sweep(), format, out)?;
+            kept.rows().take(count).try_for_each(|row| writer.write(&row))?;
+            writer.finish().map(drop)
         };
-        Ok((Outcome::of_rows(warnings, write), columns, failures))
-    })
-}
-
-fn float_columns(solved: &SolvedSweep) -> Option<Columns> {
-    let sweep: &Sweep = Some(solved.sweep()).filter(|sweep| sweep.precision() == Precision::Float)?;
-    let names = sweep.axes().iter().map(Axis::label).chain(sweep.columns().iter().map(ToString::to_string));
-    let mut columns: Columns = names.chain(["relative_error".to_owned()]).map(|name| (name, Vec::new())).collect();
-    for row in solved.rows() {
-        let cells = row.point.iter().map(Some).chain(row.values.iter().map(Option::as_ref)).chain([row.relative_error]);
-        for (column, cell) in columns.iter_mut().zip(cells) {
-            let value: f64 = match cell {
-                None => f64::NAN,
-                Some(Number::Float(value)) => *value,
-                Some(_) => return None,
-            };
-            column.1.extend(value.to_ne_bytes());
-        }
-    }
-    Some(columns)
+        let outcome = Outcome::of_rows(warnings, solved.rows().count(), "points", write);
+        Ok((solved, outcome))
+    })?;
+    Ok(Swept { solved, outcome: Py::new(py, outcome)? })
 }
 
 /// With the outcome of all come each model's own or its error, and the names of the columns.
@@ -102,25 +109,23 @@ pub fn batch(
     Epoch::check(&at).map_err(raised)?;
     let (selection, has_columns, options) =
         (selection(&request)?, request.or_default::<bool>("has_columns")?, request.options()?);
-    let (columns, mut seen): (Selection, HashSet<Column>) = (selection.clone(), HashSet::new());
-    let all = models.iter().filter(|_| has_columns).flat_map(|model| selection.columns(model).unwrap_or_default());
-    let names: Vec<String> = all.filter(|&column| seen.insert(column)).map(|column| column.to_string()).collect();
-    let answers: Arc<Vec<Answer>> = job::run(py, &request, options, move |options| {
+    let wanted: Selection = selection.clone();
+    let (answers, names): (Arc<Vec<Answer>>, Vec<String>) = job::run(py, &request, options, move |options| {
+        let mut batch: Batch = if has_columns { Batch::of(&wanted, &options) } else { Batch::new(&options) };
+        let mut seen: HashSet<Column> = HashSet::new();
+        let mut names: Vec<String> = Vec::new();
+        let mut prepare = |model: &Arc<gluepoll::Model>| {
+            let columns: Vec<Column> = wanted.columns(model)?;
+            names.extend(columns.into_iter().filter(|&column| seen.insert(column)).map(|column| column.to_string()));
+            Ok((gluepoll::Model::clone(model), Epoch::parse_for(&at, model)?))
+        };
         let mut answers: Vec<Answer> = Vec::new();
-        let mut batch: Batch = if has_columns { Batch::of(&columns, &options) } else { Batch::new(&options) };
         for group in models.chunks(GROUP) {
             options.report_progress("models", answers.len(), models.len());
-            let epochs = Vec::from_iter(
-                group.iter().map(|model| columns.columns(model).and_then(|_| Epoch::parse_for(&at, model))),
-            );
-            let sound = group.iter().zip(&epochs).filter_map(|(model, epoch)| Some((&**model, *epoch.as_ref().ok()?)));
-            let mut solutions = batch.solve_at(sound).into_iter();
-            for (model, epoch) in group.iter().zip(epochs) {
-                let solution = epoch.and_then(|_| solutions.next().expect("each model has a result"));
-                answers.push((answers.len() + 1, solution.map(|solution| ((**model).clone(), solution))));
-            }
+            let lines = answers.len() + 1..;
+            answers.extend(lines.zip(batch.solve_each(group.iter().map(&mut prepare).collect())));
         }
-        Ok(Arc::new(answers))
+        Ok((Arc::new(answers), names))
     })?;
     let mut tally = Tally::new("models");
     let own = |(place, (_, answer)): (usize, &Answer)| {
@@ -138,13 +143,14 @@ pub fn batch(
         }
     };
     let each: Vec<Py<PyAny>> = answers.iter().enumerate().map(own).collect::<PyResult<_>>()?;
-    let write = move |format: Format| {
+    let count: usize = answers.len();
+    let write = move |format: Format, count: usize, out: &mut Vec<u8>| {
         let mut writer = match format {
-            Format::Json if !has_columns => BatchWriter::of_solutions(Vec::new()),
-            format => BatchWriter::of(&selection, format, Vec::new())?,
+            Format::Json if !has_columns => BatchWriter::of_solutions(out),
+            format => BatchWriter::of(&selection, format, out)?,
         };
-        writer.write(&answers)?;
-        Ok(writer.finish()?.0)
+        writer.write(&answers[..count])?;
+        writer.finish().map(drop)
     };
-    Ok((Outcome::of_rows(tally.warnings(), write), each, names))
+    Ok((Outcome::of_rows(tally.warnings(), count, "models", write), each, names))
 }

@@ -1,4 +1,4 @@
-//! Dense linear systems in any floating-point arithmetic of single numbers.
+//! Dense linear systems in two-word floats, which nalgebra's scalars do not cover. In `f64` its LU serves.
 
 use super::Real;
 use super::vectors::{add_multiple, dot};
@@ -11,11 +11,10 @@ pub(crate) struct Lu<V> {
 }
 
 impl<V: Clone> Lu<V> {
-    /// `None` if a pivot is 0. It calls `pulse` before each step.
-    pub fn new<A: Real<Value = V, Mask = bool>>(ar: &A, mut rows: Vec<Vec<V>>, pulse: impl Fn()) -> Option<Self> {
+    /// `None` if a pivot is 0.
+    pub fn new<A: Real<Value = V, Mask = bool>>(ar: &A, mut rows: Vec<Vec<V>>) -> Option<Self> {
         let mut order: Vec<usize> = (0..rows.len()).collect();
         for step in 0..rows.len() {
-            pulse();
             let size = |row: usize| ar.abs(&rows[row][step]);
             let largest =
                 (step..rows.len()).reduce(|best, row| if ar.above(&size(row), &size(best)) { row } else { best });

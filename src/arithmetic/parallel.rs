@@ -11,9 +11,9 @@ pub(super) fn fill_in_parallel<A: Arithmetic + Sync>(
     out: &mut [A::Value],
     body: impl Fn(&A, usize, &mut [A::Value]) + Sync,
 ) {
-    if out.len() < 2 * least || rayon::current_num_threads() == 1 {
+    if out.len() < 2 * least || threads::count() == 1 {
         return body(ar, 0, out);
     }
-    let share: usize = out.len().div_ceil(rayon::current_num_threads()).max(least);
+    let share: usize = out.len().div_ceil(threads::count()).max(least);
     threads::for_each_part(out, share, &|offset, part| super::vectorized!(ar, { body(ar, offset, part) }));
 }

@@ -3,8 +3,9 @@
 use dashu_int::ops::Gcd;
 use dashu_int::{IBig, UBig};
 use num_bigint::{BigInt, BigUint, Sign};
+use num_integer::Integer;
 use num_rational::BigRational;
-use num_traits::{One, Signed, ToPrimitive};
+use num_traits::{One, Signed, ToPrimitive, Zero};
 
 pub(super) fn to_dashu(value: &BigInt) -> IBig {
     let magnitude = IBig::from(UBig::from_le_bytes(&value.magnitude().to_bytes_le()));
@@ -31,4 +32,21 @@ pub(crate) fn lcm(a: &BigInt, b: &BigInt) -> BigInt {
 pub(crate) fn fraction(numerator: &BigInt, denominator: &BigInt) -> BigRational {
     let common: BigInt = gcd(numerator, denominator);
     BigRational::new_raw(numerator / &common, denominator / &common)
+}
+
+/// A sum that is reduced only at the end, which suits decimals: their denominators soon all divide the common one.
+pub(crate) fn sum_of_many(terms: &[BigRational]) -> BigRational {
+    let mut numerator = BigInt::zero();
+    let mut denominator = BigInt::one();
+    for term in terms {
+        let (mut factor, rest) = denominator.div_rem(term.denom());
+        if !rest.is_zero() {
+            let common: BigInt = lcm(&denominator, term.denom());
+            numerator *= &common / &denominator;
+            factor = &common / term.denom();
+            denominator = common;
+        }
+        numerator += factor * term.numer();
+    }
+    fraction(&numerator, &denominator)
 }

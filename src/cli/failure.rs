@@ -4,17 +4,19 @@ use std::io::{self, IsTerminal, Write};
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use gluepoll::report::plain;
-use gluepoll::{Error, Location, ModelError};
+use gluepoll::{Error, Location, ModelError, Remedy};
 
 use crate::cli::hints::hints;
 use crate::cli::progress;
 
 pub enum Failure {
-    /// Bad input or a limit.
+    /// Bad input, in the command's own words.
     Input(String),
-    /// A model file that cannot be read, with the name of the file.
+    /// What the library refused or failed at.
+    Library(Error),
+    /// The same in a file or an option, with its name.
     File(String, Error),
-    /// A check, a computation or a write failed.
+    /// A check or a write failed.
     Failed(String),
     /// The reader of the output has gone, which is no error.
     ClosedPipe,
@@ -22,10 +24,7 @@ pub enum Failure {
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
-        match error {
-            Error::Computation(message) => Self::Failed(message),
-            other => Self::Input(other.to_string()),
-        }
+        Self::Library(error)
     }
 }
 
@@ -41,15 +40,19 @@ impl From<io::Error> for Failure {
 impl Failure {
     /// Explains the failure on standard error, and returns the exit status.
     pub fn exit(self) -> u8 {
-        let error = |message: &str| labelled("error", message);
+        let error = |message: &str| format!("error: {}", plain(message));
         let (status, message): (u8, String) = match &self {
             Self::ClosedPipe => return 0,
             Self::Input(message) => (2, error(message)),
             Self::Failed(message) => (1, error(message)),
-            Self::File(name, Error::Model(error)) if let Some(location) = &error.location => {
-                (2, excerpt(name, error, location) + &hints(&error.message))
+            Self::Library(cause) => (
+                if matches!(cause, Error::Computation(_)) { 1 } else { 2 },
+                error(&cause.to_string()) + &hints(cause.remedies()),
+            ),
+            Self::File(name, cause @ Error::Model(fault)) if let Some(location) = &fault.location => {
+                (2, excerpt(name, fault, location) + &hints(cause.remedies()))
             }
-            Self::File(name, cause) => (2, error(&format!("{name}: {cause}"))),
+            Self::File(name, cause) => (2, error(&format!("{name}: {cause}")) + &hints(cause.remedies())),
         };
         say(&message);
         status
@@ -57,11 +60,8 @@ impl Failure {
 }
 
 pub fn warn(message: impl std::fmt::Display) {
-    progress::without_bar(|| say(&labelled("warning", &message.to_string())));
-}
-
-fn labelled(label: &str, message: &str) -> String {
-    format!("{label}: {}{}", plain(message), hints(message))
+    let message: String = message.to_string();
+    progress::without_bar(|| say(&format!("warning: {}{}", plain(&message), hints(Remedy::named_in(&message)))));
 }
 
 /// If standard error is closed there is nobody left to tell.

@@ -2,9 +2,9 @@
 
 use gluepoll::Remedy;
 
-/// A line for each remedy that `message` names, each starting with a line feed.
-pub fn hints(message: &str) -> String {
-    Remedy::named_in(message).map(hint).map(|hint| format!("\nhint: {hint}")).collect()
+/// A line for each of `remedies`, each starting with a line feed.
+pub fn hints(remedies: impl IntoIterator<Item = Remedy>) -> String {
+    remedies.into_iter().map(|remedy| format!("\nhint: {}", hint(remedy))).collect()
 }
 
 fn hint(remedy: Remedy) -> &'static str {

@@ -29,17 +29,8 @@ pub fn read_model(path: &Path, settings: &Settings) -> Result<Model, Failure> {
     let mut bytes: Vec<u8> = Vec::new();
     open(path)?.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(|error| unreadable(path, &error))?;
     let model: Model = Model::from_bytes(&bytes).map_err(|error| Failure::File(name_of(path), error))?;
-    // A model that was read has zero bytes only if it is UTF-16.
-    if str::from_utf8(&bytes).is_err()
-        && !bytes.contains(&0)
-        && model.station_names().iter().any(|name| !name.is_ascii())
-    {
-        warn(format!(
-            "{} is not all UTF-8, and was read as Windows-1252; if a name looks wrong, save it as UTF-8",
-            name_of(path)
-        ));
-    }
-    settings.apply(model).map_err(|error| Failure::Input(format!("--set: {error}")))
+    model.encoding_warning(&bytes).iter().for_each(warn);
+    settings.apply(model).map_err(|error| Failure::File("--set".to_owned(), error))
 }
 
 impl Settings {

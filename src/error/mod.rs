@@ -128,6 +128,11 @@ pub enum Error {
 }
 
 impl Error {
+    /// The ways out that it offers.
+    pub fn remedies(&self) -> Vec<Remedy> {
+        Remedy::named_in(&self.to_string()).collect()
+    }
+
     pub(crate) fn model(message: impl Into<String>) -> Self {
         Self::Model(Box::new(ModelError {
             message: message.into(),

@@ -9,7 +9,7 @@ use std::fmt;
 /// use gluepoll::{Options, Precision, Remedy};
 ///
 /// let error = gluepoll::solve(&gluepoll::example("table1")?, &Options::new().precision(Precision::Exact)).unwrap_err();
-/// assert!(Remedy::named_in(&error.to_string()).eq([Remedy::Digits]));
+/// assert_eq!(error.remedies(), [Remedy::Digits]);
 /// # Ok::<(), gluepoll::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,10 +60,34 @@ const REMEDIES: &[(Remedy, &str)] = &[
 ];
 
 impl Remedy {
-    /// The remedies that the text of an error or a warning names.
+    /// The remedies that the text of an error or a warning names in the library's own words. What it quotes, such as
+    /// a station's name, does not count.
     pub fn named_in(message: &str) -> impl Iterator<Item = Self> {
-        REMEDIES.iter().filter(move |entry| message.contains(entry.1)).map(|entry| entry.0)
+        Self::places_in(message).into_iter().map(|(remedy, _)| remedy)
     }
+
+    /// The same, each with the byte at which its words end.
+    pub fn places_in(message: &str) -> Vec<(Self, usize)> {
+        let own_words: String = without_quotations(message);
+        let place = |&(remedy, words): &(Self, &str)| Some((remedy, own_words.find(words)? + words.len()));
+        REMEDIES.iter().filter_map(place).collect()
+    }
+}
+
+/// `message` with spaces between its quotes. Users' text is always in quotes, with its own quotes escaped.
+fn without_quotations(message: &str) -> String {
+    let mut bytes: Vec<u8> = message.as_bytes().to_vec();
+    let mut is_quoted = false;
+    let mut is_escaped = false;
+    for byte in &mut bytes {
+        let is_mark: bool = *byte == b'"' && !is_escaped;
+        is_escaped = is_quoted && *byte == b'\\' && !is_escaped;
+        is_quoted ^= is_mark;
+        if is_quoted {
+            *byte = b' ';
+        }
+    }
+    String::from_utf8_lossy(&bytes).into_owned()
 }
 
 impl fmt::Display for Remedy {

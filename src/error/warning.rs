@@ -44,6 +44,12 @@ pub enum Warning {
         /// The path that was set.
         path: String,
     },
+    /// Two rows of a table are each too short, and together as long as its header.
+    #[non_exhaustive]
+    BrokenRow {
+        /// The first one's line, from 1.
+        line: usize,
+    },
     /// Every value of a sweep's range is the same.
     #[non_exhaustive]
     RepeatedValue {
@@ -78,6 +84,8 @@ pub enum Warning {
         /// What would help.
         advice: String,
     },
+    /// A file was read as Windows-1252, which may have garbled a name.
+    GuessedEncoding,
     /// A study's tail or quantile has no supported digit, so its column has no value.
     #[non_exhaustive]
     LeftOut {
@@ -121,6 +129,11 @@ impl fmt::Display for Warning {
                 formatter,
                 "setting `{path}` replaces a random time by a constant; set `{path}.mean` to keep its distribution"
             ),
+            Self::BrokenRow { line } => write!(
+                formatter,
+                "line {line} and the next row are read as two stations, but look like one row with a line end in it; \
+                 if they are two, give each a cell for every column"
+            ),
             Self::RepeatedValue { path, count } => write!(
                 formatter,
                 "the range of `{path}` repeats one value {count} times; a range is FROM:TO:COUNT, not FROM:STEP:TO"
@@ -140,6 +153,9 @@ impl fmt::Display for Warning {
                 formatter,
                 "{}: the distribution is only roughly known, as {reason}. Go by its errors and upper bounds, or {advice}",
                 some_of(stations)
+            ),
+            Self::GuessedEncoding => formatter.write_str(
+                "the file is not all UTF-8, and was read as Windows-1252; if a name looks wrong, save it as UTF-8",
             ),
             Self::LeftOut { column, at_most, reason } if at_most.is_finite() => {
                 write!(

@@ -31,9 +31,6 @@ pub(crate) fn recognise(word: &str, choices: &[Spellings], kind: &str) -> Result
             .min_by_key(|choice| strsim::osa_distance(&typed, &choice.0));
         let hint: String = match meant {
             Some((_, usual)) => format!("; did you mean `{usual}`?"),
-            None if SPREADS.contains(&typed.as_str()) && find("scv", choices).is_some() => {
-                "; `scv` is the variance over the squared mean.".to_owned()
-            }
             None => ".".to_owned(),
         };
         let all: Vec<&str> = choices.iter().map(|spellings| spellings[0]).collect();
@@ -41,8 +38,6 @@ pub(crate) fn recognise(word: &str, choices: &[Spellings], kind: &str) -> Result
     })
 }
 
-/// Other measures of spread, for which `scv` is no misspelling.
-const SPREADS: &[&str] = &["cv", "cov", "sd", "std", "stdev", "std_dev", "var", "variance"];
 /// Words that are a slip away from one of ours, and mean something else.
 const NEAR_NAMESAKES: &[&str] = &["hypoexponential", "hypo_exponential", "covariance"];
 

@@ -25,7 +25,7 @@ use crate::arithmetic::{Arithmetic, Field, Irrational, LongFloats, Parameter, Ra
 use crate::error::{Error, Result, StationLabel, some_of};
 use crate::limits::MAX_STATIONS;
 use crate::number::quantity::quote;
-use crate::{Distribution, Number};
+use crate::{Distribution, Number, Warning};
 
 /// The precision at which an irrational load is compared with 1, and scaled.
 const IRRATIONAL_LOAD_BITS: usize = 1024;
@@ -56,9 +56,10 @@ pub struct Model {
     stability: Result<()>,
 }
 
-/// What settings have done to a model, beyond what its stations show.
+/// What its file and its settings tell of a model, beyond what its stations show.
 #[derive(Clone, Debug, Default)]
 struct History {
+    of_file: Vec<Warning>,
     has_set_load: bool,
     /// Whether `load` was set on irrational service times, so that the arrival rates are rounded.
     has_rounded_rates: bool,

@@ -2,7 +2,7 @@
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
-use num_traits::{One, Signed, Zero};
+use num_traits::{One, Signed, ToPrimitive};
 
 use super::Model;
 use super::times::{Distribution, ParameterValue};
@@ -99,11 +99,12 @@ fn string(text: &str) -> String {
 pub(super) fn number(value: &BigRational) -> String {
     /// Any `f64` written out between 10⁻⁶ and 10¹⁸ has no more places, and an `i64` holds that many digits.
     const BARE: (usize, usize) = (24, 18);
-    let scaled = |places: usize| value.numer().abs() * BigInt::from(10).pow(places as u32);
-    let Some(places) = (0..=BARE.0).find(|&places| (scaled(places) % value.denom()).is_zero()) else {
-        return string(&value.to_string());
-    };
-    let digits = format!("{:0>1$}", (scaled(places) / value.denom()).to_string(), places + 1);
+    // A denominator that divides a power of ten within that range fits 128 bits.
+    let denominator: Option<u128> = value.denom().to_u128();
+    let divides = |places: &usize| denominator.is_some_and(|own| 10_u128.pow(*places as u32).is_multiple_of(own));
+    let Some(places) = (0..=BARE.0).find(divides) else { return string(&value.to_string()) };
+    let scaled: BigInt = value.numer().abs() * 10_u128.pow(places as u32) / value.denom();
+    let digits = format!("{:0>1$}", scaled.to_string(), places + 1);
     let (whole, fraction) = digits.split_at(digits.len() - places);
     let text =
         [if value.is_negative() { "-" } else { "" }, whole, if places > 0 { "." } else { "" }, fraction].concat();

@@ -1,5 +1,7 @@
 //! Numbers as a user writes them.
 
+use std::borrow::Cow;
+
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{Signed, Zero};
@@ -89,7 +91,10 @@ pub(crate) fn quote(text: &str) -> String {
 }
 
 /// `typed` without underscores, if it is a number with each of them between two digits.
-pub(crate) fn without_separators(typed: &str) -> String {
+pub(crate) fn without_separators(typed: &str) -> Cow<'_, str> {
+    if !typed.contains('_') {
+        return typed.into();
+    }
     let bytes: &[u8] = typed.as_bytes();
     let is_digit = |at: usize| bytes.get(at).is_some_and(u8::is_ascii_digit);
     let is_numeric = |(at, byte): (usize, &u8)| {
@@ -97,11 +102,12 @@ pub(crate) fn without_separators(typed: &str) -> String {
             || b"+-./eE ".contains(byte)
             || *byte == b'_' && is_digit(at.wrapping_sub(1)) && is_digit(at + 1)
     };
-    if bytes.iter().enumerate().all(is_numeric) { typed.replace('_', "") } else { typed.to_owned() }
+    if bytes.iter().enumerate().all(is_numeric) { typed.replace('_', "").into() } else { typed.into() }
 }
 
 fn read(text: &str) -> Result<Reading, String> {
-    let text: String = without_separators(&text.trim().replace('\u{2212}', "-").to_ascii_lowercase());
+    let lowered: String = text.trim().replace('\u{2212}', "-").to_ascii_lowercase();
+    let text: Cow<str> = without_separators(&lowered);
     match text.strip_prefix('+').unwrap_or(&text) {
         "inf" | "infinity" | "∞" => return Ok(Reading::Infinite),
 

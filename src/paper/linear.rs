@@ -1,7 +1,9 @@
 //! The paper's linear system for one degree, by its iteration (Theorem 3) or by LU.
 
+use nalgebra::{DMatrix, DVector};
+
 use super::{Equations, ScaledMoments};
-use crate::arithmetic::{DOUBLE, Double, Lu, Scalar};
+use crate::arithmetic::{DOUBLE, Double, Scalar};
 use crate::error::{Error, Remedy, Result};
 use crate::request::Meter;
 use crate::{Method, Options};
@@ -92,22 +94,23 @@ impl System {
         )))
     }
 
-    /// Solves for x / b, whose entries are alike in size, and refines the result twice.
-    fn eliminate(&self, meter: &Meter) -> Result<Vec<f64>> {
-        let (len, scales) = (self.constants.len(), &self.constants);
-        let mut matrix: Vec<Vec<f64>> = vec![vec![0.0; len]; len];
+    /// Solves for x / b, whose entries are alike in size, and refines the result twice. The LU is nalgebra's, so this
+    /// check shares no linear algebra with the fast method.
+    fn eliminate(&self) -> Result<Vec<f64>> {
+        let scales: &[f64] = &self.constants;
+        let len: usize = scales.len();
+        let mut matrix = DMatrix::<f64>::identity(len, len);
         for (index, row) in self.rows().enumerate() {
-            matrix[index][index] = 1.0;
-            row.for_each(|(column, weight)| matrix[index][column] -= weight * scales[column] / scales[index]);
+            row.for_each(|(column, weight)| matrix[(index, column)] -= weight * scales[column] / scales[index]);
         }
         let singular = || Error::Computation(format!("the paper's system is singular in f64; {}", Remedy::FastMethod));
-        let factors: Lu<f64> = Lu::new(&DOUBLE, matrix, || meter.pulse()).ok_or_else(singular)?;
-        let (mut x, mut next): (Vec<f64>, Vec<f64>) = (vec![0.0; len], vec![0.0; len]);
+        let factors = matrix.lu();
+        let mut x: Vec<f64> = vec![0.0; len];
+        let mut next: Vec<f64> = vec![0.0; len];
         for _ in 0..3 {
             self.sweep(&x, &mut next);
-            let residual = Vec::from_iter((0..len).map(|row| (next[row] - x[row]) / scales[row]));
-
-            let correction: Vec<f64> = factors.solve(&DOUBLE, &residual);
+            let residual = DVector::from_fn(len, |row, _| (next[row] - x[row]) / scales[row]);
+            let correction: DVector<f64> = factors.solve(&residual).ok_or_else(singular)?;
             (0..len).for_each(|row| x[row] += correction[row] * scales[row]);
         }
         Ok(x)
@@ -122,11 +125,8 @@ pub(super) fn solve(
     meter: &Meter,
 ) -> Result<(Vec<f64>, f64)> {
     let system = System::new(equations, phi, meter);
-    let x: Vec<f64> = if options.method == Method::Direct {
-        system.eliminate(meter)?
-    } else {
-        system.iterate(options.max_work, meter)?
-    };
+    let x: Vec<f64> =
+        if options.method == Method::Direct { system.eliminate()? } else { system.iterate(options.max_work, meter)? };
     let mut next: Vec<f64> = vec![0.0; x.len()];
     system.sweep(&x, &mut next);
     // W is nonnegative, so a residual within ε·b puts x within 1 ± ε. Its weights hold no higher moment.

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::cell::{Cell, Digits};
 use super::json::optional;
 use super::stream::RowWriter;
-use super::study::{Supported, Tally, metric_cell, row_error};
+use super::study::{Supported, Tally, row_error};
 use super::{Format, Report};
 use crate::threads;
 use crate::{Column, Error, Model, Selection, Solution, Warning};
@@ -111,7 +111,7 @@ fn rows((line, answer): &Answer, selection: Option<&Selection>) -> Vec<[Cell; 6]
         tails: Some(&solution.tails),
     };
     let row = |column: Column| {
-        let value: Cell = metric_cell(&column, column.value(solution), supported);
+        let value = Cell::optional(column.value(solution), supported.digits(&column));
         let is_own = |warning: &&Warning| matches!(warning, Warning::LeftOut { column: name, .. } if *name == column.to_string());
         [
             line.into(),

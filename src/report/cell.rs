@@ -129,6 +129,11 @@ impl Cell {
     }
 }
 
+/// The number and the name of the station at `index`, or two empty cells for a figure of the whole system.
+pub fn station_cells(names: &[String], index: Option<usize>) -> [Cell; 2] {
+    index.map_or([Cell::Empty, Cell::Empty], |index| [(index + 1).into(), (&names[index]).into()])
+}
+
 fn show(value: &Number, digits: Digits) -> String {
     match (value, digits) {
         (Number::Exact(fraction), Digits::Given) => fraction.to_string(),

@@ -127,23 +127,31 @@ pub(super) fn write_latex(blocks: &[Block], out: &mut impl Write) -> io::Result<
     Ok(())
 }
 
+fn html_cells(cells: &[Cell], tag: &str) -> String {
+    let cell = |cell: &Cell| format!("<{tag}>{}</{tag}>", text::html(&cell.to_text()));
+    format!("<tr>{}</tr>\n", cells.iter().map(cell).collect::<String>())
+}
+
+/// A table in HTML up to its first row.
+pub(super) fn html_opening(header: &[Cell]) -> String {
+    format!("<table>\n<thead>{}</thead>\n<tbody>", html_cells(header, "th"))
+}
+
+pub(super) fn html_row(cells: &[Cell]) -> String {
+    html_cells(cells, "td")
+}
+
+pub(super) const HTML_CLOSING: &str = "</tbody>\n</table>\n";
+
 pub(super) fn html(blocks: &[Block]) -> String {
-    let row = |cells: &[Cell], tag: &str| {
-        let cell = |cell: &Cell| format!("<{tag}>{}</{tag}>", text::html(&cell.to_text()));
-        format!("<tr>{}</tr>\n", cells.iter().map(cell).collect::<String>())
-    };
     let paragraph = |text: &str| format!("<p>{}</p>\n", text::html(text));
     let block = |block: &Block| match block {
         Block::Lines(lines) => {
             lines.iter().map(|line| paragraph(&line.iter().map(Cell::to_text).collect::<String>())).collect()
         }
         Block::Table(title, table) => {
-            let body: String = table.rows.iter().map(|cells| row(cells, "td")).collect();
-            format!(
-                "{}<table>\n<thead>{}</thead>\n<tbody>{body}</tbody>\n</table>\n",
-                paragraph(title),
-                row(&table.header, "th")
-            )
+            let body: String = table.rows.iter().map(|cells| html_row(cells)).collect();
+            format!("{}{}{body}{HTML_CLOSING}", paragraph(title), html_opening(&table.header))
         }
     };
     blocks.iter().map(block).collect()

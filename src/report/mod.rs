@@ -16,6 +16,7 @@ mod batch;
 mod cell;
 mod coefficients;
 mod distribution;
+mod float_rows;
 mod json;
 mod kernels;
 mod layout;
@@ -33,6 +34,8 @@ use std::fmt;
 use std::io::{self, Write};
 
 pub use batch::{Answer, BatchWriter};
+#[doc(hidden)]
+pub use float_rows::FloatRows;
 use layout::{Block, Table};
 use serde_json::Value;
 use stream::RowWriter;
@@ -52,6 +55,8 @@ pub enum Format {
     Csv,
     /// The tables as a LaTeX fragment.
     Latex,
+    /// The tables as an HTML fragment.
+    Html,
 }
 
 /// The three views of some results.
@@ -72,6 +77,7 @@ impl Report<'_> {
         match format {
             Format::Table => layout::write_text(&self.0.blocks(), out),
             Format::Latex => layout::write_latex(&self.0.blocks(), out),
+            Format::Html => out.write_all(self.html().as_bytes()),
             Format::Json => writeln!(out, "{:#}", self.json()),
             Format::Csv => {
                 let Table { header, rows } = self.0.records();
@@ -84,9 +90,7 @@ impl Report<'_> {
 
     /// The results as text.
     pub fn text(&self, format: Format) -> String {
-        let mut bytes: Vec<u8> = Vec::new();
-        self.write(format, &mut bytes).expect("writing to memory cannot fail");
-        String::from_utf8_lossy(&bytes).into_owned()
+        in_memory(|bytes| self.write(format, bytes))
     }
 
     /// The tables as an HTML fragment.
@@ -106,6 +110,14 @@ impl Report<'_> {
         let column = |place: usize| rows.iter().map(|row| row[place].to_json()).collect::<Value>();
         header.iter().enumerate().map(|(place, heading)| (heading.to_text(), column(place))).collect()
     }
+}
+
+/// The text that `write` writes.
+#[doc(hidden)]
+pub fn in_memory(write: impl FnOnce(&mut Vec<u8>) -> io::Result<()>) -> String {
+    let mut bytes: Vec<u8> = Vec::new();
+    write(&mut bytes).expect("writing to memory cannot fail");
+    String::from_utf8_lossy(&bytes).into_owned()
 }
 
 impl fmt::Debug for Report<'_> {

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::cell::{Cell, Digits};
+use super::cell::{Cell, Digits, station_cells};
 use super::distribution::{percentage, supported};
 use super::json::texts;
 use super::layout::{Block, Table};
@@ -233,9 +233,7 @@ impl Views for SimulateReport<'_> {
 
     fn records(&self) -> Table {
         let rows = self.figures().into_iter().map(|figure| {
-            let [number, name] = figure
-                .station
-                .map_or([Cell::Empty, Cell::Empty], |station| [(station + 1).into(), (&self.names[station]).into()]);
+            let [number, name] = station_cells(&self.names, figure.station);
             let place = [
                 number,
                 name,

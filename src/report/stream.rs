@@ -22,6 +22,7 @@ pub enum RowWriter<W: Write> {
         to_right: Vec<bool>,
     },
     Latex(W, LatexTable),
+    Html(W),
     /// An array with an object for each row, one to a line.
     Json {
         output: W,
@@ -52,6 +53,9 @@ impl<W: Write> RowWriter<W> {
                 let table = LatexTable::new(header, &to_right);
                 return table.open(&mut output).map(|()| Self::Latex(output, table));
             }
+            Format::Html => {
+                return output.write_all(layout::html_opening(header).as_bytes()).map(|()| Self::Html(output));
+            }
             Format::Json => return output.write_all(b"[").map(|()| Self::Json { output, keys, is_first: true }),
         };
         writer.write(header)?;
@@ -72,6 +76,7 @@ impl<W: Write> RowWriter<W> {
                 layout::write_text_row(&Vec::from_iter(row.iter().map(Cell::to_text)), widths, to_right, output)
             }
             Self::Latex(output, table) => table.write(row, output),
+            Self::Html(output) => output.write_all(layout::html_row(row).as_bytes()),
             Self::Json { output, keys, is_first } => {
                 let values = row.iter().map(|cell| match cell {
                     Cell::Empty => Value::Null,
@@ -87,7 +92,9 @@ impl<W: Write> RowWriter<W> {
     pub fn flush(&mut self) -> io::Result<()> {
         match self {
             Self::Csv { writer, .. } => writer.flush(),
-            Self::Text { output, .. } | Self::Latex(output, _) | Self::Json { output, .. } => output.flush(),
+            Self::Text { output, .. } | Self::Latex(output, _) | Self::Html(output) | Self::Json { output, .. } => {
+                output.flush()
+            }
         }
     }
 
@@ -96,6 +103,7 @@ impl<W: Write> RowWriter<W> {
             Self::Csv { writer, .. } => (writer.into_inner().map_err(|error| error.into_error())?, String::new()),
             Self::Text { output, .. } => (output, String::new()),
             Self::Latex(output, _) => (output, LatexTable::CLOSING.to_owned()),
+            Self::Html(output) => (output, layout::HTML_CLOSING.to_owned()),
             Self::Json { output, .. } => (output, "\n]\n".to_owned()),
         };
         output.write_all(ending.as_bytes())?;

@@ -2,9 +2,9 @@
 
 use std::mem::discriminant;
 
-use super::cell::{Cell, Digits};
+use super::cell::Digits;
 use crate::solve::solution::TailFigures;
-use crate::{Column, Error, Metric, Number, Warning};
+use crate::{Column, Error, Metric, Number, Precision, Row, Warning};
 
 /// The most digits that a table shows of a tail, and of a time's quantile. Either route aims at these.
 const TAIL_DIGITS: usize = 2;
@@ -19,19 +19,27 @@ pub struct Supported<'a> {
     pub tails: Option<&'a TailFigures>,
 }
 
-pub fn metric_cell(column: &Column, value: Option<&Number>, supported: Supported) -> Cell {
-    let digits: Digits = match column.metric {
-        Metric::Correlation => supported.centred.as_places(),
-        Metric::Quantile(_) => Digits::Given,
-        _ if let Some(point) = column.metric.point() => {
-            let most = Digits::Significant(if point.is_quantile { QUANTILE_DIGITS } else { TAIL_DIGITS });
-            let figure = supported.tails.and_then(|tails| tails.get(&column.to_string()));
-            figure.map_or(most, |figure| most.within(&Number::Float(figure.relative_error)))
+impl<'a> Supported<'a> {
+    /// For a row of a sweep in `precision`.
+    pub fn in_row(row: &Row<'a>, precision: Precision) -> Self {
+        let digits = Digits::of(precision);
+        let within = |bound: Option<&Number>| bound.map_or(digits, |bound| digits.within(bound));
+        Self { relative: within(row.relative_error), centred: within(row.centred_error), tails: row.tails }
+    }
+
+    pub fn digits(self, column: &Column) -> Digits {
+        match column.metric {
+            Metric::Correlation => self.centred.as_places(),
+            Metric::Quantile(_) => Digits::Given,
+            _ if let Some(point) = column.metric.point() => {
+                let most = Digits::Significant(if point.is_quantile { QUANTILE_DIGITS } else { TAIL_DIGITS });
+                let figure = self.tails.and_then(|tails| tails.get(&column.to_string()));
+                figure.map_or(most, |figure| most.within(&Number::Float(figure.relative_error)))
+            }
+            metric if metric.is_centred() => self.centred,
+            _ => self.relative,
         }
-        metric if metric.is_centred() => supported.centred,
-        _ => supported.relative,
-    };
-    Cell::optional(value, digits)
+    }
 }
 
 /// The `error` column of a row of a sweep or a batch: why it has no values, or which of them are left out.

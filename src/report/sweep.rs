@@ -6,8 +6,8 @@ use std::io::{self, Write};
 use super::Format;
 use super::cell::{Cell, Digits};
 use super::stream::RowWriter;
-use super::study::{Supported, Tally, metric_cell, row_error};
-use crate::{Number, Row, Sweep};
+use super::study::{Supported, Tally, row_error};
+use crate::{Column, Row, Sweep};
 
 /// Writes the rows of a [`Sweep`] in constant memory.
 ///
@@ -43,17 +43,14 @@ impl<'a, W: Write> SweepWriter<'a, W> {
     pub fn write(&mut self, row: &Row) -> io::Result<()> {
         let Self { sweep, format, rows, cells, tally } = self;
         tally.count(row.error, row.warnings);
-        let (digits, is_for_people) = (Digits::of(sweep.precision()), matches!(format, Format::Table | Format::Latex));
-        let within = |bound: Option<&Number>| match bound {
-            Some(bound) if is_for_people => digits.within(bound),
-            _ => digits,
-        };
-        let supported =
-            Supported { relative: within(row.relative_error), centred: within(row.centred_error), tails: row.tails };
+        // CSV and JSON have every digit, and a sweep is fast enough for the logarithms of its bounds to show.
+        let is_in_full = matches!(format, Format::Csv | Format::Json);
+        let supported: Option<Supported> = (!is_in_full).then(|| Supported::in_row(row, sweep.precision()));
+        let digits = |column: &Column| supported.map_or(Digits::All, |supported| supported.digits(column));
         cells.clear();
         cells.extend(row.point.iter().map(|value| Cell::number(value, Digits::Given)));
         let values = sweep.columns().iter().zip(row.values);
-        cells.extend(values.map(|(column, value)| metric_cell(column, value.as_ref(), supported)));
+        cells.extend(values.map(|(column, value)| Cell::optional(value.as_ref(), digits(column))));
         cells.extend((*format == Format::Json).then(|| Cell::optional(row.relative_error, Digits::Given)));
         cells.push(row_error(row.error, row.warnings).map_or(Cell::Empty, Cell::from));
         rows.write(cells)

@@ -36,6 +36,10 @@ impl Reporter {
 
     pub fn report(&self, stage: &'static str, done: usize, total: usize) {
         self.pulse();
+        self.tell(stage, done, total);
+    }
+
+    fn tell(&self, stage: &'static str, done: usize, total: usize) {
         self.callback.iter().for_each(|callback| callback(Progress { stage, done: done as u64, total: total as u64 }));
     }
 
@@ -122,6 +126,6 @@ impl Meter {
         };
         // Past its estimate, a stage is nearly done.
         let done: usize = self.done();
-        counter.reporter.report(stage, done, (counter.total.load(Relaxed) as usize).max(done + done / 50 + 1));
+        counter.reporter.tell(stage, done, (counter.total.load(Relaxed) as usize).max(done + done / 50 + 1));
     }
 }

@@ -26,11 +26,9 @@ impl<A: Publish> PreciseState<A> {
         self.observe_by(Observer::new(&self.runner, task), task)
     }
 
-    pub fn observe_by(&mut self, mut observer: Observer<A>, task: &Task) -> Observed<A::Value> {
-        let mut observed: Observed<A::Value> = Observed::new(task, self.runner.ar.zero());
+    pub fn observe_by(&mut self, observer: Observer<A>, task: &Task) -> Observed<A::Value> {
         let roundoff: A::Value = self.runner.ar.roundings(1.0);
-        observer.observe(&mut self.runner, &self.inputs, &self.state, [&self.error, &roundoff], &mut observed);
-        observed
+        observer.observe_once(task, &mut self.runner, &self.inputs, &self.state, [&self.error, &roundoff])
     }
 
     pub fn figures(&mut self, task: &Task) -> (Solution, Accuracy<A::Value>) {

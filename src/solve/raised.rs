@@ -93,9 +93,7 @@ fn observe_in_two_words(inputs: &Inputs<Long>, task: &Task) -> Observed<Wide> {
 
 fn observe_jointly<A: Extended>(runner: Runner<A>, inputs: &Inputs<A::Value>, task: &Task) -> Observed<A::Value> {
     let (ar, (mut runner, state, error)) = (runner.ar, long_state(runner, inputs, task));
-    let mut observed = Observed::new(task, ar.zero());
-    Observer::new(&runner, task).observe(&mut runner, inputs, &state, [&error, &ar.roundoff()], &mut observed);
-    observed
+    Observer::new(&runner, task).observe_once(task, &mut runner, inputs, &state, [&error, &ar.roundoff()])
 }
 
 /// A model in floats of one precision, with the route that it takes there.

@@ -62,6 +62,12 @@ impl Batch {
         self.solve_listed(&Vec::from_iter(models))
     }
 
+    /// Solves each model that could be made, at its epoch, and gives it back beside its solution. An error stays in its place.
+    pub fn solve_each(&mut self, models: Vec<Result<(Model, Epoch)>>) -> Vec<Result<(Model, Solution)>> {
+        let mut solutions = self.solve_at(models.iter().flatten().map(|(model, epoch)| (model, *epoch))).into_iter();
+        models.into_iter().map(|made| Ok((made?.0, solutions.next().expect("each model has a result")?))).collect()
+    }
+
     fn solve_listed(&mut self, models: &[(&Model, Epoch)]) -> Vec<Result<Solution>> {
         let Some(selection) = self.tails.clone() else { return self.solve_moments(models) };
         let muted = Options { progress: self.options.progress.muted(), ..self.options.clone() };

@@ -169,13 +169,13 @@ impl Sweep {
 
     fn for_each_chunk<E: Send>(&self, mut take: impl FnMut(Chunk) -> Result<(), E> + Send) -> Result<(), E> {
         let chunk = if has_tails(&self.columns) { 1 } else { chunk_len(&self.crew.task) as u64 };
-        let block: u64 = chunk * rayon::current_num_threads() as u64 * if chunk > 1 { CHUNKS_PER_THREAD } else { 1 };
+        let block: u64 = chunk * threads::count() as u64 * if chunk > 1 { CHUNKS_PER_THREAD } else { 1 };
         let mut ready: Vec<Chunk> = Vec::new();
         for start in (0..self.points + block).step_by(block as usize) {
             let firsts: Vec<u64> = (start..self.points.min(start + block)).step_by(chunk as usize).collect();
             self.progress.report("points", start.min(self.points) as usize, self.points as usize);
             // Rows go out while the next are solved.
-            let (taken, solved) = rayon::join(
+            let (taken, solved) = threads::join(
                 || ready.into_iter().try_for_each(&mut take),
                 || threads::map(firsts, |first| self.solve_chunk(first..self.points.min(first + chunk))),
             );

@@ -34,7 +34,7 @@ impl Cause {
             Self::Overflow => "its numbers are beyond the range of floats",
             Self::FailedSearch => "no value could be found that has this chance",
             Self::FailedCheck => "its estimates contradict each other or the moments",
-            Self::Kinks => "constant times put kinks in it that take more terms than the limits allow",
+            Self::Kinks => "it has sharp bends, as constant times give, that take more terms than the limits allow",
             Self::LongOrbit => "the orbit during the glue is only bounded this far out",
             Self::InfiniteTransform => "its transform overflows where it is needed",
             Self::UnsettledWalk => "the product that gives its transform does not settle",

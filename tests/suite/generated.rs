@@ -58,7 +58,7 @@ impl<const LAYOUT: u32> KernelSource for Tripwire<LAYOUT> {
 
 #[test]
 fn every_arithmetic_runs_the_given_kernels_unless_their_layout_is_foreign() {
-    static CURRENT: KernelSet = KernelSet::of::<Tripwire<1>>();
+    static CURRENT: KernelSet = KernelSet::of::<Tripwire<{ gluepoll_codegen::layout::VERSION }>>();
     static FOREIGN: KernelSet = KernelSet::of::<Tripwire<0>>();
     for precision in [Precision::Float, Precision::Digits(20), Precision::Exact] {
         let run = |kernels| {

@@ -30,6 +30,7 @@ mod routes;
 mod shifts;
 mod simulation;
 mod studies;
+mod tables;
 mod tail_checks;
 mod tail_coverage;
 mod tails;

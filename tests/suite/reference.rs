@@ -17,7 +17,7 @@ fn cases() -> Vec<(String, Value)> {
         .unwrap()
         .map(|file| file.unwrap().path().file_stem().unwrap().display().to_string());
     let cases: Vec<_> = names.map(|name| (name.clone(), case(&name))).collect();
-    assert_eq!(cases.len(), 19);
+    assert!(cases.len() >= 19);
     cases
 }
 

@@ -1,4 +1,4 @@
-//! What the first release read and wrote. The files in `tests/released` are never made again.
+//! What the releases read and wrote. The files in `tests/released` are never made again.
 
 use std::fs;
 
@@ -12,6 +12,9 @@ pub mod nine_stations {
     include!("../released/stations_9_order_2.rs");
 }
 
+/// The `layout::VERSION` that it was generated for.
+const RELEASED_LAYOUT: u32 = 1;
+
 #[test]
 fn released_source_still_runs_and_agrees_with_the_tables() {
     let model = Random::new(9, 1.0).model(9, Glue::Any, 0.8);
@@ -19,7 +22,10 @@ fn released_source_still_runs_and_agrees_with_the_tables() {
     for precision in [Precision::Float, Precision::Digits(20)] {
         let options = Options::new().waits(true).precision(precision);
         let (released, tables) = (nine_stations::solve(&model, &options).unwrap(), solve(&model, &options));
-        assert_eq!([released.kernel, tables.kernel], [Some(KernelKind::Generated), Some(KernelKind::Table)]);
+        // Source for another layout runs from the tables.
+        let is_current = RELEASED_LAYOUT == gluepoll_codegen::layout::VERSION;
+        let expected = if is_current { KernelKind::Generated } else { KernelKind::Table };
+        assert_eq!([released.kernel, tables.kernel], [Some(expected), Some(KernelKind::Table)]);
         assert!(gap(&released, &tables) < 1e-12);
     }
 }
@@ -45,11 +51,22 @@ fn compare(old: &Value, new: &Value, path: &str, tolerance: f64) -> usize {
     assert_eq!(std::mem::discriminant(old), std::mem::discriminant(new), "{path}: {old} became {new}");
     match (old, new) {
         _ if OF_THE_RUN.contains(&key) => {}
+        // A list of probabilities is right to an absolute error, and ends where rounding says.
+        (Value::Array(old), Value::Array(new)) if key == "probabilities" => {
+            let chance = |list: &[Value], count: usize| list.get(count).map_or(0.0, |own| own.as_f64().unwrap());
+            assert!((0..old.len()).all(|count| (chance(old, count) - chance(new, count)).abs() < 1e-10), "{path}");
+        }
         (Value::Object(old), Value::Object(new)) => {
+            // A tail or a quantile may move within the error that it had. `simulate` gave none, and aimed at 0.1%.
+            let stated_error = |key: &str| match key {
+                "probability" | "value" => Some((old.get("error")?.as_f64()? / old[key].as_f64()?).max(tolerance)),
+                "exact" if old.contains_key("above") || old.contains_key("level") => Some(1e-3),
+                _ => None,
+            };
             let field = |(key, old): (&String, &Value)| {
                 let path = format!("{path}/{key}");
                 let new = new.get(key).unwrap_or_else(|| panic!("{path} is gone"));
-                compare(old, new, &path, if key == "exact" { 1e-9 } else { tolerance })
+                compare(old, new, &path, stated_error(key).unwrap_or(if key == "exact" { 1e-9 } else { tolerance }))
             };
             return old.iter().map(field).sum();
         }
@@ -66,16 +83,16 @@ fn compare(old: &Value, new: &Value, path: &str, tolerance: f64) -> usize {
     1
 }
 
-#[test]
-fn every_field_of_every_commands_json_is_still_there_with_its_value() {
+/// Runs the commands of a release's `folder`, and counts the fields that were compared.
+fn compare_commands(folder: &str) -> usize {
     let documents = |text: &str| -> Value {
         serde_json::Deserializer::from_str(text).into_iter::<Value>().map(Result::unwrap).collect()
     };
     let mut fields = 0;
-    for line in fs::read_to_string("tests/released/commands.txt").unwrap().lines() {
+    for line in fs::read_to_string(format!("{folder}/commands.txt")).unwrap().lines() {
         let (name, arguments) = line.split_once(' ').unwrap();
-        let new = finish(command(&format!("{arguments} --format json")).current_dir("tests/released"), b"").output();
-        let old = fs::read_to_string(format!("tests/released/output/{name}.json")).unwrap();
+        let new = finish(command(&format!("{arguments} --format json")).current_dir(folder), b"").output();
+        let old = fs::read_to_string(format!("{folder}/output/{name}.json")).unwrap();
         // A search stops where the cost is flat to 1e-6, and another platform draws another sample.
         let tolerance = match name {
             "optimize" => 1e-5,
@@ -84,7 +101,13 @@ fn every_field_of_every_commands_json_is_still_there_with_its_value() {
         };
         fields += compare(&documents(&old), &documents(&new), name, tolerance);
     }
-    assert!(fields > 2500, "{fields}");
+    fields
+}
+
+#[test]
+fn every_field_of_every_commands_json_is_still_there_with_its_value() {
+    let fields = [compare_commands("tests/released"), compare_commands("tests/released/second")];
+    assert!(fields[0] > 2500 && fields[1] > 600, "{fields:?}");
 }
 
 #[test]
@@ -94,6 +117,8 @@ fn released_model_files_open_whole() {
     let first = toml.stations().next().unwrap();
     assert_eq!((toml.station_count(), first.name(), first.weight().to_string()), (9, Some("Zoë’s port"), "3".into()));
     assert_eq!(open("every-form.json").station_names(), ["only"]);
+    let table = open("second/stations.csv");
+    assert_eq!((table.station_names(), table.load()), (vec!["Zoë".to_owned(), "NA".to_owned()], 0.325));
 }
 
 /// Programs may match these without a wildcard, and name the array's length.

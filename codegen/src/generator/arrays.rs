@@ -65,11 +65,6 @@ fn pairs(degrees: usize) -> impl Iterator<Item = (usize, usize)> {
     (0..degrees).flat_map(|n| (0..=n).map(move |m| (m, n)))
 }
 
-/// All triples whose sum is at most `degree`.
-fn triples(degree: usize) -> impl Iterator<Item = [usize; 3]> {
-    pairs(degree + 1).flat_map(move |(m, n)| (0..=degree - n).map(move |rest| [m, n - m, rest]))
-}
-
 pub(super) fn family(name: &'static str, degrees: usize) -> Array {
     let mut array = Array::named(name);
     pairs(degrees).for_each(|(m, n)| array.put(layout::triangle(m, n), name, &[m, n]));
@@ -95,14 +90,14 @@ pub(super) fn families(degree: usize) -> Array {
 
 pub(super) fn retrials(degree: usize) -> Array {
     let mut array = Array::named("retrials");
-    triples(degree).for_each(|[a, m, n]| array.put(layout::retrial(a, m, n), "g", &[a, m, n]));
+    layout::triples(degree).for_each(|[a, m, n]| array.put(layout::retrial(a, m, n), "g", &[a, m, n]));
     array.with_constant(0, 1)
 }
 
 pub(super) fn glue_weights(degree: usize, lone: bool) -> Array {
     let mut array = Array::named("glue");
     for others in 0..=if lone { 0 } else { degree } {
-        for [a, m, j] in triples(degree - others) {
+        for [a, m, j] in layout::triples(degree - others) {
             array.put(layout::glue(lone, a, m, j, others), "glue", &[a, m, j, others]);
         }
     }
@@ -155,7 +150,7 @@ pub(super) fn plain(name: &'static str, stem: &str, window: Window) -> Array {
 
 pub(super) fn glued(window: Window) -> Array {
     let mut array = Array::named("glued");
-    for [own, others, m] in triples(window.depth()).filter(|t| t[0] <= window.own && t[1] <= window.others) {
+    for [own, others, m] in layout::triples(window.depth()).filter(|t| t[0] <= window.own && t[1] <= window.others) {
         array.put(window.glued_at(own, others, m), "h", &[own, others, m]);
     }
     array
@@ -176,7 +171,7 @@ pub(super) fn busy(degrees: usize) -> Array {
 
 pub(super) fn integrals(order: usize) -> Array {
     let mut array = Array::named("integrals");
-    for ([m, a, c], retries) in triples(order).flat_map(|triple| [(triple, false), (triple, true)]) {
+    for ([m, a, c], retries) in layout::triples(order).flat_map(|triple| [(triple, false), (triple, true)]) {
         array.put(layout::sticking(retries, m, a, c), "i", &[usize::from(retries), m, a, c]);
     }
     array

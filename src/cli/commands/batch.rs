@@ -79,14 +79,13 @@ fn answer(
     arguments: &Arguments,
     selection: Option<&Selection>,
 ) -> Vec<Answer> {
-    let prepare = |model: Result<Model, Error>| -> Result<(Epoch, Model), Error> {
+    let prepare = |model: Result<Model, Error>| -> Result<(Model, Epoch), Error> {
         let model: Model = arguments.settings.apply(model?)?;
         selection.iter().try_for_each(|selection| selection.columns(&model).map(drop))?;
-        Ok((arguments.solver.epoch(&model)?, model))
+        let epoch: Epoch = arguments.solver.epoch(&model)?;
+        Ok((model, epoch))
     };
     let (numbers, models): (Vec<usize>, Vec<_>) =
         group.into_par_iter().map(|(number, model)| (number, prepare(model))).unzip();
-    let mut solutions = batch.solve_at(models.iter().flatten().map(|(epoch, model)| (model, *epoch))).into_iter();
-    let answers = models.into_iter().map(|model| Ok((model?.1, solutions.next().expect("each model has a result")?)));
-    numbers.into_iter().zip(answers).collect()
+    numbers.into_iter().zip(batch.solve_each(models)).collect()
 }

@@ -65,11 +65,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         output.finish()?;
     }
     let printed: Result<(), Failure> = printer.print(&Report::optimum(&optimum));
-    let unconverged =
-        || Failure::Failed("the search did not converge; the design shown is only the best that it found".to_owned());
-    if optimum.converged || matches!(printed, Err(Failure::Input(_) | Failure::Failed(_))) {
-        printed
-    } else {
-        Err(unconverged())
+    if optimum.converged {
+        return printed;
     }
+    Err(Failure::Failed("the search did not converge; the design shown is only the best that it found".to_owned()))
 }

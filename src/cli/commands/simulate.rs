@@ -17,9 +17,9 @@ pub struct Arguments {
     /// The seed of the random numbers; it repeats a run on the same platform
     #[arg(long, value_name = "S", default_value_t = 1)]
     seed: u64,
-    /// Changes nothing, as the waits' moments are always estimated
-    #[arg(long, hide = true)]
-    waits: bool,
+    /// Accepted as in `solve`; the waits' moments are estimated with or without it
+    #[arg(long = "waits")]
+    _waits: bool,
     /// The highest order of the moments of the station sizes and the waits
     #[arg(long, value_name = "K", default_value_t = 2)]
     order: usize,

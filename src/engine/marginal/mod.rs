@@ -65,7 +65,7 @@ fn observe<A: Spread>(
         |start: Start| targets::walk_all(ar, &stops, &Kernels::new(finder, start.degree(task.degree)), start, &meter);
     let mut counts: Vec<Series<Source<A>>> = walk(Start::Count)?;
     if !stops.spreads.is_empty() {
-        variances::correct(scalar, inputs, &mut counts, &meter)?;
+        variances::correct(scalar, &stops.variances, &mut counts, &meter)?;
     }
     let work: Vec<Series<Source<A>>> = if task.wanted.workload { walk(Start::Work)? } else { Vec::new() };
     Some(figures(&mut runner, inputs, task, &counts, &work))

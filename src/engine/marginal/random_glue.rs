@@ -10,6 +10,8 @@ use crate::engine::tables::{Inputs, StationInputs};
 
 /// The factors of one station's sums. A size bounds the terms that its sum is a difference of.
 pub(super) struct GlueSpread<T> {
+    /// Var(p), for d² F₂.
+    pub variance: T,
     /// Cov(p, G) F₁, for d r.
     pub cross: T,
     /// For (v + y) r.
@@ -18,21 +20,35 @@ pub(super) struct GlueSpread<T> {
     pub square_size: T,
 }
 
-/// Var(p) and Cov(p, G), each with the size of its terms. They come from the smaller of p and 1 − p, which cancels less.
-pub(super) fn spread_of<S: Scalar>(ar: &S, station: &StationInputs<S::Value>) -> [[S::Value; 2]; 2] {
+/// A difference, with the sum of its two terms, to which its rounding is relative.
+struct Difference<T> {
+    value: T,
+    size: T,
+}
+
+impl<T> Difference<T> {
+    fn of<S: Scalar<Value = T>>(ar: &S, minuend: &T, subtrahend: &T) -> Self {
+        Self { value: ar.sub(minuend, subtrahend), size: ar.add(minuend, subtrahend) }
+    }
+}
+
+/// Var(p) and Cov(p, G). They come from the smaller of p and 1 − p, which cancels less.
+fn spread_of<S: Scalar>(ar: &S, station: &StationInputs<S::Value>) -> (Difference<S::Value>, Difference<S::Value>) {
     let by_staying: bool = ar.above(station.sticks(), station.stays());
     let moment = |power: usize, n: usize| {
         &station.retrials[if by_staying { retrial(power, 0, n) } else { retrial(0, power, n) }]
     };
-    let (square, product) = (ar.mul(moment(1, 0), moment(1, 0)), ar.mul(moment(1, 0), moment(0, 1)));
-    let covariance: S::Value = if by_staying { ar.sub(moment(1, 1), &product) } else { ar.sub(&product, moment(1, 1)) };
-    [
-        [ar.abs(&ar.sub(moment(2, 0), &square)), ar.add(moment(2, 0), &square)],
-        [covariance, ar.add(moment(1, 1), &product)],
-    ]
+    let variance = Difference::of(ar, moment(2, 0), &ar.mul(moment(1, 0), moment(1, 0)));
+    let product: S::Value = ar.mul(moment(1, 0), moment(0, 1));
+    let covariance = if by_staying {
+        Difference::of(ar, moment(1, 1), &product)
+    } else {
+        Difference::of(ar, &product, moment(1, 1))
+    };
+    (variance, covariance)
 }
 
-pub(super) fn retries_at_random<S: Scalar>(ar: &S, station: &StationInputs<S::Value>) -> bool {
+fn retries_at_random<S: Scalar>(ar: &S, station: &StationInputs<S::Value>) -> bool {
     station.has_retrials(ar) && ar.is_positive(station.random_glue)
 }
 
@@ -45,12 +61,15 @@ impl<T: Clone> GlueSpread<T> {
         let mut outside: Vec<T> = vec![ar.zero(); inputs.stations().len()];
         inputs.time_outside_glue(ar, &mut outside);
         let spread = |(station, outside): (StationInputs<T>, T)| {
-            let (mean, [variance, covariance]) =
-                (ar.mul(&outside, &ar.reciprocal_or_zero(station.sticks())), spread_of(ar, &station));
-            retries_at_random(ar, &station).then(|| Self {
-                cross: ar.mul(&covariance[0], &mean),
-                cross_size: ar.mul(&covariance[1], &mean),
-                square_size: ar.mul(&variance[1], &ar.mul(&mean, &mean)),
+            retries_at_random(ar, &station).then(|| {
+                let mean: T = ar.mul(&outside, &ar.reciprocal_or_zero(station.sticks()));
+                let (variance, covariance) = spread_of(ar, &station);
+                Self {
+                    variance: ar.abs(&variance.value),
+                    cross: ar.mul(&covariance.value, &mean),
+                    cross_size: ar.mul(&covariance.size, &mean),
+                    square_size: ar.mul(&variance.size, &ar.mul(&mean, &mean)),
+                }
             })
         };
         inputs.stations().zip(outside).map(spread).collect()
@@ -58,6 +77,7 @@ impl<T: Clone> GlueSpread<T> {
 
     pub fn map<U>(&self, convert: impl Fn(&T) -> U) -> GlueSpread<U> {
         GlueSpread {
+            variance: convert(&self.variance),
             cross: convert(&self.cross),
             cross_size: convert(&self.cross_size),
             square_size: convert(&self.square_size),

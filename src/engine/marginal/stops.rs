@@ -30,6 +30,8 @@ pub(super) struct Stops<'a, A: Spread> {
     pub stations: Vec<Stop<A::Stored>>,
     /// For each station with retrials in a random glue; empty if there is none.
     pub spreads: Vec<Option<GlueSpread<A::Stored>>>,
+    /// Var(p) at each station, in full precision; likewise empty.
+    pub variances: Vec<Source<A>>,
     /// 1 / n! from n = 1.
     pub exponential: Vec<A::Stored>,
     /// Pairs of registers cannot subtract.
@@ -72,6 +74,10 @@ impl<'a, A: Spread> Stops<'a, A> {
             stations.push(Stop { table, glue, kind: [is_exhaustive, !ar.is_positive(station.random_switchover)] });
         }
         let spreads = GlueSpread::of_all(&ar, inputs);
+        let variances: Vec<Source<A>> = spreads
+            .iter()
+            .map(|spread| spread.as_ref().map_or_else(|| ar.zero(), |own| own.variance.clone()))
+            .collect();
         let spreads = spreads.iter().map(|spread| spread.as_ref().map(|spread| spread.map(A::store))).collect();
         let reciprocal_factorials = (1..=degree).scan(ar.one(), |term, n| {
             *term = ar.div(term, &ar.count(n));
@@ -91,6 +97,7 @@ impl<'a, A: Spread> Stops<'a, A> {
             degree,
             stations,
             spreads,
+            variances,
             exponential,
             expected_laps,
         })

@@ -74,7 +74,7 @@ pub(super) fn walk_all<A: Spread>(
     if stations * start.expected_laps(stops) < LEAST_SHARE || firsts.len() == 1 {
         return walk_run(&firsts);
     }
-    let runs = firsts.chunks(firsts.len().div_ceil(RUNS_PER_THREAD * rayon::current_num_threads()));
+    let runs = firsts.chunks(firsts.len().div_ceil(RUNS_PER_THREAD * threads::count()));
     Some(threads::map_all(runs, walk_run)?.into_iter().flatten().collect())
 }
 

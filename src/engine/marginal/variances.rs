@@ -1,11 +1,9 @@
 //! The linear equations of [`random_glue`](super::random_glue), with a bound on their solution's error.
 
-use super::random_glue::{retries_at_random, spread_of};
 use super::targets::Series;
 use super::walk::Couplings;
 use crate::arithmetic::vectors::dot;
 use crate::arithmetic::{Real, Scalar};
-use crate::engine::tables::Inputs;
 use crate::request::Meter;
 
 /// Sweeps for each bit of precision. A sweep commonly gains one or two.
@@ -14,18 +12,14 @@ const MOST_SWEEPS: usize = 20;
 /// Solves x = c + Ax for the terms of degree 2. As A is nonnegative, any e ≥ |residual| + Ae bounds the error.
 pub(super) fn correct<S: Scalar + Real>(
     ar: &S,
-    inputs: &Inputs<S::Value>,
+    variances: &[S::Value],
     series: &mut [Series<S::Value>],
     meter: &Meter,
 ) -> Option<()> {
-    let variances: Vec<S::Value> = inputs
-        .stations()
-        .map(|station| if retries_at_random(ar, &station) { spread_of(ar, &station)[0][0].clone() } else { ar.zero() })
-        .collect();
     let mut rows: Vec<Couplings<S::Value>> =
         series.iter_mut().map(|series| series.couplings.take()).collect::<Option<_>>()?;
     for row in &mut rows {
-        row.squares.iter_mut().zip(&variances).for_each(|(entry, variance)| *entry = ar.mul(entry, variance));
+        row.squares.iter_mut().zip(variances).for_each(|(entry, variance)| *entry = ar.mul(entry, variance));
     }
     meter.start("mean waits", ar.bits()?);
     // Gauss–Seidel, until no entry moves by more than its `slack`.

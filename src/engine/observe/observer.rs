@@ -99,6 +99,20 @@ impl<A: Field> Observer<A> {
         }
     }
 
+    /// As [`Observer::observe`], for a state that is looked at once.
+    pub fn observe_once(
+        mut self,
+        task: &Task,
+        runner: &mut Runner<A>,
+        inputs: &Inputs<A::Value>,
+        state: &State<A::Value>,
+        errors: [&A::Value; 2],
+    ) -> Observed<A::Value> {
+        let mut observed = Observed::new(task, runner.ar.zero());
+        self.observe(runner, inputs, state, errors, &mut observed);
+        observed
+    }
+
     /// Fills `out`. `state_error` bounds the relative error of `state`, and `roundoff` that of an operation.
     pub fn observe(
         &mut self,

@@ -130,7 +130,7 @@ impl<A: Field + Sync> Weigher<A> {
     pub fn fill_in_parallel(runner: &Runner<A>, inputs: &Inputs<A::Value>, weights: &mut Weights<A::Value>) {
         Self::announce(runner);
         // Two runs of stations for each thread even out the load, and share the set-up within a run.
-        let len: usize = runner.stations().div_ceil(2 * rayon::current_num_threads());
+        let len: usize = runner.stations().div_ceil(2 * threads::count());
         threads::map(
             weights.phases.chunks_mut(len).zip(weights.steps.chunks_mut(len)).enumerate(),
             |(run, (phases, steps))| {

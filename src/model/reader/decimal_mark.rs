@@ -18,7 +18,7 @@ fn is_grouped(digits: &str, mark: char) -> bool {
         && groups.all(|group| is_whole(group, 3..=3))
 }
 
-fn is_numeric(cell: &str) -> bool {
+pub(super) fn is_numeric(cell: &str) -> bool {
     cell.chars().all(|character| character.is_ascii_digit() || "+-−.,eE/ ".contains(character))
 }
 

@@ -7,6 +7,7 @@ use super::tree::{Fault, Node, Value};
 use crate::arithmetic::{Arithmetic, Field, Rationals};
 use crate::error::Error;
 use crate::model::keyword::{Spellings, recognise};
+use crate::model::suggestion;
 use crate::model::times::Distribution;
 use crate::model::times::repair::{entries, proportions};
 use crate::number::quantity::Quantity;
@@ -42,6 +43,15 @@ type FromShapeAndSize = fn(BigRational, BigRational) -> Result<Distribution, Err
 
 /// Reads the time called `key`: a table with a `dist`, or a bare number for a deterministic time.
 pub(super) fn read(node: &Node, key: &'static str) -> Result<Distribution, Fault> {
+    if let Value::Time(time) = &node.value {
+        return Ok(Distribution::clone(time));
+    }
+    if matches!(node.value, Value::List(_)) {
+        return Err(node.fault(format!(
+            "expected a number or a distribution in `{key}`, not a list; for measured times write \
+             `{{ dist = \"discrete\", values = [...] }}`"
+        )));
+    }
     if !matches!(node.value, Value::Table(_)) {
         let value = number(node, key)?.nonnegative(key).map_err(Error::from).and_then(Distribution::deterministic);
         return value.map_err(|error| Fault { error, span: node.span.clone() });
@@ -58,6 +68,7 @@ pub(super) fn read(node: &Node, key: &'static str) -> Result<Distribution, Fault
         let family: &str = recognise(dist.text().unwrap_or_default(), &names, "distribution")
             .map_err(|message| dist.fault(message))?;
         let keys: &[Spellings] = FAMILIES.iter().find(|entry| entry.0[0] == family).map_or(&[], |entry| entry.1);
+        check_for_other_spread(node, family)?;
         let fields = Fields::of(node, &[keys, &[SHIFT]].concat(), &format!("{family} parameter"))?;
         let time: Distribution = build(family, &fields)?;
         match fields.optional_number("shift")? {
@@ -69,6 +80,18 @@ pub(super) fn read(node: &Node, key: &'static str) -> Result<Distribution, Fault
         error: fault.error.amend(|error| error.message.insert_str(0, &format!("{key}: "))),
         ..fault
     })
+}
+
+/// Refuses a spread that is given as `sd` or `cv`, with the `scv` that means the same.
+fn check_for_other_spread(node: &Node, family: &str) -> Result<(), Fault> {
+    let Value::Table(entries) = &node.value else { return Ok(()) };
+    let mean: Option<&str> = node.lookup(MEAN).and_then(Node::text);
+    for entry in entries {
+        if let Some(message) = suggestion::for_spread(&entry.key, entry.node.text(), family, mean) {
+            return Err(Fault::new(message, entry.key_span.clone()));
+        }
+    }
+    Ok(())
 }
 
 fn build(family: &str, fields: &Fields) -> Result<Distribution, Fault> {

@@ -1,13 +1,16 @@
 //! Telling a file's format from its text, also where it is one that is not read.
 
 use super::tree::{Fault, Node, Value};
-use super::{json, table, toml};
-use crate::error::Remedy;
+use super::{json, quotes, table, toml};
+use crate::error::{Remedy, Warning};
 use crate::model::keyword::{STATION, STATION_KEYS, TOP_KEYS, find};
 
-pub(super) fn parse(text: &str) -> Result<Node, Fault> {
-    let mut tree: Node =
-        if is_json(text) { parse_json(text)? } else { toml::parse(text).or_else(|fault| parse_other(text, fault))? };
+pub(super) fn parse(text: &str, warnings: &mut Vec<Warning>) -> Result<Node, Fault> {
+    let mut tree: Node = if is_json(text) {
+        parse_json(text)?
+    } else {
+        toml::parse(text).or_else(|fault| parse_other(text, fault, warnings))?
+    };
     tree.nest_paths();
     Ok(tree)
 }
@@ -46,9 +49,12 @@ fn is_whole_model(item: &Node) -> bool {
 }
 
 /// Text that is neither JSON nor valid TOML.
-fn parse_other(text: &str, as_toml: Fault) -> Result<Node, Fault> {
+fn parse_other(text: &str, as_toml: Fault, warnings: &mut Vec<Warning>) -> Result<Node, Fault> {
+    let header: Option<table::Header> = table::find_header(text);
+    // A note in a table may quote any other format.
+    let unquoted: String = header.map_or_else(|| text.to_owned(), |header| quotes::blanked(text, header.delimiter));
     let line_where = |test: &dyn Fn(&str) -> bool| {
-        let mut lines = text
+        let mut lines = unquoted
             .split_inclusive('\n')
             .scan(0, |start, line| Some((std::mem::replace(start, *start + line.len()), line)));
         lines.find(|line| test(line.1.trim())).map(|(start, line)| start..start + line.len())
@@ -62,8 +68,8 @@ fn parse_other(text: &str, as_toml: Fault) -> Result<Node, Fault> {
     if line_where(&|line| starts_with_key(line, '=') || starts_with_key(line.trim_start_matches('['), ']')).is_some() {
         return Err(as_toml);
     }
-    if let Some(header) = table::find_header(text) {
-        return table::parse(text, header);
+    if let Some(header) = header {
+        return table::parse(text, header, warnings);
     }
     if let Some(span) = line_where(&|line| starts_with_key(line.trim_start_matches(['-', ' ', '{']), ':')) {
         return Err(Fault::new("this is YAML, which is not read; write the model in TOML, JSON or CSV", span));

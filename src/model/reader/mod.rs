@@ -7,6 +7,7 @@ mod fields;
 mod format;
 mod json;
 mod lines;
+mod quotes;
 mod stations;
 mod table;
 mod toml;
@@ -15,11 +16,12 @@ mod tree;
 use std::str::FromStr;
 
 pub use lines::ModelLines;
-use tree::Fault;
+use tree::{Fault, Node};
 
 use crate::error::{Error, Location, Result};
 use crate::limits::MAX_FILE_BYTES;
 use crate::model::{CheckedStation, Model};
+use crate::{Distribution, Warning};
 
 impl Model {
     /// Reads a model from TOML, from JSON of the same shape, or from a CSV table of stations.
@@ -36,10 +38,37 @@ impl Model {
     /// ```
     pub fn parse(text: &str) -> Result<Self> {
         check_size(text.len())?;
+        Self::parse_with_times(text, &[])
+    }
+
+    /// For the Python package, whose own text has no limit. `{"$time": k}` in it stands for `times[k]`, so that a million
+    /// samples are read once.
+    #[doc(hidden)]
+    pub fn parse_with_times(text: &str, times: &[Distribution]) -> Result<Self> {
         let text: String = decode::plain_line_ends(text.trim_start_matches('\u{feff}'));
-        let stations: Vec<CheckedStation> =
-            format::parse(&text).and_then(|tree| stations::read(&tree)).map_err(|fault| locate(fault, &text))?;
-        Self::from_checked(stations)
+        let mut warnings: Vec<Warning> = Vec::new();
+        let mut read = || {
+            let mut tree: Node = format::parse(&text, &mut warnings)?;
+            tree.put_times(times);
+            stations::read(&tree)
+        };
+        let stations: Vec<CheckedStation> = read().map_err(|fault| locate(fault, &text))?;
+        let mut model: Self = Self::from_checked(stations)?;
+        model.history.of_file = warnings;
+        Ok(model)
+    }
+
+    /// For the Python package: whether a table's column of this `heading` is, or is meant as, a parameter.
+    #[doc(hidden)]
+    pub fn is_heading(heading: &str) -> bool {
+        table::is_about_a_station(heading)
+    }
+
+    /// A warning if this model was read from `bytes` in a code page that is only a guess, and a name may show it.
+    pub fn encoding_warning(&self, bytes: &[u8]) -> Option<Warning> {
+        // A model that was read has zero bytes only if it is UTF-16.
+        let is_guessed: bool = str::from_utf8(bytes).is_err() && !bytes.contains(&0);
+        (is_guessed && self.station_names().iter().any(|name| !name.is_ascii())).then_some(Warning::GuessedEncoding)
     }
 
     /// Reads a model file's bytes, in UTF-8, UTF-16 or Windows-1252.

@@ -2,17 +2,18 @@
 
 use std::ops::Range;
 
-use super::decimal_mark::Marks;
-use super::json;
+use super::decimal_mark::{Marks, is_numeric};
 use super::tree::{Entry, Fault, Node, Value};
-use crate::model::keyword::{STATION, STATION_KEYS, find};
+use super::{json, quotes};
+use crate::Warning;
+use crate::model::keyword::{ARRIVAL_RATE, DISCIPLINE, STATION, STATION_KEYS, find};
 use crate::model::suggestion::{self, Place};
 
 const DELIMITERS: &[u8] = b",;\t|";
 /// The header is sought among this many rows, since a title may stand above it.
 const TITLE_ROWS: usize = 30;
-/// How R, pandas and databases write a missing value.
-const MISSING: &[&str] = &["", "NA", "null", "NULL"];
+/// How R, pandas, databases and people write a missing value.
+const MISSING: &[&str] = &["", "NA", "null", "NULL", "n/a", "N/A", "n.a.", "-", "–", "—"];
 
 /// Headings of columns for people. Any other unknown one may hold a parameter, and is refused.
 const REMARKS: &[&str] = &["notes", "note", "comments", "comment", "remarks", "remark", "description"];
@@ -25,7 +26,7 @@ struct Cell {
 /// Where a table's header is.
 #[derive(Clone, Copy)]
 pub(super) struct Header {
-    delimiter: u8,
+    pub delimiter: u8,
     row: usize,
 }
 
@@ -56,12 +57,26 @@ fn heading(cell: &Cell) -> &str {
     cell.text.trim_start_matches(['#', ' ', '\u{feff}'])
 }
 
+/// Whether `heading` is a key of a station or a path from one, or plainly means one.
+pub(super) fn is_about_a_station(heading: &str) -> bool {
+    let key: &str = heading.split('.').next().unwrap_or_default();
+    find(key, STATION_KEYS).is_some() || suggestion::for_key(key, Place::Path).is_some()
+}
+
+fn is_number(cell: &Cell) -> bool {
+    is_numeric(&cell.text) && cell.text.contains(|character: char| character.is_ascii_digit())
+}
+
+/// Whether `row` reads as a station under `header`, wherever it was found.
+fn is_station(row: &[Cell], header: &[Cell]) -> bool {
+    let rate_column: Option<usize> = header.iter().position(|cell| find(heading(cell), &[ARRIVAL_RATE]).is_some());
+    let has_rate: bool = rate_column.and_then(|column| row.get(column)).is_some_and(is_number);
+    has_rate && (row.len() == header.len() || row.iter().filter(|cell| is_number(cell)).count() >= 3)
+}
+
 /// The row with the most station keys, if it has two.
 pub(super) fn find_header(text: &str) -> Option<Header> {
-    let is_key = |cell: &&Cell| {
-        let key: &str = heading(cell).split('.').next().unwrap_or_default();
-        find(key, STATION_KEYS).is_some() || suggestion::for_key(key, Place::Path).is_some()
-    };
+    let is_key = |cell: &&Cell| is_about_a_station(heading(cell));
     let candidates = DELIMITERS.iter().flat_map(|&delimiter| {
         rows(text, delimiter)
             .take(TITLE_ROWS)
@@ -75,16 +90,21 @@ pub(super) fn find_header(text: &str) -> Option<Header> {
 }
 
 /// A list with a table for each row.
-pub(super) fn parse(text: &str, Header { delimiter, row }: Header) -> Result<Node, Fault> {
-    let mut rows = rows(text, delimiter).skip(row);
-    let header: Vec<Cell> = rows.next().unwrap_or_default();
+pub(super) fn parse(text: &str, Header { delimiter, row }: Header, warnings: &mut Vec<Warning>) -> Result<Node, Fault> {
+    let mut title: Vec<Vec<Cell>> = rows(text, delimiter).collect();
+    let below: Vec<Vec<Cell>> = title.split_off(row + 1);
+    let header: Vec<Cell> = title.pop().unwrap_or_default();
+    quotes::check(text, delimiter, |line| rows(line, delimiter).any(|row| is_station(&row, &header)))?;
+    check_header(&header, &title)?;
     let is_comment = |row: &Vec<Cell>| row[0].text.starts_with('#') && row[1..].iter().all(|cell| cell.text.is_empty());
-    let rows: Vec<Vec<Cell>> = rows.filter(|row| !is_comment(row)).collect();
+    let rows: Vec<Vec<Cell>> = below.into_iter().filter(|row| !is_comment(row)).collect();
     if rows.is_empty() {
         return Err(Fault::new("the table has no station below its header", header[0].span.clone()));
     }
     let keys: Vec<Option<&str>> = (0..header.len()).map(|column| key_of(&header, column, &rows)).collect();
     let is_name = |key: &str| find(key, &[&["name"]]).is_some();
+    check_for_units(&rows[0], &keys)?;
+    warnings.extend(broken_row(text, &rows, header.len()));
     let numbers =
         rows.iter().flat_map(|row| row.iter().zip(&keys)).filter(|entry| entry.1.is_some_and(|key| !is_name(key)));
     let marks = Marks::of(numbers.map(|entry| entry.0.text.as_str()), delimiter);
@@ -105,6 +125,49 @@ pub(super) fn parse(text: &str, Header { delimiter, row }: Header) -> Result<Nod
         Ok(Node { value: Value::Table(entries), span: row[0].span.start..row[row.len() - 1].span.end })
     };
     Ok(Node { value: Value::List(rows.iter().map(station).collect::<Result<_, _>>()?), span: 0..0 })
+}
+
+/// Two short rows that together fill the `columns` may be one, with a line end in it. Short rows are allowed, so it is no error.
+fn broken_row(text: &str, rows: &[Vec<Cell>], columns: usize) -> Option<Warning> {
+    // The line end may have replaced a delimiter, or split a cell.
+    let are_halves = |pair: &&[Vec<Cell>]| (columns..=columns + 1).contains(&(pair[0].len() + pair[1].len()));
+    let start: usize = rows.windows(2).find(are_halves)?[0][0].span.start;
+    Some(Warning::BrokenRow { line: 1 + text[..start].matches('\n').count() })
+}
+
+/// Refuses a station that would be lost in the `header`, or in the `title` above it.
+fn check_header(header: &[Cell], title: &[Vec<Cell>]) -> Result<(), Fault> {
+    if let Some(number) = header.iter().find(|cell| is_number(cell)) {
+        let message = "this heading is a number; the header and each station need a line of their own";
+        return Err(Fault::new(message, number.span.clone()));
+    }
+    let is_lost = |row: &&Vec<Cell>| is_station(row, header) && row.iter().filter(|cell| is_number(cell)).count() >= 3;
+    // Spreadsheets number or letter their columns in a row of their own.
+    let is_ruler =
+        |row: &[Cell]| [0, 1].iter().any(|&first| row.iter().zip(first..).all(|(cell, n)| cell.text == n.to_string()));
+    match title.iter().filter(|row| !row[0].text.starts_with('#') && !is_ruler(row)).find(is_lost) {
+        Some(row) => {
+            Err(Fault::new("this station stands above the header; move the header to the top", row[0].span.clone()))
+        }
+        None => Ok(()),
+    }
+}
+
+/// Refuses a first `row` that has words in all its columns of numbers.
+fn check_for_units(row: &[Cell], keys: &[Option<&str>]) -> Result<(), Fault> {
+    let takes_words = |key: &str| find(key, &[&["name"], DISCIPLINE]).is_some() || key.to_lowercase().contains(".dist");
+    let cells = row.iter().zip(keys).filter(|(_, key)| key.is_some_and(|key| !takes_words(key)));
+    let given: Vec<&Cell> = cells.map(|(cell, _)| cell).filter(|cell| !MISSING.contains(&cell.text.as_str())).collect();
+    let is_unit = |cell: &&Cell| {
+        let unit: &str = cell.text.trim_start_matches(['[', '(']).trim_start_matches("1/");
+        unit.starts_with(char::is_alphabetic)
+    };
+    if given.len() < 2 || !given.iter().all(is_unit) {
+        return Ok(());
+    }
+    let message =
+        "this is a row of units, not a station; delete it, and give all times in one unit and all rates per that unit";
+    Err(Fault::new(message, given[0].span.start..given[given.len() - 1].span.end))
 }
 
 /// A column's key. One that labels the rows, as pandas and R write it, is their name, or `None` if it

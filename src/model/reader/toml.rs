@@ -94,7 +94,7 @@ impl Converter<'_> {
             DeValue::String(text) => Value::Text(text.to_string()),
             _ => {
                 span.end = self.bare.get(&span.start).copied().unwrap_or(span.end);
-                Value::Text(without_separators(&self.text[span.clone()]))
+                Value::Text(without_separators(&self.text[span.clone()]).into_owned())
             }
         };
         Ok(Node { value, span })

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::Distribution;
 use crate::error::Error;
 use crate::limits::MAX_NESTING;
 use crate::model::keyword::{Spellings, find, normalise};
@@ -21,6 +22,8 @@ pub(super) enum Value {
     Null,
     List(Vec<Node>),
     Table(Vec<Entry>),
+    /// A time that was read before.
+    Time(Box<Distribution>),
 }
 
 #[derive(Clone, Debug)]
@@ -119,6 +122,17 @@ impl Node {
                 }
                 *entries = nested;
             }
+            _ => {}
+        }
+    }
+
+    /// Puts `times[k]` in place of each `{"$time": k}`, here and below.
+    pub fn put_times(&mut self, times: &[Distribution]) {
+        let place: Option<usize> = self.lookup(&["$time"]).and_then(|place| place.text()?.parse().ok());
+        match (&mut self.value, place.and_then(|place| times.get(place))) {
+            (value, Some(time)) => *value = Value::Time(Box::new(time.clone())),
+            (Value::List(items), None) => items.iter_mut().for_each(|item| item.put_times(times)),
+            (Value::Table(entries), None) => entries.iter_mut().for_each(|entry| entry.node.put_times(times)),
             _ => {}
         }
     }

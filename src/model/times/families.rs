@@ -9,7 +9,7 @@ use super::mean::Mean;
 use super::repair::{FLOAT_NOISE, Repairs, entries, proportions, show_in_full};
 use super::shape::{Mixture, Shape, Spread};
 use super::{Distribution, chain, listed_moments};
-use crate::arithmetic::{Arithmetic, Field, Function, Parameter, Rationals, Scalar};
+use crate::arithmetic::{Arithmetic, Field, Function, Parameter, Rationals, Scalar, sum_of_many};
 use crate::error::{Error, Result};
 use crate::limits::{MAX_LOG_PARAMETER, MAX_MOMENTS, MIN_WEIBULL_SHAPE};
 use crate::number::quantity::{Quantity, show};
@@ -24,6 +24,9 @@ fn bounded(value: BigRational, key: &'static str) -> Result<BigRational> {
 /// Measured or computed times, among which a 0 may have come out just negative.
 fn times(values: impl IntoIterator<Item: Into<Quantity>>, repairs: &mut Repairs) -> Result<Vec<BigRational>> {
     let given: Vec<BigRational> = entries(values, "values", |value| value.finite("values"))?;
+    if !given.iter().any(Signed::is_negative) {
+        return Ok(given);
+    }
     // A negative time of a size that can be printed is a fault in the data, so only noise is forgiven.
     let largest: BigRational =
         given.iter().fold(BigRational::zero(), |largest, value| Rationals.larger(largest, value.clone()));
@@ -147,15 +150,26 @@ impl Distribution {
                 format!("has {} entries for {} values; they must pair up", probabilities.len(), sizes.len());
             return Err(Error::value("probabilities", complaint));
         }
-        let parts = probabilities.into_iter().zip(sizes).filter(|part| !part.0.is_zero()).collect::<Vec<_>>();
-        let mean: BigRational =
-            parts.iter().fold(BigRational::zero(), |sum, (p, size)| Rationals.mul_add(p, size, &sum));
+        // Samples have few different chances, in long runs. Each run is rounded and multiplied in once.
+        let mut parts: Mixture = Vec::with_capacity(sizes.len());
+        let mut mean = BigRational::zero();
+        let mut runs: Vec<(Parameter, &[BigRational])> = Vec::new();
+        let mut rest: &[BigRational] = &sizes;
+        for run in probabilities.chunk_by(|a, b| a.numer() == b.numer() && a.denom() == b.denom()) {
+            let own: &[BigRational] = rest.split_off(..run.len()).unwrap_or_default();
+            if !run[0].is_zero() {
+                mean = Rationals.mul_add(&run[0], &sum_of_many(own), &mean);
+                runs.push((Parameter::new(run[0].clone()), own));
+            }
+        }
         if mean.is_zero() {
             return Self::deterministic(0);
         }
-        let normalised =
-            parts.into_iter().map(|(p, size)| (Parameter::new(p), Parameter::new(Rationals.div(&size, &mean))));
-        Ok(Self::new(shape(normalised.collect()), mean))
+        let per_mean: BigRational = mean.recip();
+        for (chance, own) in runs {
+            parts.extend(own.iter().map(|size| (chance.clone(), Parameter::new(Rationals.mul(size, &per_mean)))));
+        }
+        Ok(Self::new(shape(parts), mean))
     }
 
     /// The time to absorption of a Markov chain that starts by `initial`. `generator` holds the rows

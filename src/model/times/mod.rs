@@ -16,6 +16,7 @@ mod sticking;
 
 use std::sync::Arc;
 
+pub(crate) use gluepoll_codegen::layout::triples;
 use mean::Mean;
 use num_rational::BigRational;
 use num_traits::Zero;
@@ -55,7 +56,7 @@ pub struct Distribution {
 /// Times are equal whatever was repaired to get them.
 impl PartialEq for Distribution {
     fn eq(&self, other: &Self) -> bool {
-        self.shape == other.shape && self.mean == other.mean
+        (Arc::ptr_eq(&self.shape, &other.shape) || self.shape == other.shape) && self.mean == other.mean
     }
 }
 
@@ -143,12 +144,4 @@ impl Distribution {
     pub(crate) fn fits_double(&self) -> bool {
         (self.is_zero() || float::is_moderate(self.rounded_mean)) && self.shape.fits_double()
     }
-}
-
-/// All triples whose sum is at most `degree`, each after those that it exceeds.
-pub(crate) fn triples(degree: usize) -> impl DoubleEndedIterator<Item = [usize; 3]> {
-    (0..=degree).flat_map(move |first| {
-        (0..=degree - first)
-            .flat_map(move |second| (0..=degree - first - second).map(move |third| [first, second, third]))
-    })
 }

@@ -5,6 +5,8 @@ use crate::arithmetic::{Function, Irrational, Scalar};
 
 /// The error assumed of `libm`'s gamma function: over three times the 9.3 ulps that were measured.
 const GAMMA_ULPS: f64 = 32.0;
+/// A mixture is summed in blocks of this many parts, so that a million samples take two thousand roundings.
+const BLOCK: usize = 1024;
 
 impl Shape {
     /// Writes E[Tⁿ] / n! to `out[n]`, and returns a c such that entry n has at most c·n roundings.
@@ -75,19 +77,24 @@ impl Shape {
             }
             Self::Hyperexponential(parts) | Self::Discrete(parts) => {
                 out.fill(ar.zero());
-                for (probability, size) in parts {
-                    let (mut term, size): (A::Value, A::Value) = (ar.parameter(probability), ar.parameter(size));
-                    for (n, sum) in out.iter_mut().enumerate().skip(1) {
-                        term = ar.mul(&term, &size);
-                        if matches!(self, Self::Discrete(_)) {
-                            term = ar.div(&term, &ar.count(n));
+                for block in parts.chunks(BLOCK) {
+                    scratch.clear();
+                    scratch.resize(out.len(), ar.zero());
+                    for (probability, size) in block {
+                        let (mut term, size): (A::Value, A::Value) = (ar.parameter(probability), ar.parameter(size));
+                        for (n, sum) in scratch.iter_mut().enumerate().skip(1) {
+                            term = ar.mul(&term, &size);
+                            if matches!(self, Self::Discrete(_)) {
+                                term = ar.div(&term, &ar.count(n));
+                            }
+                            *sum = ar.add(sum, &term);
                         }
-                        *sum = ar.add(sum, &term);
                     }
+                    out.iter_mut().zip(&*scratch).for_each(|(sum, own)| *sum = ar.add(sum, own));
                 }
-                // For each order a size, a product and a quotient. The probability and the sum over the parts
-                // count once, and only from order 2.
-                4.0 + parts.len() as f64 / 2.0
+                // For each order a size, a product and a quotient. The probability and the sums within and over the
+                // blocks count once, and only from order 2.
+                4.0 + (parts.len().min(BLOCK) + (parts.len() - 1) / BLOCK) as f64 / 2.0
             }
             Self::Weibull { shape } => {
                 // E[Tⁿ] = Γ(1 + n / shape) / Γ(1 + 1 / shape)ⁿ.

@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use super::{SolveReport, counts, times};
-use crate::report::cell::{Cell, Digits};
+use crate::report::cell::{Cell, Digits, station_cells};
 use crate::report::json::{number, numbers, optional, texts};
 use crate::report::layout::Table;
 use crate::report::text::comma_separated;
@@ -107,8 +107,7 @@ pub(super) fn records(report: &SolveReport) -> Table {
     let solution: &Solution = report.solution;
     let mut rows: Vec<Vec<Cell>> = Vec::new();
     let mut add = |station: Option<usize>, count: &str, quantity: &str, index: String, value: Option<&Number>| {
-        let [number, name] = station
-            .map_or([Cell::Empty, Cell::Empty], |station| [(station + 1).into(), (&report.names[station]).into()]);
+        let [number, name] = station_cells(&report.names, station);
         let kind: &str = value.map_or("", |value| if value.as_exact().is_some() { "exact" } else { "decimal" });
         rows.push(vec![
             number,

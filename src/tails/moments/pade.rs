@@ -27,8 +27,7 @@ pub(super) fn approximant(series: &[Wide]) -> Option<(f64, Vec<Mode>)> {
     // The scales are the roots of aⁿ + q₁aⁿ⁻¹ + …, where Σ qⱼ cₖ₋ⱼ = 0 for each k from n on.
     let rows = (n..2 * n).map(|k| (1..=n).map(|j| terms[k - j]).collect());
     let rhs: Vec<Wide> = terms[n..].iter().map(|term| AR.neg(term)).collect();
-    let denominator: Vec<Wide> =
-        [AR.one()].into_iter().chain(Lu::new(&AR, rows.collect(), || {})?.solve(&AR, &rhs)).collect();
+    let denominator: Vec<Wide> = [AR.one()].into_iter().chain(Lu::new(&AR, rows.collect())?.solve(&AR, &rhs)).collect();
     let numerator = Vec::from_iter(
         (0..n).map(|k| (0..=k).fold(AR.zero(), |sum, j| AR.mul_add(&denominator[j], &terms[k - j], &sum))),
     );
