@@ -8,6 +8,7 @@
 
 from . import _native
 from ._requests import Arithmetic, Resources, SolverOptions
+from ._stations import Stations
 from .calls import approximate, batch, coefficients, distribution, optimize, simulate, solve, sweep, verify
 from .errors import ComputationError, GluepollError, GluepollWarning, InputError, LimitError, ModelError, UnstableError
 from .model import Model, Station, example, examples
@@ -97,6 +98,7 @@ __all__ = [
     "Station",
     "StationDistribution",
     "StationSolution",
+    "Stations",
     "SweepRows",
     "Tail",
     "Time",

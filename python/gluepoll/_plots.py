@@ -57,11 +57,13 @@ def _finish(panel: Axes, across: str, up: str, names: Sequence[str]) -> None:
     names = [f"{name} (no reliable value)" if empty else name for name, empty in zip(names, is_empty, strict=True)]
     if len(names) <= MOST_NAMED:
         columns: int = 1 + (len(names) - 1) // LEGEND_ROWS
-        # Names that are passed show even if they start with `_`.
+        # matplotlib 3.6 leaves out a label that starts with `_`, so the names go in afterwards.
+        blanks: list[str] = ["name"] * len(names)
         legend = panel.legend(
-            panel.get_lines(), names, loc="upper left", bbox_to_anchor=(1, 1), ncols=columns, fontsize="small"
+            panel.get_lines(), blanks, loc="upper left", bbox_to_anchor=(1, 1), ncols=columns, fontsize="small"
         )
-        for text in legend.get_texts():
+        for text, name in zip(legend.get_texts(), names, strict=True):
+            text.set_text(name)
             text.set_parse_math(False)
         if isinstance(panel.figure, Figure):
             panel.figure.set_figwidth(max(panel.figure.get_figwidth(), 5.5 + 2 * columns))
@@ -79,8 +81,9 @@ class Curves(NamedTuple):
 
 def _visible_probabilities(curves: Curves) -> Array:
     """Up to the last that can be seen, with a gap where an error that can be seen leaves no digit."""
+    # An earlier release's pickle has no errors.
     if not len(curves.errors):
-        return curves.errors
+        return curves.probabilities
     visible: float = VISIBLE * curves.probabilities.max()
     last: int = (curves.probabilities > visible).nonzero()[0][-1]
     is_shown: Array = curves.errors <= numpy.maximum(ONE_DIGIT * curves.probabilities, visible)

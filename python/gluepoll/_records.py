@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable
+from decimal import Decimal
+from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar, cast, overload
+from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeAlias, TypeVar, cast, overload
 
 from ._frames import to_frame
 from ._values import number
@@ -14,15 +16,22 @@ if TYPE_CHECKING:
     import numpy
     import pandas
 
-    from . import _native
-
     Array: TypeAlias = numpy.ndarray[Any, Any]
 else:
     Array = Any
 
 T = TypeVar("T")
 
-FORMS: tuple[str, ...] = ("table", "json", "csv", "latex", "html", "columns")
+LONGEST_SHOWN: int = 200
+"""The bits of a fraction that is shown in full. Python refuses to print one of over 4300 digits."""
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, Fraction) and value.numerator.bit_length() + value.denominator.bit_length() > LONGEST_SHOWN:
+        return f"<Fraction ≈ {Decimal(value.numerator) / Decimal(value.denominator):.7g}>"
+    if getattr(value, "dtype", None) == "object":
+        return f"array({_shown(value.tolist())}, dtype=object)"
+    return f"[{', '.join(map(_shown, value))}]" if isinstance(value, list) else repr(value)
 
 
 class Record:
@@ -34,7 +43,7 @@ class Record:
 
     def __repr__(self) -> str:
         fields = (key for key in self._data if isinstance(getattr(type(self), key, None), Field))
-        return f"{type(self).__name__}({', '.join(f'{key}={getattr(self, key)!r}' for key in fields)})"
+        return f"{type(self).__name__}({', '.join(f'{key}={_shown(getattr(self, key))}' for key in fields)})"
 
 
 class Field(Generic[T]):
@@ -69,6 +78,11 @@ def array(values: Any, is_exact: bool) -> Array:
     return numpy.array(converted, dtype=object).reshape(cells.shape)
 
 
+def figure(value: Any, is_exact: bool) -> Any:
+    """For a number whose type is that of the run's arithmetic."""
+    return number(value, is_exact)
+
+
 def given(kind: type[T]) -> Callable[[Any, bool], T]:
     """For a field that JSON has as this `kind` already."""
     return lambda value, _: cast(T, value)
@@ -84,20 +98,33 @@ def each(convert: Callable[[Any, bool], T]) -> Callable[[Any, bool], list[T]]:
     return lambda values, is_exact: [convert(value, is_exact) for value in values or []]
 
 
+class Source(Protocol):
+    """What a result's texts come from."""
+
+    def text(self, form: str) -> str:
+        """The text in one of the library's forms."""
+
+    def texts(self) -> list[tuple[str, str]]:
+        """Each form that a pickle keeps, with its text."""
+
+
 class Texts:
     """A result's texts, which is all that a pickle keeps of it."""
 
-    def __init__(self, source: _native.Outcome | Texts) -> None:
-        self._texts: dict[str, str] = {form: source.text(form) for form in FORMS}
+    def __init__(self, source: Source) -> None:
+        self._texts: dict[str, str] = dict(source.texts())
 
     def text(self, form: str) -> str:
-        return self._texts[form]
+        return self._texts.get(form, "")
+
+    def texts(self) -> list[tuple[str, str]]:
+        return list(self._texts.items())
 
 
 class Result(Record):
     """The results of one call. They print as the command's table, and draw themselves in a notebook."""
 
-    def __init__(self, source: _native.Outcome | Texts, is_exact: bool = False) -> None:
+    def __init__(self, source: Source, is_exact: bool = False) -> None:
         self._source, self._is_exact = source, is_exact
 
     @cached_property
@@ -126,5 +153,16 @@ class Result(Record):
     def _repr_html_(self) -> str:
         return self._source.text("html")
 
+    def _kept_source(self) -> Source:
+        return Texts(self._source)
+
     def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "_source": Texts(self._source)}
+        return {**self._without_views(self.__dict__), "_source": self._kept_source()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(self._without_views(state))
+
+    def _without_views(self, state: dict[str, Any]) -> dict[str, Any]:
+        """What is read from the JSON is read again, in the types of the release that opens the pickle."""
+        is_view = {key: key == "_data" or isinstance(getattr(type(self), key, None), Field) for key in state}
+        return {key: value for key, value in state.items() if not is_view[key]}

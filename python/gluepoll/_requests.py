@@ -26,8 +26,8 @@ class Arithmetic(Resources, total=False):
     digits: int | None
 
 
-class SolverOptions(Arithmetic, total=False):
-    """How a model is solved, as by the command's options of these names."""
+class MethodOptions(Resources, total=False):
+    """How a model is solved, apart from the arithmetic."""
 
     at: str
     waits: bool
@@ -37,10 +37,16 @@ class SolverOptions(Arithmetic, total=False):
     kernel: Literal["auto", "generated", "table"]
 
 
+class SolverOptions(Arithmetic, MethodOptions, total=False):
+    """How a model is solved, as by the command's options of these names."""
+
+
 def request(kind: Any, shared: Mapping[str, Any], **own: Any) -> dict[str, Any]:
-    """All keyword arguments of a call, whose `shared` ones must be keys of `kind`."""
+    """All keyword arguments of a call, under their own names. The `shared` ones must be keys of `kind`."""
     if unknown := shared.keys() - kind.__optional_keys__:
-        raise TypeError(
-            f"unexpected keyword argument {min(unknown)!r}; the choices are {sorted({*own, *kind.__optional_keys__})}"
-        )
+        from difflib import get_close_matches
+
+        choices: list[str] = sorted({*own, *kind.__optional_keys__})
+        guess: str = "".join(f" did you mean {meant!r}?" for meant in get_close_matches(min(unknown), choices, 1, 0.75))
+        raise TypeError(f"unexpected keyword argument {min(unknown)!r};{guess} The choices are {choices}")
     return {**shared, **own}

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Literal, SupportsIndex, TypeAlias, overload
 
 from . import _native
-from ._requests import Arithmetic, Resources, SolverOptions, request
+from ._requests import Arithmetic, MethodOptions, Resources, SolverOptions, request
 from ._values import Quantity, floats, listed
 from .errors import InputError, warn
 from .model import Model, inner
@@ -44,6 +45,19 @@ def _powers(joint: Powers) -> list[list[Any]]:
     return [items] if items and not isinstance(items[0], Iterable) else [listed(item) for item in items]
 
 
+@overload
+def solve(
+    model: Model,
+    *,
+    order: SupportsIndex = 2,
+    joint: Powers = None,
+    exact: Literal[True],
+    **options: Unpack[MethodOptions],
+) -> Solution[Fraction]: ...
+@overload
+def solve(
+    model: Model, *, order: SupportsIndex = 2, joint: Powers = None, **options: Unpack[SolverOptions]
+) -> Solution: ...
 def solve(
     model: Model, *, order: SupportsIndex = 2, joint: Powers = None, **options: Unpack[SolverOptions]
 ) -> Solution:
@@ -65,13 +79,14 @@ def distribution(
     tails: Points = None,
     quantiles: Points = None,
     route: Literal["auto", "transform", "moments"] = "auto",
+    outline: bool = False,
     **resources: Unpack[Resources],
 ) -> Distributions:
     """The probabilities, tails and quantiles of a count at an arbitrary time, or of the wait or sojourn time.
 
     `stations` are numbers from 1 or names, and all by default. Each of `tails` gives the chance of a value above it.
     `quantiles` are 0.5, 0.9, 0.99, 0.999 and 0.999999 by default. A count's tail is that of an unlimited buffer.
-    Go by a figure only if it is `reliable`.
+    Go by a figure only if it is `reliable`. `outline=True` computes what `plot()` draws in the same run.
     """
     levels: list[float] | None = None if quantiles is None else floats(quantiles)
     asked = request(
@@ -81,9 +96,14 @@ def distribution(
         stations=_stations(stations, model),
         tails=floats(tails),
         quantiles=levels,
-        tail_route=route,
+        route=route,
+        outline=outline,
     )
-    return Distributions(_heard(_native.distribution(inner(model), asked)[0]), model, asked)
+    # To the library, `route` is that of the solves on the way.
+    asked["tail_route"] = asked.pop("route")
+    found = _native.distribution(inner(model), asked)
+    _heard(found[0])
+    return Distributions(found, model, asked)
 
 
 def sweep(
@@ -110,10 +130,21 @@ def sweep(
         axes,
         request(SolverOptions, options, metrics=listed(metrics), stations=_stations(stations, model), order=order),
     )
-    _heard(found[0])
+    _heard(found.outcome)
     return SweepRows(found, len(axes), model.names, options.get("exact", False))
 
 
+@overload
+def batch(
+    models: Iterable[Model],
+    *,
+    metrics: None = None,
+    stations: None = None,
+    order: SupportsIndex | None = None,
+    joint: Powers = None,
+    exact: Literal[True],
+    **options: Unpack[MethodOptions],
+) -> Solutions[Fraction]: ...
 @overload
 def batch(
     models: Iterable[Model],
@@ -216,12 +247,28 @@ def verify(
     return Verification(_heard(_native.verify(inner(model), request(Arithmetic, options, order=order, waits=waits))))
 
 
+@overload
+def approximate(model: Model, *, exact: Literal[True], **options: Unpack[Resources]) -> Approximation[Fraction]: ...
+@overload
+def approximate(model: Model, **options: Unpack[Arithmetic]) -> Approximation: ...
 def approximate(model: Model, **options: Unpack[Arithmetic]) -> Approximation:
     """The conservation law and the paper's approximate mean waits, for a system of any size."""
     outcome = _native.approximate(inner(model), request(Arithmetic, options))
     return Approximation(_heard(outcome), options.get("exact", False))
 
 
+@overload
+def coefficients(
+    model: Model, *, order: SupportsIndex = 2, exact: Literal[True], **options: Unpack[Resources]
+) -> Coefficients[Fraction]: ...
+@overload
+def coefficients(
+    model: Model | None = None,
+    *,
+    stations: SupportsIndex | None = None,
+    order: SupportsIndex = 2,
+    **options: Unpack[Arithmetic],
+) -> Coefficients: ...
 def coefficients(
     model: Model | None = None,
     *,

@@ -10,16 +10,23 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, SupportsIndex
+from typing import TYPE_CHECKING, Any, Literal, Protocol, SupportsIndex
 
 from . import _native
 from ._frames import to_csv
-from ._values import Quantity, listed, to_json
-from .errors import InputError, ModelError
+from ._values import Quantity, check_order, listed, to_json
+from .errors import InputError, ModelError, warn
 from .times import Time
 
 if TYPE_CHECKING:
     import pandas
+
+
+class Frozen(Protocol):
+    """A frozen distribution of `scipy.stats`, such as `scipy.stats.lognorm(0.9, 0.1, 2)`."""
+
+    def rvs(self) -> Any:
+        """Draws a sample."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,9 +41,9 @@ class Station:
     name: str | None = None
     count: SupportsIndex | None = None
     arrival_rate: Quantity
-    service: Time | Quantity
-    switchover: Time | Quantity
-    glue: Time | Quantity | None = None
+    service: Time | Frozen | Quantity
+    switchover: Time | Frozen | Quantity
+    glue: Time | Frozen | Quantity | None = None
     retrial_rate: Quantity | None = None
     discipline: Literal["gated", "exhaustive"] | None = None
     weight: Quantity | None = None
@@ -56,7 +63,7 @@ class Model:
     """
 
     def __init__(self, stations: Iterable[Station | Mapping[str, Any]] | Station | pandas.DataFrame) -> None:
-        self._inner: _native.Model = _native.Model.from_text(_text_of(stations))
+        self._inner: _native.Model = _read(lambda times: _text_of(stations, times))
 
     @classmethod
     def _of(cls, inner: _native.Model) -> Model:
@@ -67,7 +74,10 @@ class Model:
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Model:
         """Reads a model file in TOML, JSON or CSV."""
-        return cls._of(_native.Model.from_file(Path(path).read_bytes()))
+        content: bytes = Path(path).read_bytes()
+        model: _native.Model = _native.Model.from_file(content)
+        warn(listed(model.encoding_warning(content)))
+        return cls._of(model)
 
     @classmethod
     def parse(cls, text: str) -> Model:
@@ -79,11 +89,11 @@ class Model:
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Model:
         """Reads a dictionary of the shape of a model file, with `station` and perhaps `defaults`."""
-        return cls._of(_native.Model.from_text(to_json(data)))
+        return cls._of(_read(lambda times: to_json(data, times)))
 
     @classmethod
     def from_pandas(cls, table: pandas.DataFrame) -> Model:
-        """Reads one station from each row, as from a CSV file. Cells may hold times and lists, and the index the names."""
+        """Reads one station from each row, as from a CSV file. Cells may hold times and lists, and the index names or keys."""
         return cls(table)
 
     @property
@@ -130,10 +140,22 @@ class Model:
         return hash(tuple(self.names))
 
     def __reduce__(self) -> tuple[Callable[[str], Model], tuple[str]]:
-        return Model.parse, (self._inner.to_json(),)
+        return _unpickle, (self._inner.to_json(),)
 
     def __repr__(self) -> str:
         return f"<Model: {len(self)} station(s), load {self.total_load:.6g}>"
+
+
+def _read(write: Callable[[list[_native.Time]], str]) -> _native.Model:
+    """The model whose text `write` gives, with the times that it collects."""
+    times: list[_native.Time] = []
+    text: str = write(times)
+    return _native.Model.from_text(text, times)
+
+
+def _unpickle(text: str) -> Model:
+    """Pickles name this function. Unlike a file, their text has no limit of size."""
+    return Model._of(_native.Model.from_text(text, []))
 
 
 def _station(number: int, station: Any) -> Any:
@@ -144,15 +166,16 @@ def _station(number: int, station: Any) -> Any:
     return station
 
 
-def _text_of(stations: Any) -> str:
+def _text_of(stations: Any, times: list[_native.Time]) -> str:
     """The text of a model file."""
     if isinstance(stations, str | os.PathLike):
         raise InputError("Model takes stations; Model.load reads a file, and Model.parse its text")
     if hasattr(stations, "columns"):
-        return to_csv(stations)
+        return to_csv(stations, times)
     if isinstance(stations, Mapping) and "station" in stations:
-        return to_json(stations)
-    return to_json({"station": [_station(*entry) for entry in enumerate(listed(stations), 1)]})
+        return to_json(stations, times)
+    check_order(stations, "the stations")
+    return to_json({"station": [_station(*entry) for entry in enumerate(listed(stations), 1)]}, times)
 
 
 def _read_back(key: str, value: Any) -> Any:

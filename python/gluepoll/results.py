@@ -3,18 +3,31 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any, cast
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Generic, cast
 
 from . import _native
-from ._records import Field, Record, Result, array, each, given, optional
+from ._records import Field, Record, Result, array, each, figure, given, optional
+from ._stations import StationRecord, Stations, stations_of
 from ._values import Number, number
 from .model import Model
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from typing_extensions import TypeVar
+
+    N_co = TypeVar("N_co", covariant=True, default=Number)
+    """The type of a run's numbers: `Fraction` where it is known to be exact."""
+else:
+    from typing import TypeVar
+
+    N_co = TypeVar("N_co", covariant=True)
+
+Outline = list[tuple[float, float]]
+OBSERVED: tuple[str, ...] = ("total", "waiting", "orbit", "wait", "sojourn")
 
 
-class Moments(Record):
+class Moments(Record, Generic[N_co]):
     """The moments of a count or a time. Arrays start at order 1; a figure above the order is `None`."""
 
     raw = Field(array)
@@ -22,37 +35,50 @@ class Moments(Record):
     central = Field(array)
     cumulant = Field(array)
     std_dev = Field(optional(number))
-    scv = Field(optional(number))
+    scv: Field[N_co | None] = Field(optional(figure))
     skewness = Field(optional(number))
-    kurtosis = Field(optional(number))
+    kurtosis: Field[N_co | None] = Field(optional(figure))
 
     @property
-    def mean(self) -> Number:
+    def mean(self) -> N_co:
         """The first moment."""
-        return number(self._data["raw"][0], self._is_exact)
+        return cast(N_co, number(self._data["raw"][0], self._is_exact))
 
 
-class StationSolution(Record):
+class StationSolution(StationRecord, Generic[N_co]):
     """The results for one station. `wait` and `sojourn` are `None` without `waits=True`."""
 
-    name = Field(given(str))
-    load = Field(number)
-    mean_wait = Field(number)
-    mean_sojourn = Field(number)
-    approximate_wait = Field(number)
-    approximation_error = Field(number)
-    orbit = Field(Moments)
-    waiting = Field(Moments)
-    total = Field(Moments)
-    wait = Field(optional(Moments))
-    sojourn = Field(optional(Moments))
+    load: Field[N_co] = Field(figure)
+    mean_wait: Field[N_co] = Field(figure)
+    mean_sojourn: Field[N_co] = Field(figure)
+    approximate_wait: Field[N_co] = Field(figure)
+    approximation_error: Field[N_co] = Field(figure)
+    orbit: Field[Moments[N_co]] = Field(Moments)
+    waiting: Field[Moments[N_co]] = Field(Moments)
+    total: Field[Moments[N_co]] = Field(Moments)
+    wait: Field[Moments[N_co] | None] = Field(optional(Moments))
+    sojourn: Field[Moments[N_co] | None] = Field(optional(Moments))
+
+    def _row(self) -> dict[str, Any]:
+        keys: list[str] = ["load", "mean_wait", "mean_sojourn", "approximate_wait", "approximation_error"]
+        row: dict[str, Any] = {key: getattr(self, key) for key in keys}
+        for name in OBSERVED:
+            if (moments := getattr(self, name)) is None:
+                continue
+            row[f"{name}_mean"] = moments.mean
+            # Each is there from its order on.
+            for key, order in {"std_dev": 2, "scv": 2, "skewness": 3, "kurtosis": 4}.items():
+                if order <= len(moments.raw):
+                    row[f"{name}_{key}"] = getattr(moments, key)
+            row |= {f"{name}_raw{order}": value for order, value in enumerate(moments.raw[1:], 2)}
+        return row
 
 
-class JointMoment(Record):
+class JointMoment(Record, Generic[N_co]):
     """E[Π Mᵢ^powersᵢ], of the totals."""
 
     powers = Field(each(given(int)))
-    raw = Field(number)
+    raw: Field[N_co] = Field(figure)
 
 
 class Workload(Record):
@@ -63,8 +89,8 @@ class Workload(Record):
     idle = Field(array)
 
 
-class Solution(Result):
-    """The results of `solve`. `stations` starts at index 0."""
+class Solution(Result, Generic[N_co]):
+    """The results of `solve`. `stations` starts at index 0, and takes names too."""
 
     order = Field(given(int))
     at = Field(given(str))
@@ -74,14 +100,14 @@ class Solution(Result):
     precision_bits = Field(optional(given(int)))
     relative_error = Field(number)
     centred_error = Field(number)
-    load = Field(number)
-    mean_cycle = Field(number)
-    conservation_law = Field(number)
-    cost = Field(number)
-    stations = Field(each(StationSolution))
+    load: Field[N_co] = Field(figure)
+    mean_cycle: Field[N_co] = Field(figure)
+    conservation_law: Field[N_co] = Field(figure)
+    cost: Field[N_co] = Field(figure)
+    stations: Field[Stations[StationSolution[N_co]]] = Field(stations_of(StationSolution))
     covariance = Field(array)
     correlation = Field(array)
-    joint = Field(each(JointMoment))
+    joint: Field[list[JointMoment[N_co]]] = Field(each(JointMoment))
     workload = Field(optional(Workload))
     warnings = Field(each(given(str)))
 
@@ -119,11 +145,10 @@ class Quantile(Record):
     reliable = Field(_reliable)
 
 
-class StationDistribution(Record):
+class StationDistribution(StationRecord):
     """One station's distribution. `probabilities` is P(M = 0), P(M = 1), … for a count, as far as they are known."""
 
     station = Field(given(int))
-    name = Field(given(str))
     route = Field(given(str))
     order = Field(optional(given(int)))
     probabilities = Field(array)
@@ -131,47 +156,64 @@ class StationDistribution(Record):
     tails = Field(each(Tail))
     quantiles = Field(each(Quantile))
 
+    def _row(self) -> dict[str, Any]:
+        """As in a sweep, what is not reliable is NaN."""
+        quantiles = {f"quantile{own.level}": own.value if own.reliable else math.nan for own in self.quantiles}
+        tails = {f"tail{own.above:.15g}": own.probability if own.reliable else math.nan for own in self.tails}
+        return {"station": self.station, "route": self.route, **quantiles, **tails}
+
 
 class Distributions(Result):
     """The results of `distribution`."""
 
     of = Field(given(str))
-    stations = Field(each(StationDistribution))
+    stations = Field(stations_of(StationDistribution))
     warnings = Field(each(given(str)))
 
-    def __init__(self, source: _native.Outcome, model: Model, request: dict[str, Any]) -> None:
+    def __init__(
+        self, native: tuple[_native.Outcome, list[tuple[Outline, Outline]]], model: Model, request: dict[str, Any]
+    ) -> None:
+        source, outlines = native
         super().__init__(source)
         self._model, self._request = model, {**request, "progress": None, "outline": True}
+        if request["outline"]:
+            self._outlines = outlines
+
+    @cached_property
+    def _outlines(self) -> list[tuple[Outline, Outline]]:
+        return _native.distribution(self._model._inner, self._request)[1]
 
     def plot(self) -> Figure:
-        """Draws a count's probabilities, and the tails on a logarithmic axis. It computes the whole tails first.
+        """Draws a count's probabilities, and the tails on a logarithmic axis.
 
-        What is not reliable is left out, and where that is much of a tail its upper bound is drawn.
+        What is not reliable is left out, and where that is much of a tail its upper bound is drawn. The first plot computes
+        the whole tails, unless `distribution` did so by `outline=True`.
         """
         from . import _plots
 
-        _, outlines = _native.distribution(self._model._inner, self._request)
         curves = [
             _plots.Curves(station.name, station.probabilities, station.probability_errors, tail, bound)
-            for station, (tail, bound) in zip(self.stations, outlines, strict=True)
+            for station, (tail, bound) in zip(self.stations, self._outlines, strict=True)
         ]
         return _plots.distributions(self.of, curves)
 
 
-class ApproximateStation(Record):
+class ApproximateStation(StationRecord, Generic[N_co]):
     """One station's approximate mean wait."""
 
-    name = Field(given(str))
-    approximate_wait = Field(number)
+    approximate_wait: Field[N_co] = Field(figure)
+
+    def _row(self) -> dict[str, Any]:
+        return {"approximate_wait": self.approximate_wait}
 
 
-class Approximation(Result):
+class Approximation(Result, Generic[N_co]):
     """The results of `approximate`."""
 
-    load = Field(number)
-    mean_cycle = Field(number)
-    conservation_law = Field(number)
-    stations = Field(each(ApproximateStation))
+    load: Field[N_co] = Field(figure)
+    mean_cycle: Field[N_co] = Field(figure)
+    conservation_law: Field[N_co] = Field(figure)
+    stations: Field[Stations[ApproximateStation[N_co]]] = Field(stations_of(ApproximateStation))
     warnings = Field(each(given(str)))
 
 
@@ -196,24 +238,24 @@ class Verification(Result):
     warnings = Field(each(given(str)))
 
 
-class Coefficient(Record):
+class Coefficient(Record, Generic[N_co]):
     """One of the paper's Γ, η, Δ and ζ: a `value` at a `station`, or a `formula`."""
 
     family = Field(given(str))
     station = Field(optional(given(int)))
     m = Field(optional(given(int)))
     powers = Field(each(given(int)))
-    value = Field(optional(number))
+    value: Field[N_co | None] = Field(optional(figure))
     formula = Field(optional(given(str)))
     latex = Field(optional(given(str)))
     terms = Field(each(given(dict)))
 
 
-class Coefficients(Result):
+class Coefficients(Result, Generic[N_co]):
     """The results of `coefficients`."""
 
     order = Field(given(int))
-    coefficients = Field(each(Coefficient))
+    coefficients: Field[list[Coefficient[N_co]]] = Field(each(Coefficient))
 
 
 class Design(Record):
@@ -268,10 +310,9 @@ def _by_percent(estimates: Any, is_exact: bool) -> dict[int, Estimate]:
     return {int(percent): Estimate(value, is_exact) for percent, value in estimates.items() if value is not None}
 
 
-class SimulatedStation(Record):
+class SimulatedStation(StationRecord):
     """The estimates for one station. Those of waits are missing if nobody was served."""
 
-    name = Field(given(str))
     load = Field(Estimate)
     mean_wait = Field(optional(Estimate))
     mean_sojourn = Field(optional(Estimate))
@@ -281,6 +322,19 @@ class SimulatedStation(Record):
     total = Field(Estimates)
     wait = Field(Estimates)
     sojourn = Field(Estimates)
+
+    def _row(self) -> dict[str, Any]:
+        """Each estimate is followed by the ends of its interval."""
+        estimates: dict[str, Estimate | None] = {
+            key: getattr(self, key) for key in ("load", "mean_wait", "mean_sojourn")
+        }
+        for name in OBSERVED:
+            own: Estimates = getattr(self, name)
+            estimates |= {f"{name}_raw{k}" if k > 1 else f"{name}_mean": raw for k, raw in enumerate(own.raw, 1)}
+            estimates |= {f"{name}_quantile{quantile.level}": quantile for quantile in own.quantiles}
+            estimates |= {f"{name}_tail{tail.above:.15g}": tail for tail in own.tails}
+        ends: dict[str, str] = {"": "estimate", "_low": "low", "_high": "high"}
+        return {key + end: getattr(own, field, None) for key, own in estimates.items() for end, field in ends.items()}
 
 
 class Simulation(Result):
@@ -295,5 +349,5 @@ class Simulation(Result):
     service_order = Field(given(str))
     load = Field(Estimate)
     mean_cycle = Field(Estimate)
-    stations = Field(each(SimulatedStation))
+    stations = Field(stations_of(SimulatedStation))
     warnings = Field(each(given(str)))

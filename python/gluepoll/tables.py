@@ -5,14 +5,16 @@ from __future__ import annotations
 import html
 import json
 import re
+import zlib
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Generic
 
 from . import _native
-from ._records import Array, Result, array
+from ._frames import with_errors
+from ._records import Array, Result, Source, array
 from .errors import GluepollError
-from .results import Solution
+from .results import N_co, Solution
 
 if TYPE_CHECKING:
     import pandas
@@ -25,12 +27,35 @@ class Study(Result):
     """The results for many models, of which only the first are shown."""
 
     def __repr__(self) -> str:
+        if shown := self._source.text("shown"):
+            return shown
+        # An earlier release's pickle has the whole table instead, and no HTML.
         lines: list[str] = super().__repr__().splitlines()
         rest: str = f"… {len(lines) - SHOWN_LINES} more lines"
         return "\n".join(lines if len(lines) <= 2 * SHOWN_LINES else [*lines[:SHOWN_LINES], rest])
 
     def _repr_html_(self) -> str:
-        return f"<pre>{html.escape(repr(self))}</pre>"
+        return super()._repr_html_() or f"<pre>{html.escape(repr(self))}</pre>"
+
+
+class FloatSource:
+    """What a pickle keeps of a sweep in floats: the very arrays of its columns, and the digits that a table shows."""
+
+    def __init__(self, columns: dict[str, Array], digits: bytes) -> None:
+        self._columns: dict[str, Array] = columns
+        self._digits: bytes = zlib.compress(digits, 1)
+
+    def _outcome(self) -> _native.Outcome:
+        floats = [(name, values.astype(float).tobytes()) for name, values in self._columns.items() if name != "error"]
+        reasons: Array = self._columns["error"]
+        errors: dict[int, str] = {int(row): reasons[row] for row in reasons.nonzero()[0]}
+        return _native.restore_sweep(floats, zlib.decompress(self._digits), errors)
+
+    def text(self, form: str) -> str:
+        return self._outcome().text(form)
+
+    def texts(self) -> list[tuple[str, str]]:
+        return self._outcome().texts()
 
 
 class Lines(Study):
@@ -79,30 +104,35 @@ class Columns(Study):
         """The rows as a DataFrame."""
         import pandas
 
-        return pandas.DataFrame(self._columns)
+        return with_errors(pandas.DataFrame(self._columns), self["error"])
 
 
 class SweepRows(Columns):
     """The results of `sweep`: the varied values, the metrics, each point's `relative_error`, and `error`."""
 
-    def __init__(
-        self,
-        native: tuple[_native.Outcome, list[tuple[str, bytes]], list[tuple[int, str]]],
-        axes: int,
-        names: list[str],
-        is_exact: bool,
-    ) -> None:
+    _swept: _native.Swept | None = None
+    """The library's own rows, while they are floats and have not been through a pickle."""
+
+    def __init__(self, swept: _native.Swept, axes: int, names: list[str], is_exact: bool) -> None:
         import numpy
 
-        source, floats, failures = native
-        super().__init__(source, is_exact)
+        super().__init__(swept.outcome, is_exact)
         self._axes, self._names = axes, names
-        if floats:
+        if floats := swept.columns():
             columns: dict[str, Array] = {name: numpy.frombuffer(values).copy() for name, values in floats}
             columns["error"] = numpy.full(len(columns["relative_error"]), None, dtype=object)
-            for row, reason in failures:
+            for row, reason in swept.errors().items():
                 columns["error"][row] = reason
             self._columns = columns
+            self._swept = swept
+
+    def _kept_source(self) -> Source:
+        if self._swept is not None:
+            return FloatSource(self._columns, self._swept.digits())
+        return self._source if isinstance(self._source, FloatSource) else super()._kept_source()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**super().__getstate__(), "_swept": None}
 
     def plot(self, *, log_y: bool = False) -> Figure:
         """Draws a panel of curves for each metric, or for a fine grid of two parameters a heat map for each column."""
@@ -131,19 +161,21 @@ class BatchRows(Columns, Lines):
         return {"line": numpy.arange(1, len(self._data) + 1), **self._arrays(self._metrics)}
 
 
-class Solutions(Lines):
+class Solutions(Lines, Generic[N_co]):
     """The results of `batch` without metrics: for each model in turn its `Solution`, or else its exception."""
 
     def __init__(
         self, source: _native.Outcome, each: Sequence[_native.Outcome | GluepollError], is_exact: bool
     ) -> None:
         super().__init__(source, is_exact)
-        self._each = [own if isinstance(own, GluepollError) else Solution(own, is_exact) for own in each]
+        self._each: list[Solution[N_co] | GluepollError] = [
+            own if isinstance(own, GluepollError) else Solution(own, is_exact) for own in each
+        ]
 
-    def __getitem__(self, index: int) -> Solution | GluepollError:
+    def __getitem__(self, index: int) -> Solution[N_co] | GluepollError:
         return self._each[index]
 
-    def __iter__(self) -> Iterator[Solution | GluepollError]:
+    def __iter__(self) -> Iterator[Solution[N_co] | GluepollError]:
         return iter(self._each)
 
     def __len__(self) -> int:
@@ -161,4 +193,5 @@ class Solutions(Lines):
         }
         if not parts:
             return pandas.DataFrame(columns=["line", "error"])
-        return pandas.concat(parts, names=["line", None]).reset_index("line").reset_index(drop=True)
+        table = pandas.concat(parts, names=["line", None]).reset_index("line").reset_index(drop=True)
+        return with_errors(table, table["error"])

@@ -3,22 +3,42 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sized
 from contextlib import suppress
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from . import _native
-from ._values import Quantity, listed, plain, to_json
-from .errors import ModelError
+from ._values import Quantity, check_order, is_masked, listed, plain, to_json
+from .errors import ModelError, warn
 
 
 class Time:
     """The distribution `dist` of a model file, with its parameters. Each takes a `shift`, which is added to it."""
 
+    _SECOND_ARGUMENT: ClassVar[str | None] = None
+    """A warning for a second positional argument that means something else in NumPy."""
+
+    if not TYPE_CHECKING:
+
+        def __new__(cls, *arguments: Any, **_: Any) -> Any:
+            if cls._SECOND_ARGUMENT and len(arguments) > 1 and arguments[1] is not None:
+                warn([cls._SECOND_ARGUMENT])
+            return super().__new__(cls)
+
     def __init__(self, dist: str, **parameters: Any) -> None:
-        given = {key: plain(value) for key, value in parameters.items() if value is not None}
-        self._keys: dict[str, Any] = {"dist": dist, **given}
-        self._mean, self._canonical = _native.check_time(to_json(self._keys))
+        given: dict[str, Any] = {key: value for key, value in parameters.items() if value is not None}
+        lists: list[str] = [
+            key for key, value in given.items() if isinstance(value, Sized) and not isinstance(value, str)
+        ]
+        for key in lists if len(lists) > 1 or "raw" in lists else []:
+            check_order(given[key], f"`{key}`")
+        self._keys: dict[str, Any] = {"dist": dist, **plain(given)}
+        self._mean: float = self._time.mean()
+
+    @cached_property
+    def _time(self) -> _native.Time:
+        return _native.Time.from_text(to_json(self._keys))
 
     @property
     def mean(self) -> float:
@@ -26,10 +46,13 @@ class Time:
         return self._mean
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Time) and self._canonical == other._canonical
+        return isinstance(other, Time) and self._time.equals(other._time)
 
     def __hash__(self) -> int:
-        return hash(self._canonical)
+        return hash(self._mean)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "_time"}
 
     def __repr__(self) -> str:
         def shown(value: Any) -> str:
@@ -59,6 +82,8 @@ class Exponential(Time):
 class Erlang(Time):
     """A sum of `shape` exponential phases, by its `mean`, or by the `rate` or `scale` of one phase."""
 
+    _SECOND_ARGUMENT = "the second argument of Erlang is its mean, not the scale of a phase; write mean= or scale="
+
     def __init__(
         self,
         shape: Quantity,
@@ -73,6 +98,8 @@ class Erlang(Time):
 
 class Gamma(Time):
     """A gamma time, by its `shape` or `scv`, and its `mean`, `scale` or `rate`."""
+
+    _SECOND_ARGUMENT = "the second argument of Gamma is its mean, where NumPy's is the scale; write mean= or scale="
 
     def __init__(
         self,
@@ -144,7 +171,15 @@ class Discrete(Time):
 
 
 class Lognormal(Time):
-    """A lognormal time, by `mean` and `scv`, or by `log_sd` with `log_mean` or `mean`."""
+    """A lognormal time, by `mean` and `scv`, or by `log_sd` with `log_mean` or `mean`.
+
+    `mu` and `sigma` are other names of `log_mean` and `log_sd`.
+    """
+
+    _SECOND_ARGUMENT = (
+        "the arguments of Lognormal are the mean and the scv of the time, where NumPy's are those of its logarithm; "
+        "write mean= and scv=, or mu= and sigma="
+    )
 
     def __init__(
         self,
@@ -153,9 +188,13 @@ class Lognormal(Time):
         *,
         log_mean: Quantity | None = None,
         log_sd: Quantity | None = None,
+        mu: Quantity | None = None,
+        sigma: Quantity | None = None,
         shift: Quantity | None = None,
     ) -> None:
-        super().__init__("lognormal", mean=mean, scv=scv, log_mean=log_mean, log_sd=log_sd, shift=shift)
+        super().__init__(
+            "lognormal", mean=mean, scv=scv, log_mean=log_mean, log_sd=log_sd, mu=mu, sigma=sigma, shift=shift
+        )
 
 
 class Weibull(Time):
@@ -194,14 +233,22 @@ class RawMoments(Time):
 
 
 class Samples(Time):
-    """Measured times, such as an array or a column of a table, each of which is equally likely."""
+    """Measured times, such as an array or a column of a table, each of which is equally likely. Masked ones are left out."""
 
     def __init__(self, values: Iterable[Quantity], *, shift: Quantity | None = None) -> None:
-        is_column: bool = getattr(values, "shape", ())[1:] == (1,)
-        texts: list[str] = [str(listed(value)[0] if is_column else value) for value in listed(values)]
+        texts: list[str] = _sample_texts(values)
         counts: Counter[str] = Counter(texts)
-        with suppress(ModelError):
-            super().__init__("discrete", values=counts.keys(), weights=counts.values(), shift=shift)
-            return
-        # Unmerged, the error gives a sample's own place.
+        if len(counts) < len(texts):
+            with suppress(ModelError):
+                super().__init__("discrete", values=counts.keys(), weights=counts.values(), shift=shift)
+                return
+        # Unmerged, an error gives a sample's own place.
         super().__init__("discrete", values=texts, shift=shift)
+
+
+def _sample_texts(values: Any) -> list[str]:
+    shape: tuple[int, ...] = tuple(getattr(values, "shape", ()))
+    is_column: bool = shape[1:] == (1,)
+    if is_masked(values) and (is_column or len(shape) == 1):
+        return [str(value) for value in listed(values.compressed())]
+    return [str(listed(value)[0] if is_column else value) for value in listed(values)]

@@ -91,9 +91,7 @@ def test_a_sweep_has_arrays_with_nan_and_a_reason_where_a_point_fails():
         rows = gp.sweep(TABLE2, {"load": numpy.array([0.5, 1.5])}, metrics=["mean_wait"])
     assert caught[0].filename == __file__
     assert rows["mean_wait_1"][0] == pytest.approx(gp.solve(TABLE2.set("load", 0.5)).stations[0].mean_wait)
-    assert numpy.isnan(rows["mean_wait_1"][1]) and [
-        reason is None for reason in rows.to_pandas()["error"].tolist()[1:]
-    ] == [False]
+    assert numpy.isnan(rows["mean_wait_1"][1]) and rows["error"][0] is None and "unstable" in rows["error"][1]
 
 
 def test_names_stay_text_in_a_notebook_and_in_plots():

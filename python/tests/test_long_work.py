@@ -8,6 +8,7 @@ import subprocess
 import sys
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import gluepoll as gp
 import pandas
@@ -81,11 +82,48 @@ def test_a_forked_process_reads_a_batch():
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
 
 
-def test_a_dask_cluster_gives_the_results_of_one_process(project):
-    from dask.distributed import Client
+@pytest.mark.parametrize("threads", [1, None])
+def test_a_call_runs_beside_another_threads_long_one(threads):
+    has_started, may_end = threading.Event(), threading.Event()
+
+    def watch(stage, done, total):
+        has_started.set()
+        if may_end.is_set():
+            raise TimeoutError
+
+    with ThreadPoolExecutor(2) as callers:
+        endless = callers.submit(ENDLESS["simulate"], threads=threads, progress=watch)
+        try:
+            assert has_started.wait(60)
+            assert callers.submit(gp.solve, EXAMPLE, order=5, threads=threads).result(timeout=60).order == 5
+        finally:
+            may_end.set()
+        assert isinstance(endless.exception(), TimeoutError)
+
+
+@pytest.mark.skipif(not os.path.exists("/proc/self/statm"), reason="it reads the memory from /proc")
+def test_a_new_thread_for_each_call_leaks_nothing():
+    script = """if True:
+        import os, threading, gluepoll as gp
+        model = gp.example("table2")
+        def memory_after(calls):
+            for _ in range(calls):
+                thread = threading.Thread(target=lambda: repr(gp.solve(model)))
+                thread.start()
+                thread.join()
+            return int(open("/proc/self/statm").read().split()[1]) * os.sysconf("SC_PAGE_SIZE")
+        before = memory_after(500)
+        print((memory_after(2000) - before) / 2000)
+    """
+    assert float(subprocess.run([sys.executable, "-c", script], check=True, capture_output=True).stdout) < 500
+
+
+@pytest.mark.parametrize(("workers", "threads"), [(2, 1), (1, 4)])
+def test_a_dask_cluster_gives_the_results_of_one_process(project, workers, threads):
+    Client = pytest.importorskip("dask.distributed").Client
 
     example, model = runpy.run_path(project / "python/examples/dask_study.py"), gp.example("switch")
-    with Client(n_workers=2, threads_per_worker=1, dashboard_address=None, host="127.0.0.1") as client:
+    with Client(n_workers=workers, threads_per_worker=threads, dashboard_address=None, host="127.0.0.1") as client:
         spread = example["study"](client, model)
     alone = [example["at_load"](load, model).to_pandas() for load in example["LOADS"]]
     pandas.testing.assert_frame_equal(spread, pandas.concat(alone, ignore_index=True), check_exact=True)

@@ -27,3 +27,10 @@ def test_the_notebook_runs_and_draws(project, monkeypatch):
     notebook = nbclient.execute(nbformat.read(project / "python/examples/tour.ipynb", 4))
     kinds = [kind for cell in notebook.cells for output in cell.get("outputs", []) for kind in output.get("data", {})]
     assert "text/html" in kinds and kinds.count("image/png") == 2
+
+
+def test_the_floors_that_are_tested_are_the_declared_ones(project):
+    tested = (project / "python/tests/floors.txt").read_text(encoding="utf-8")
+    declared = re.findall(r'"(numpy|pandas|matplotlib)>=([\d.]+)"', (project / "pyproject.toml").read_text("utf-8"))
+    assert len(declared) == 3
+    assert all(re.search(rf"^{name}=={floor}(\.0)?$", tested, re.MULTILINE) for name, floor in declared)
