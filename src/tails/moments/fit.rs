@@ -7,7 +7,7 @@ use crate::tails::cause::Cause;
 use crate::tails::curve::{Curve, Need, Rough, aim};
 use crate::tails::transform::Ripples;
 
-/// How the error is estimated. docs/accuracy.md has how often these constants cover the true one.
+/// How the error is estimated. docs/tails.md has how often these constants cover the true one.
 struct Caution {
     /// The approximants that are compared go back to this share of the order, and are at least [`FEWEST`].
     window: f64,
