@@ -1,14 +1,19 @@
 //! The marginal route: each station's own series as an infinite product, at polynomial cost.
 
+mod couplings;
+mod kernels;
+mod others;
+mod product;
 mod random_glue;
 mod stops;
 mod targets;
 mod variances;
 mod walk;
 
+use kernels::Kernels;
+use product::Series;
 use stops::Stops;
-use targets::{Series, Start};
-use walk::Kernels;
+use targets::Start;
 
 use super::observe::{Crossings, IdleWork, Observed, Visited};
 use super::tables::{Inputs, PhaseTables, Runner, Weigher};

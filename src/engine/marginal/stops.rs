@@ -19,8 +19,14 @@ pub(super) struct Stop<T> {
     pub table: Vec<T>,
     /// E[Gⁿ] / n! from n = 1 for a random glue, and otherwise empty.
     pub glue: Vec<T>,
-    /// Whether it is exhaustive, and whether its switchover is constant.
-    pub kind: [bool; 2],
+    pub kind: StopKind,
+}
+
+/// What decides the kernel of a step.
+#[derive(Clone, Copy)]
+pub(super) struct StopKind {
+    pub is_exhaustive: bool,
+    pub has_constant_switchover: bool,
 }
 
 pub(super) struct Stops<'a, A: Spread> {
@@ -71,7 +77,8 @@ impl<'a, A: Spread> Stops<'a, A> {
                 table[stop::switchover(n)] = A::store(&station.switchover[n]);
             }
             let glue = (1..=degree).filter(|_| is_random).map(|n| A::store(station.glue_moment(n))).collect();
-            stations.push(Stop { table, glue, kind: [is_exhaustive, !ar.is_positive(station.random_switchover)] });
+            let kind = StopKind { is_exhaustive, has_constant_switchover: !ar.is_positive(station.random_switchover) };
+            stations.push(Stop { table, glue, kind });
         }
         let spreads = GlueSpread::of_all(&ar, inputs);
         let variances: Vec<Source<A>> = spreads

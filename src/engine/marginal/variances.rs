@@ -1,7 +1,7 @@
 //! The linear equations of [`random_glue`](super::random_glue), with a bound on their solution's error.
 
-use super::targets::Series;
-use super::walk::Couplings;
+use super::couplings::Equation;
+use super::product::Series;
 use crate::arithmetic::vectors::dot;
 use crate::arithmetic::{Real, Scalar};
 use crate::request::Meter;
@@ -16,8 +16,8 @@ pub(super) fn correct<S: Scalar + Real>(
     series: &mut [Series<S::Value>],
     meter: &Meter,
 ) -> Option<()> {
-    let mut rows: Vec<Couplings<S::Value>> =
-        series.iter_mut().map(|series| series.couplings.take()).collect::<Option<_>>()?;
+    let mut rows: Vec<Equation<S::Value>> =
+        series.iter_mut().map(|series| series.equation.take()).collect::<Option<_>>()?;
     for row in &mut rows {
         row.squares.iter_mut().zip(variances).for_each(|(entry, variance)| *entry = ar.mul(entry, variance));
     }
@@ -52,7 +52,7 @@ pub(super) fn correct<S: Scalar + Real>(
         let (row, series, inflow) = (&rows[index], &series[index], dot(ar, &rows[index].squares, &x));
         let left: S::Value = ar.abs(&ar.sub(&ar.add(&constants[index], &inflow), &x[index]));
         let of_terms: S::Value = ar.mul(&ar.add(&series.error, &summing), &ar.add(&series.terms[2], &inflow));
-        ar.mul_add(&most_spread, &row.square_size, &ar.add(&ar.add(&left, &of_terms), &row.cross_size))
+        ar.mul_add(&most_spread, &row.square_error, &ar.add(&ar.add(&left, &of_terms), &row.cross_error))
     };
     let residuals: Vec<S::Value> = (0..rows.len()).map(residual).collect();
     let padded: Vec<S::Value> = residuals.iter().map(|residual| ar.mul(residual, &ar.float(1.25))).collect();

@@ -1,0 +1,86 @@
+//! The steps of a walk: generated code where there is some, and otherwise the loops that it is generated from.
+
+use gluepoll_codegen::steps::walk;
+
+use super::stops::StopKind;
+use crate::arithmetic::{Arithmetic, vectorized};
+use crate::kernel::{Finder, Kernel, KernelFn};
+
+/// The kernels of one degree.
+pub(super) struct Kernels<A: Arithmetic> {
+    pub degree: usize,
+    /// By whether the visit is exhaustive, and then by whether its switchover is constant.
+    step: [[Option<KernelFn<A>>; 2]; 2],
+    factor: Option<KernelFn<A>>,
+}
+
+impl<A: Arithmetic> Kernels<A> {
+    pub fn new(finder: Option<Finder<A>>, degree: usize) -> Self {
+        let find = |kernel: Kernel| finder.and_then(|find| find(kernel));
+        let steps =
+            |exhaustive: bool| [false, true].map(|constant| find(Kernel::Walk { degree, exhaustive, constant }));
+        Self { degree, step: [false, true].map(steps), factor: find(Kernel::WalkFactor { degree }) }
+    }
+
+    pub fn scratch_len(&self) -> usize {
+        walk::scratch_len(self.degree)
+    }
+
+    /// See [`walk::step`].
+    #[inline(always)]
+    pub fn step(
+        &self,
+        ar: &A,
+        kind: StopKind,
+        table: &[A::Value],
+        carried: &[A::Value],
+        scratch: &mut [A::Value],
+        out: &mut [A::Value],
+    ) {
+        match self.step[usize::from(kind.is_exhaustive)][usize::from(kind.has_constant_switchover)] {
+            Some(kernel) => kernel(ar, table, carried, out),
+            None => step_by_loops(ar, self.degree, kind, [table, carried], scratch, out),
+        }
+    }
+
+    /// See [`walk::factor`].
+    #[inline(always)]
+    pub fn factor(
+        &self,
+        ar: &A,
+        series: &[A::Value],
+        carried: &[A::Value],
+        scratch: &mut [A::Value],
+        out: &mut [A::Value],
+    ) {
+        match self.factor {
+            Some(kernel) => kernel(ar, series, carried, out),
+            None => factor_by_loops(ar, self.degree, [series, carried], scratch, out),
+        }
+    }
+}
+
+/// Like the next, it is never inlined, so that the unrolled laps share one copy of the loops.
+#[inline(never)]
+fn step_by_loops<A: Arithmetic>(
+    ar: &A,
+    degree: usize,
+    kind: StopKind,
+    inputs: [&[A::Value]; 2],
+    scratch: &mut [A::Value],
+    out: &mut [A::Value],
+) {
+    let kind: [bool; 2] = [kind.is_exhaustive, kind.has_constant_switchover];
+    vectorized!(ar, { walk::step(ar, degree, kind, inputs, scratch, out) });
+}
+
+#[inline(never)]
+fn factor_by_loops<A: Arithmetic>(
+    ar: &A,
+    degree: usize,
+    inputs: [&[A::Value]; 2],
+    scratch: &mut [A::Value],
+    out: &mut [A::Value],
+) {
+    vectorized!(ar, { walk::factor(ar, degree, inputs, scratch, out) });
+}
