@@ -17,4 +17,4 @@ pub(crate) use fixed_point::{exact_state, long_state};
 pub(crate) use lanes::{LaneEngine, lane_count, lane_engine};
 pub(crate) use marginal::{marginals_in, marginals_in_f64};
 pub(crate) use observe::{Observed, Observer};
-pub(crate) use tables::{Inputs, Lap, Runner, Setup, State, StationInputs, monomials_of};
+pub(crate) use tables::{Inputs, Lap, Orders, Runner, Setup, State, StationInputs, monomials_of};

@@ -4,7 +4,7 @@ use num_rational::BigRational;
 use num_traits::Zero;
 
 use crate::arithmetic::{Long, LongFloats, Rationals};
-use crate::engine::{Inputs, Observed, Observer, Runner, Setup, State, exact_state, long_state, monomials_of};
+use crate::engine::{Inputs, Observed, Observer, Orders, Runner, Setup, State, exact_state, long_state, monomials_of};
 use crate::error::{Error, Result};
 use crate::model::Rates;
 use crate::request::Task;
@@ -49,7 +49,7 @@ impl PreciseState<Rationals> {
         let inexact = || Error::Computation("the model has no exact form".to_owned());
         let rates: Vec<Rates<BigRational>> = model.rates_in(&Rationals).map_err(|_| inexact())?;
         let inputs: Inputs<BigRational> =
-            Setup::inputs_with(&Rationals, model, &rates, [task.degree, task.wait_order]).ok_or_else(inexact)?;
+            Setup::inputs_with(&Rationals, model, &rates, Orders::of(task)).ok_or_else(inexact)?;
         let (runner, state) = exact_state(&inputs, task)?;
         Ok(Self { rates, inputs, runner, state, error: BigRational::zero() })
     }

@@ -8,7 +8,7 @@ use crate::arithmetic::{
     Arithmetic, DOUBLE_BITS, DOUBLED_BITS, Extended, Field, LARGEST_DECAY, Long, LongFloats, Real, Scalar, WIDE_BITS,
     Wide, WideFloats,
 };
-use crate::engine::{Inputs, Observed, Observer, Runner, Setup, long_state, marginals_in, monomials_of};
+use crate::engine::{Inputs, Observed, Observer, Orders, Runner, Setup, long_state, marginals_in, monomials_of};
 use crate::error::{Error, Result};
 use crate::model::Rates;
 use crate::number::bits_for;
@@ -111,7 +111,7 @@ impl Prepared {
         // The inputs themselves must fit before they can tell how fast the system mixes.
         task.route(model, 1.0, bits)?;
         let Ok(rates) = model.rates_in(&ar) else { return Ok(None) };
-        let Some(inputs) = Setup::inputs_with(&ar, model, &rates, [task.degree, task.wait_order]) else {
+        let Some(inputs) = Setup::inputs_with(&ar, model, &rates, Orders::of(task)) else {
             return Ok(None);
         };
         if task.options.precision == Precision::Float {

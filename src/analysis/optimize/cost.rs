@@ -2,7 +2,7 @@
 
 use super::Objective;
 use crate::arithmetic::{DOUBLE, Double};
-use crate::engine::{Inputs, Setup};
+use crate::engine::{Inputs, Orders, Setup};
 use crate::error::Result;
 use crate::model::Rates;
 use crate::request::{Task, Wanted};
@@ -114,7 +114,7 @@ impl Problem {
             exact: None,
             tolerance: Tolerance::ROUGH,
             setup: Setup::new(DOUBLE, stations, 2),
-            inputs: Inputs::new(stations, 2, 0, 0.0),
+            inputs: Inputs::new(stations, Orders { degree: 2, wait: 0 }, 0.0),
         }
     }
 }

@@ -17,13 +17,26 @@ const HEADER: usize = 8;
 /// The single numbers of a station, before its series.
 const SCALARS: usize = 5;
 
+/// How far the series go.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Orders {
+    /// The top degree at the glue starts.
+    pub degree: usize,
+    /// The order of the waiting times; 0 without them.
+    pub wait: usize,
+}
+
+impl Orders {
+    pub fn of(task: &Task) -> Self {
+        Self { degree: task.degree, wait: task.wait_order }
+    }
+}
+
 /// One flat array, so that several models interleave into lanes by a plain copy. Times are in
 /// multiples of [`Inputs::unit`].
 #[derive(Clone, Debug)]
 pub(crate) struct Inputs<V> {
-    pub(super) degree: usize,
-    /// The order of the waiting times; 0 without them.
-    pub(super) wait_order: usize,
+    pub(super) orders: Orders,
     stride: usize,
     pub values: Vec<V>,
 }
@@ -33,11 +46,15 @@ pub(super) struct Header<V> {
     pub slack: V,
     pub cycle: V,
     pub unit: V,
-    pub closed_form_error: V,
-    pub lap_error: V,
-    pub lap_error_per_degree: V,
-    pub moment_error: V,
-    pub sticking_error: V,
+    pub errors: Errors<V>,
+}
+
+pub(super) struct Errors<V> {
+    pub closed_form: V,
+    pub lap: V,
+    pub lap_per_degree: V,
+    pub moment: V,
+    pub sticking: V,
 }
 
 pub(crate) struct StationInputs<'a, V> {
@@ -59,6 +76,20 @@ pub(crate) struct StationInputs<'a, V> {
     /// For waiting times only: E[Bⁿ] / n!, and the integrals at `layout::sticking`.
     pub own_service: &'a [V],
     pub sticking: &'a [V],
+}
+
+/// The same places, to be written.
+pub(super) struct StationSlots<'a, V> {
+    pub arrival_rate: &'a mut V,
+    pub retrial_time: &'a mut V,
+    pub exhaustive: &'a mut V,
+    pub random_glue: &'a mut V,
+    pub random_switchover: &'a mut V,
+    pub service: &'a mut [V],
+    pub switchover: &'a mut [V],
+    pub retrials: &'a mut [V],
+    pub own_service: &'a mut [V],
+    pub sticking: &'a mut [V],
 }
 
 impl<'a, V> StationInputs<'a, V> {
@@ -97,33 +128,28 @@ impl<'a, V> StationInputs<'a, V> {
 }
 
 impl<V: Clone> Inputs<V> {
-    pub fn new(stations: usize, degree: usize, wait_order: usize, zero: V) -> Self {
-        let for_waits: usize = if wait_order > 0 { wait_order + 1 + sticking_len(wait_order + 1) } else { 0 };
-        let stride: usize = SCALARS + 2 * (degree + 1) + retrial_len(degree + 1) + for_waits;
-        Self { degree, wait_order, stride, values: vec![zero; HEADER + stations * stride] }
+    pub fn new(stations: usize, orders: Orders, zero: V) -> Self {
+        let for_waits: usize = if orders.wait > 0 { orders.wait + 1 + sticking_len(orders.wait + 1) } else { 0 };
+        let stride: usize = SCALARS + 2 * (orders.degree + 1) + retrial_len(orders.degree + 1) + for_waits;
+        Self { orders, stride, values: vec![zero; HEADER + stations * stride] }
     }
 
     pub fn for_task(task: &Task, zero: V) -> Self {
-        Self::new(task.stations, task.degree, task.wait_order, zero)
+        Self::new(task.stations, Orders::of(task), zero)
     }
 
     /// The same numbers in another arithmetic.
     pub fn map<W>(&self, convert: impl Fn(&V) -> W) -> Inputs<W> {
-        Inputs {
-            degree: self.degree,
-            wait_order: self.wait_order,
-            stride: self.stride,
-            values: self.values.iter().map(convert).collect(),
-        }
+        Inputs { orders: self.orders, stride: self.stride, values: self.values.iter().map(convert).collect() }
     }
 
     #[inline(always)]
     pub fn station(&self, index: usize) -> StationInputs<'_, V> {
         let values: &[V] = &self.values[HEADER + index * self.stride..][..self.stride];
-        let (service, rest) = values[SCALARS..].split_at(self.degree + 1);
-        let (switchover, rest) = rest.split_at(self.degree + 1);
-        let (retrials, rest) = rest.split_at(retrial_len(self.degree + 1));
-        let (own_service, sticking) = rest.split_at(rest.len().min(self.wait_order + 1));
+        let (service, rest) = values[SCALARS..].split_at(self.orders.degree + 1);
+        let (switchover, rest) = rest.split_at(self.orders.degree + 1);
+        let (retrials, rest) = rest.split_at(retrial_len(self.orders.degree + 1));
+        let (own_service, sticking) = rest.split_at(rest.len().min(self.orders.wait + 1));
         let [arrival_rate, retrial_time, exhaustive, random_glue, random_switchover] =
             std::array::from_fn(|at| &values[at]);
         StationInputs {
@@ -145,28 +171,37 @@ impl<V: Clone> Inputs<V> {
         (0..(self.values.len() - HEADER) / self.stride).map(|index| self.station(index))
     }
 
-    /// For each station: its single numbers, and the five series of [`StationInputs`].
-    pub(super) fn stations_mut(&mut self) -> impl Iterator<Item = [&mut [V]; 6]> {
-        let (terms, wait_terms) = (self.degree + 1, self.wait_order + 1);
-        self.values[HEADER..].chunks_exact_mut(self.stride).map(move |values| {
-            let (scalars, rest) = values.split_at_mut(SCALARS);
-            let (service, rest) = rest.split_at_mut(terms);
-            let (switchover, rest) = rest.split_at_mut(terms);
-            let (retrials, rest) = rest.split_at_mut(retrial_len(terms));
-            let (own_service, sticking) = rest.split_at_mut(rest.len().min(wait_terms));
-            [scalars, service, switchover, retrials, own_service, sticking]
-        })
+    pub(super) fn slots(&mut self, index: usize) -> StationSlots<'_, V> {
+        let values: &mut [V] = &mut self.values[HEADER + index * self.stride..][..self.stride];
+        let (scalars, rest) = values.split_first_chunk_mut::<SCALARS>().expect("a stride has the scalars");
+        let (service, rest) = rest.split_at_mut(self.orders.degree + 1);
+        let (switchover, rest) = rest.split_at_mut(self.orders.degree + 1);
+        let (retrials, rest) = rest.split_at_mut(retrial_len(self.orders.degree + 1));
+        let (own_service, sticking) = rest.split_at_mut(rest.len().min(self.orders.wait + 1));
+        let [arrival_rate, retrial_time, exhaustive, random_glue, random_switchover] = scalars;
+        StationSlots {
+            arrival_rate,
+            retrial_time,
+            exhaustive,
+            random_glue,
+            random_switchover,
+            service,
+            switchover,
+            retrials,
+            own_service,
+            sticking,
+        }
     }
 
     pub(super) fn set_header(&mut self, header: Header<V>) {
         self.values[SLACK] = header.slack;
         self.values[CYCLE] = header.cycle;
         self.values[UNIT] = header.unit;
-        self.values[CLOSED_FORM_ERROR] = header.closed_form_error;
-        self.values[LAP_ERROR] = header.lap_error;
-        self.values[LAP_ERROR_PER_DEGREE] = header.lap_error_per_degree;
-        self.values[MOMENT_ERROR] = header.moment_error;
-        self.values[STICKING_ERROR] = header.sticking_error;
+        self.values[CLOSED_FORM_ERROR] = header.errors.closed_form;
+        self.values[LAP_ERROR] = header.errors.lap;
+        self.values[LAP_ERROR_PER_DEGREE] = header.errors.lap_per_degree;
+        self.values[MOMENT_ERROR] = header.errors.moment;
+        self.values[STICKING_ERROR] = header.errors.sticking;
     }
 
     /// The relative error of the sticking integrals, beyond that of the glue's weights.
@@ -218,7 +253,7 @@ impl<V: Clone> Inputs<V> {
     /// factors λ. The mass that normalises it is of degree at most 1, as a ratio of two such products.
     #[inline(always)]
     pub fn figure_error<A: Field<Value = V>>(&self, ar: &A) -> V {
-        ar.mul_add(&ar.count(2 * self.degree + 4), self.moment_error(), self.closed_form_error())
+        ar.mul_add(&ar.count(2 * self.orders.degree + 4), self.moment_error(), self.closed_form_error())
     }
 
     /// The least share by which a lap shrinks what is left of the past: 1 − ρ times the least 1 − p.

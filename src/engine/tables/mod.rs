@@ -1,14 +1,16 @@
 //! A model as arrays: its inputs, each station's weights, and the lap that applies them.
 
+mod glues;
 mod inputs;
 mod lap;
 mod runner;
 mod service;
 mod setup;
 mod state;
+mod tally;
 mod weights;
 
-pub(crate) use inputs::{Inputs, StationInputs};
+pub(crate) use inputs::{Inputs, Orders, StationInputs};
 pub(crate) use lap::{Lap, Step};
 pub(super) use lap::{accumulate, kept_block};
 pub(crate) use runner::{Routine, Runner, monomials_of};

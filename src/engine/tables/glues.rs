@@ -1,0 +1,129 @@
+//! The glue's weights and sticking integrals, which are the costly part of the inputs.
+
+use std::sync::Arc;
+
+use gluepoll_codegen::layout::{retrial, retrial_len, sticking, sticking_len};
+
+use super::inputs::Orders;
+use crate::arithmetic::{Field, Scalar};
+use crate::model::times::{Roundings, Shape, triples};
+
+/// The weights of one shape and retrial rate, for a glue of mean 1.
+pub(super) struct UnitGlue<V> {
+    /// `None` until it has been filled.
+    shape: Option<Arc<Shape>>,
+    /// νE[G], with the count of its roundings; `None` where everybody sticks.
+    exposure: Option<V>,
+    exposure_roundings: f64,
+    retrials: Vec<V>,
+    pub roundings: Roundings,
+    /// Empty without waiting times.
+    sticking: Vec<V>,
+    pub sticking_roundings: f64,
+}
+
+/// Each station's latest [`UnitGlue`]. Neighbouring stations and successive models often share one.
+pub(super) struct Glues<V> {
+    by_station: Vec<UnitGlue<V>>,
+    /// The one that was used last.
+    latest: usize,
+    scratch: Vec<V>,
+}
+
+impl<V: Clone + PartialEq> Glues<V> {
+    pub fn new<A: Scalar<Value = V>>(ar: &A, stations: usize, degree: usize) -> Self {
+        let empty = |_| UnitGlue {
+            shape: None,
+            exposure: None,
+            exposure_roundings: 0.0,
+            retrials: vec![ar.zero(); retrial_len(degree + 1)],
+            roundings: Roundings::default(),
+            sticking: Vec::new(),
+            sticking_roundings: 0.0,
+        };
+        Self { by_station: (0..stations).map(empty).collect(), latest: 0, scratch: Vec::new() }
+    }
+
+    /// The weights for the station at `index`; `None` if they are irrational in an exact arithmetic.
+    pub fn recall<A: Scalar<Value = V>>(
+        &mut self,
+        ar: &A,
+        index: usize,
+        shape: &Arc<Shape>,
+        exposure: Option<V>,
+        exposure_roundings: f64,
+        orders: Orders,
+    ) -> Option<&UnitGlue<V>> {
+        let fits = |glue: &UnitGlue<V>| {
+            glue.shape.as_ref().is_some_and(|known| Arc::ptr_eq(known, shape))
+                && glue.exposure == exposure
+                && glue.exposure_roundings == exposure_roundings
+        };
+        if let Some(known) = [self.latest, index].into_iter().find(|&known| fits(&self.by_station[known])) {
+            self.latest = known;
+            return Some(&self.by_station[known]);
+        }
+        let glue: &mut UnitGlue<V> = &mut self.by_station[index];
+        // Without its shape, a glue that fails half way is never recalled.
+        let previous: Option<Arc<Shape>> = glue.shape.take();
+        glue.exposure = exposure;
+        glue.exposure_roundings = exposure_roundings;
+        glue.compute(ar, shape, orders, &mut self.scratch)?;
+        // Keeping the handle spares a reference count that all threads share.
+        glue.shape = match previous {
+            Some(held) if Arc::ptr_eq(&held, shape) => Some(held),
+            _ => Some(shape.clone()),
+        };
+        self.latest = index;
+        Some(glue)
+    }
+}
+
+impl<V: Clone> UnitGlue<V> {
+    fn compute<A: Scalar<Value = V>>(
+        &mut self,
+        ar: &A,
+        shape: &Shape,
+        orders: Orders,
+        scratch: &mut Vec<V>,
+    ) -> Option<()> {
+        let exposure: Option<&V> = self.exposure.as_ref();
+        self.roundings =
+            shape.retrials(ar, exposure, self.exposure_roundings, orders.degree, &mut self.retrials, scratch).ok()?;
+        if orders.wait > 0 {
+            self.sticking.clear();
+            self.sticking.resize(sticking_len(orders.wait + 1), ar.zero());
+            self.sticking_roundings = match exposure {
+                Some(rate) => {
+                    shape.sticking(ar, rate, orders.wait, &self.retrials, &mut self.sticking, scratch).ok()?
+                }
+                None => 0.0,
+            };
+        }
+        Some(())
+    }
+
+    /// Writes the weights for a glue of this `mean`: g(a, m, n) gains `mean`ⁿ.
+    pub fn stretch_weights<A: Field<Value = V>>(&self, ar: &A, mean: &V, degree: usize, out: &mut [V]) {
+        let mut power: V = ar.one();
+        for n in 0..=degree {
+            for stick in 0..=degree - n {
+                for stay in 0..=degree - n - stick {
+                    out[retrial(stay, stick, n)] = ar.mul(&self.retrials[retrial(stay, stick, n)], &power);
+                }
+            }
+            power = ar.mul(&power, mean);
+        }
+    }
+
+    /// Likewise each factor t or G − t of an integral gains `mean`, and so does dt where there is no ν beside it.
+    pub fn stretch_integrals<A: Field<Value = V>>(&self, ar: &A, mean: &V, order: usize, out: &mut [V]) {
+        for [stick, before, after] in triples(order) {
+            let power: V = ar.power(mean, before + after);
+            let arrived: usize = sticking(false, stick, before, after);
+            let retried: usize = sticking(true, stick, before, after);
+            out[retried] = ar.mul(&self.sticking[retried], &power);
+            out[arrived] = ar.mul(&ar.mul(&self.sticking[arrived], &power), mean);
+        }
+    }
+}
