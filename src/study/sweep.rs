@@ -30,6 +30,16 @@ struct Setting {
     targets: Vec<usize>,
 }
 
+/// One point, ready for a lane.
+enum Prepared<'a> {
+    /// It has the shapes of `model`, and the lane's rates, each within `roundings` of the true one.
+    Rates { model: &'a Model, roundings: f64 },
+    /// It needs a model of its own.
+    Model(Box<Model>),
+    /// Its values make no model.
+    Invalid,
+}
+
 /// A model to be solved at every point of a grid. The last axis varies fastest. Each is applied as by
 /// [`Model::set`], and `load` after the others, so that every value in a row holds.
 ///
@@ -209,40 +219,59 @@ impl Sweep {
         chunk
     }
 
-    /// Most points change only rates and means, which is done in `f64` without building a model.
+    /// Solves one register of `points`. `rates` is work space, with a list for each lane.
     fn solve_group(&self, worker: &mut Worker, points: Range<u64>, rates: &mut [Vec<Rates<f64>>], chunk: &mut Chunk) {
-        let (task, ordinary): (&Task, Option<&Model>) =
-            (&self.crew.task, self.ordinary.as_ref().filter(|_| self.model.fits_double));
-        let prepare = |(point, rates): (u64, &mut Vec<Rates<f64>>)| {
-            rates.clone_from_slice(&self.model.rates);
-            let mut roundings: Option<f64> = ordinary.map(|_| 1.0);
-            let row = chunk.points.len();
-            chunk.points.resize_with(row + self.axes.len(), Number::default);
-            for (setting, axis, index) in self.settings_at(point) {
-                let value: f64 = axis.rounded(index);
-                chunk.points[row + setting.axis] = axis.shown(index, value, task.options.precision);
-                roundings = roundings
-                    .filter(|_| value > 0.0 && is_moderate(value))
-                    .map(|roundings| axis.path().set_rounded(&setting.targets, value, rates, roundings));
-            }
-            roundings.ok_or_else(|| Box::new(self.model_at(point)))
-        };
-        let prepared: Vec<Result<f64, Box<Result<Model>>>> = points.clone().zip(&mut *rates).map(prepare).collect();
-        let job = |lane: usize| match &prepared[lane] {
-            Ok(roundings) => Some(Job { model: ordinary?, rates: &rates[lane], roundings: *roundings }),
-            Err(model) => Job::of((**model).as_ref().ok()?, task),
-        };
+        let task: &Task = &self.crew.task;
+        let prepared: Vec<Prepared> =
+            points.clone().zip(&mut *rates).map(|(point, rates)| self.prepare(point, rates, chunk)).collect();
         if self.has_only_tails {
-            return points.for_each(|point| chunk.record(&self.columns, self.solve_point(point).as_ref()));
-        }
-        let has_tails: bool = has_tails(&self.columns);
-        worker.solve(task, prepared.len(), Outcome::AsPromised, job, |lane, solution| match solution {
-            Some(solution) if has_tails => {
-                chunk.record(&self.columns, self.add_tails(points.start + lane as u64, solution.clone()).as_ref())
+            for point in points {
+                chunk.record(&self.columns, self.solve_point(point).as_ref());
             }
-            Some(solution) => chunk.record(&self.columns, Ok(solution)),
-            None => chunk.record(&self.columns, self.solve_point(points.start + lane as u64).as_ref()),
+            return;
+        }
+        let job = |lane: usize| match &prepared[lane] {
+            Prepared::Rates { model, roundings } => Some(Job { model, rates: &rates[lane], roundings: *roundings }),
+            Prepared::Model(model) => Job::of(model, task),
+            Prepared::Invalid => None,
+        };
+        let has_tails: bool = has_tails(&self.columns);
+        worker.solve(task, prepared.len(), Outcome::AsPromised, job, |lane, solution| {
+            let point: u64 = points.start + lane as u64;
+            match solution {
+                Some(solution) if has_tails => {
+                    chunk.record(&self.columns, self.add_tails(point, solution.clone()).as_ref())
+                }
+                Some(solution) => chunk.record(&self.columns, Ok(solution)),
+                // Alone it gets a higher precision, or its error.
+                None => chunk.record(&self.columns, self.solve_point(point).as_ref()),
+            }
         });
+    }
+
+    /// Adds the axes' values at `point` to `chunk`, and gets the point ready for a lane.
+    ///
+    /// Building a model in fractions takes longer than solving it. Most points change only rates and means, so those
+    /// are written to `rates` in `f64` instead.
+    fn prepare(&self, point: u64, rates: &mut [Rates<f64>], chunk: &mut Chunk) -> Prepared<'_> {
+        let row: usize = chunk.points.len();
+        chunk.points.resize_with(row + self.axes.len(), Number::default);
+        rates.clone_from_slice(&self.model.rates);
+        let mut is_ordinary: bool = self.ordinary.is_some() && self.model.fits_double;
+        let mut roundings: f64 = 1.0;
+        for (setting, axis, index) in self.settings_at(point) {
+            let value: f64 = axis.rounded(index);
+            chunk.points[row + setting.axis] = axis.shown(index, value, self.precision());
+            // A value of 0 or infinity changes the kind of model.
+            is_ordinary &= value > 0.0 && is_moderate(value);
+            if is_ordinary {
+                roundings = axis.path().set_rounded(&setting.targets, value, rates, roundings);
+            }
+        }
+        match &self.ordinary {
+            Some(model) if is_ordinary => Prepared::Rates { model, roundings },
+            _ => self.model_at(point).map_or(Prepared::Invalid, |model| Prepared::Model(Box::new(model))),
+        }
     }
 
     fn solve_point(&self, point: u64) -> Result<Solution> {
