@@ -41,8 +41,12 @@ fn rows(text: &str, delimiter: u8) -> impl Iterator<Item = Vec<Cell>> {
         let cell = |field: &str| {
             // A cell with doubled quotes is placed by its start.
             let (field, known) = (field.trim(), field.trim().split('"').next().unwrap_or_default());
-            let start: usize = text[at..].find(known).map_or(at, |offset| at + offset);
-            at = start + known.len();
+            let mut start: usize = at;
+            // Where a quote stood within it, the cell's text is nowhere in the file.
+            if let Some(offset) = text[at..].find(known) {
+                start += offset;
+                at = start + known.len();
+            }
             // The reader takes a quote after a space as text.
             let text: &str = field.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(field);
             Cell { text: text.trim().to_owned(), span: start..at }
