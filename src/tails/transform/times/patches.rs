@@ -23,7 +23,7 @@ const TRUNCATION: f64 = 2e-15;
 const MOST_CUTS: usize = 40;
 
 enum Square {
-    Series([Complex64; TERMS]),
+    Series(Box<[Complex64; TERMS]>),
     Cut(Box<[OnceLock<Square>; 4]>),
 }
 
@@ -105,7 +105,7 @@ impl Patches {
         if at_corner(TERMS - 2).max(at_corner(TERMS - 1)) > TRUNCATION * series[0].norm() {
             return Square::Cut(Box::default());
         }
-        Square::Series(series)
+        Square::Series(Box::new(series))
     }
 }
 
