@@ -10,6 +10,8 @@ pub const MAX_NUMBER_DIGITS: usize = 10_000;
 pub const MAX_EXPONENT: u32 = 1000;
 /// The stations of a model.
 pub const MAX_STATIONS: usize = 100_000;
+/// The entries of a table of visits.
+pub const MAX_VISITS: usize = 10_000;
 /// The phases of a phase-type time.
 pub const MAX_PHASES: usize = 100;
 /// The moments listed for a time.

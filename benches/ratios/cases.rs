@@ -1,7 +1,7 @@
 //! The cases that race gluepoll against the baseline or itself.
 
 use gluepoll::{
-    DistributionOptions, Epoch, KernelKind, Method, Model, Observable, Options, Precision, SimulationOptions,
+    DistributionOptions, Epoch, KernelKind, Method, Model, Observable, Options, Precision, Route, SimulationOptions,
 };
 
 use crate::common::{stretched, stretched_range};
@@ -253,4 +253,21 @@ pub fn simulation() {
         [&mut || seconds(|| simulate(cycles)), &mut || seconds(|| gluepoll::solve(&model, &Options::new().order(1)))],
     );
     report_ratio(&format!("  three digits ({cycles} cycles) / solve"), simulated, solved, "none");
+}
+
+/// Tables of 2N visits against the plain cycle of N stations, on each route.
+pub fn visits() {
+    for (route, stations, order) in [(Route::Joint, 5, 4), (Route::Joint, 10, 4), (Route::Marginal, 64, 1)] {
+        let plain: Model = stretched(stations, 1.0).parse().expect("the model is valid");
+        let there_and_back: Vec<usize> = (1..=stations).chain((1..=stations).rev()).collect();
+        let star: Vec<usize> = (1..=stations).flat_map(|number| [1, number]).collect();
+        let options: Options = Options::new().order(order).route(route);
+        let time = |model: &Model| seconds(|| gluepoll::solve(model, &options).expect("it is solvable"));
+        for (name, table) in [("there and back", there_and_back), ("star", star)] {
+            let model: Model = plain.with_visits(table).expect("the table is valid");
+            let [with_table, without] = race(51, [&mut || time(&model), &mut || time(&plain)]);
+            let case = format!("{route:?}, {stations} stations, order {order}: {name} / plain");
+            report_ratio(&case, with_table, without, "at most 3");
+        }
+    }
 }

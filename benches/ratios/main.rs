@@ -11,7 +11,7 @@ mod naive;
 mod outside;
 mod peak;
 
-use cases::{against_baseline, cliffs, exact, huge, rare_tail, simulation, small, sweep, tails, waits};
+use cases::{against_baseline, cliffs, exact, huge, rare_tail, simulation, small, sweep, tails, visits, waits};
 use outside::{build, peer, python, serve_one_solve};
 
 fn main() {
@@ -20,9 +20,10 @@ fn main() {
     }
     rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global().expect("no pool exists yet");
     let names: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    let groups: [(&str, fn()); 14] = [
+    let groups: [(&str, fn()); 15] = [
         ("small", small),
         ("waits", waits),
+        ("visits", visits),
         ("large", || against_baseline(&[(10, 6, "250"), (5, 12, "250")])),
         ("hundred", || against_baseline(&[(100, 1, "500")])),
         ("cliffs", cliffs),

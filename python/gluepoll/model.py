@@ -57,13 +57,27 @@ class Station:
 
 
 class Model:
-    """Stations in the order of the server's visits: `Station`s, dictionaries of their keys, or a DataFrame's rows.
+    """Stations, as `Station`s, dictionaries of their keys, or a DataFrame's rows.
+
+    The server visits each once, in order, unless `visits` lists its cycle. An entry is a station's name, its number from 1,
+    or a dictionary with the `station` and the `switchover` after that visit.
 
     A model never changes; `set` gives another.
     """
 
-    def __init__(self, stations: Iterable[Station | Mapping[str, Any]] | Station | pandas.DataFrame) -> None:
+    def __init__(
+        self,
+        stations: Iterable[Station | Mapping[str, Any]] | Station | pandas.DataFrame,
+        visits: Iterable[SupportsIndex | str | Mapping[str, Any]] | None = None,
+    ) -> None:
         self._inner: _native.Model = _read(lambda times: _text_of(stations, times))
+        if visits is not None:
+            if isinstance(visits, str | Mapping):
+                raise InputError("`visits` is a list of stations, such as [1, 2, 1, 3]")
+            check_order(visits, "`visits`")
+            times: list[_native.Time] = []
+            text: str = to_json(listed(visits), times)
+            self._inner = self._inner.with_visits(text, times)
 
     @classmethod
     def _of(cls, inner: _native.Model) -> Model:
@@ -88,7 +102,7 @@ class Model:
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Model:
-        """Reads a dictionary of the shape of a model file, with `station` and perhaps `defaults`."""
+        """Reads a dictionary of the shape of a model file, with `station` and perhaps `defaults` and `visits`."""
         return cls._of(_read(lambda times: to_json(data, times)))
 
     @classmethod
@@ -103,9 +117,18 @@ class Model:
 
     @property
     def stations(self) -> list[Station]:
-        """The stations, of which `Model` makes an equal model."""
+        """The stations. Of these and `visits`, `Model` makes an equal model."""
         rows: list[dict[str, Any]] = self.to_dict()["station"]
         return [Station(**{key: _read_back(key, value) for key, value in row.items()}) for row in rows]
+
+    @property
+    def visits(self) -> list[int | dict[str, Any]]:
+        """The server's cycle: each visit's station from 1, in a dictionary if it has a switchover of its own."""
+        entries: Iterable[Any] = self.to_dict().get("visits", range(1, len(self) + 1))
+        return [
+            {key: _read_back(key, value) for key, value in entry.items()} if isinstance(entry, dict) else entry
+            for entry in entries
+        ]
 
     @property
     def total_load(self) -> float:

@@ -46,13 +46,19 @@ class Moments(Record, Generic[N_co]):
 
 
 class StationSolution(StationRecord, Generic[N_co]):
-    """The results for one station. `wait` and `sojourn` are `None` without `waits=True`."""
+    """The results for one station. `wait` and `sojourn` are `None` without `waits=True`.
+
+    With a table of visits the paper's approximation does not apply, and its two fields are `None`. So are `throughput` and
+    `loss` in a pickle of a release that had neither.
+    """
 
     load: Field[N_co] = Field(figure)
     mean_wait: Field[N_co] = Field(figure)
     mean_sojourn: Field[N_co] = Field(figure)
-    approximate_wait: Field[N_co] = Field(figure)
-    approximation_error: Field[N_co] = Field(figure)
+    approximate_wait: Field[N_co | None] = Field(optional(figure))
+    approximation_error: Field[N_co | None] = Field(optional(figure))
+    throughput: Field[N_co | None] = Field(optional(figure))
+    loss: Field[N_co | None] = Field(optional(figure))
     orbit: Field[Moments[N_co]] = Field(Moments)
     waiting: Field[Moments[N_co]] = Field(Moments)
     total: Field[Moments[N_co]] = Field(Moments)
@@ -102,7 +108,7 @@ class Solution(Result, Generic[N_co]):
     centred_error = Field(number)
     load: Field[N_co] = Field(figure)
     mean_cycle: Field[N_co] = Field(figure)
-    conservation_law: Field[N_co] = Field(figure)
+    conservation_law: Field[N_co | None] = Field(optional(figure))
     cost: Field[N_co] = Field(figure)
     stations: Field[Stations[StationSolution[N_co]]] = Field(stations_of(StationSolution))
     covariance = Field(array)

@@ -35,6 +35,11 @@ impl Model {
         wrapped(py.detach(|| gluepoll::Model::parse_with_times(text, &times).map_err(without_location)))
     }
 
+    fn with_visits(&self, text: &str, times: Vec<PyRef<'_, Time>>) -> PyResult<Self> {
+        let times: Vec<Distribution> = times.iter().map(|time| time.distribution().clone()).collect();
+        wrapped(self.0.with_visits_in(text, &times))
+    }
+
     fn encoding_warning(&self, content: &[u8]) -> Option<String> {
         self.0.encoding_warning(content).map(|warning| warning.to_string())
     }

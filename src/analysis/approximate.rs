@@ -40,7 +40,8 @@ pub struct Approximation {
 /// ```
 pub fn approximate(model: &Model, options: &Options) -> Result<Approximation> {
     let precision: Precision = options.precision;
-    check_options(model.station_count(), options)?;
+    check_options(model.itinerary.size(), options)?;
+    model.check_closed_forms("the paper's approximation", "`solve` gives the exact mean waits")?;
     model.check_stable()?;
     model.check_solvable(1, precision)?;
     let is_enough = |inputs: &Inputs<f64>| {
@@ -78,7 +79,7 @@ fn evaluate<A: Publish>(ar: &A, inputs: &Inputs<A::Value>, precision: Precision)
         warnings: Vec::new(),
         precision,
         load: ar.publish(&ar.sum(inputs.stations().map(|station| station.load())), digits),
-        mean_cycle: time(inputs.cycle())?,
+        mean_cycle: time(&inputs.mean_cycle(ar))?,
         conservation_law: time(&law)?,
         approximate_wait: waits.iter().map(time).collect::<Option<_>>()?,
     })

@@ -112,7 +112,7 @@ pub(super) fn multinomial<A: Publish>(ar: &A, powers: &[usize], rate: impl Fn(us
 /// ```
 pub fn coefficients(model: &Model, options: &Options) -> Result<Vec<Coefficient>> {
     let (stations, order) = (model.station_count(), options.order);
-    check_options(stations, options)?;
+    check_options(model.itinerary.size(), options)?;
     let length: f64 = 1.0 + options.precision.digits().unwrap_or(0).max(order) as f64 / 200.0;
     check_listing(stations as f64 * slot_count(stations, order) * length, stations)?;
     model.check_moments(order, options.precision)?;

@@ -144,7 +144,7 @@ enum RouteChoice {
 /// How a model is solved.
 #[derive(Args)]
 pub struct SolverArguments {
-    /// When to observe: any, glue-start:I, visit-start:I, switchover-start:I, glue:I, visit:I or switchover:I, for a station's number or name
+    /// When to observe: any, glue-start:I, visit-start:I, switchover-start:I, glue:I, visit:I or switchover:I, for a station's number or name; with a table of visits, I is a place in it
     #[arg(long, value_name = "EPOCH", default_value = "any", value_parser = |text: &str| Epoch::check(text).map(|()| text.to_owned()))]
     at: String,
     #[command(flatten)]

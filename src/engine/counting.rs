@@ -56,8 +56,7 @@ impl Real for Counting {
 }
 
 fn operations(model: &Model, order: usize, wanted: Wanted) -> f64 {
-    let (ar, task) =
-        (Counting::default(), Task::new(model.station_count(), &Options::new().order(order), wanted).unwrap());
+    let (ar, task) = (Counting::default(), Task::new(&model.itinerary, &Options::new().order(order), wanted).unwrap());
     let inputs = Setup::inputs_of(&DOUBLE, model, task.degree).unwrap();
     let runner = Runner::replaying(ar.clone(), monomials_of(&task), &task);
     let (mut weigher, mut observer) = (Weigher::new(&runner), Observer::new(&runner, &task));
@@ -73,7 +72,7 @@ fn operations(model: &Model, order: usize, wanted: Wanted) -> f64 {
 fn work_estimates_are_within_a_factor_of_four_of_the_operation_counts() {
     let example = crate::example("example1").unwrap();
     for (model, order) in [(&example, 4), (&example, 10), (&crate::example("table1").unwrap(), 25)] {
-        let estimate = cost::of_floats(model.station_count(), order, &Options::new(), DOUBLE_BITS).work;
+        let estimate = cost::of_floats(model.itinerary.size(), order, &Options::new(), DOUBLE_BITS).work;
         let ratio = estimate / operations(model, order, Wanted::ALL);
         assert!((0.25..4.0).contains(&ratio), "order {order}: {ratio}");
     }

@@ -16,7 +16,7 @@ use crate::request::Task;
 use crate::request::cost::RESTART;
 
 /// Restarts of GMRES before `f64` gives up, and long floats take over.
-const MAX_ROUNDS: usize = 12;
+pub(super) const MAX_ROUNDS: usize = 12;
 
 /// From [`Inputs`] to [`Observed`], one model to a lane, in an instruction set chosen at run time.
 pub(crate) trait LaneEngine: Send {

@@ -44,6 +44,12 @@ pub enum Warning {
         /// The path that was set.
         path: String,
     },
+    /// A setting changed the stations' switchovers, and not those that visits have of their own.
+    #[non_exhaustive]
+    KeptSwitchovers {
+        /// The path that was set.
+        path: String,
+    },
     /// Two rows of a table are each too short, and together as long as its header.
     #[non_exhaustive]
     BrokenRow {
@@ -129,6 +135,9 @@ impl fmt::Display for Warning {
                 formatter,
                 "setting `{path}` replaces a random time by a constant; set `{path}.mean` to keep its distribution"
             ),
+            Self::KeptSwitchovers { path } => {
+                write!(formatter, "`{path}` does not change a switchover that an entry of `visits` has of its own")
+            }
             Self::BrokenRow { line } => write!(
                 formatter,
                 "line {line} and the next row are read as two stations, but look like one row with a line end in it; \

@@ -21,7 +21,7 @@ macro_rules! bundle {
     };
 }
 
-/// The paper's examples, a switch that shows more of the file format, and two exhaustive systems.
+/// The paper's examples, a switch that shows more of the file format, two exhaustive systems, and a table of visits.
 pub const EXAMPLES: &[Example] = bundle![
     "example1",
     "table1",
@@ -36,7 +36,8 @@ pub const EXAMPLES: &[Example] = bundle![
     "table7",
     "switch",
     "pon",
-    "vacation"
+    "vacation",
+    "revisit"
 ];
 
 impl Example {

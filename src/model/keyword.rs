@@ -58,7 +58,8 @@ pub(crate) const RETRIAL_RATE: Spellings = &["retrial_rate", "nu", "ν"];
 pub(crate) const SWITCHOVER: Spellings = &["switchover", "switch_over"];
 pub(crate) const DISCIPLINE: Spellings = &["discipline", "service_discipline"];
 pub(crate) const STATION: Spellings = &["station", "stations"];
-pub(crate) const TOP_KEYS: &[Spellings] = &[STATION, &["defaults", "default"], &["version"]];
+pub(crate) const VISITS: Spellings = &["visits"];
+pub(crate) const TOP_KEYS: &[Spellings] = &[STATION, VISITS, &["defaults", "default"], &["version"]];
 /// The first two belong to one station, and have no default.
 pub(crate) const STATION_KEYS: &[Spellings] =
     &[&["name"], &["count"], ARRIVAL_RATE, &["service"], SWITCHOVER, &["glue"], RETRIAL_RATE, &["weight"], DISCIPLINE];

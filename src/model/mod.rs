@@ -1,6 +1,7 @@
-//! A polling system: its stations, in the order of the server's visits.
+//! A polling system: its stations, and the order of the server's visits.
 
 pub(crate) mod examples;
+mod itinerary;
 pub(crate) mod keyword;
 mod path;
 mod reader;
@@ -10,16 +11,22 @@ mod station;
 mod suggestion;
 pub(crate) mod times;
 mod view;
+mod visit;
 mod warnings;
 mod writer;
 
+use std::sync::Arc;
+
+pub(crate) use itinerary::{Itinerary, Size};
 use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
 pub use path::Path;
 pub use reader::ModelLines;
 pub(crate) use station::{CheckedStation, Glue, Rates};
 pub use station::{Discipline, Station};
-pub use view::StationView;
+pub use view::{StationView, VisitView};
+pub(crate) use visit::CheckedVisit;
+pub use visit::Visit;
 
 use crate::arithmetic::{Arithmetic, Field, Irrational, LongFloats, Parameter, Rationals, Scalar};
 use crate::error::{Error, Result, StationLabel, some_of};
@@ -47,6 +54,9 @@ const IRRATIONAL_LOAD_BITS: usize = 1024;
 #[derive(Clone, Debug)]
 pub struct Model {
     pub(crate) stations: Vec<CheckedStation>,
+    /// One cycle of the server, and the same without its times.
+    pub(crate) visits: Vec<CheckedVisit>,
+    pub(crate) itinerary: Arc<Itinerary>,
     /// The stations' rates and means, rounded.
     pub(crate) rates: Vec<Rates<f64>>,
     /// Whether every number is well inside the range of `f64`.
@@ -59,7 +69,7 @@ pub struct Model {
 /// What its file and its settings tell of a model, beyond what its stations show.
 #[derive(Clone, Debug, Default)]
 struct History {
-    of_file: Vec<Warning>,
+    notes: Vec<Warning>,
     has_set_load: bool,
     /// Whether `load` was set on irrational service times, so that the arrival rates are rounded.
     has_rounded_rates: bool,
@@ -67,7 +77,7 @@ struct History {
     made_constant: Vec<String>,
 }
 
-/// Models are equal when their stations are, however they were made. Spaces around a name, which a
+/// Models are equal when their stations and visits are, however they were made. Spaces around a name, which a
 /// file drops, do not count.
 impl PartialEq for Model {
     fn eq(&self, other: &Self) -> bool {
@@ -75,7 +85,7 @@ impl PartialEq for Model {
             name: station.name.as_deref().map(str::trim).filter(|name| !name.is_empty()).map(str::to_owned),
             ..station.clone()
         };
-        self.stations.iter().map(trimmed).eq(other.stations.iter().map(trimmed))
+        self.visits == other.visits && self.stations.iter().map(trimmed).eq(other.stations.iter().map(trimmed))
     }
 }
 
@@ -86,7 +96,7 @@ pub struct ModelBuilder {
 }
 
 impl ModelBuilder {
-    /// Adds the next station of the cycle.
+    /// Adds the next station. The server visits them in this order, unless [`Model::with_visits`] gives another.
     #[must_use]
     pub fn station(self, station: Station) -> Self {
         self.stations([station])
@@ -115,7 +125,18 @@ impl Model {
         ModelBuilder::default()
     }
 
-    pub(crate) fn from_checked(mut stations: Vec<CheckedStation>) -> Result<Self> {
+    /// The plain cycle of `stations`.
+    pub(crate) fn from_checked(stations: Vec<CheckedStation>) -> Result<Self> {
+        let visits: Vec<CheckedVisit> = CheckedVisit::plain(stations.len());
+        Self::from_parts(stations, visits)
+    }
+
+    /// As many other `stations`, with the visits of this model.
+    pub(crate) fn with_stations(&self, stations: Vec<CheckedStation>) -> Result<Self> {
+        Self::from_parts(stations, self.visits.clone())
+    }
+
+    fn from_parts(mut stations: Vec<CheckedStation>, visits: Vec<CheckedVisit>) -> Result<Self> {
         if stations.is_empty() {
             return Err(Error::model("the model has no station; add a [[station]] table"));
         }
@@ -135,13 +156,27 @@ impl Model {
             }
         }
         let (load, is_exact) = total_load(&stations);
+        let own_switchovers = || visits.iter().filter_map(|visit| visit.switchover.as_deref());
+        let takes_no_time = |visit: &CheckedVisit| {
+            let station: &CheckedStation = &stations[visit.station];
+            station.glue.is_none() && visit.switchover.as_deref().unwrap_or(&station.switchover).is_zero()
+        };
+        let itinerary = Itinerary::new(
+            stations.len(),
+            visits.iter().map(|visit| visit.station).collect(),
+            own_switchovers().next().is_some(),
+            visits.iter().all(takes_no_time),
+        );
         Ok(Self {
+            itinerary: Arc::new(itinerary),
             rates: stations.iter().map(CheckedStation::rounded_rates).collect(),
-            fits_double: stations.iter().all(|station| station.beyond_double().is_none()),
+            fits_double: stations.iter().all(|station| station.beyond_double().is_none())
+                && own_switchovers().all(Distribution::fits_double),
             history: History::default(),
-            stability: stability(&stations, &load, is_exact),
+            stability: stability(&load, is_exact),
             load: Parameter::new(load),
             stations,
+            visits,
         })
     }
 
@@ -210,8 +245,22 @@ impl Model {
         Rationals.sub(&BigRational::one(), &self.load.exact)
     }
 
-    /// Every time in the model, with its station's index and its key.
+    /// Every time that a cycle takes, with its station's index and its key.
     pub(crate) fn times(&self) -> impl Iterator<Item = (usize, &'static str, &Distribution)> {
+        let is_replaced =
+            |index: usize| self.itinerary.visits_of(index).iter().all(|&visit| self.visits[visit].switchover.is_some());
+        let of_stations =
+            self.station_times().filter(move |&(index, key, _)| key != "switchover" || !is_replaced(index));
+        of_stations.chain(self.own_switchovers().map(|(index, time)| (index, "switchover", time)))
+    }
+
+    /// The switchovers that visits have of their own, each with its station's index.
+    fn own_switchovers(&self) -> impl Iterator<Item = (usize, &Distribution)> {
+        self.visits.iter().filter_map(|visit| Some((visit.station, visit.switchover.as_deref()?)))
+    }
+
+    /// The times that the stations have, which are those that a [`Path`] names.
+    fn station_times(&self) -> impl Iterator<Item = (usize, &'static str, &Distribution)> {
         self.stations
             .iter()
             .enumerate()
@@ -224,9 +273,10 @@ impl Model {
 
     /// Refuses a model with a number outside the range in which `user` can trust `f64`.
     pub(crate) fn check_fits_double(&self, user: &str) -> Result<()> {
-        let mut fields =
+        let of_stations =
             self.stations.iter().enumerate().filter_map(|(index, station)| Some((index, station.beyond_double()?)));
-        fields.next().map_or(Ok(()), |(index, key)| {
+        let of_visits = self.own_switchovers().filter(|(_, time)| !time.fits_double());
+        of_stations.chain(of_visits.map(|(index, _)| (index, "switchover"))).next().map_or(Ok(()), |(index, key)| {
             Err(Error::Limit(format!(
                 "{}: `{key}` has a number outside 1e-69 to 1e69, the limit for {user}",
                 self.label(index)
@@ -258,7 +308,7 @@ fn total_load(stations: &[CheckedStation]) -> (BigRational, bool) {
     (load, is_exact)
 }
 
-fn stability(stations: &[CheckedStation], load: &BigRational, is_exact: bool) -> Result<()> {
+fn stability(load: &BigRational, is_exact: bool) -> Result<()> {
     let slack: BigRational = Rationals.sub(&BigRational::one(), load);
     let doubt =
         BigRational::new_raw(u32::from(!is_exact).into(), num_bigint::BigInt::one() << (IRRATIONAL_LOAD_BITS - 64));
@@ -268,9 +318,6 @@ fn stability(stations: &[CheckedStation], load: &BigRational, is_exact: bool) ->
             false => Number::nearest(&LongFloats::new(64).rational(load)),
         };
         return Err(Error::Unstable { load: Box::new(load) });
-    }
-    if stations.iter().all(|station| station.switchover.is_zero() && station.glue.is_none()) {
-        return Err(Error::model("the cycle has no idle time: give some station a switchover or a glue period"));
     }
     Ok(())
 }

@@ -4,13 +4,25 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::Model;
-use super::keyword::{ARRIVAL_RATE, DISCIPLINE, RETRIAL_RATE, STATION, SWITCHOVER, Spellings, find, recognise};
+use super::keyword::{ARRIVAL_RATE, DISCIPLINE, RETRIAL_RATE, STATION, SWITCHOVER, Spellings, VISITS, find, recognise};
 use super::suggestion::{self, Place};
 use crate::error::{Error, Result};
 use crate::number::quantity::quote;
 
-const KEYS: &[Spellings] =
-    &[ARRIVAL_RATE, RETRIAL_RATE, &["weight"], &["service"], SWITCHOVER, &["glue"], DISCIPLINE, &["load"], STATION];
+/// The last [`WHOLE_MODEL_KEYS`] cannot follow a station.
+const KEYS: &[Spellings] = &[
+    ARRIVAL_RATE,
+    RETRIAL_RATE,
+    &["weight"],
+    &["service"],
+    SWITCHOVER,
+    &["glue"],
+    DISCIPLINE,
+    &["load"],
+    VISITS,
+    STATION,
+];
+const WHOLE_MODEL_KEYS: usize = 3;
 const PARAMETERS: &[Spellings] = &[&["mean"], &["rate"], &["scale"], &["shape"], &["scv"], &["shift"]];
 
 /// The name of a parameter, such as `glue.mean`, `station.2.retrial_rate` or `load`.
@@ -26,9 +38,10 @@ const PARAMETERS: &[Spellings] = &[&["mean"], &["rate"], &["scale"], &["shape"],
 /// | `service`, `switchover`, `glue` | Makes the time deterministic; `glue` also takes `none` |
 /// | `discipline` | Sets it to `gated` or `exhaustive` |
 /// | `load` | Scales every arrival rate |
+/// | `visits` | Replaces the table of visits by stations between commas, such as `1,2,1,3` |
 ///
 /// After `station.I.` a path applies to station I, and otherwise to every station that has it.
-/// Where the model is known, I may be a name.
+/// Where the model is known, I may be a name. No path changes a switchover that a visit has of its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Path {
     /// From 1.
@@ -49,8 +62,13 @@ impl Path {
         Self::parse_with_name(text).map(drop)
     }
 
-    pub(crate) fn is_discipline(self) -> bool {
-        self.key == "discipline"
+    /// What it sets, if that is no number.
+    pub(crate) fn non_number(self) -> Option<&'static str> {
+        match self.key {
+            "discipline" => Some("a discipline"),
+            "visits" => Some("a table of visits"),
+            _ => None,
+        }
     }
 
     pub(crate) fn station(self) -> Option<usize> {
@@ -73,7 +91,7 @@ impl Path {
         let (mut rest, mut name, mut keys) = (text, None, KEYS);
         let (first, after) = text.split_once('.').unwrap_or((text, ""));
         if find(first, &[STATION]).is_some() {
-            keys = &KEYS[..KEYS.len() - 2];
+            keys = &KEYS[..KEYS.len() - WHOLE_MODEL_KEYS];
             // A name may hold dots, so the key is sought from the end.
             let mut cuts = after.rmatch_indices('.').map(|dot| (&after[..dot.0], &after[dot.0 + 1..]));
             let starts_with_key =

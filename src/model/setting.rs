@@ -5,8 +5,7 @@ use num_traits::Zero;
 
 use super::{CheckedStation, Glue, History, Model, Path, Rates, total_load};
 use crate::arithmetic::{Arithmetic, Field, Parameter, Rationals};
-use crate::error::{Error, Result};
-
+use crate::error::{Error, Result, Warning};
 use crate::model::times::{Distribution, Shape};
 use crate::number::quantity::Quantity;
 
@@ -64,7 +63,14 @@ impl Path {
         let is_random = |(index, key, time): (usize, &str, &Distribution)| {
             key == self.key && self.station.is_none_or(|number| number == index + 1) && time.is_random()
         };
-        self.parameter.is_none() && *value != 0.into() && model.times().any(is_random)
+        self.parameter.is_none() && *value != 0.into() && model.station_times().any(is_random)
+    }
+
+    /// A warning if this path names switchovers that some visits of `model` replace.
+    pub(crate) fn kept_switchovers(&self, model: &Model) -> Option<Warning> {
+        let is_named = |(index, _): (usize, &Distribution)| self.station.is_none_or(|number| number == index + 1);
+        let keeps_some: bool = self.key == "switchover" && model.own_switchovers().any(is_named);
+        keeps_some.then(|| Warning::KeptSwitchovers { path: self.to_string() })
     }
 
     fn aspect(&self) -> Aspect {
@@ -91,7 +97,7 @@ impl Path {
     pub(crate) fn keeps_shapes(&self, model: &Model) -> bool {
         if self.parameter == Some("mean") {
             // A shift stays as it is, so its share of the time changes.
-            return model.times().all(|(_, key, time)| key != self.key || time.shift().is_zero());
+            return model.station_times().all(|(_, key, time)| key != self.key || time.shift().is_zero());
         }
         !matches!(self.key, "service" | "switchover" | "glue" | "discipline")
     }
@@ -169,6 +175,9 @@ impl Model {
     }
 
     pub(crate) fn set_path(&self, path: &Path, value: Quantity) -> Result<Self> {
+        if path.key == "visits" {
+            return self.with_listed_visits(&value);
+        }
         let mut stations: Vec<CheckedStation> = self.stations.clone();
         let mut history: History = self.history.clone();
         if path.key == "load" {
@@ -189,11 +198,12 @@ impl Model {
             path.check_station(self)?;
         } else {
             history.made_constant.extend(path.makes_constant(self, &value).then(|| path.to_string()));
+            history.notes.extend(path.kept_switchovers(self));
             for index in path.targets(self)? {
                 path.set_at(&mut stations[index], value.clone())
                     .map_err(|error| error.at_station(self.label(index)))?;
             }
         }
-        Ok(Self { history, ..Self::from_checked(stations)? })
+        Ok(Self { history, ..self.with_stations(stations)? })
     }
 }

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
+use num_traits::Zero;
+
 use super::keyword::recognise;
 use crate::arithmetic::{Irrational, Long, LongFloats, Parameter, Scalar};
 use crate::error::{Error, Result};
@@ -159,6 +161,11 @@ impl CheckedStation {
     /// Whether the chance to stick differs from one cycle to the next, so that its series is no product.
     pub fn retries_in_random_glue(&self) -> bool {
         self.retrial_rate().is_some() && self.has_random_glue()
+    }
+
+    /// Whether its load is positive.
+    pub fn has_work(&self) -> bool {
+        !self.arrival_rate.exact.is_zero() && !self.service.is_zero()
     }
 
     pub fn is_exhaustive(&self) -> bool {

@@ -10,8 +10,20 @@ use super::times::Distribution;
 #[derive(Clone, Copy, Debug)]
 pub struct StationView<'a>(&'a CheckedStation);
 
+/// One visit of a [`Model`].
+#[derive(Clone, Copy, Debug)]
+pub struct VisitView<'a> {
+    model: &'a Model,
+    index: usize,
+}
+
 impl Model {
-    /// The stations, in the order of the server's visits.
+    /// One cycle of the server. Without a table it has each station once, in order.
+    pub fn visits(&self) -> impl ExactSizeIterator<Item = VisitView<'_>> {
+        (0..self.visits.len()).map(|index| VisitView { model: self, index })
+    }
+
+    /// The stations, in the order of their numbers.
     ///
     /// ```
     /// let model = gluepoll::example("switch")?;
@@ -41,7 +53,7 @@ impl<'a> StationView<'a> {
         &self.0.service
     }
 
-    /// The time S from here to the next station.
+    /// The time S from here to the next station, unless a visit has its own.
     pub fn switchover(self) -> &'a Distribution {
         &self.0.switchover
     }
@@ -64,5 +76,17 @@ impl<'a> StationView<'a> {
     /// The cost c per unit of mean wait.
     pub fn weight(self) -> &'a BigRational {
         &self.0.weight.exact
+    }
+}
+
+impl<'a> VisitView<'a> {
+    /// The station, from 1.
+    pub fn station(self) -> usize {
+        self.model.visits[self.index].station + 1
+    }
+
+    /// The time from here to the next visit: its own, or else its station's.
+    pub fn switchover(self) -> &'a Distribution {
+        self.model.switchover_after(self.index)
     }
 }

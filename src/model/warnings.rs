@@ -48,7 +48,7 @@ impl Model {
             repair: repair.to_owned(),
         });
         repairs
-            .chain(self.history.of_file.iter().cloned())
+            .chain(self.history.notes.iter().cloned())
             .chain(self.history.made_constant.iter().map(|path| Warning::MadeConstant { path: path.clone() }))
             .collect()
     }

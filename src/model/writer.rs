@@ -4,9 +4,9 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive};
 
-use super::Model;
 use super::times::{Distribution, ParameterValue};
 use super::view::StationView;
+use super::{CheckedVisit, Model};
 
 /// What tells the two formats' inline tables apart.
 struct Syntax {
@@ -28,19 +28,36 @@ impl Model {
     /// ```
     pub fn to_toml(&self) -> String {
         let tables = self.stations().map(|station| format!("[[station]]\n{}\n", TOML.station(station).join("\n")));
-        Vec::from_iter(tables).join("\n")
+        let visits = TOML.visits(self).map(|entry| entry + "\n");
+        Vec::from_iter(visits.into_iter().chain(tables)).join("\n")
     }
 
     /// As [`Model::to_toml`], in JSON on one line, which suits a batch too.
     pub fn to_json(&self) -> String {
         let objects = self.stations().map(|station| JSON.table(&JSON.station(station)));
-        format!("{{\"station\": {}}}", list(objects))
+        let stations: String = (JSON.key)("station") + &list(objects);
+        JSON.table(&Vec::from_iter(JSON.visits(self).into_iter().chain([stations])))
     }
 }
 
 impl Syntax {
     fn table(&self, entries: &[String]) -> String {
         [self.braces[0], &entries.join(", "), self.braces[1]].concat()
+    }
+
+    /// The entry `visits`, unless the cycle is the plain one.
+    fn visits(&self, model: &Model) -> Option<String> {
+        let entry = |visit: &CheckedVisit| {
+            let number: String = (visit.station + 1).to_string();
+            match &visit.switchover {
+                Some(time) => {
+                    self.table(&[(self.key)("station") + &number, (self.key)("switchover") + &self.time(time)])
+                }
+                None => number,
+            }
+        };
+        let is_plain: bool = model.visits == CheckedVisit::plain(model.station_count());
+        (!is_plain).then(|| (self.key)("visits") + &list(model.visits.iter().map(entry)))
     }
 
     fn station(&self, station: StationView) -> Vec<String> {

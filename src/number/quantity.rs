@@ -33,6 +33,8 @@ enum Reading {
     Infinite,
     /// A word, such as `none` for a glue or the name of a discipline.
     Word(String),
+    /// Text with commas, such as the stations of a table of visits.
+    List(String),
     /// What is wrong, as the end of a sentence about the parameter.
     Malformed(String),
 }
@@ -53,11 +55,26 @@ impl Quantity {
         if let Reading::Word(word) = &self.0 { Some(word) } else { None }
     }
 
+    /// It as text, unless it is malformed or infinite.
+    pub(crate) fn text(&self) -> Option<String> {
+        match &self.0 {
+            Reading::Finite(value) => Some(value.to_string()),
+            Reading::Word(text) | Reading::List(text) => Some(text.clone()),
+            Reading::Infinite | Reading::Malformed(_) => None,
+        }
+    }
+
     pub(crate) fn finite(self, key: &'static str) -> Result<BigRational, BadValue> {
         match self.0 {
             Reading::Finite(value) => Ok(value),
             Reading::Infinite => Err(BadValue { key, complaint: "must be finite".to_owned() }),
             Reading::Word(word) => Err(BadValue { key, complaint: not_a_number(&word) }),
+            Reading::List(text) => {
+                let advice = "write a decimal point, and no separators";
+                let complaint =
+                    format!("is {}, where the comma could mark decimals or thousands; {advice}", quote(&text));
+                Err(BadValue { key, complaint })
+            }
             Reading::Malformed(complaint) => Err(BadValue { key, complaint }),
         }
     }
@@ -106,6 +123,9 @@ pub(crate) fn without_separators(typed: &str) -> Cow<'_, str> {
 }
 
 fn read(text: &str) -> Result<Reading, String> {
+    if text.contains(',') {
+        return Ok(Reading::List(text.trim().to_owned()));
+    }
     let lowered: String = text.trim().replace('\u{2212}', "-").to_ascii_lowercase();
     let text: Cow<str> = without_separators(&lowered);
     match text.strip_prefix('+').unwrap_or(&text) {
@@ -118,12 +138,6 @@ fn read(text: &str) -> Result<Reading, String> {
             return Ok(Reading::Word(word.trim_matches(['"', '\'']).to_owned()));
         }
         _ => {}
-    }
-    if text.contains(',') {
-        return Err(format!(
-            "is {}, where the comma could mark decimals or thousands; write a decimal point, and no separators",
-            quote(&text)
-        ));
     }
     let Some((top, bottom)) = text.split_once('/') else { return read_decimal(&text, &text).map(Reading::Finite) };
     let (top, bottom) = (read_decimal(top.trim(), &text)?, read_decimal(bottom.trim(), &text)?);

@@ -22,6 +22,7 @@ pub(crate) type ScaledMoments<V> = Vec<Vec<V>>;
 
 /// Refuses a model outside the paper's section 3.
 pub(crate) fn check_applies(model: &Model) -> Result<()> {
+    model.check_closed_forms("the paper's algorithm", &Remedy::FastMethod.to_string())?;
     for (index, station) in model.stations.iter().enumerate() {
         let need: &str = match station.retrial_shape() {
             None if station.is_exhaustive() => "gated service",

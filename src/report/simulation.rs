@@ -25,11 +25,7 @@ impl<'a> Report<'a> {
         let options: Options = resources.resources().max_work(COMPARISON_WORK.min(resources.max_work));
         // Where the waits or the order are too costly, the means may still be had.
         let solve = |(order, waits): (usize, bool)| {
-            Solver::new(model.station_count(), &options.clone().order(order).waits(waits))
-                .ok()?
-                .solve(model)
-                .ok()
-                .cloned()
+            Solver::for_model(model, &options.clone().order(order).waits(waits)).ok()?.solve(model).ok().cloned()
         };
         let exact: Option<Solution> =
             [(simulation.order, true), (simulation.order, false), (1, false)].into_iter().find_map(solve);

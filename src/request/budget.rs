@@ -6,6 +6,7 @@ use super::cost::{Cost, bits_of, of_exact, of_floats, of_paper, of_walk};
 use crate::arithmetic::DOUBLE_BITS;
 use crate::error::{Error, Remedy, Result, Warning};
 use crate::limits::MAX_ORDER;
+use crate::model::Size;
 use crate::{Method, Model, Options, Precision};
 
 /// The work that is worth a warning: about five seconds.
@@ -18,29 +19,29 @@ const MAX_BLOCK: f64 = 1e9;
 const ORDINARY_BITS: f64 = 8.0;
 
 /// Refuses a solve on the joint route beyond the limits of `options`, naming the highest order within them.
-pub(crate) fn check(stations: usize, order: usize, options: &Options) -> Result<Cost> {
+pub(crate) fn check(size: Size, order: usize, options: &Options) -> Result<Cost> {
     match (options.method, options.precision) {
-        (Method::Fast, Precision::Exact) => check_fractions(stations, order, options, ORDINARY_BITS),
-        (Method::Fast, precision) => check_floats(stations, order, options, bits_of(precision)),
-        (method, _) => check_joint(stations, order, options, "", |order| of_paper(stations, order, method)),
+        (Method::Fast, Precision::Exact) => check_fractions(size, order, options, ORDINARY_BITS),
+        (Method::Fast, precision) => check_floats(size, order, options, bits_of(precision)),
+        (method, _) => check_joint(size, order, options, "", |order| of_paper(size.stations, order, method)),
     }
 }
 
 /// The same for floats of `bits` bits.
-pub(crate) fn check_floats(stations: usize, order: usize, options: &Options, bits: usize) -> Result<Cost> {
-    check_joint(stations, order, options, &in_floats(options, bits), |order| of_floats(stations, order, options, bits))
+pub(crate) fn check_floats(size: Size, order: usize, options: &Options, bits: usize) -> Result<Cost> {
+    check_joint(size, order, options, &in_floats(options, bits), |order| of_floats(size, order, options, bits))
 }
 
 /// The same for an exact solve, whose cost grows with the [`Model::parameter_bits`].
-pub(crate) fn check_fractions(stations: usize, order: usize, options: &Options, bits: f64) -> Result<Cost> {
+pub(crate) fn check_fractions(size: Size, order: usize, options: &Options, bits: f64) -> Result<Cost> {
     let manner: &str = if bits > 4.0 * ORDINARY_BITS { ", in fractions of these long parameters," } else { "" };
-    check_joint(stations, order, options, manner, |order| of_exact(stations, order, options, bits))
+    check_joint(size, order, options, manner, |order| of_exact(size, order, options, bits))
 }
 
 /// The same for the marginal route.
-pub(crate) fn check_walk(stations: usize, order: usize, options: &Options, bits: usize, mixing: f64) -> Result<Cost> {
+pub(crate) fn check_walk(size: Size, order: usize, options: &Options, bits: usize, mixing: f64) -> Result<Cost> {
     let manner = format!("{} by the marginal route", in_floats(options, bits));
-    check_cost(stations, order, options, &manner, |order| of_walk(stations, order, bits, mixing), |_| true)
+    check_cost(size, order, options, &manner, |order| of_walk(size, order, bits, mixing), |_| true)
 }
 
 fn in_floats(options: &Options, bits: usize) -> String {
@@ -52,17 +53,17 @@ fn in_floats(options: &Options, bits: usize) -> String {
 }
 
 fn check_joint(
-    stations: usize,
+    size: Size,
     order: usize,
     options: &Options,
     manner: &str,
     cost: impl Fn(usize) -> Cost,
 ) -> Result<Cost> {
-    check_cost(stations, order, options, manner, cost, |order| monomial_count(stations, order + 1) <= MAX_BLOCK)
+    check_cost(size, order, options, manner, cost, |order| monomial_count(size.stations, order + 1) <= MAX_BLOCK)
 }
 
 fn check_cost(
-    stations: usize,
+    size: Size,
     order: usize,
     options: &Options,
     manner: &str,
@@ -83,8 +84,10 @@ fn check_cost(
         Some(highest) => format!("The highest order that fits is {highest}"),
         None => format!("No order fits, though {}", Remedy::Approximate),
     };
+    let stations: usize = size.stations;
+    let visits: String = if size.visits > stations { format!(" with {} visits", size.visits) } else { String::new() };
     Err(Error::Limit(format!(
-        "order {order} on {stations} stations{manner} needs an estimated {} GB and {} operations, against limits of {} GB and {}, \
+        "order {order} on {stations} stations{visits}{manner} needs an estimated {} GB and {} operations, against limits of {} GB and {}, \
          and so too much {}. \
          {highest}; or {}{}",
         amount(bytes / 1e9),
@@ -112,7 +115,7 @@ fn check_cost(
 pub fn exact_forecast(model: &Model, options: &Options) -> Option<Warning> {
     let (order, bits) = (options.highest_order().min(MAX_ORDER), model.parameter_bits());
     model.check_solvable(order, Precision::Exact).ok()?;
-    let work: f64 = of_exact(model.station_count(), order, options, bits).work;
+    let work: f64 = of_exact(model.itinerary.size(), order, options, bits).work;
     (PATIENCE..=options.max_work)
         .contains(&work)
         .then(|| Warning::SlowExactRun { work, digits: (bits * std::f64::consts::LOG10_2).ceil() as usize })

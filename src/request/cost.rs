@@ -3,6 +3,7 @@
 use gluepoll_codegen::layout::monomial_count;
 
 use crate::arithmetic::{DOUBLE_BITS, DOUBLED_BITS, WIDE_BITS};
+use crate::model::Size;
 use crate::number::bits_for;
 use crate::{Method, Options, Precision};
 
@@ -33,15 +34,17 @@ struct Counts {
 }
 
 impl Counts {
-    fn new(stations: usize, order: usize, options: &Options) -> Self {
+    fn new(size: Size, order: usize, options: &Options) -> Self {
+        let stations: usize = size.stations;
         let (n, k): (f64, f64) = (stations as f64, order as f64 + 1.0);
+        let steps = size.visits as f64;
         let unknowns: f64 = monomial_count(stations, order + 1);
         let (lower, all): (f64, f64) =
             (monomial_count(stations.saturating_add(1), order), monomial_count(stations.saturating_add(1), order + 1));
         let weight_indices: usize = if stations == 1 && !options.waits { 4 } else { 5 };
         let (weights, weight_work) =
             (monomial_count(weight_indices, order + 1), monomial_count(weight_indices + 1, order + 1));
-        let lap: f64 = n * ((n - 1.0) * lower + 2.0 * all);
+        let lap: f64 = steps * ((n - 1.0) * lower + 2.0 * all);
         let pairs: f64 = if order >= 2 { n * n / 2.0 } else { 0.0 };
         let joint_terms = options
             .joint
@@ -51,30 +54,31 @@ impl Counts {
         // Each station's wait is a series in one variable more, of one degree less. Its laps are those of
         // each power of θ, and aging them takes about k² laps more.
         let waits: f64 = if options.waits { n } else { 0.0 };
+        let aged_visits: f64 = if options.waits { steps } else { 0.0 };
         let aged: f64 = monomial_count(stations.saturating_add(2), options.order.min(order));
-        let wait_lap: f64 = waits * n * (n + 1.0) * aged * k / (n + k);
+        let wait_lap: f64 = waits * steps * (n + 1.0) * aged * k / (n + k);
         Self {
             unknowns,
-            values: waits * (2.0 * aged + k * k * k)
-                + n * (lower + 2.0 * monomial_count(stations, order) + weights + k.powi(3) / 2.0)
+            values: aged_visits * (2.0 * aged + k * k * k)
+                + steps * (lower + 2.0 * monomial_count(stations, order) + weights + k.powi(3) / 2.0)
                 + 8.0 * unknowns
                 + 20.0 * pairs
                 + n * joint_terms,
-            index_bytes: 4.0 * (all + n * monomial_count(stations, order) + n * pairs),
+            index_bytes: 4.0 * (all * (1 + size.turns) as f64 + n * monomial_count(stations, order) + steps * pairs),
             lap: lap + wait_lap,
             once: wait_lap * k * k / 2.0
-                + waits * k * weight_work / 2.0
+                + aged_visits * k * weight_work / 2.0
                 + lap * (2.0 + k / n)
-                + n * 3.0 * weight_work
-                + n * n * k.powi(4) / 8.0
-                + n * (100.0 * pairs + k * k * joint_terms),
+                + steps * 3.0 * weight_work
+                + steps * n * k.powi(4) / 8.0
+                + steps * (100.0 * pairs + k * k * joint_terms),
         }
     }
 }
 
 /// The cost of a solve in floats of `bits` bits.
-pub(crate) fn of_floats(stations: usize, order: usize, options: &Options, bits: usize) -> Cost {
-    let counts = Counts::new(stations, order, options);
+pub(crate) fn of_floats(size: Size, order: usize, options: &Options, bits: usize) -> Cost {
+    let counts = Counts::new(size, order, options);
     let in_doubles = Cost {
         bytes: 8.0 * (counts.values + RESTART as f64 * counts.unknowns) + counts.index_bytes,
         work: counts.once + TYPICAL_LAPS * (counts.lap + TYPICAL_LAPS * counts.unknowns),
@@ -119,8 +123,8 @@ pub(crate) fn walk_laps(degree: usize, mixing: f64, bits: usize) -> f64 {
 pub(crate) const WALK_OVERHEAD: f64 = 1e5;
 
 /// The cost of the marginal route. `mixing` is that of [`walk_laps`].
-pub(crate) fn of_walk(stations: usize, order: usize, bits: usize, mixing: f64) -> Cost {
-    let (n, k): (f64, f64) = (stations as f64, order as f64 + 1.0);
+pub(crate) fn of_walk(size: Size, order: usize, bits: usize, mixing: f64) -> Cost {
+    let (n, k): (f64, f64) = (size.visits as f64, order as f64 + 1.0);
     let scalar: Cost = of_operation(if bits > DOUBLE_BITS { bits.max(WIDE_BITS + 1) } else { bits });
     // An operation on a register of 8 is priced as two, and one on a pair of registers as 20.
     let (lanes, each): (f64, f64) = match bits {
@@ -129,8 +133,9 @@ pub(crate) fn of_walk(stations: usize, order: usize, bits: usize, mixing: f64) -
         _ => (1.0, of_operation(bits).work),
     };
     let step: f64 = k.powi(3) / 6.0 + 2.0 * k * k + 20.0;
-    // At order 1 a random glue couples every pair of stations.
-    let pairs: f64 = if order == 1 { n * n } else { 0.0 };
+    // At order 1 a random glue couples every pair of visits. A table needs the means of every station at every visit.
+    let has_pairs: bool = order == 1 || size != Size::plain(size.stations);
+    let pairs: f64 = if has_pairs { n * n } else { 0.0 };
     Cost {
         bytes: scalar.bytes * (n * (k.powi(3) / 2.0 + 100.0 * k) + pairs),
         work: WALK_OVERHEAD
@@ -140,13 +145,15 @@ pub(crate) fn of_walk(stations: usize, order: usize, bits: usize, mixing: f64) -
 }
 
 /// `bits` is [`Model::parameter_bits`](crate::Model::parameter_bits).
-pub(crate) fn of_exact(stations: usize, order: usize, options: &Options, bits: f64) -> Cost {
-    let Counts { unknowns, values, index_bytes, lap, once } = Counts::new(stations, order, options);
+pub(crate) fn of_exact(size: Size, order: usize, options: &Options, bits: f64) -> Cost {
+    let Counts { unknowns, values, index_bytes, lap, once } = Counts::new(size, order, options);
     // The denominators have about that many bits per unknown and degree, and lifting needs thrice that.
     let degree = order as f64 + 1.0;
-    let words: f64 = (bits * degree * unknowns + (order as f64).powi(3)) / 64.0;
+    let visits_each: f64 = size.visits as f64 / size.stations as f64;
+    let words: f64 = (bits * visits_each * degree * unknowns + (order as f64).powi(3)) / 64.0;
     // A lap multiplies by the denominator of every station's weights.
-    let (weight_words, lap_words) = (bits * degree * degree / 64.0, stations as f64 * bits * degree * degree / 128.0);
+    let (weight_words, lap_words) =
+        (bits * degree * degree / 64.0, size.visits as f64 * bits * degree * degree / 128.0);
     let lifts: f64 = 3.5 * words;
     Cost {
         bytes: index_bytes + 8.0 * unknowns * (unknowns + 8.0 * words) + values * (100.0 + 8.0 * words),

@@ -10,7 +10,8 @@ use crate::model::Model;
 use crate::model::keyword::{Spellings, recognise};
 use crate::number::quantity::quote;
 
-/// When the system is observed. Stations count from 1, and the text form is `glue-start:2`.
+/// When the system is observed. The number is a place in the cycle, from 1, which without a table of visits is a
+/// station's. The text form is `glue-start:2`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Epoch {
@@ -37,8 +38,8 @@ const AT_STATION: [fn(usize) -> Epoch; 6] =
     [Epoch::GlueStart, Epoch::VisitStart, Epoch::SwitchoverStart, Epoch::Glue, Epoch::Visit, Epoch::Switchover];
 
 impl Epoch {
-    /// The station, from 1, unless the epoch is [`Epoch::Any`].
-    pub(crate) fn station(self) -> Option<usize> {
+    /// The visit, from 1, unless the epoch is [`Epoch::Any`].
+    pub(crate) fn visit(self) -> Option<usize> {
         match self {
             Self::Any => None,
             Self::GlueStart(number)
@@ -50,36 +51,79 @@ impl Epoch {
         }
     }
 
-    /// Refuses an epoch that takes no time in `model`. The station exists.
+    /// Refuses an epoch that takes no time in `model`. The visit exists.
     pub(crate) fn check_occurs(self, model: &Model) -> Result<()> {
-        let Some(index) = self.station().map(|number| number - 1) else { return Ok(()) };
+        let Some(visit) = self.visit().map(|number| number - 1) else { return Ok(()) };
+        let index: usize = model.itinerary.station_of(visit);
         let station = &model.stations[index];
         let reason: &str = match self {
+            Self::GlueStart(_) | Self::VisitStart(_) | Self::SwitchoverStart(_) if model.itinerary.is_instant() => {
+                return Err(Error::Request(format!(
+                    "at the epoch {self} every count is 0: without any switchover, the server passes through an empty \
+                     system infinitely often. Observe at `any` or `visit:{}`, or give a switchover",
+                    visit + 1
+                )));
+            }
             Self::Glue(_) if station.glue.is_none() => "has no glue period",
             Self::Visit(_) if station.arrival_rate.exact.is_zero() => "has no arrivals",
             Self::Visit(_) if station.service.is_zero() => "has a service time of 0",
-            Self::Switchover(_) if station.switchover.is_zero() => "has a switchover time of 0",
+            Self::Visit(_) if Self::VisitStart(visit + 1).finds_emptied(model, index) => "has just been emptied then",
+            Self::Switchover(_) if model.switchover_after(visit).is_zero() => "has a switchover time of 0",
             _ => return Ok(()),
         };
         Err(Error::Request(format!("the epoch {self} never occurs: {} {reason}", model.label(index))))
     }
 
-    /// Whether the orbit of the station at `index` is certainly empty, as everybody has just stuck.
+    /// Whether the orbit of the station at `index` is certainly empty.
     pub(crate) fn empties_orbit(self, model: &Model, index: usize) -> bool {
-        let everybody_sticks = model.stations[index].retrial_rate().is_none();
+        let station = &model.stations[index];
+        let is_here = |number: usize| model.itinerary.station_of(number - 1) == index;
         match self {
-            Self::VisitStart(number) | Self::Glue(number) => everybody_sticks && number == index + 1,
-            Self::Visit(number) => model.stations[index].is_exhaustive() && number == index + 1,
+            // Everybody has just stuck.
+            Self::VisitStart(number) | Self::Glue(number) => station.retrial_rate().is_none() && is_here(number),
+            Self::Visit(number) => station.is_exhaustive() && is_here(number),
+            // The server is never anywhere else.
+            Self::Any if model.itinerary.is_instant() && station.is_exhaustive() => {
+                model.stations.iter().enumerate().all(|(other, station)| other == index || !station.has_work())
+            }
             _ => false,
         }
+    }
+
+    /// Whether it is an instant that no time parts from the end of an exhaustive visit to the station at `index`.
+    pub(crate) fn finds_emptied(self, model: &Model, index: usize) -> bool {
+        // Phases are counted from the first glue period, three to a visit.
+        const GLUE: usize = 0;
+        const SERVICE: usize = 1;
+        const SWITCHOVER: usize = 2;
+        let next: usize = match self {
+            _ if !model.stations[index].is_exhaustive() || model.itinerary.is_instant() => return false,
+            Self::GlueStart(number) => 3 * (number - 1) + GLUE,
+            Self::VisitStart(number) => 3 * (number - 1) + SERVICE,
+            Self::SwitchoverStart(number) => 3 * (number - 1) + SWITCHOVER,
+            _ => return false,
+        };
+        for phase in (next..3 * model.itinerary.visits()).chain(0..next).rev() {
+            let visit: usize = phase / 3;
+            let visited: usize = model.itinerary.station_of(visit);
+            let takes_time: bool = match phase % 3 {
+                GLUE => model.stations[visited].glue.is_some(),
+                SERVICE if visited == index => return true,
+                SERVICE => model.stations[visited].has_work(),
+                _ => !model.switchover_after(visit).is_zero(),
+            };
+            if takes_time {
+                break;
+            }
+        }
+        false
     }
 }
 
 impl Epoch {
-    /// Reads an epoch that may give its station by a name in `model`.
+    /// Reads an epoch that may give its visit by the name of a station in `model`, if that has only one.
     pub fn parse_for(text: &str, model: &Model) -> Result<Self> {
-        // A number beyond the stations is refused later, as an epoch that never occurs.
-        Self::parse_by(text, |name| model.station_number(name).or_else(|unknown| name.parse().map_err(|_| unknown)))
+        Self::parse_by(text, |name| visit_number(name, model))
     }
 
     /// Refuses text that is no epoch in any model.
@@ -102,6 +146,29 @@ impl Epoch {
     }
 }
 
+/// The visit, from 1, that `text` numbers, or whose station it names.
+fn visit_number(text: &str, model: &Model) -> Result<usize> {
+    if let Some(number) = text.parse().ok().filter(|number| (1..=model.itinerary.visits()).contains(number)) {
+        return Ok(number);
+    }
+    let index: usize = match model.station_number(text) {
+        Ok(number) => number - 1,
+        // A number beyond the visits is refused later, as an epoch that never occurs.
+        Err(unknown) => return text.parse().map_err(|_| unknown),
+    };
+    match model.itinerary.visits_of(index) {
+        [only] => Ok(only + 1),
+        several => {
+            let places: Vec<String> = several.iter().map(|visit| (visit + 1).to_string()).collect();
+            Err(Error::Request(format!(
+                "{} has several visits; in the epoch, give one of their places in `visits`: {}",
+                model.label(index),
+                places.join(", ")
+            )))
+        }
+    }
+}
+
 impl FromStr for Epoch {
     type Err = Error;
 
@@ -112,7 +179,7 @@ impl FromStr for Epoch {
 
 impl fmt::Display for Epoch {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Some(number) = self.station() else { return formatter.write_str("any") };
+        let Some(number) = self.visit() else { return formatter.write_str("any") };
         let index: usize = AT_STATION.iter().position(|variant| variant(number) == *self).unwrap_or_default();
         write!(formatter, "{}:{number}", NAMES[index + 1][0])
     }

@@ -12,9 +12,9 @@ impl Task {
     /// The cheaper route in floats of `bits` bits, among those that the model and the limits allow. `mixing`
     /// is that of [`cost::walk_laps`]. Unless it fails, it allocates nothing in the task's own precision.
     pub fn route(&self, model: &Model, mixing: f64, bits: usize) -> Result<Route> {
-        let (stations, order, options) = (self.stations, self.degree - 1, &self.options);
+        let (size, order, options) = (self.itinerary.size(), self.degree - 1, &self.options);
         let raised: Option<Result<Cost>> = (self.joint.is_ok() && bits != cost::bits_of(options.precision))
-            .then(|| budget::check_floats(stations, order, options, bits));
+            .then(|| budget::check_floats(size, order, options, bits));
         let (joint, is_forced) = (raised.as_ref().unwrap_or(&self.joint), options.route == Some(Route::Marginal));
         let speed: f64 = if self.kernels.is_some() { GENERATED_SPEED } else { 1.0 };
         let rival: Option<f64> = joint.as_ref().ok().filter(|_| !is_forced).map(|cost| cost.work / speed);
@@ -23,11 +23,11 @@ impl Task {
         if !self.may_walk || rival.is_some_and(|work| work <= WALK_OVERHEAD || is_preferred) {
             return joint.as_ref().map(|_| Route::Joint).map_err(Error::clone);
         }
-        let walk: Cost = cost::of_walk(stations, order, bits, mixing);
+        let walk: Cost = cost::of_walk(size, order, bits, mixing);
         match (station_in_the_way(model, options), rival) {
             (None, Some(work)) if walk.fits(options) && walk.work < work => Ok(Route::Marginal),
             (_, Some(_)) => Ok(Route::Joint),
-            (None, None) => budget::check_walk(stations, order, options, bits, mixing).map(|_| Route::Marginal),
+            (None, None) => budget::check_walk(size, order, options, bits, mixing).map(|_| Route::Marginal),
             (Some((index, reason)), None) => Err(match joint {
                 Err(Error::Limit(limit)) if !is_forced => Error::Limit(format!(
                     "{limit}. The marginal route would cost less, but {} has {reason}",

@@ -1,13 +1,15 @@
-//! Options checked against a number of stations, and resolved into what must be computed.
+//! Options checked against an order of visits, and resolved into what must be computed.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use super::cost::Cost;
-use super::{budget, cost};
+use super::{Reporter, budget, cost};
 use crate::arithmetic::DOUBLE_BITS;
 use crate::error::{Error, Remedy, Result};
 use crate::kernel::KernelSet;
 use crate::limits::{MAX_DIGITS, MAX_ORDER};
+use crate::model::{Itinerary, Size};
 use crate::{Epoch, InstructionSet, KernelKind, Method, Model, Options, Precision, Route};
 
 /// (station index, positive power) pairs, by rising station.
@@ -46,6 +48,7 @@ pub(crate) struct Joint {
 #[derive(Clone, Debug)]
 pub(crate) struct Task {
     pub options: Options,
+    pub itinerary: Arc<Itinerary>,
     pub stations: usize,
     /// The top degree at the embedded epochs: one more than the highest order of any figure.
     pub degree: usize,
@@ -70,17 +73,19 @@ pub(crate) struct Task {
 
 impl Task {
     /// Checks the options and the limits before anything large is allocated.
-    pub fn new(stations: usize, options: &Options, wanted: Wanted) -> Result<Self> {
-        check_options(stations, options)?;
+    pub fn new(itinerary: &Arc<Itinerary>, options: &Options, wanted: Wanted) -> Result<Self> {
+        let size: Size = itinerary.size();
+        let stations: usize = size.stations;
+        check_options(size, options)?;
         let highest: usize = options.highest_order();
         let wanted = Wanted {
             covariance: wanted.covariance && options.order >= 2 && !options.marginals,
             workload: wanted.workload && options.epoch == Epoch::Any,
+            approximation: wanted.approximation && itinerary.has_closed_forms(),
             ..wanted
         };
         let kernels: Result<Option<&KernelSet>> = choose_kernels(stations, highest, options);
-        let joint: Result<Cost> =
-            budget::check(stations, highest, options).and_then(|cost| kernels.clone().map(|_| cost));
+        let joint: Result<Cost> = budget::check(size, highest, options).and_then(|cost| kernels.clone().map(|_| cost));
         let walk_kernels =
             kernel_sets(options).find(|set| set.walks(highest + 1) && options.kernel != Some(KernelKind::Table));
         let may_walk = match (walk_obstacle(options, wanted, walk_kernels.is_some()), options.route) {
@@ -92,10 +97,11 @@ impl Task {
         if !may_walk {
             joint.clone()?;
         } else if joint.is_err() || options.route.is_some() {
-            budget::check_walk(stations, highest, options, cost::bits_of(options.precision), 1.0)?;
+            budget::check_walk(size, highest, options, cost::bits_of(options.precision), 1.0)?;
         }
         let mut task = Self {
             options: options.clone(),
+            itinerary: itinerary.clone(),
             stations,
             degree: highest + 1,
             wanted,
@@ -111,6 +117,30 @@ impl Task {
         };
         task.list_targets();
         Ok(task)
+    }
+
+    /// The terms of degree 1 alone, at every glue start. Whoever needs them has counted their cost.
+    pub fn of_means(itinerary: &Arc<Itinerary>, progress: &Reporter) -> Self {
+        Self {
+            options: Options { progress: progress.muted(), ..Options::new() },
+            itinerary: itinerary.clone(),
+            stations: itinerary.stations(),
+            degree: 1,
+            wanted: Wanted::default(),
+            targets: Vec::new(),
+            joints: Vec::new(),
+            kernels: None,
+            joint: Ok(Cost { bytes: 0.0, work: 0.0 }),
+            may_walk: false,
+            walk_kernels: None,
+            instruction_set: InstructionSet::Portable,
+            keeps_everything: true,
+            wait_order: 0,
+        }
+    }
+
+    pub fn visits(&self) -> usize {
+        self.itinerary.visits()
     }
 
     fn list_targets(&mut self) {
@@ -137,7 +167,7 @@ impl Task {
     }
 
     pub fn float_cost(&self) -> cost::Cost {
-        cost::of_floats(self.stations, self.degree - 1, &self.options, DOUBLE_BITS)
+        cost::of_floats(self.itinerary.size(), self.degree - 1, &self.options, DOUBLE_BITS)
     }
 
     /// Whether the tables can leave R out: there is one station, and no θ.
@@ -168,15 +198,17 @@ impl Task {
         self.options.epoch.check_occurs(model)?;
         match self.options.precision {
             Precision::Exact => {
-                budget::check_fractions(self.stations, self.degree - 1, &self.options, model.parameter_bits()).map(drop)
+                budget::check_fractions(self.itinerary.size(), self.degree - 1, &self.options, model.parameter_bits())
+                    .map(drop)
             }
             _ => Ok(()),
         }
     }
 }
 
-/// Refuses options that make no sense for this many stations, whatever they cost.
-pub(crate) fn check_options(stations: usize, options: &Options) -> Result<()> {
+/// Refuses options that make no sense for a model of this size, whatever they cost.
+pub(crate) fn check_options(size: Size, options: &Options) -> Result<()> {
+    let Size { stations, visits, .. } = size;
     if options.highest_order() > MAX_ORDER {
         return Err(Error::Limit(format!("order {} is above the limit of {MAX_ORDER}", options.highest_order())));
     }
@@ -187,8 +219,9 @@ pub(crate) fn check_options(stations: usize, options: &Options) -> Result<()> {
     if options.order == 0 {
         return refuse("the order must be at least 1".to_owned());
     }
-    if options.epoch.station().is_some_and(|number| !(1..=stations).contains(&number)) {
-        return refuse(format!("the epoch {} never occurs: the stations are numbered 1 to {stations}", options.epoch));
+    if options.epoch.visit().is_some_and(|number| !(1..=visits).contains(&number)) {
+        let places: &str = if visits == stations { "stations" } else { "visits" };
+        return refuse(format!("the epoch {} never occurs: the {places} are numbered 1 to {visits}", options.epoch));
     }
     if let Some(powers) =
         options.joint.iter().find(|powers| powers.len() != stations || powers.iter().all(|&power| power == 0))

@@ -1,4 +1,4 @@
-//! Waits in bins of equal relative width.
+//! Waits in bins of equal relative width. The first holds those of exactly 0.
 
 /// The top bits of an `f64` are its bin: 128 bins to a doubling, each under 0.8% wide.
 const DROPPED_BITS: u32 = f64::MANTISSA_DIGITS - 1 - 7;
@@ -35,12 +35,13 @@ impl Histogram {
 
     #[inline]
     pub fn record(&mut self, wait: f64) {
-        self.counts[((wait.to_bits() >> DROPPED_BITS).saturating_sub(self.first_bin) as usize).min(BINS - 1)] += 1;
+        let bin = (wait.to_bits() >> DROPPED_BITS).saturating_sub(self.first_bin) as usize;
+        self.counts[bin.clamp(usize::from(wait > 0.0), BINS - 1)] += 1;
     }
 
     /// The least wait in `bin`.
     pub fn edge(&self, bin: usize) -> f64 {
-        if bin == 0 { 0.0 } else { f64::from_bits((self.first_bin + bin as u64) << DROPPED_BITS) }
+        if bin <= 1 { 0.0 } else { f64::from_bits((self.first_bin + bin as u64) << DROPPED_BITS) }
     }
 
     /// The waits in each bin, up to the last that has any.

@@ -6,6 +6,7 @@ mod histogram;
 mod options;
 mod queue;
 mod sampler;
+mod server;
 mod tails;
 mod warning;
 
@@ -13,10 +14,12 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 pub use estimate::Estimate;
 use histogram::Histogram;
+use options::Pace;
 pub use options::SimulationOptions;
 use queue::{Queue, Tally};
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus as Generator;
+use server::Server;
 pub use tails::SimulatedDistribution;
 pub use warning::SimulationWarning;
 
@@ -38,7 +41,7 @@ pub struct Simulation {
     /// The highest order in the lists of moments: the one asked for, unless moments of that order are
     /// infinite. At 0 the mean waits are infinite too, and missing.
     pub order: usize,
-    /// The cycles measured.
+    /// The cycles measured. Without any switchover, an idle period and the cycle that ends it count as one.
     pub cycles: u64,
     /// The cycles discarded before measuring, over all independent runs.
     pub warm_up_cycles: u64,
@@ -104,14 +107,10 @@ struct BatchRecord {
 /// # Ok::<(), gluepoll::Error>(())
 /// ```
 pub fn simulate(model: &Model, options: &SimulationOptions) -> Result<Simulation> {
-    let idle: f64 = model.rates.iter().map(|rates| rates.mean_glue + rates.mean_switchover).sum();
-    let time_scale: f64 = idle / (1.0 - model.load());
-    let batch_cycles: u64 = options::plan(model, options, time_scale)?;
-    let queues = || {
-        (0..model.station_count())
-            .map(|index| Queue::new(model, index, time_scale, options))
-            .collect::<Result<Vec<Queue>>>()
-    };
+    let pace = Pace::of(model);
+    let time_scale: f64 = pace.time_scale;
+    let batch_cycles: u64 = options::plan(model, options, &pace)?;
+    let server = || Server::new(model, time_scale, options);
     let mut seeds = Generator::seed_from_u64(options.seed);
     let generators: Vec<Generator> = (0..STREAMS).map(|_| Generator::from_rng(&mut seeds)).collect();
     let done = AtomicUsize::new(0);
@@ -123,7 +122,7 @@ pub fn simulate(model: &Model, options: &SimulationOptions) -> Result<Simulation
         );
     };
     let streams =
-        threads::try_map(generators, |generator| run_stream(queues()?, generator, batch_cycles, options, &advance))?;
+        threads::try_map(generators, |generator| run_stream(server()?, generator, batch_cycles, options, &advance))?;
     let (batches, histograms): (Vec<Vec<BatchRecord>>, Vec<Vec<Histogram>>) = streams.into_iter().unzip();
     let batches: Vec<BatchRecord> = batches.into_iter().flatten().collect();
 
@@ -133,16 +132,26 @@ pub fn simulate(model: &Model, options: &SimulationOptions) -> Result<Simulation
         .map(|index| {
             let waits = Histogram::merged(histograms.iter().map(|stream| &stream[index]));
             let own = batches.iter().map(|batch| &batch.tallies[index]);
-            let distributions = tails::distributions(own, &waits, options, batch_cycles * estimate::BATCHES as u64);
+            let distributions = tails::distributions(
+                own,
+                &waits,
+                queue::sojourn_offset(model, index),
+                options,
+                batch_cycles * estimate::BATCHES as u64,
+            );
             SimulatedStation { distributions, ..summarise(&batches, index, &waits, order, time_scale) }
         })
         .collect();
     // With constant phases the clock's rounding is all the error there is.
     let clock_error =
-        f64::EPSILON * (batch_cycles as usize * (BATCHES_PER_STREAM + 1)) as f64 * model.station_count() as f64;
-    let mean_cycle =
+        f64::EPSILON * (batch_cycles as usize * (BATCHES_PER_STREAM + 1)) as f64 * model.visits().len() as f64;
+    let cycle_time =
         Estimate::ratio(batches.iter().map(|batch| (batch.duration, batch_cycles as f64))).widened(clock_error);
-    let shortness: Option<SimulationWarning> = adequacy::check(model, &batches, order, time_scale, batch_cycles);
+    // Without any switchover the run counts only the cycles with work, and there are infinitely many others.
+    let is_instant: bool = model.itinerary.is_instant();
+    let mean_cycle: Estimate = if is_instant { cycle_time.times(0.0) } else { cycle_time };
+    let time_per_cycle: f64 = if is_instant { cycle_time.estimate } else { time_scale };
+    let shortness: Option<SimulationWarning> = adequacy::check(model, &batches, order, time_per_cycle, batch_cycles);
     let cycles_needed: Option<u64> = match shortness {
         Some(SimulationWarning::ShortBatches { cycles_needed, .. }) => Some(cycles_needed),
         _ => None,
@@ -181,33 +190,32 @@ pub fn simulate(model: &Model, options: &SimulationOptions) -> Result<Simulation
 
 /// One independent run: a batch of warm-up from an empty system, then the batches that count.
 fn run_stream(
-    mut queues: Vec<Queue>,
+    mut server: Server,
     mut generator: Generator,
     batch_cycles: u64,
     options: &SimulationOptions,
     advance: &impl Fn(usize),
 ) -> Result<(Vec<BatchRecord>, Vec<Histogram>)> {
     const CYCLES_PER_REPORT: u64 = 256;
-    queues.iter_mut().for_each(|queue| queue.open(&mut generator));
+    server.queues.iter_mut().for_each(|queue| queue.open(&mut generator));
     let (mut now, mut batches): (f64, Vec<BatchRecord>) = (0.0, Vec::new());
     for batch in 0..=BATCHES_PER_STREAM {
         let start: f64 = now;
         for first in (0..batch_cycles).step_by(CYCLES_PER_REPORT as usize) {
             let cycles: u64 = CYCLES_PER_REPORT.min(batch_cycles - first);
             for _ in 0..cycles {
-                for queue in &mut queues {
-                    now = queue.attend(now, &mut generator)?;
-                }
+                now = server.cycle(now, &mut generator)?;
             }
             advance(cycles as usize);
         }
-        let tallies = queues
+        let tallies = server
+            .queues
             .iter_mut()
             .map(|queue| queue.close_batch(now, options, batch > 0, &mut generator))
             .collect::<Result<_>>()?;
         batches.extend((batch > 0).then_some(BatchRecord { duration: now - start, tallies }));
     }
-    Ok((batches, queues.into_iter().map(Queue::into_waits).collect()))
+    Ok((batches, server.queues.into_iter().map(Queue::into_waits).collect()))
 }
 
 fn summarise(

@@ -5,7 +5,7 @@ use super::sampler;
 use crate::error::{Error, Remedy, Result};
 use crate::limits::{MAX_SIMULATED_CUSTOMERS, MAX_SIMULATED_ORDER};
 use crate::request::check_points;
-use crate::{Model, Observable, Options};
+use crate::{Model, Observable, Options, VisitView};
 
 /// The default run has about this many customers and visits, within the cycles below.
 const DEFAULT_EVENTS: f64 = 3e7;
@@ -90,8 +90,32 @@ impl SimulationOptions {
     }
 }
 
+/// What to expect of a cycle.
+pub(super) struct Pace {
+    /// A time of the order of a common wait: the mean cycle, unless that is 0.
+    pub time_scale: f64,
+    mean_cycle: f64,
+    customers: f64,
+}
+
+impl Pace {
+    pub fn of(model: &Model) -> Self {
+        let slack: f64 = 1.0 - model.load();
+        let arrival_rate: f64 = model.rates.iter().map(|rates| rates.arrival_rate).sum();
+        if model.itinerary.is_instant() {
+            let mean_service: f64 = model.load() / arrival_rate;
+            // A busy period takes one cycle or more.
+            let time_scale: f64 = if mean_service > 0.0 { mean_service / slack } else { 1.0 };
+            return Self { time_scale, mean_cycle: 0.0, customers: slack.recip() };
+        }
+        let idle_in = |visit: VisitView| model.rates[visit.station() - 1].mean_glue + visit.switchover().mean();
+        let mean_cycle: f64 = model.visits().map(idle_in).sum::<f64>() / slack;
+        Self { time_scale: mean_cycle, mean_cycle, customers: mean_cycle * arrival_rate }
+    }
+}
+
 /// Checks the request, and returns the cycles in a batch.
-pub(super) fn plan(model: &Model, options: &SimulationOptions, mean_cycle: f64) -> Result<u64> {
+pub(super) fn plan(model: &Model, options: &SimulationOptions, pace: &Pace) -> Result<u64> {
     model.check_stable()?;
     if !(1..=MAX_SIMULATED_ORDER).contains(&options.order) {
         return Err(Error::Request(format!("the order of a simulation must be from 1 to {MAX_SIMULATED_ORDER}")));
@@ -102,8 +126,14 @@ pub(super) fn plan(model: &Model, options: &SimulationOptions, mean_cycle: f64) 
     check_points(&options.tails, &options.levels)?;
     sampler::check_can_sample(model)?;
     let stations = model.station_count() as f64;
-    let events: f64 = stations + mean_cycle * model.rates.iter().map(|rates| rates.arrival_rate).sum::<f64>();
+    let Pace { mean_cycle, customers, .. } = *pace;
+    let events: f64 = model.visits().len() as f64 + customers;
     model.check_fits_double("a simulation")?;
+    if model.itinerary.is_instant() && model.rates.iter().all(|rates| rates.arrival_rate == 0.0) {
+        return Err(Error::Request(
+            "there is nothing to simulate: nobody arrives, and a cycle takes no time".to_owned(),
+        ));
+    }
     if !(0.0..=MAX_SIMULATED_CUSTOMERS as f64).contains(&events) {
         let busiest = (0..model.station_count())
             .max_by(|&a, &b| model.rates[a].arrival_rate.total_cmp(&model.rates[b].arrival_rate));

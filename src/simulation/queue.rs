@@ -30,6 +30,13 @@ impl Tally {
     }
 }
 
+/// What the histogram of sojourn times leaves out. Without any switchover, many customers stay for just their service. If
+/// that is constant, this puts them in the bin of 0, which has no width.
+pub(super) fn sojourn_offset(model: &Model, index: usize) -> f64 {
+    let service = &model.stations[index].service;
+    if model.itinerary.is_instant() && !service.is_random() { service.mean() } else { 0.0 }
+}
+
 pub(super) struct Queue {
     mean_interarrival: f64,
     /// `None` where everybody sticks.
@@ -38,8 +45,7 @@ pub(super) struct Queue {
     per_time_scale: f64,
     glue: Option<Sampler>,
     service: Sampler,
-    switchover: Sampler,
-    next_arrival: f64,
+    pub next_arrival: f64,
     /// Arrival times. The glued are in the order in which they stuck.
     orbit: Vec<f64>,
     glued: Vec<f64>,
@@ -55,6 +61,8 @@ pub(super) struct Queue {
     all_waits: Histogram,
     /// Kept only if their tails are wanted.
     batch_sojourns: Option<Histogram>,
+    /// See [`sojourn_offset`].
+    sojourn_offset: f64,
 }
 
 impl Queue {
@@ -67,7 +75,6 @@ impl Queue {
             per_time_scale: time_scale.recip(),
             glue: station.glue.as_ref().map(|glue| Sampler::new(&glue.length)).transpose()?,
             service: Sampler::new(&station.service)?,
-            switchover: Sampler::new(&station.switchover)?,
             next_arrival: f64::INFINITY,
             orbit: Vec::new(),
             glued: Vec::new(),
@@ -78,6 +85,7 @@ impl Queue {
             tally: Tally::new(options.order),
             batch_waits: Histogram::new(time_scale),
             all_waits: Histogram::new(time_scale),
+            sojourn_offset: sojourn_offset(model, index),
             batch_sojourns: options.with_tails().contains(&Observable::Sojourn).then(|| Histogram::new(time_scale)),
         })
     }
@@ -126,10 +134,22 @@ impl Queue {
     #[inline]
     fn catch_up(&mut self, time: f64, generator: &mut Generator) -> Result<()> {
         while self.next_arrival < time {
-            let arrival: f64 = self.arrive(generator)?;
-            self.orbit.push(arrival);
+            self.arrive_in_orbit(generator)?;
         }
         Ok(())
+    }
+
+    /// Sends the next arrival to the orbit, and returns its time.
+    #[inline]
+    pub fn arrive_in_orbit(&mut self, generator: &mut Generator) -> Result<f64> {
+        let arrival: f64 = self.arrive(generator)?;
+        self.orbit.push(arrival);
+        Ok(arrival)
+    }
+
+    /// Whether nobody is here at `time`, between visits.
+    pub fn is_empty_at(&self, time: f64) -> bool {
+        self.orbit.is_empty() && self.next_arrival >= time
     }
 
     /// Lets the arrivals before `time` join those whom this visit serves.
@@ -143,7 +163,7 @@ impl Queue {
         Ok(())
     }
 
-    /// The glue period, the visit and the switchover, from `now`. Returns the time at their end.
+    /// The glue period and the visit, from `now`. Returns the time at their end.
     pub fn attend(&mut self, now: f64, generator: &mut Generator) -> Result<f64> {
         self.catch_up(now, generator)?;
         let mut now: f64 = self.glue_period(now, generator)?;
@@ -154,7 +174,7 @@ impl Queue {
             let (wait, service): (f64, f64) = ((now - self.glued[place]).max(0.0), self.service.sample(generator));
             self.batch_waits.record(wait);
             if let Some(sojourns) = &mut self.batch_sojourns {
-                sojourns.record(wait + service);
+                sojourns.record(wait + (service - self.sojourn_offset));
             }
             self.tally.wait_time += wait;
             self.tally.service_time += service;
@@ -170,7 +190,7 @@ impl Queue {
         self.tally.served += self.glued.len() as u64;
         self.serving = 0;
         self.glued.clear();
-        Ok(now + self.switchover.sample(generator))
+        Ok(now)
     }
 
     /// Retrials are memoryless, so those outside glue periods need not be drawn: in a glue period the

@@ -24,6 +24,8 @@ pub struct SimulatedDistribution {
 struct Survival<'a> {
     batches: Vec<Vec<f64>>,
     bins: Option<&'a Histogram>,
+    /// What each value has beyond that of its bin.
+    offset: f64,
 }
 
 impl Survival<'_> {
@@ -32,7 +34,7 @@ impl Survival<'_> {
     }
 
     fn edge(&self, bin: usize) -> f64 {
-        self.bins.map_or(bin as f64, |bins| bins.edge(bin))
+        self.bins.map_or(bin as f64, |bins| self.offset + bins.edge(bin))
     }
 
     /// Each batch's mass above a `place` among the bins, which is spread evenly within each, with its whole mass.
@@ -51,6 +53,10 @@ impl Survival<'_> {
     /// The place just above the value `x`.
     fn place_of(&self, x: f64) -> f64 {
         let Some(bins) = self.bins else { return x.floor() + 1.0 };
+        let x: f64 = x - self.offset;
+        if x < 0.0 {
+            return 0.0;
+        }
         let bin = (0..self.len()).find(|&bin| bins.edge(bin + 1) > x);
         bin.map_or(self.len() as f64, |bin| bin as f64 + (x - bins.edge(bin)) / (bins.edge(bin + 1) - bins.edge(bin)))
     }
@@ -84,6 +90,7 @@ impl Survival<'_> {
 pub(super) fn distributions<'a>(
     tallies: impl Iterator<Item = &'a Tally> + Clone,
     bins: &Histogram,
+    sojourn_offset: f64,
     options: &SimulationOptions,
     cycles: u64,
 ) -> Vec<SimulatedDistribution> {
@@ -93,8 +100,11 @@ pub(super) fn distributions<'a>(
             (1..sums.len()).rev().for_each(|bin| sums[bin - 1] += sums[bin]);
             sums
         };
-        let survival =
-            Survival { batches: tallies.clone().map(from_each_bin).collect(), bins: (!of.is_count()).then_some(bins) };
+        let survival = Survival {
+            batches: tallies.clone().map(from_each_bin).collect(),
+            bins: (!of.is_count()).then_some(bins),
+            offset: if of == Observable::Sojourn { sojourn_offset } else { 0.0 },
+        };
         let has_customers = tallies.clone().any(|tally| tally.served > 0);
         let tail = |&above: &f64| {
             let place: f64 = survival.place_of(above);

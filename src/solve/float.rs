@@ -6,7 +6,7 @@ use crate::engine::{Inputs, LaneEngine, Observed, Setup, lane_count, lane_engine
 use crate::model::{Model, Rates};
 use crate::request::Task;
 use crate::solve::figures::{Accuracy, Finisher};
-use crate::{Epoch, Method, Number, Precision, Route, Solution};
+use crate::{Method, Number, Precision, Route, Solution};
 
 /// The promised bound on the relative error of raw and factorial moments, waits and workloads.
 pub(crate) const PROMISE: f64 = 1e-9;
@@ -163,10 +163,10 @@ pub(crate) fn is_clear_of_underflow(
 ) -> bool {
     let rate = |index: usize| *inputs.station(index).arrival_rate;
     let floor = |index: usize, power: usize| rate(index).max(1.0).powi(power as i32);
-    let has_work = inputs.stations().any(|station| *station.load() > 0.0);
+    let has_idle_work = !task.itinerary.is_instant() && inputs.stations().any(|station| *station.load() > 0.0);
     let marginals_are_clear = |index: usize| {
         let (is_empty, has_no_orbit) =
-            (is_just_emptied(task.options.epoch, inputs, index), task.options.epoch.empties_orbit(model, index));
+            (task.options.epoch.finds_emptied(model, index), task.options.epoch.empties_orbit(model, index));
         let mut least: f64 = 1.0 / MODERATE;
         is_empty
             || (index * task.order()..(index + 1) * task.order()).all(|at| {
@@ -176,7 +176,7 @@ pub(crate) fn is_clear_of_underflow(
             })
     };
     let target_is_clear = |(target, moment): (&Vec<(usize, usize)>, &f64)| {
-        target.iter().any(|factor| rate(factor.0) == 0.0 || is_just_emptied(task.options.epoch, inputs, factor.0))
+        target.iter().any(|factor| rate(factor.0) == 0.0 || task.options.epoch.finds_emptied(model, factor.0))
             || moment * MODERATE >= target.iter().map(|&(index, power)| floor(index, power)).product()
     };
     (0..task.stations).all(|index| rate(index) == 0.0 || marginals_are_clear(index))
@@ -185,24 +185,6 @@ pub(crate) fn is_clear_of_underflow(
             .mean_wait
             .iter()
             .chain(&observed.wait)
-            .chain(observed.idle_work.iter().filter(|_| has_work))
+            .chain(observed.idle_work.iter().filter(|_| has_idle_work))
             .all(|&value| is_moderate(value))
-}
-
-/// Whether `epoch` is an instant that no time parts from the end of an exhaustive visit to the station at `index`.
-fn is_just_emptied(epoch: Epoch, inputs: &Inputs<f64>, index: usize) -> bool {
-    let count = inputs.stations().len();
-    // Phases are counted from the first station's glue period, three to a station.
-    let next: usize = match epoch {
-        Epoch::GlueStart(number) => 3 * number - 3,
-        Epoch::VisitStart(number) => 3 * number - 2,
-        Epoch::SwitchoverStart(number) => 3 * number - 1,
-        _ => return false,
-    };
-    let takes_no_time = |phase: usize| {
-        let station = inputs.station(phase / 3);
-        *[station.glue_moment(1), station.load(), &station.switchover[1]][phase % 3] == 0.0
-    };
-    let between = (3 * index + 2..).map(|phase| phase % (3 * count)).take_while(|&phase| phase != next);
-    inputs.station(index).is_exhaustive(&DOUBLE) && between.into_iter().all(takes_no_time)
 }

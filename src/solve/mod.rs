@@ -6,6 +6,8 @@ mod precise;
 mod raised;
 pub(crate) mod solution;
 
+use std::sync::Arc;
+
 pub(crate) use float::{F64Pipeline, MAX_LANES, Outcome, PROMISE, fits_lanes, runs_in_f64};
 pub(crate) use precise::PreciseState;
 pub(crate) use raised::{bits_to_start, goal_bits, observe_briefly, solve_long};
@@ -13,6 +15,8 @@ pub(crate) use raised::{bits_to_start, goal_bits, observe_briefly, solve_long};
 use crate::arithmetic::DOUBLE;
 use crate::engine::Setup;
 use crate::error::{Error, Remedy, Result};
+use crate::limits::MAX_STATIONS;
+use crate::model::Itinerary;
 use crate::request::{Task, Wanted, budget, check_options, cost, station_in_the_way};
 use crate::solve::figures::Finisher;
 use crate::{Method, Model, Options, Precision, Route, Solution, Warning, paper};
@@ -32,10 +36,10 @@ use crate::{Method, Model, Options, Precision, Route, Solution, Warning, paper};
 /// ```
 pub fn solve(model: &Model, options: &Options) -> Result<Solution> {
     model.check_stable()?;
-    let mut solver = Solver::new(model.station_count(), options).map_err(|error| match error {
+    let mut solver = Solver::for_model(model, options).map_err(|error| match error {
         // Only the model tells whose limits count.
         Error::Limit(_) if options.route.is_none() && station_in_the_way(model, options).is_some() => {
-            Task::new(model.station_count(), &options.clone().route(Route::Joint), Wanted::ALL).err().unwrap_or(error)
+            Task::new(&model.itinerary, &options.clone().route(Route::Joint), Wanted::ALL).err().unwrap_or(error)
         }
         Error::Limit(limit) if work_of_marginals(model, options).is_some() => {
             Error::Limit(format!("{limit}. Only the covariances cost this much: {}", Remedy::Marginals))
@@ -63,8 +67,8 @@ pub fn forecast(model: &Model, options: &Options) -> Option<Warning> {
 
 /// A warning if a solve would take more than a few seconds, and a tenth of that with [`Options::marginals`].
 fn covariance_forecast(model: &Model, options: &Options) -> Option<Warning> {
-    check_options(model.station_count(), options).ok()?;
-    let work: f64 = budget::check(model.station_count(), options.highest_order(), options).ok()?.work;
+    check_options(model.itinerary.size(), options).ok()?;
+    let work: f64 = budget::check(model.itinerary.size(), options.highest_order(), options).ok()?.work;
     let without: f64 = (work >= budget::PATIENCE).then(|| work_of_marginals(model, options))??;
     (10.0 * without <= work).then_some(Warning::SlowCovariances { work, without })
 }
@@ -72,15 +76,15 @@ fn covariance_forecast(model: &Model, options: &Options) -> Option<Warning> {
 /// The work of the marginal route, if leaving out the covariances would open it.
 fn work_of_marginals(model: &Model, options: &Options) -> Option<f64> {
     let is_open = !options.marginals && options.order >= 2 && options.route.is_none();
-    let task: Task = is_open
-        .then(|| Task::new(model.station_count(), &options.clone().route(Route::Marginal), Wanted::ALL))?
-        .ok()?;
+    let task: Task =
+        is_open.then(|| Task::new(&model.itinerary, &options.clone().route(Route::Marginal), Wanted::ALL))?.ok()?;
     task.check_model(model).ok()?;
     let (mixing, bits) = (Setup::inputs_of(&DOUBLE, model, 2)?.mixing(&DOUBLE), cost::bits_of(options.precision));
-    budget::check_walk(task.stations, options.order, options, bits, mixing).ok().map(|cost| cost.work)
+    budget::check_walk(task.itinerary.size(), options.order, options, bits, mixing).ok().map(|cost| cost.work)
 }
 
-/// A solver prepared for one number of stations, for solving many models.
+/// A solver prepared for one number of stations, for solving many models. It prepares itself again whenever a model has
+/// another order of visits than the one before.
 ///
 /// After its first model the joint route allocates nothing, so long as `f64` is accurate enough and no glue
 /// is uniform, or gamma of a shape that is not whole: those take long floats.
@@ -105,13 +109,28 @@ pub struct Solver {
 impl Solver {
     /// Checks `options`, links the kernels and allocates the work space.
     pub fn new(stations: usize, options: &Options) -> Result<Self> {
-        let task = Task::new(stations, options, Wanted::ALL)?;
+        if stations > MAX_STATIONS {
+            return Err(Error::Limit(format!("{stations} stations are above the limit of {MAX_STATIONS}")));
+        }
+        Self::for_itinerary(&Arc::new(Itinerary::plain(stations)), options)
+    }
+
+    /// The same for the stations and the visits of `model`, so that the epoch may be at any of those visits.
+    pub fn for_model(model: &Model, options: &Options) -> Result<Self> {
+        Self::for_itinerary(&model.itinerary, options)
+    }
+
+    fn for_itinerary(itinerary: &Arc<Itinerary>, options: &Options) -> Result<Self> {
+        let task = Task::new(itinerary, options, Wanted::ALL)?;
         let float: Option<F64Pipeline> = F64Pipeline::new(&task, false);
         Ok(Self { task, float, solution: Solution::default() })
     }
 
     /// Solves `model`, to the accuracy that [`solve`] promises.
     pub fn solve(&mut self, model: &Model) -> Result<&Solution> {
+        if model.station_count() == self.task.stations && model.itinerary != self.task.itinerary {
+            *self = Self::for_model(model, &self.task.options)?;
+        }
         self.task.check_model(model)?;
         let outcome: Option<Outcome> =
             self.float.as_mut().map(|float| float.solve(&self.task, model, &mut self.solution));
@@ -130,6 +149,15 @@ impl std::fmt::Debug for Solver {
             .field("stations", &self.task.stations)
             .field("options", &self.task.options)
             .finish_non_exhaustive()
+    }
+}
+
+/// Solves a checked model with a pipeline that serves only once.
+pub(crate) fn solve_once(model: &Model, task: &Task) -> Result<Solution> {
+    let mut solution = Solution::default();
+    match F64Pipeline::new(task, false).map(|mut float| float.solve(task, model, &mut solution)) {
+        Some(Outcome::AsPromised) => Ok(solution),
+        _ => solve_slowly(model, task),
     }
 }
 

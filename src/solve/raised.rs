@@ -181,7 +181,7 @@ fn raise<T>(
 }
 
 fn underflowed_orbit(model: &Model, task: &Task, solution: &Solution) -> Option<Warning> {
-    let index: usize = task.options.epoch.station()? - 1;
+    let index: usize = task.itinerary.station_of(task.options.epoch.visit()? - 1);
     let station = &model.stations[index];
     let exposure = station.exposure()?.to_f64().value() * task.degree as f64;
     let has_zero = solution.stations[index].orbit.factorial.iter().any(|moment| moment.log10() == f64::NEG_INFINITY);

@@ -43,13 +43,48 @@ pub struct Solution {
     pub joint: Vec<JointMoment>,
     /// The work in the system; only at [`Epoch::Any`].
     pub workload: Option<Workload>,
-    /// Σ ρᵢE(Wᵢ) by the pseudo conservation law, a closed form.
+    /// Σ ρᵢE(Wᵢ) by the pseudo conservation law, a closed form. It is NaN with a table of visits; see
+    /// [`Solution::conservation_law()`].
     pub conservation_law: Number,
     /// Σ cᵢE(Wᵢ), with the stations' weights as the cᵢ.
     pub cost: Number,
     /// What the reader of these figures should know.
     pub warnings: Vec<Warning>,
     pub(crate) tails: TailFigures,
+}
+
+/// What stands in a field that a model has no figure for.
+const ABSENT: Number = Number::Float(f64::NAN);
+
+fn present(figure: &Number) -> Option<&Number> {
+    (!matches!(figure, Number::Float(value) if value.is_nan())).then_some(figure)
+}
+
+impl Solution {
+    /// The field of this name, unless the model has a table of visits.
+    pub fn conservation_law(&self) -> Option<&Number> {
+        present(&self.conservation_law)
+    }
+
+    pub(crate) fn leave_out_closed_forms(&mut self) {
+        self.conservation_law = ABSENT;
+        for station in &mut self.stations {
+            station.approximate_wait = ABSENT;
+            station.approximation_error = ABSENT;
+        }
+    }
+}
+
+impl StationSolution {
+    /// The field of this name, unless the model has a table of visits.
+    pub fn approximate_wait(&self) -> Option<&Number> {
+        present(&self.approximate_wait)
+    }
+
+    /// Likewise.
+    pub fn approximation_error(&self) -> Option<&Number> {
+        present(&self.approximation_error)
+    }
 }
 
 /// The reliable tails and quantiles of a study, by the name of their column.
@@ -67,11 +102,16 @@ pub(crate) struct TailFigure {
 pub struct StationSolution {
     /// The station's load ρᵢ.
     pub load: Number,
+    /// The customers served per unit of time.
+    pub throughput: Number,
+    /// The share of the customers who are never served. No model loses any, so it is 0.
+    pub loss: Number,
     /// The mean time from arrival to the start of service. Without arrivals, that of a lone visitor.
     pub mean_wait: Number,
     /// The mean wait plus the mean service time.
     pub mean_sojourn: Number,
-    /// The paper's approximation of the mean wait.
+    /// The paper's approximation of the mean wait. Like the next, it is NaN with a table of visits; see
+    /// [`StationSolution::approximate_wait()`].
     pub approximate_wait: Number,
     /// (approximate − exact) / exact. Unless exact, it is rounded to the decimal places that are known.
     pub approximation_error: Number,

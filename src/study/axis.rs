@@ -115,12 +115,12 @@ impl Axis {
     }
 
     fn check_is_numeric(path: &str) -> Result<()> {
-        if Path::parse_with_name(path)?.0.is_discipline() {
-            return Err(Error::Request(
-                "a discipline is no number to vary: set it, and sweep once for each".to_owned(),
-            ));
+        match Path::parse_with_name(path)?.0.non_number() {
+            Some(subject) => {
+                Err(Error::Request(format!("{subject} is no number to vary: set it, and sweep once for each")))
+            }
+            None => Ok(()),
         }
-        Ok(())
     }
 
     /// This axis with its station looked up in `model`.
@@ -136,7 +136,8 @@ impl Axis {
         let is_repeated = self.count > 1 && ends[0] == ends[1] && !matches!(self.values, Values::List(_));
         let makes_constant = (0..self.count.min(3)).any(|index| self.path.makes_constant(model, &self.quantity(index)));
         let repeated = is_repeated.then(|| Warning::RepeatedValue { path: self.label(), count: self.count });
-        makes_constant.then(|| Warning::MadeConstant { path: self.label() }).into_iter().chain(repeated)
+        let made_constant = makes_constant.then(|| Warning::MadeConstant { path: self.label() });
+        [made_constant, repeated, self.path.kept_switchovers(model)].into_iter().flatten()
     }
 
     /// The parameter in words, with its station as that was given.

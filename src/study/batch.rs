@@ -2,18 +2,20 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::sync::Arc;
 
 use super::Selection;
 use super::tails::{only_tails, with_tails};
 use super::worker::{Crew, Job, chunk_len, solve_alone};
 use crate::error::{Error, Result};
+use crate::model::Itinerary;
 use crate::request::{Task, Wanted};
 use crate::solve::Outcome;
 use crate::threads;
 use crate::{Epoch, Model, Options, Solution};
 
-/// What the models of one register have in common: the number of stations, and the epoch.
-type Kind = (usize, Epoch);
+/// What the models of one register have in common: the order of visits, and the epoch.
+type Kind = (Arc<Itinerary>, Epoch);
 
 /// Kinds whose solvers are kept between calls, which bounds the memory of a long stream.
 const KEPT_KINDS: usize = 16;
@@ -86,7 +88,7 @@ impl Batch {
     fn solve_moments(&mut self, models: &[(&Model, Epoch)]) -> Vec<Result<Solution>> {
         let mut by_kind: BTreeMap<Kind, Vec<(usize, &Model)>> = BTreeMap::new();
         for (place, &(model, epoch)) in models.iter().enumerate() {
-            by_kind.entry((model.station_count(), epoch)).or_default().push((place, model));
+            by_kind.entry((model.itinerary.clone(), epoch)).or_default().push((place, model));
         }
         let mut results: Vec<(usize, Result<Solution>)> = Vec::new();
         for (kind, group) in by_kind {
@@ -108,7 +110,9 @@ impl Batch {
             if self.crews.len() == KEPT_KINDS {
                 self.crews.pop_last();
             }
-            self.crews.insert(kind, Crew::new(Task::new(kind.0, &self.options.clone().at(kind.1), self.wanted)?));
+            let (itinerary, epoch) = &kind;
+            let task = Task::new(itinerary, &self.options.clone().at(*epoch), self.wanted)?;
+            self.crews.insert(kind.clone(), Crew::new(task));
         }
         Ok(&self.crews[&kind])
     }

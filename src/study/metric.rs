@@ -278,7 +278,7 @@ impl Column {
             Metric::WaitStdDev => station.wait.as_ref()?.std_dev.as_ref(),
             Metric::WaitRaw(order) => station.wait.as_ref()?.raw.get(order.checked_sub(1)?),
             Metric::MeanWait => Some(&station.mean_wait),
-            Metric::ApproximateWait => Some(&station.approximate_wait),
+            Metric::ApproximateWait => station.approximate_wait(),
             Metric::Tail(_) | Metric::Quantile(_) | Metric::WaitTail(_) | Metric::WaitQuantile(_) => None,
             Metric::SojournTail(_) | Metric::SojournQuantile(_) => None,
         }

@@ -79,6 +79,9 @@ impl Selection {
 
     /// The columns for `model`, each of them once.
     pub fn columns(&self, model: &Model) -> Result<Vec<Column>> {
+        if self.metrics.iter().any(|entry| entry.0 == Metric::ApproximateWait) {
+            model.check_closed_forms("the metric `approximate_wait`", "`mean_wait` is the exact one")?;
+        }
         let kept: HashSet<usize> =
             self.stations.iter().map(|station| model.station_number(station)).collect::<Result<_>>()?;
         let is_kept = |column: &Column| match (column.other, kept.len()) {

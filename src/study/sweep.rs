@@ -100,7 +100,7 @@ impl Sweep {
             ))
         })?;
         let (needed, wanted) = selection.request(options);
-        let task = Task::new(model.station_count(), &needed, wanted)?;
+        let task = Task::new(&model.itinerary, &needed, wanted)?;
         let columns: Vec<Column> = selection.columns(model)?;
         check_tails(&columns, options)?;
         let mut settings: Vec<Setting> = Vec::new();
@@ -127,6 +127,10 @@ impl Sweep {
         {
             Some(Err(_)) if axes.iter().any(Axis::has_infinity) => None,
             checked => checked.transpose()?,
+        };
+        let task: Task = match &ordinary {
+            Some(ordinary) if ordinary.itinerary != model.itinerary => Task::new(&ordinary.itinerary, &needed, wanted)?,
+            _ => task,
         };
         Ok(Self {
             model: model.clone(),

@@ -5,7 +5,7 @@ use std::sync::{Mutex, PoisonError};
 use crate::error::Result;
 use crate::model::Rates;
 use crate::request::Task;
-use crate::solve::{F64Pipeline, MAX_LANES, Outcome, fits_lanes, runs_in_f64, solve_slowly};
+use crate::solve::{F64Pipeline, MAX_LANES, Outcome, fits_lanes, runs_in_f64, solve_once, solve_slowly};
 use crate::{Model, Solution};
 
 /// The estimated work of one thread's share: long enough to hide the hand-over, and short enough
@@ -29,9 +29,10 @@ pub(crate) struct Job<'a> {
 }
 
 impl<'a> Job<'a> {
-    /// The job of a model, unless it has an error to report.
+    /// The job of a model, unless it has an error to report, or needs another task.
     pub fn of(model: &'a Model, task: &Task) -> Option<Self> {
-        task.check_model(model).is_ok().then_some(Self { model, rates: &model.rates, roundings: 1.0 })
+        let fits: bool = model.itinerary == task.itinerary && task.check_model(model).is_ok();
+        fits.then_some(Self { model, rates: &model.rates, roundings: 1.0 })
     }
 }
 
@@ -77,6 +78,12 @@ impl Worker {
 
 /// The error of a model that the lanes left, or its solution in a higher precision.
 pub(super) fn solve_alone(model: &Model, task: &Task) -> Result<Solution> {
+    if model.itinerary != task.itinerary {
+        // A point of a sweep has lost its last switchover, or gained its first.
+        let task = Task::new(&model.itinerary, &task.options, task.wanted)?;
+        task.check_model(model)?;
+        return solve_once(model, &task);
+    }
     task.check_model(model)?;
     solve_slowly(model, task)
 }

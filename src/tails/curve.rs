@@ -105,7 +105,7 @@ pub(super) trait Curve {
     }
 }
 
-/// A count that is always 0.
+/// A count or a time that is always 0.
 pub(super) struct Empty;
 
 impl Curve for Empty {

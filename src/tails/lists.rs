@@ -120,13 +120,17 @@ fn add_outlines(reader: &mut Reader, reading: &mut Reading) {
 
 /// On the moment route the bound can be drawn where the tail cannot, so the outline goes as deep as that.
 fn outline_end(reader: &mut Reader) -> Option<f64> {
-    let depths = reader.is_count().then_some(COUNT_DEPTH).into_iter().chain(OUTLINE_DEPTHS);
+    let is_count: bool = reader.is_count();
+    let depths = is_count.then_some(COUNT_DEPTH).into_iter().chain(OUTLINE_DEPTHS);
     let mut place = |chance: f64| {
         let quantile: Figure = reader.quantile(1.0 - chance);
         let bound = (reader.route == TailRoute::Moments).then_some(quantile.range.upper);
         if quantile.is_reliable() { Some(quantile.value) } else { bound.filter(|bound| bound.is_finite()) }
     };
-    let widest: Option<f64> = place(OUTLINE_DEPTHS[OUTLINE_DEPTHS.len() - 1]).map(|near| WIDEST_OUTLINE * near);
-    let deepest: f64 = depths.into_iter().find_map(place)?;
-    Some(deepest.min(widest.map_or(deepest, |widest| if reader.is_count() { widest + WIDEST_OUTLINE } else { widest })))
+    // A time of 0 gives no scale.
+    let has_length = |place: &f64| is_count || *place > 0.0;
+    let near: Option<f64> = place(OUTLINE_DEPTHS[OUTLINE_DEPTHS.len() - 1]).filter(has_length);
+    let widest: Option<f64> = near.map(|near| WIDEST_OUTLINE * near);
+    let deepest: f64 = depths.into_iter().find_map(place).filter(has_length)?;
+    Some(deepest.min(widest.map_or(deepest, |widest| if is_count { widest + WIDEST_OUTLINE } else { widest })))
 }

@@ -1,5 +1,6 @@
 //! Probabilities, tails and quantiles of the counts and the waits. docs/mathematics.md has the two routes.
 
+mod atoms;
 mod bounds;
 mod cause;
 mod consistency;

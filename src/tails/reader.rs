@@ -99,6 +99,10 @@ impl Reader<'_> {
     pub fn quantile(&mut self, level: f64) -> Figure {
         let chance: f64 = 1.0 - level;
         let range = Range { lower: 0.0, upper: self.bounding_position(chance) };
+        if !self.is_count() && self.estimate(0.0, Need::Figure).is_ok_and(|tail| tail.value - tail.error <= chance) {
+            // So many do not wait at all. A search among the positive times could not end there.
+            return Figure { at: level, value: 0.0, error: 0.0, range, miss: 0.0, ..self.tail(0.0, Need::Figure) };
+        }
         let position: Result<f64, Cause> = self.position(chance);
         let value: f64 = position.unwrap_or_else(|_| self.curve.reach(chance).min(f64::MAX).ceil()).min(range.upper);
         let there: Figure = self.tail(value, Need::Search(chance));

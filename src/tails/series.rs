@@ -2,7 +2,9 @@
 
 use super::bounds::Bounds;
 use super::options::DistributionOptions;
-use crate::arithmetic::{Arithmetic, Extended, Field, LongFloats, Rationals, Scalar, WIDE_BITS, Wide, WideFloats};
+use crate::arithmetic::{
+    Arithmetic, Extended, Field, LongFloats, Rationals, Real, Scalar, WIDE_BITS, Wide, WideFloats,
+};
 use crate::engine::Observed;
 use crate::error::{Error, Result};
 use crate::request::{Task, Wanted};
@@ -25,7 +27,7 @@ pub(super) struct Series<'a> {
 impl<'a> Series<'a> {
     /// In `f64` if that `is_tried` and serves, and otherwise in two words.
     pub fn new(model: &'a Model, of: Observable, request: &Options, is_tried: bool) -> Result<Self> {
-        let task = Task::new(model.station_count(), request, Wanted { orbit_and_waiting: true, ..Wanted::default() })?;
+        let task = Task::new(&model.itinerary, request, Wanted { orbit_and_waiting: true, ..Wanted::default() })?;
         task.check_model(model)?;
         let (observed, unit) = observe_briefly(model, &task, is_tried)?.ok_or_else(|| {
             Error::Computation("the moments are beyond the precision that a distribution is found in".to_owned())
@@ -64,15 +66,18 @@ impl<'a> Series<'a> {
         }
     }
 
-    /// E[C(M, k)] of a count, or E[Xᵏ] / k! of a time less its offset, from k = 1.
-    pub fn terms(&self, index: usize) -> Vec<Wide> {
+    /// E[C(M, k)] of a count, or E[Xᵏ] / k! of a time less its offset, from k = 1. Of the customers who do not wait, it leaves out
+    /// the share 1 − `rest` of all.
+    pub fn terms(&self, index: usize, rest: f64) -> Vec<Wide> {
         let of_count = |all: &[Wide]| all[index * self.order..][..self.order].to_vec();
         let service: &Distribution = &self.model.stations[index].service;
         match self.of {
             Observable::Total => of_count(&self.observed.total),
             Observable::Waiting => of_count(&self.observed.waiting),
             Observable::Orbit => of_count(&self.observed.orbit),
-            Observable::Sojourn if service.is_random() => plus_time(&self.wait_terms(index), service.without_shift()),
+            Observable::Sojourn if service.is_random() => {
+                plus_time(rest, &self.wait_terms(index), service.without_shift())
+            }
             Observable::Wait | Observable::Sojourn => self.wait_terms(index),
         }
     }
@@ -87,17 +92,19 @@ impl<'a> Series<'a> {
 
     pub fn bounds(&self, index: usize) -> Bounds {
         let is_count: bool = self.of.is_count();
-        Bounds::new(raw_moments(&self.terms(index), is_count), self.error(), is_count, self.offset(index))
+        Bounds::new(raw_moments(&self.terms(index, 1.0), is_count), self.error(), is_count, self.offset(index))
     }
 }
 
-/// The terms of a time with `terms`, plus an independent `time`.
-fn plus_time(terms: &[Wide], time: &Distribution) -> Vec<Wide> {
+/// The terms of a time with the constant term `mass` and then `terms`, plus an independent `time`.
+fn plus_time(mass: f64, terms: &[Wide], time: &Distribution) -> Vec<Wide> {
     let long = LongFloats::new(2 * WIDE_BITS);
     let (own, _) =
         time.moment_series_in(&long, &time.long_mean(2 * WIDE_BITS), terms.len()).expect("floats hold any moment");
     let own: Vec<Wide> = own.iter().map(WideFloats::narrow).collect();
-    (1..=terms.len()).map(|n| (1..=n).fold(own[n], |sum, k| AR.mul_add(&terms[k - 1], &own[n - k], &sum))).collect()
+    (1..=terms.len())
+        .map(|n| (1..=n).fold(AR.mul(&AR.float(mass), &own[n]), |sum, k| AR.mul_add(&terms[k - 1], &own[n - k], &sum)))
+        .collect()
 }
 
 /// E[Xⁿ] from n = 0: Σₖ k!·S(n, k) times the binomial moments, or n! times a time's series.

@@ -6,6 +6,9 @@ use crate::model::CheckedStation;
 /// The fewest stations by which the ring can be turned without a change.
 pub(super) fn period(model: &Model) -> usize {
     let count: usize = model.station_count();
+    if !model.itinerary.has_closed_forms() {
+        return count;
+    }
     let repeats = |period: &usize| model.stations.iter().zip(&model.stations[*period..]).all(|(a, b)| are_alike(a, b));
     (1..count).filter(|period| count.is_multiple_of(*period)).find(repeats).unwrap_or(count)
 }

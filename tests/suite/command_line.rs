@@ -20,7 +20,7 @@ fn the_json_of_solve_has_its_documented_fields() {
     );
     assert_eq!(
         keys(&answer["stations"][0]),
-        "name load mean_wait mean_sojourn approximate_wait approximation_error orbit waiting total"
+        "name load mean_wait mean_sojourn approximate_wait approximation_error throughput loss orbit waiting total"
     );
     assert_eq!(keys(&answer["stations"][0]["orbit"]), "raw factorial central cumulant std_dev scv skewness kurtosis");
     assert_eq!(keys(&answer["workload"]), "raw mg1 idle");

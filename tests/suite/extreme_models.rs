@@ -22,9 +22,8 @@ fn a_load_of_one_is_decided_exactly() {
 }
 
 #[test]
-fn a_cycle_without_idle_time_and_epochs_that_never_occur_are_refused() {
+fn epochs_that_never_occur_are_refused() {
     let instant = station(&[("switchover", "0"), GATED[0], GATED[1]]);
-    gluepoll("solve -", &instant).assert_refused(&["no idle time"]);
     let file = instant + &station(&[("arrival_rate", "0")]) + &station(&[("service", "0")]);
     for epoch in ["glue:1", "switchover:1", "visit:2", "visit:3", "glue-start:4"] {
         gluepoll(&format!("solve - --at {epoch}"), &file).assert_refused(&[epoch, "never occurs"]);

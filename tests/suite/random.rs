@@ -1,6 +1,6 @@
 //! Seeded random models.
 
-use gluepoll::{Discipline, Distribution, Epoch, Model, Station, StationView};
+use gluepoll::{Discipline, Distribution, Epoch, Model, Station, StationView, Visit};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
@@ -103,6 +103,18 @@ impl Random {
 
     pub fn model(&mut self, count: usize, glue: Glue, max_load: f64) -> Model {
         build(self.stations(count, glue, max_load))
+    }
+
+    /// `model` with its stations in a random order, and up to `extra` more visits. Some have a switchover of their own.
+    pub fn with_table(&mut self, model: &Model, extra: usize) -> Model {
+        let count = model.station_count();
+        let mut visits: Vec<Visit> = Vec::new();
+        for place in 0..count + extra.div_ceil(2) + self.below(extra / 2 + 1) {
+            let visit = Visit::to(1 + if place < count { place } else { self.below(count) });
+            let visit = if self.below(4) == 0 { visit.switchover(self.time(8)) } else { visit };
+            visits.insert(self.below(place + 1), visit);
+        }
+        model.with_visits(visits).unwrap()
     }
 
     /// An epoch that occurs in every model of this generator.

@@ -35,7 +35,7 @@ fn for_mean_waits(options: &Options) -> Options {
 }
 
 pub(super) fn exact_waits(model: &Model, options: &Options) -> Result<Vec<f64>> {
-    let mut solver = Solver::new(model.station_count(), &for_mean_waits(options))?;
+    let mut solver = Solver::for_model(model, &for_mean_waits(options))?;
     Ok(mean_waits(solver.solve(model)?).collect())
 }
 
@@ -45,6 +45,8 @@ fn mean_waits(solution: &Solution) -> impl Iterator<Item = f64> {
 
 pub(super) struct Problem {
     pub model: Model,
+    /// Its stations in the paper's cycle, which the approximation needs. For a table that only suggests where to start.
+    plain: Model,
     /// The indices of the stations with a glue period.
     pub variables: Vec<usize>,
     /// `None` for the approximate objective.
@@ -56,10 +58,11 @@ impl Problem {
         model.check_solvable(1, Precision::Float)?;
         let options: Options = for_mean_waits(options);
         let task = (objective == Objective::Exact)
-            .then(|| Task::new(model.station_count(), &options, Wanted::default()))
+            .then(|| Task::new(&model.itinerary, &options, Wanted::default()))
             .transpose()?;
         Ok(Self {
             variables: (0..model.station_count()).filter(|&index| model.stations[index].glue.is_some()).collect(),
+            plain: Model::from_checked(model.stations.clone())?,
             model,
             task,
         })
@@ -67,10 +70,6 @@ impl Problem {
 
     pub fn current_glue(&self) -> Vec<f64> {
         self.variables.iter().map(|&index| self.model.rates[index].mean_glue).collect()
-    }
-
-    pub fn mean_switchovers(&self) -> f64 {
-        self.model.rates.iter().map(|rates| rates.mean_switchover).sum()
     }
 
     /// The shortest time between retrials; at a set-up time, its length.
@@ -88,7 +87,7 @@ impl Problem {
         for (period, &mean) in stations.iter_mut().filter_map(|station| station.glue.as_mut()).zip(glue) {
             period.length = period.length.with_mean(mean)?;
         }
-        Model::from_checked(stations)
+        self.model.with_stations(stations)
     }
 
     fn cost_in_full(&self, glue: &[f64], options: &Options) -> Result<f64> {
@@ -114,7 +113,7 @@ impl Problem {
             exact: None,
             tolerance: Tolerance::ROUGH,
             setup: Setup::new(DOUBLE, stations, 2),
-            inputs: Inputs::new(stations, Orders { degree: 2, wait: 0 }, 0.0),
+            inputs: Inputs::new(&self.plain.itinerary, Orders { degree: 2, wait: 0 }, 0.0),
         }
     }
 }
@@ -159,7 +158,7 @@ impl Evaluator<'_> {
     }
 
     fn approximate_cost(&mut self, glue: &[f64]) -> Result<f64> {
-        let model: &Model = &self.problem.model;
+        let model: &Model = &self.problem.plain;
         let mut waits: Vec<f64> = vec![0.0; model.station_count()];
         if self.setup.fill(model, &self.rates[0], 1.0, &mut self.inputs).is_some()
             && *self.inputs.closed_form_error() <= self.tolerance.0
@@ -167,7 +166,8 @@ impl Evaluator<'_> {
             approximate_waits(&DOUBLE, &self.inputs, &mut waits);
             return Ok(weighted(model, waits.into_iter()) * self.inputs.unit());
         }
-        let approximation = crate::approximate(&self.problem.model_with(glue)?, &Options::new().precision(IN_FULL))?;
+        let plain = Model::from_checked(self.problem.model_with(glue)?.stations)?;
+        let approximation = crate::approximate(&plain, &Options::new().precision(IN_FULL))?;
         Ok(weighted(model, approximation.approximate_wait.iter().map(crate::Number::to_f64)))
     }
 }

@@ -41,7 +41,7 @@ fn root(low: f64, high: f64, function: impl Fn(f64) -> Result<f64>) -> Result<f6
 /// a longer glue g is −f(g) = c (p / (1 − p) + νp (E[C] − g) / (1 − p)²), with p = e^(−νg). It is
 /// taken in logarithms, since p underflows. A station with nothing to gain gets a negligible length.
 pub(super) fn allocate(problem: &Problem, total: f64) -> Result<Vec<f64>> {
-    let cycle: f64 = (problem.mean_switchovers() + total) / DOUBLE.rational(&problem.model.slack());
+    let cycle: f64 = (problem.model.mean_switchovers() + total) / DOUBLE.rational(&problem.model.slack());
     let log_gain = |index: usize, glue: f64| -> Option<f64> {
         let (weight, rate) = (problem.model.stations[index].weight.rounded, problem.model.rates[index].retrial_rate?);
         let sticks: f64 = -(-rate * glue).exp_m1();

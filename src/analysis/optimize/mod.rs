@@ -51,7 +51,7 @@ impl OptimizeOptions {
         Self::default()
     }
 
-    /// Fixes the sum of the mean glue lengths.
+    /// Fixes the sum of the stations' mean glue lengths. Each counts once, however many visits it has.
     pub fn total(self, total: impl Into<Quantity>) -> Self {
         Self { total: Some(total.into()), ..self }
     }
@@ -127,11 +127,14 @@ pub fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optimum> {
     let total: Option<f64> =
         options.total.clone().map(|total| total.positive("total")).transpose()?.map(|total| DOUBLE.rational(&total));
     check(model, total)?;
+    if options.objective == Objective::Approximate {
+        model.check_closed_forms("the approximate objective", "take the exact one")?;
+    }
     let mut stations = model.stations.clone();
     for glue in stations.iter_mut().filter_map(|station| station.glue.as_mut()).filter(|_| options.deterministic) {
         glue.length = glue.length.with_shape_of(&Distribution::deterministic(1)?);
     }
-    let problem = Problem::new(Model::from_checked(stations)?, options.objective, &options.solver)?;
+    let problem = Problem::new(model.with_stations(stations)?, options.objective, &options.solver)?;
     let paper_optimum: Vec<f64> = match total {
         Some(total) => lagrange::allocate(&problem, total)?,
         None => lagrange::allocate_best_total(&problem)?,
@@ -154,7 +157,7 @@ pub fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optimum> {
     };
     // Without switchovers the cycle itself can shrink to nothing, and every glue with it.
     let least_total: f64 = LEAST_TOTAL_SHARE * problem.shortest_time();
-    if total.is_none() && problem.mean_switchovers() == 0.0 && best.glue.iter().sum::<f64>() < least_total {
+    if total.is_none() && problem.model.mean_switchovers() == 0.0 && best.glue.iter().sum::<f64>() < least_total {
         let vanishing: Vec<usize> = problem.variables.iter().map(|index| index + 1).collect();
         return Ok(Optimum { vanishing, is_global: false, ..optimize(model, &options.clone().total(least_total))? });
     }

@@ -34,19 +34,23 @@ impl<A: Publish> Gaps<A> {
     }
 }
 
-/// Each station's step, from index tables, must turn its series into that of the next station.
+/// Each visit's step, from index tables, must turn its series into that of the next.
 pub(super) fn fixed_point<A: Publish>(solved: &PreciseState<A>) -> Gaps<A> {
-    let PreciseState { runner, state, .. } = solved;
-    let mut gaps = Gaps::new(&runner.ar);
+    let PreciseState { runner, state, inputs, .. } = solved;
+    let ar: &A = &runner.ar;
+    let mut gaps = Gaps::new(ar);
     let mut tables = runner.by_tables();
     let mut lap = Lap::new(&tables);
-    for (station, (series, step)) in state.series.iter().zip(&state.weights.steps).enumerate() {
-        let next: &[A::Value] = &state.series[(station + 1) % state.series.len()];
+    for (visit, (series, step)) in state.series.iter().zip(&state.weights.steps).enumerate() {
+        let next: &[A::Value] = &state.series[(visit + 1) % state.series.len()];
         for degree in 0..=runner.degree {
+            // A vanishing switchover adds εΛ, and the constant term stands for ε.
+            let source: A::Value =
+                if degree == 1 && inputs.itinerary.is_instant() { series[0].clone() } else { ar.zero() };
             for (stepped, next) in
                 lap.advance(&mut tables, step, degree, series).iter().zip(&next[runner.monomials.block(degree)])
             {
-                gaps.compare(stepped, next);
+                gaps.compare(&ar.add(stepped, &source), next);
             }
         }
     }
@@ -91,7 +95,8 @@ pub(super) fn waits<A: Publish>(ar: &A, model: &Model, observed: &Observed<A::Va
 /// Every table of a glue with retrials against g from its definition.
 pub(super) fn glue_weights<A: Publish>(model: &Model, solved: &PreciseState<A>, wait_order: usize) -> Result<Gaps<A>> {
     let (Runner { ar, steps, degree, lone, .. }, mut gaps) = (&solved.runner, Gaps::new(&solved.runner.ar));
-    for ((view, inputs), tables) in model.stations().zip(solved.inputs.stations()).zip(&solved.state.weights.phases) {
+    for (index, (view, inputs)) in model.stations().zip(solved.inputs.stations()).enumerate() {
+        let tables = &solved.state.weights.phases[model.itinerary.first_visit(index)];
         let Some((glue, rate)) = view.glue().zip(view.retrial_rate()) else { continue };
         let defined: Vec<A::Value> = definition::glue_weights(ar, glue, rate, *degree)
             .map_err(|_| Error::Computation("a glue's definition could not be evaluated".to_owned()))?;
@@ -139,6 +144,24 @@ pub(super) fn conservation_law<A: Publish>(solved: &PreciseState<A>, observed: &
         .zip(&waits)
         .fold(ar.zero(), |sum, (station, wait)| ar.mul_add(station.load(), wait, &sum));
     gaps.compare(&weighted, &approximate_waits(ar, &solved.inputs, &mut waits));
+    gaps
+}
+
+/// For any table of visits, Σ ρᵢE[Wᵢ] = ρ Σ λᵢE[Bᵢ²] / 2(1 − ρ) + E[Y], where Y is the work at an arbitrary idle time
+/// (Boxma and Groenendijk, 1987). The waits come from the terms of degree 2, and Y from those of degree 1.
+pub(super) fn work_decomposition<A: Publish>(solved: &mut PreciseState<A>, task: &Task) -> Gaps<A> {
+    let mut task = Task { targets: Vec::new(), wanted: Wanted { workload: true, ..Wanted::default() }, ..task.clone() };
+    task.options.epoch = Epoch::Any;
+    let observed: Observed<A::Value> = solved.observe(&task);
+    let PreciseState { runner: Runner { ar, .. }, inputs, .. } = &*solved;
+    let mut weighted: A::Value = ar.zero();
+    for (station, wait) in inputs.stations().zip(&observed.mean_wait) {
+        weighted = ar.mul_add(station.load(), wait, &weighted);
+    }
+    let load: A::Value = ar.sum(inputs.stations().map(|station| station.load()));
+    let residual_work: A::Value = ar.sum(inputs.stations().map(|station| &station.service[2]));
+    let mut gaps = Gaps::new(ar);
+    gaps.compare(&weighted, &ar.mul_add(&load, &ar.div(&residual_work, inputs.slack()), &observed.idle_work[1]));
     gaps
 }
 

@@ -114,13 +114,13 @@ pub fn verify(model: &Model, options: &Options) -> Result<Verification> {
 
 /// The waits go to order 1 at least, where they can be checked.
 fn task_for(model: &Model, options: &Options) -> Result<Task> {
-    let task = Task::new(model.station_count(), options, Wanted::ALL)?;
+    let task = Task::new(&model.itinerary, options, Wanted::ALL)?;
     task.check_model(model).map(|()| Task { keeps_everything: true, wait_order: task.wait_order.max(1), ..task })
 }
 
 /// The answer of `f64` itself wherever that has a bound, even one too wide for [`solve`](crate::solve()).
 fn float_answer(model: &Model, options: &Options) -> Result<Solution> {
-    let task = &Task::new(model.station_count(), options, Wanted::ALL)?;
+    let task = &Task::new(&model.itinerary, options, Wanted::ALL)?;
     let mut solution = Solution::default();
     match F64Pipeline::new(task, false).map(|mut solver| solver.solve(task, model, &mut solution)) {
         Some(Outcome::AsPromised | Outcome::Bounded) => Ok(solution),
@@ -172,10 +172,18 @@ impl<A: Publish> Evidence<'_, A> {
                 let reason = format!("the paper needs exponential glue, retrials and arrivals, unlike {station}");
                 checks.extend(["paper-recurrence", "paper-first-moments"].map(|name| skip(name, reason.clone())));
             }
-            Err(other) => return Err(other),
+            Err(_) => {
+                let reason = "the paper visits each station once, in order, and this model has a table of visits";
+                checks.extend(["paper-recurrence", "paper-first-moments"].map(|name| skip(name, reason.to_owned())));
+            }
         }
         let observed = self.solved.observe(&self.task);
         checks.push(match self.reference.load.log10().is_finite() {
+            true if !self.model.itinerary.has_closed_forms() => judge(
+                "conservation-law",
+                "decompositions of the mean work into an M/G/1 part and an idle part",
+                identities::work_decomposition(&mut self.solved, &self.task),
+            ),
             true => judge(
                 "conservation-law",
                 "pseudo conservation laws",

@@ -16,13 +16,14 @@ fn plain_figures(solution: &Solution) -> impl Iterator<Item = &Number> {
     let waits = solution
         .stations
         .iter()
-        .flat_map(|station| [&station.mean_wait, &station.mean_sojourn, &station.approximate_wait]);
+        .flat_map(|station| [&station.mean_wait, &station.mean_sojourn].into_iter().chain(station.approximate_wait()));
     counts(solution)
         .flat_map(|count| count.raw.iter().chain(&count.factorial))
         .chain(waits)
         .chain(solution.joint.iter().map(|joint| &joint.raw))
         .chain(solution.workload.iter().flat_map(|work| work.raw.iter().chain(&work.mg1).chain(&work.idle)))
-        .chain([&solution.mean_cycle, &solution.conservation_law, &solution.cost])
+        .chain([&solution.mean_cycle, &solution.cost])
+        .chain(solution.conservation_law())
 }
 
 fn centred_figures(solution: &Solution) -> impl Iterator<Item = &Number> {

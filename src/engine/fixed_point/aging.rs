@@ -1,15 +1,15 @@
 //! The ages of the customers in one station's orbit.
 //!
-//! With θ for the age of one of them, H is the series of those at the station's glue start. F + θH goes
-//! round a lap as F does, with R + θ for R, except that at this station F ages only after the glue period
+//! With θ for the age of one of them, H is the series of those at a glue start. F + θH goes
+//! round a lap as F does, with R + θ for R, except that at each visit of this station F ages only after the glue period
 //! and H must miss it. So each power of θ in H is a fixed point of its own, with sources from the lower ones.
 
 use gluepoll_codegen::layout::{self, Families, triangle};
 
-use crate::engine::tables::{PhaseTables, Routine, Runner, StationInputs, Step, accumulate};
+use crate::engine::tables::{Inputs, PhaseTables, Routine, Runner, Step, Weights, accumulate};
 use crate::kernel::{Arithmetic, Kernel};
 
-/// For each power of θ, a series for each station.
+/// For each power of θ, a series for each visit.
 pub(super) type ByAge<V> = Vec<Vec<Vec<V>>>;
 
 /// The routines and tables that age a series. Lists of routines are by age from 0, then by the degree without θ.
@@ -22,11 +22,12 @@ pub(super) struct Ager<A: Arithmetic> {
     missed_glue: Vec<A::Value>,
     weights: Vec<A::Value>,
     block: Vec<A::Value>,
+    spare: Vec<A::Value>,
 }
 
-/// Room for H at every station, or for its sources, up to `order`.
-pub(super) fn by_age<A: Arithmetic>(runner: &Runner<A>, order: usize) -> ByAge<A::Value> {
-    (0..=order).map(|age| vec![runner.zeros(runner.monomials.block(order - age).end); runner.stations()]).collect()
+/// Room for H at each of the `visits`, or for its sources, up to `order`.
+pub(super) fn by_age<A: Arithmetic>(runner: &Runner<A>, visits: usize, order: usize) -> ByAge<A::Value> {
+    (0..=order).map(|age| vec![runner.zeros(runner.monomials.block(order - age).end); visits]).collect()
 }
 
 impl<A: Arithmetic> Ager<A> {
@@ -45,22 +46,25 @@ impl<A: Arithmetic> Ager<A> {
             missed_glue: runner.zeros(layout::glue_len(false, order + 1)),
             weights: runner.zeros(layout::step_len(order + 2)),
             block: runner.zeros(runner.monomials.block(order).len()),
+            spare: runner.zeros(runner.monomials.block(order).len()),
         }
     }
 
-    /// Writes the step of a station whose glue period one customer misses.
+    /// Writes the step of a `visit` whose glue period one customer misses.
     pub fn missed_step(
         &mut self,
         runner: &mut Runner<A>,
-        station: &StationInputs<A::Value>,
-        tables: &PhaseTables<A::Value>,
+        inputs: &Inputs<A::Value>,
+        weights: &Weights<A::Value>,
+        visit: usize,
         out: &mut Step<A::Value>,
     ) {
-        let gamma: &[A::Value] = &tables.families[Families::up_to(runner.degree).gamma..];
+        let gamma: &[A::Value] = &weights.phases[visit].families[Families::up_to(runner.degree).gamma..];
         for (glue, step) in self.missed_weights.iter().zip(&self.late_weights[0]) {
-            runner.run(glue, station.retrials, &[], &mut self.missed_glue);
+            runner.run(glue, inputs.visit(visit).retrials, &[], &mut self.missed_glue);
             runner.run(step, &self.missed_glue, gamma, &mut out.weights);
         }
+        out.turn.clone_from(&weights.steps[visit].turn);
     }
 
     /// Adds to `out`, as far as it goes, the terms with θ^`age` that `step` makes of `series`.
@@ -75,23 +79,27 @@ impl<A: Arithmetic> Ager<A> {
         for degree in 0..self.aging[age].len() {
             if runner.monomials.block(degree).end <= out.len() {
                 runner.run(&self.aged_weights[age][degree], &step.weights, &[], &mut self.weights);
-                self.add_block(runner, [degree, age], series, out);
+                self.add_block(runner, step, degree, age, series, out);
             }
         }
     }
 
+    /// Adds to `out` what the weights at hand make of `series`, as the station after `step` sees it.
     fn add_block(
         &mut self,
         runner: &mut Runner<A>,
-        [degree, age]: [usize; 2],
+        step: &Step<A::Value>,
+        degree: usize,
+        age: usize,
         series: &[A::Value],
         out: &mut [A::Value],
     ) {
         runner.run(&self.aging[age][degree], &self.weights, series, &mut self.block);
+        step.hand_on(degree, &mut self.block, &mut self.spare);
         accumulate(&runner.ar, &mut out[runner.monomials.block(degree)], &self.block);
     }
 
-    /// Writes what the arrivals during each station's step add to H, in the order of the stations.
+    /// Writes what the arrivals during each step add to H, in the order of the visits.
     pub fn arrivals(
         &mut self,
         runner: &mut Runner<A>,
@@ -107,48 +115,54 @@ impl<A: Arithmetic> Ager<A> {
         }
     }
 
-    /// Writes the sources for the orbit of the station at `index`, which becomes the first. Those who
-    /// arrive in its own glue period never join that orbit.
+    /// Writes the sources for the orbit of the station that has the `own` visits, from the first of those on. Those who
+    /// arrive in its own glue periods never join that orbit.
     pub fn sources_for(
         &mut self,
         runner: &mut Runner<A>,
-        index: usize,
-        (tables, series): (&PhaseTables<A::Value>, &[A::Value]),
+        own: &[usize],
+        weights: &Weights<A::Value>,
+        series: &[Vec<A::Value>],
         arrivals: &ByAge<A::Value>,
         out: &mut ByAge<A::Value>,
     ) {
-        let gamma: &[A::Value] = &tables.families[Families::up_to(runner.degree).gamma..];
+        let first: usize = own[0];
         for ((age, sources), arrivals) in (1..).zip(out).zip(arrivals) {
-            let (own, others) = sources.split_at_mut(1);
-            for (source, arrivals) in others.iter_mut().zip(arrivals[index + 1..].iter().chain(arrivals)) {
+            for (source, arrivals) in sources.iter_mut().zip(arrivals[first..].iter().chain(arrivals)) {
                 source.clone_from_slice(arrivals);
             }
-            own[0].fill(runner.ar.zero());
-            for degree in 0..self.aging[age].len() {
-                runner.run(&self.late_weights[age][degree], &tables.glue, gamma, &mut self.weights);
-                self.add_block(runner, [degree, age], series, &mut own[0]);
+            for &visit in own {
+                let tables: &PhaseTables<A::Value> = &weights.phases[visit];
+                let gamma: &[A::Value] = &tables.families[Families::up_to(runner.degree).gamma..];
+                let source: &mut [A::Value] = &mut sources[visit - first];
+                source.fill(runner.ar.zero());
+                for degree in 0..self.aging[age].len() {
+                    runner.run(&self.late_weights[age][degree], &tables.glue, gamma, &mut self.weights);
+                    self.add_block(runner, &weights.steps[visit], degree, age, &series[visit], source);
+                }
             }
         }
     }
 
-    /// With `series` the terms of H with θ^`age` at each station, adds what they give to the `later`
-    /// sources, and writes the first station's own terms to their places in `orbit`.
+    /// With `series` the terms of H with one power of θ at each visit, adds what they give to the `later` sources.
     pub fn pass_on(
         &mut self,
         runner: &mut Runner<A>,
         steps: &[Step<A::Value>],
-        age: usize,
         series: &[Vec<A::Value>],
         later: &mut [Vec<Vec<A::Value>>],
-        orbit: &mut [A::Value],
     ) {
-        for own in 0..=self.order - age {
-            orbit[triangle(own, own + 1 + age)] = series[0][runner.monomials.block(own).start].clone();
-        }
         for (gain, sources) in (1..).zip(later) {
             for ((step, series), source) in steps.iter().zip(series).zip(sources) {
                 self.add_aged(runner, step, gain, series, source);
             }
+        }
+    }
+
+    /// Of the terms of H with θ^`age` at one visit, writes those in the station's own variable to their places in `orbit`.
+    pub fn keep_own(&self, runner: &Runner<A>, age: usize, series: &[A::Value], orbit: &mut [A::Value]) {
+        for own in 0..=self.order - age {
+            orbit[triangle(own, own + 1 + age)] = series[runner.monomials.block(own).start].clone();
         }
     }
 }

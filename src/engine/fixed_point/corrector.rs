@@ -58,10 +58,10 @@ impl<A: Real> Corrector<A> {
         let (diagonal, staying) = (&mut self.solution[..inflow.len()], &mut self.scaled[..inflow.len()]);
         vectorized!(ar, {
             diagonal.fill(ar.one());
-            for Step { weights, .. } in steps {
+            for step in steps {
                 for level in 0..=degree {
                     let (own, terms) = (degree - level, monomials.level(level));
-                    let weight: A::Value = weights[layout::step(own, own, own)].clone();
+                    let weight: A::Value = step.weights[layout::step(own, own, own)].clone();
                     for (staying, entry) in staying[terms.clone()].iter_mut().zip(&diagonal[terms]) {
                         *staying = ar.mul(entry, &weight);
                     }
@@ -69,6 +69,7 @@ impl<A: Real> Corrector<A> {
                 for (entry, &from) in diagonal.iter_mut().zip(monomials.rotation(degree)) {
                     entry.clone_from(&staying[from as usize]);
                 }
+                step.hand_on(degree, diagonal, staying);
             }
             let mut largest: A::Value = ar.one();
             for (index, (inflow, diagonal)) in inflow.iter().zip(&*diagonal).enumerate() {

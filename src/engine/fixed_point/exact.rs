@@ -1,6 +1,6 @@
 //! The series at the glue starts in exact arithmetic.
 //!
-//! A greatest common divisor per operation would dominate everything. So each station's weights are
+//! A greatest common divisor per operation would dominate everything. So each visit's weights are
 //! scaled to integers, the series share one denominator, and laps run on integers.
 
 use num_bigint::BigInt;
@@ -12,6 +12,7 @@ use super::dixon::{self, IntegerSystem};
 use crate::arithmetic::{Arithmetic, Integers, Limbs, Rationals, Residues, fraction, lcm};
 use crate::engine::tables::{
     Inputs, Lap, Runner, State, Step, Weigher, Weights, accumulate, empty_ages, empty_series, kept_block, monomials_of,
+    vanishing_sources,
 };
 use crate::error::Result;
 use crate::request::{Meter, Task};
@@ -23,13 +24,15 @@ pub(crate) fn exact_state(
     task: &Task,
 ) -> Result<(Runner<Rationals>, State<BigRational>)> {
     let mut rational = Runner::replaying(Rationals, monomials_of(task), task);
-    let mut weights = Weights::new(&rational);
+    let mut weights = Weights::new(&rational, &task.itinerary);
     Weigher::fill_in_parallel(&rational, inputs, &mut weights);
 
     let mut system = LapSystem::new(&rational, &weights.steps, task);
-    let mut series: Vec<Vec<BigInt>> = empty_series(&system.runner, task.keeps_everything);
+    let mut series: Vec<Vec<BigInt>> = empty_series(&system.runner, task);
     series.iter_mut().zip(&system.scales).for_each(|(series, scale)| series[0] = scale.clone());
-    for degree in 1..=task.degree {
+    let first_sources = vanishing_sources(&system.runner, task, |visit| system.scales[visit + 1].clone());
+    system.solve(1, &mut series, &first_sources)?;
+    for degree in 2..=task.degree {
         system.solve(degree, &mut series, &[])?;
     }
     let unscale = |(series, scale): (Vec<BigInt>, &BigInt)| series.iter().map(|term| fraction(term, scale)).collect();
@@ -49,16 +52,20 @@ fn solve_ages(
 ) -> Result<()> {
     let (State { weights, series, ages }, order) = (state, task.wait_order);
     let (mut ager, mut arrivals, mut sources) =
-        (Ager::new(rational, order), by_age(rational, order), by_age(rational, order));
+        (Ager::new(rational, order), by_age(rational, task.visits(), order), by_age(rational, task.visits(), order));
     if inputs.stations().any(|station| station.has_retrials(&Rationals)) {
         ager.arrivals(rational, &weights.steps, series, &mut arrivals);
     }
-    for (index, station) in inputs.stations().enumerate().filter(|entry| entry.1.has_retrials(&Rationals)) {
-        ager.sources_for(rational, index, (&weights.phases[index], &series[index]), &arrivals, &mut sources);
-        let mut steps: Vec<Step<BigRational>> =
-            [&[Step::new(rational)], &weights.steps[index + 1..], &weights.steps[..index]].concat();
-        ager.missed_step(rational, &station, &weights.phases[index], &mut steps[0]);
-        ages[index] = LapSystem::new(rational, &steps, task).solve_orbit(&sources, ages[index].len())?;
+    for index in (0..task.stations).filter(|&index| inputs.station(index).has_retrials(&Rationals)) {
+        let own_visits: &[usize] = task.itinerary.visits_of(index);
+        ager.sources_for(rational, own_visits, weights, series, &arrivals, &mut sources);
+        let mut steps: Vec<Step<BigRational>> = weights.steps.clone();
+        for &visit in own_visits {
+            steps[visit] = Step::new(rational);
+            ager.missed_step(rational, inputs, weights, visit, &mut steps[visit]);
+        }
+        steps.rotate_left(own_visits[0]);
+        LapSystem::new(rational, &steps, task).solve_orbit(&sources, own_visits, ages)?;
     }
     Ok(())
 }
@@ -72,7 +79,7 @@ struct LapSystem<'a> {
     runner: Runner<Integers>,
     lap: Lap<Integers>,
     steps: Vec<Step<BigInt>>,
-    /// A series gains each station's denominator as it passes: `scales[i]` on reaching station i.
+    /// A series gains each step's denominator as it passes: `scales[i]` on reaching visit i.
     scales: Vec<BigInt>,
     degree: usize,
     /// The same lap on short numbers, if Tx fits them for x of single words.
@@ -121,32 +128,46 @@ impl<'a> LapSystem<'a> {
         self.lap.gather_inflow(&mut self.runner, &self.steps, degree, series, sources, &mut inflow);
         let (numerators, denominator) = dixon::solve(self, &inflow, Residues::primes(), progress)?;
         series.iter_mut().flat_map(|series| series.iter_mut().take(block.end)).for_each(|term| *term *= &denominator);
-        self.lap.transfer(&mut self.runner, &self.steps, degree, &numerators, |station, carried| {
-            accumulate(&Integers, kept_block(&mut series[station], block.clone()), carried);
+        self.lap.transfer(&mut self.runner, &self.steps, degree, &numerators, |visit, carried| {
+            accumulate(&Integers, kept_block(&mut series[visit], block.clone()), carried);
         });
         self.runner.meter.start("summing", 1);
         Ok(denominator)
     }
 
-    /// The `len` ages of the first station's orbit.
-    fn solve_orbit(mut self, sources: &ByAge<BigRational>, len: usize) -> Result<Vec<BigRational>> {
+    /// Writes the `ages` at the `own_visits` of one station. The lap starts at the first of them.
+    fn solve_orbit(
+        mut self,
+        sources: &ByAge<BigRational>,
+        own_visits: &[usize],
+        ages: &mut [Vec<BigRational>],
+    ) -> Result<()> {
+        let first: usize = own_visits[0];
         let mut common: BigInt = common_denominator(sources.iter().flatten().flatten());
         let scaled = |(source, scale): (&Vec<BigRational>, &BigInt)| {
             source.iter().map(|term| term.numer() * (&common / term.denom()) * scale).collect()
         };
         let mut sources: ByAge<BigInt> =
             sources.iter().map(|sources| sources.iter().zip(&self.scales[1..]).map(scaled).collect()).collect();
-        let (mut ager, mut series, mut orbit) =
-            (Ager::new(&self.runner, sources.len() - 1), sources[0].clone(), self.runner.zeros(len));
+        let mut ager = Ager::new(&self.runner, sources.len() - 1);
+        let mut series: Vec<Vec<BigInt>> = sources[0].clone();
+        let mut orbits: Vec<Vec<BigInt>> = vec![self.runner.zeros(ages[first].len()); own_visits.len()];
         for age in 0..sources.len() {
             for degree in 0..sources.len() - age {
                 let denominator: BigInt = self.solve(degree, &mut series, &sources[age])?;
-                let others = sources[age..].iter_mut().flatten().flatten().chain(&mut orbit).chain([&mut common]);
+                let others = sources[age..].iter_mut().flatten().chain(&mut orbits).flatten().chain([&mut common]);
                 others.for_each(|term| *term *= &denominator);
             }
-            ager.pass_on(&mut self.runner, &self.steps, age, &series, &mut sources[age + 1..], &mut orbit);
+            for (orbit, &visit) in orbits.iter_mut().zip(own_visits) {
+                ager.keep_own(&self.runner, age, &series[visit - first], orbit);
+            }
+            ager.pass_on(&mut self.runner, &self.steps, &series, &mut sources[age + 1..]);
         }
-        Ok(orbit.iter().map(|term| fraction(term, &common)).collect())
+        for (orbit, &visit) in orbits.iter().zip(own_visits) {
+            let scale: BigInt = &common * &self.scales[visit - first];
+            ages[visit] = orbit.iter().map(|term| fraction(term, &scale)).collect();
+        }
+        Ok(())
     }
 }
 

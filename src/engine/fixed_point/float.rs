@@ -5,7 +5,7 @@ use super::refinement::{Refiner, Shortcut, magnitude};
 use super::system::System;
 use crate::arithmetic::vectors::dot;
 use crate::arithmetic::{Real, vectorized};
-use crate::engine::tables::{Inputs, Runner, Service, State, Step, accumulate, kept_block};
+use crate::engine::tables::{Inputs, Runner, Service, State, Step, accumulate, kept_block, vanishing_sources};
 use crate::request::Task;
 
 /// A guess at the laps of a system, until one has been solved.
@@ -16,7 +16,10 @@ pub(crate) struct FloatState<A: Real> {
     pub runner: Runner<A>,
     pub state: State<A::Value>,
     refiner: Refiner<A>,
-    means: Vec<A::Value>,
+    /// That of [`System`].
+    presence: Vec<A::Value>,
+    /// See [`vanishing_sources`].
+    first_sources: Vec<Vec<A::Value>>,
     orbits: Option<Orbits<A>>,
 }
 
@@ -26,7 +29,8 @@ struct Orbits<A: Real> {
     arrivals: ByAge<A::Value>,
     sources: ByAge<A::Value>,
     series: Vec<Vec<A::Value>>,
-    missed: Step<A::Value>,
+    /// One for each visit of a station.
+    missed: Vec<Step<A::Value>>,
     /// The error of each degree at the latest age.
     errors: Vec<A::Value>,
 }
@@ -36,16 +40,17 @@ impl<A: Real> FloatState<A> {
         let (state, order) = (State::new(&runner, task), task.wait_order);
         let orbits = (order > 0).then(|| Orbits {
             ager: Ager::new(&runner, order),
-            arrivals: by_age(&runner, order),
-            sources: by_age(&runner, order),
-            series: vec![runner.zeros(runner.monomials.block(order).end); runner.stations()],
-            missed: Step::new(&runner),
+            arrivals: by_age(&runner, task.visits(), order),
+            sources: by_age(&runner, task.visits(), order),
+            series: vec![runner.zeros(runner.monomials.block(order).end); task.visits()],
+            missed: vec![Step::new(&runner); task.itinerary.most_visits()],
             errors: runner.zeros(order + 2),
         });
         let kept = state.series[0].len() - runner.monomials.block(runner.degree).start;
         Self {
-            refiner: Refiner::new(&runner, kept, restart, max_rounds),
-            means: runner.zeros(runner.stations()),
+            refiner: Refiner::new(&runner, task.visits(), kept, restart, max_rounds),
+            presence: runner.zeros(runner.stations()),
+            first_sources: vanishing_sources(&runner, task, |_| runner.ar.one()),
             orbits,
             state,
             runner,
@@ -63,41 +68,27 @@ impl<A: Real> FloatState<A> {
 
     /// Fills the series from the weights, and returns a first-order bound on the relative error of every term.
     pub fn solve(&mut self, inputs: &Inputs<A::Value>) -> A::Value {
-        let Self { runner, state: State { weights, series, .. }, refiner, means, .. } = self;
-        let ar: A = runner.ar.clone();
-        series.iter_mut().for_each(|series| series[0] = ar.one());
-        refiner.extent = ar.zero();
-        let mut error: A::Value = inputs.closed_form_error().clone();
+        let ar: A = self.runner.ar.clone();
+        let visits: usize = inputs.itinerary.visits();
+        self.state.series.iter_mut().for_each(|series| series[0] = ar.one());
         let lap_from = |runner: &Runner<A>, degree: usize| {
-            runner.stations() * (runner.monomials.block(runner.degree).end - runner.monomials.block(degree).start)
+            visits * (runner.monomials.block(runner.degree).end - runner.monomials.block(degree).start)
         };
         let mut laps: usize = FIRST_LAPS;
-        runner.meter.start("solving", laps * lap_from(runner, 1));
-        for degree in 1..=runner.degree {
-            let (block, before) = (runner.monomials.block(degree), runner.meter.done());
+        self.runner.meter.start("solving", laps * lap_from(&self.runner, 1));
+        let mut error: A::Value = self.solve_means(inputs);
+        let Self { runner, state: State { weights, series, .. }, refiner, presence, .. } = self;
+        for degree in 2..=runner.degree {
+            let len: usize = runner.monomials.block(degree).len();
+            let before: usize = runner.meter.done();
             runner.meter.expect(laps * lap_from(runner, degree));
-            let inflow: &mut [A::Value] = &mut refiner.inflow[..block.len()];
-            refiner.lap.gather_inflow(runner, &weights.steps, degree, series, &[], inflow);
-            if degree == 1 {
-                refiner.extent = first_moments(&ar, inputs, inflow);
-                means.clone_from_slice(inflow);
-                refiner.lap.transfer(runner, &weights.steps, 1, inflow, |station, carried| {
-                    accumulate(&ar, kept_block(&mut series[station], block.clone()), carried);
-                });
-            } else {
-                let system = System {
-                    inputs,
-                    steps: &weights.steps,
-                    degree,
-                    lap_error: inputs.lap_error(&ar, degree),
-                    means,
-                    orbit_of: None,
-                };
-                error = ar.add(&error, &refiner.solve(runner, &system, series));
-                // Each degree takes about as many laps as the one before.
-                laps = (runner.meter.done() - before) / (runner.stations() * block.len()) + 2;
-            }
+            refiner.lap.gather_inflow(runner, &weights.steps, degree, series, &[], &mut refiner.inflow[..len]);
+            let lap_error: A::Value = inputs.lap_error(&ar, degree);
+            let system = System { inputs, steps: &weights.steps, degree, lap_error, presence, orbit_of: None };
+            error = ar.add(&error, &refiner.solve(runner, &system, series));
             error = ar.add(&error, &inputs.gathering_error(&ar, degree));
+            // Each degree takes about as many laps as the one before.
+            laps = (runner.meter.done() - before) / (visits * len) + 2;
         }
         let families = weights.phases.iter().map(|tables| &tables.families);
         refiner.extent = extended(
@@ -106,12 +97,39 @@ impl<A: Real> FloatState<A> {
             series.iter().chain(families).chain(weights.steps.iter().map(|step| &step.weights)),
         );
         for (station, tables) in
-            inputs.stations().zip(&weights.phases).filter(|entry| !matches!(Service::of(&ar, &entry.0), Service::Gated))
+            inputs.visits().zip(&weights.phases).filter(|entry| !matches!(Service::of(&ar, &entry.0), Service::Gated))
         {
             let with_busy: A::Value = extended(&ar, &refiner.extent, [&tables.busy].into_iter());
             refiner.extent = ar.select(station.is_exhaustive(&ar), &with_busy, &refiner.extent);
         }
         self.solve_ages(inputs, error)
+    }
+
+    /// Fills degree 1 and the presence, starts the extent, and returns the error of those terms.
+    fn solve_means(&mut self, inputs: &Inputs<A::Value>) -> A::Value {
+        let Self { runner, state: State { weights, series, .. }, refiner, presence, first_sources, .. } = self;
+        let ar: A = runner.ar.clone();
+        let block = runner.monomials.block(1);
+        let mut error: A::Value = inputs.closed_form_error().clone();
+        refiner.extent = sticking_extent(&ar, inputs);
+        let inflow: &mut [A::Value] = &mut refiner.inflow[..block.len()];
+        refiner.lap.gather_inflow(runner, &weights.steps, 1, series, first_sources, inflow);
+        if inputs.itinerary.has_closed_forms() {
+            vectorized!(ar, { inputs.first_moments(&ar, 0, presence) });
+            refiner.lap.transfer(runner, &weights.steps, 1, presence, |visit, carried| {
+                accumulate(&ar, kept_block(&mut series[visit], block.clone()), carried);
+            });
+        } else {
+            // A lap has some idle time, so a station that it leaves empty from an empty start is always left so.
+            presence.clone_from_slice(inflow);
+            let lap_error: A::Value = inputs.lap_error(&ar, 1);
+            let system = System { inputs, steps: &weights.steps, degree: 1, lap_error, presence, orbit_of: None };
+            error = ar.add(&error, &refiner.solve(runner, &system, series));
+        }
+        if inputs.itinerary.is_instant() {
+            vectorized!(ar, { inputs.loads_since_cleared(&ar, presence) });
+        }
+        ar.add(&error, &inputs.gathering_error(&ar, 1))
     }
 
     /// Fills the ages of each orbit, and returns the error of all terms, given that of the series.
@@ -125,17 +143,23 @@ impl<A: Real> FloatState<A> {
         }
         let with_orbits = || inputs.stations().enumerate().filter(|entry| ar.any(entry.1.has_retrials(&ar)));
         let (count, one_orbit) =
-            (with_orbits().count(), FIRST_LAPS * runner.stations() * runner.monomials.block(runner.degree - 1).end);
+            (with_orbits().count(), FIRST_LAPS * series.len() * runner.monomials.block(runner.degree - 1).end);
         runner.meter.start("waits", count * one_orbit);
         for (solved, (index, station)) in with_orbits().enumerate() {
             runner.meter.expect((count - solved) * runner.meter.done().checked_div(solved).unwrap_or(one_orbit));
             let Orbits { ager, arrivals, sources, series: aged, missed, errors } = orbits;
-            ager.sources_for(runner, index, (&weights.phases[index], &series[index]), arrivals, sources);
-            ager.missed_step(runner, &station, &weights.phases[index], missed);
-            weights.steps.rotate_left(index);
-            std::mem::swap(&mut weights.steps[0], missed);
-            let (steps, means, extent) =
-                (&weights.steps, &series[index][runner.monomials.block(1)], refiner.extent.clone());
+            let own_visits: &[usize] = inputs.itinerary.visits_of(index);
+            let first: usize = own_visits[0];
+            ager.sources_for(runner, own_visits, weights, series, arrivals, sources);
+            // For this orbit the lap starts at its first visit, and its glues are missed. Both are undone below.
+            for (missed, &visit) in missed.iter_mut().zip(own_visits) {
+                ager.missed_step(runner, inputs, weights, visit, missed);
+                std::mem::swap(&mut weights.steps[visit], missed);
+            }
+            weights.steps.rotate_left(first);
+            let steps: &[Step<A::Value>] = &weights.steps;
+            let presence: &[A::Value] = &series[first][runner.monomials.block(1)];
+            let extent: A::Value = refiner.extent.clone();
             errors.fill(series_error.clone());
             for age in 0..sources.len() {
                 let (own, later) = sources[age..].split_at_mut(1);
@@ -148,7 +172,7 @@ impl<A: Real> FloatState<A> {
                         steps,
                         degree,
                         lap_error: inputs.lap_error(&ar, degree + 1),
-                        means,
+                        presence,
                         orbit_of: Some(index),
                     };
                     let added: A::Value =
@@ -156,12 +180,17 @@ impl<A: Real> FloatState<A> {
                     // A term comes from the degree below at this age, and from the one above at the age before.
                     errors[degree] = ar.add(&ar.max(&errors[degree.saturating_sub(1)], &errors[degree + 1]), &added);
                 }
-                ager.pass_on(runner, steps, age, aged, later, &mut ages[index]);
+                for &visit in own_visits {
+                    ager.keep_own(runner, age, &aged[visit - first], &mut ages[visit]);
+                }
+                ager.pass_on(runner, steps, aged, later);
                 let len: usize = runner.monomials.block(later.len()).end;
                 refiner.extent = extended(&ar, &refiner.extent, aged.iter().map(|series| &series[..len]));
             }
-            std::mem::swap(&mut weights.steps[0], missed);
-            weights.steps.rotate_right(index);
+            weights.steps.rotate_right(first);
+            for (missed, &visit) in missed.iter_mut().zip(own_visits) {
+                std::mem::swap(&mut weights.steps[visit], missed);
+            }
             refiner.extent = ar.select(station.has_retrials(&ar), &refiner.extent, &extent);
             // The last term has every other among its sources.
             worst = ar.select(station.has_retrials(&ar), &ar.max(&worst, &errors[0]), &worst);
@@ -181,10 +210,9 @@ fn extended<A: Real>(ar: &A, extent: &A::Value, tables: impl Iterator<Item: AsRe
     })
 }
 
-/// Writes degree 1 to `x` in closed form, and returns its extent.
-fn first_moments<A: Real>(ar: &A, inputs: &Inputs<A::Value>, x: &mut [A::Value]) -> A::Value {
+/// The extent of degree 1, which divides by the chances to stick.
+fn sticking_extent<A: Real>(ar: &A, inputs: &Inputs<A::Value>) -> A::Value {
     vectorized!(ar, {
-        inputs.first_moments(ar, 0, x);
         let mut extent: A::Value = ar.zero();
         for station in inputs.stations() {
             extent = ar.add(&extent, &magnitude(ar, station.sticks(), &ar.reciprocal_or_zero(station.sticks())));

@@ -33,7 +33,7 @@ pub(crate) fn long_state<A: Extended>(
     // A round by the shortcut gains at least 13 bits, and a few more rounds may be lost to restarts.
     let mut float = FloatState::new(runner, task, restart, 20 + ar.precision() / 10);
     Weigher::fill_in_parallel(&float.runner, inputs, &mut float.state.weights);
-    float.set_shortcut(Shadow::new(ar, in_doubles));
+    float.set_shortcut(Shadow::new(ar, in_doubles, task.visits()));
     let error: A::Value = float.solve(inputs);
     (float.runner, float.state, error)
 }
@@ -58,8 +58,8 @@ fn normalised<A: Extended>(values: &[A::Value]) -> (Vec<f64>, isize) {
 }
 
 impl<A> Shadow<A> {
-    fn new(long: A, runner: Runner<Double>) -> Self {
-        let steps: Vec<Step<f64>> = vec![Step::new(&runner); runner.stations()];
+    fn new(long: A, runner: Runner<Double>, visits: usize) -> Self {
+        let steps: Vec<Step<f64>> = vec![Step::new(&runner); visits];
         Self {
             long,
             lap: Lap::new(&runner),
@@ -77,6 +77,7 @@ impl<A: Extended> Shortcut<A::Value> for Shadow<A> {
         // Only the weights that keep the degree are used, and those have no unit of time.
         for (rounded, long) in self.steps.iter_mut().zip(steps) {
             rounded.kind = long.kind;
+            rounded.turn.clone_from(&long.turn);
             for from in 0..=degree {
                 for at in (0..=from).map(|to| layout::step(from, from, to)) {
                     rounded.weights[at] = A::to_double(&long.weights[at], 0);

@@ -39,7 +39,7 @@ pub(super) struct Refiner<A: Real> {
     split: SplitLap<A::Value>,
     x: Vec<A::Value>,
     defect: Vec<A::Value>,
-    /// What x has become at each station, as far as the series keep it.
+    /// What x has become at each visit, as far as the series keep it.
     carried: Vec<Vec<A::Value>>,
     shortcut: Option<Box<dyn Shortcut<A::Value> + Send>>,
 }
@@ -51,8 +51,8 @@ struct Extremes<V> {
 }
 
 impl<A: Real> Refiner<A> {
-    /// The series keep `kept` terms of the top degree.
-    pub fn new(runner: &Runner<A>, kept: usize, restart: usize, max_rounds: usize) -> Self {
+    /// The series of the `visits` keep `kept` terms of the top degree.
+    pub fn new(runner: &Runner<A>, visits: usize, kept: usize, restart: usize, max_rounds: usize) -> Self {
         let vector = || runner.zeros(runner.monomials.block(runner.degree).len());
         Self {
             lap: Lap::new(runner),
@@ -63,7 +63,7 @@ impl<A: Real> Refiner<A> {
             split: SplitLap::new(runner),
             x: vector(),
             defect: vector(),
-            carried: vec![runner.zeros(kept); runner.stations()],
+            carried: vec![runner.zeros(kept); visits],
             shortcut: None,
         }
     }
@@ -73,7 +73,7 @@ impl<A: Real> Refiner<A> {
     }
 
     /// Corrects x until its true residual is down to rounding or stops falling, and adds what it has
-    /// become at each station to `series`. Returns the relative error that the residual leaves.
+    /// become at each visit to `series`. Returns the relative error that the residual leaves.
     pub fn solve(
         &mut self,
         runner: &mut Runner<A>,
@@ -81,13 +81,13 @@ impl<A: Real> Refiner<A> {
         series: &mut [Vec<A::Value>],
     ) -> A::Value {
         let (ar, block) = (runner.ar.clone(), runner.monomials.block(system.degree));
-        let (System { inputs, steps, degree, means, .. }, inflow) = (system, &self.inflow[..block.len()]);
+        let (System { inputs, steps, degree, presence, .. }, inflow) = (system, &self.inflow[..block.len()]);
         let gains: Gains<A::Value> = self.corrector.prepare(runner, steps, *degree, inflow, inputs.slack());
         let mut by_shortcut =
             self.shortcut.as_mut().is_some_and(|shortcut| shortcut.prepare(steps, *degree, inflow, inputs.slack()));
         vectorized!(ar, {
             let possible: &mut [A::Value] = &mut self.x[..block.len()];
-            mark_possible(&ar, &runner.monomials, *degree, means, possible);
+            mark_possible(&ar, &runner.monomials, *degree, presence, possible);
             for ((inflow, scale), possible) in inflow.iter().zip(self.corrector.row_scales()).zip(&*possible) {
                 self.extent = ar.add(
                     &self.extent,
@@ -106,14 +106,14 @@ impl<A: Real> Refiner<A> {
         }
     }
 
-    /// Takes x round a lap, keeps what it is at each station, and writes (r + Tx − x) / r to the defect.
+    /// Takes x round a lap, keeps what it is at each visit, and writes (r + Tx − x) / r to the defect.
     /// In the lanes of `splits` that comes from a [`SplitLap`].
     fn carry(&mut self, runner: &mut Runner<A>, system: &System<A::Value>, splits: A::Mask) -> Extremes<A::Value> {
         let ar: A = runner.ar.clone();
         let x: &[A::Value] = &self.x[..runner.monomials.block(system.degree).len()];
-        let keep = |station: usize, block: &[A::Value]| {
-            let len = block.len().min(self.carried[station].len());
-            self.carried[station][..len].clone_from_slice(&block[..len]);
+        let keep = |visit: usize, block: &[A::Value]| {
+            let len = block.len().min(self.carried[visit].len());
+            self.carried[visit][..len].clone_from_slice(&block[..len]);
         };
         let returned: &[A::Value] = self.lap.transfer(runner, system.steps, system.degree, x, keep);
         let mut floor: A::Value = vectorized!(ar, {
@@ -210,25 +210,25 @@ pub(super) fn magnitude<A: Real>(ar: &A, value: &A::Value, reciprocal: &A::Value
     ar.select(ar.is_positive(value), reciprocal, &ar.float(IMMODERATE))
 }
 
-/// Writes 0 for each term of `degree` with the variable of a station whose mean is 0, and 1 for the
+/// Writes 0 for each term of `degree` with the variable of a station whose `presence` is 0, and 1 for the
 /// others. Such a station was just left empty, so that term's 0 is no underflow.
 #[inline(always)]
-fn mark_possible<A: Real>(ar: &A, monomials: &Monomials, degree: usize, means: &[A::Value], out: &mut [A::Value]) {
+fn mark_possible<A: Real>(ar: &A, monomials: &Monomials, degree: usize, presence: &[A::Value], out: &mut [A::Value]) {
     out.fill(ar.one());
-    if !means.iter().any(|mean| ar.any(ar.above(&ar.float(f64::MIN_POSITIVE), mean))) {
+    if !presence.iter().any(|own| ar.any(ar.above(&ar.float(f64::MIN_POSITIVE), own))) {
         return;
     }
     for level in 1..=degree {
         for index in monomials.level(level) {
             let [variable, parent] = monomials.factorisations()[index].map(|number| number as usize);
             out[index] = ar.select(
-                ar.is_positive(&means[variable + 1]),
+                ar.is_positive(&presence[variable + 1]),
                 &out[monomials.level(level - 1).start + parent],
                 &ar.zero(),
             );
         }
     }
     for term in &mut out[..monomials.level(degree).start] {
-        *term = ar.select(ar.is_positive(&means[0]), term, &ar.zero());
+        *term = ar.select(ar.is_positive(&presence[0]), term, &ar.zero());
     }
 }

@@ -44,17 +44,20 @@ impl<V: Clone> SplitLap<V> {
             }
             still.clone_from_slice(x);
             let mut least_rest: V = ar.one();
-            for (turn, step) in steps.iter().enumerate() {
-                let station = inputs.station((turn + orbit_of.unwrap_or(0)) % steps.len());
+            let first: usize = orbit_of.map_or(0, |station| inputs.itinerary.first_visit(station));
+            for (visit, step) in (first..steps.len()).chain(0..first).zip(steps) {
+                let station = inputs.visit(visit);
+                let is_missed: bool = orbit_of == Some(inputs.itinerary.station_of(visit));
                 least_rest = ar.neg(&ar.max(&ar.neg(&least_rest), &ar.sub(station.load(), &ar.one())));
                 moving.weights.clone_from(&step.weights);
                 moving.kind = step.kind;
+                moving.turn.clone_from(&step.turn);
                 for ((sum, still), moved) in spare.iter_mut().zip(&*still).zip(&*moved) {
                     *sum = ar.add(still, moved);
                 }
                 for own in 0..=degree {
                     let stays: V = std::mem::replace(&mut moving.weights[layout::step(own, own, own)], ar.zero());
-                    let leaves: V = chance_of_leaving(runner, &station, own, turn == 0 && orbit_of.is_some());
+                    let leaves: V = chance_of_leaving(runner, &station, own, is_missed);
                     for at in runner.monomials.level(degree - own) {
                         left[at] = ar.mul_add(&leaves, &still[at], &left[at]);
                         (still[at], moved[at]) = (ar.mul(&stays, &still[at]), ar.mul(&stays, &moved[at]));
@@ -66,6 +69,7 @@ impl<V: Clone> SplitLap<V> {
                         term.clone_from(&vector[from as usize]);
                     }
                     std::mem::swap(vector, spare);
+                    step.hand_on(degree, vector, spare);
                 }
                 for (moved, fresh) in moved.iter_mut().zip(fresh) {
                     *moved = ar.add(moved, fresh);

@@ -9,8 +9,8 @@ pub(super) struct System<'a, V> {
     pub degree: usize,
     /// The relative error of each term of Tx.
     pub lap_error: V,
-    /// The terms of degree 1 of the series F at the lap's start.
-    pub means: &'a [V],
-    /// The station where the lap starts and whose glue one more customer misses, for the ages of its orbit.
+    /// For each station as the lap's start sees them, 0 if no term has its variable, and otherwise positive.
+    pub presence: &'a [V],
+    /// For the ages of an orbit: the station whose glues one more customer misses. The lap starts at its first visit.
     pub orbit_of: Option<usize>,
 }

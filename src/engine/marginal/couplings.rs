@@ -27,7 +27,7 @@ pub(super) struct Size<V> {
 
 /// One target's equation, with bounds on the errors of its two sums.
 pub(super) struct Equation<V> {
-    /// Σ d², by stop.
+    /// Σ d², by visit.
     pub squares: Vec<V>,
     pub cross: V,
     pub square_error: V,

@@ -1,4 +1,4 @@
-//! The marginal route: each station's own series as an infinite product, at polynomial cost.
+//! The marginal route: the visited station's own series at each glue start as an infinite product, at polynomial cost.
 
 mod couplings;
 mod kernels;
@@ -15,6 +15,7 @@ use product::Series;
 use stops::Stops;
 use targets::Start;
 
+use super::Means;
 use super::observe::{Crossings, IdleWork, Observed, Visited};
 use super::tables::{Inputs, PhaseTables, Runner, Weigher};
 use crate::arithmetic::packed::Packed;
@@ -29,28 +30,32 @@ use crate::{InstructionSet, Route};
 /// The binomial moments in `f64`, or `None` if its range is too short.
 pub(crate) fn marginals_in_f64(inputs: &Inputs<f64>, task: &Task) -> Option<Observed<f64>> {
     let kernels = task.walk_kernels;
+    let means = &Means::in_f64(inputs, &task.options.progress)?;
     match (task.instruction_set, instruction_set::detect()) {
         (InstructionSet::Portable, _) | (_, (None, _)) => {
-            observe(&DOUBLE, &DOUBLE, kernels.map(|set| set.portable), inputs, task)
+            observe(&DOUBLE, &DOUBLE, kernels.map(|set| set.portable), inputs, means, task)
         }
         (InstructionSet::Avx512, (_, Some(simd))) => {
-            observe(&Packed::new(simd), &DOUBLE, kernels.map(|set| set.wide_vector), inputs, task)
+            observe(&Packed::new(simd), &DOUBLE, kernels.map(|set| set.wide_vector), inputs, means, task)
         }
-        (_, (Some(simd), _)) => observe(&Packed::new(simd), &DOUBLE, kernels.map(|set| set.vector), inputs, task),
+        (_, (Some(simd), _)) => {
+            observe(&Packed::new(simd), &DOUBLE, kernels.map(|set| set.vector), inputs, means, task)
+        }
     }
 }
 
 /// The same in the quickest arithmetic that has the precision of `ar`.
 pub(crate) fn marginals_in(ar: &LongFloats, inputs: &Inputs<Long>, task: &Task) -> Option<Observed<Long>> {
     use instruction_set::{Vector, WideVector};
+    let means = &Means::in_long_floats(ar, inputs, &task.options.progress);
     match (task.instruction_set, instruction_set::detect()) {
-        _ if ar.precision() > WIDE_BITS => observe(ar, ar, None, inputs, task),
-        _ if ar.precision() > DOUBLED_BITS => observe(&WideFloats, ar, None, inputs, task),
+        _ if ar.precision() > WIDE_BITS => observe(ar, ar, None, inputs, means, task),
+        _ if ar.precision() > DOUBLED_BITS => observe(&WideFloats, ar, None, inputs, means, task),
         (InstructionSet::Portable, _) | (_, (None, _)) => None,
         (InstructionSet::Avx512, (_, Some(simd))) => {
-            observe(&Twice(Doubled(WideVector::new(simd))), ar, None, inputs, task)
+            observe(&Twice(Doubled(WideVector::new(simd))), ar, None, inputs, means, task)
         }
-        (_, (Some(simd), _)) => observe(&Twice(Doubled(Vector::new(simd))), ar, None, inputs, task),
+        (_, (Some(simd), _)) => observe(&Twice(Doubled(Vector::new(simd))), ar, None, inputs, means, task),
     }
 }
 
@@ -59,12 +64,15 @@ fn observe<A: Spread>(
     scalar: &A::Scalar,
     finder: Option<Finder<A>>,
     inputs: &Inputs<Source<A>>,
+    means: &Means<Source<A>>,
     task: &Task,
 ) -> Option<Observed<Source<A>>> {
     let meter = Meter::new(&task.options.progress);
     let mut runner = Runner::alone(scalar.clone(), task.degree, meter.clone());
-    let stops = Stops::new(&mut runner, inputs, task.options.precision)?;
-    let starts: &[Start] = if task.wanted.workload { &[Start::Count, Start::Work] } else { &[Start::Count] };
+    let stops = Stops::new(&mut runner, inputs, means, task.options.precision)?;
+    // Without any switchover there is no work in an idle system.
+    let has_idle_work: bool = task.wanted.workload && !task.itinerary.is_instant();
+    let starts: &[Start] = if has_idle_work { &[Start::Count, Start::Work] } else { &[Start::Count] };
     meter.start("walking", starts.iter().map(|start| start.expected_steps(&stops)).sum());
     let walk =
         |start: Start| targets::walk_all(ar, &stops, &Kernels::new(finder, start.degree(task.degree)), start, &meter);
@@ -72,11 +80,11 @@ fn observe<A: Spread>(
     if !stops.spreads.is_empty() {
         variances::correct(scalar, &stops.variances, &mut counts, &meter)?;
     }
-    let work: Vec<Series<Source<A>>> = if task.wanted.workload { walk(Start::Work)? } else { Vec::new() };
+    let work: Vec<Series<Source<A>>> = if has_idle_work { walk(Start::Work)? } else { Vec::new() };
     Some(figures(&mut runner, inputs, task, &counts, &work))
 }
 
-/// From the series at each station's glue start to the moments at an arbitrary time.
+/// From the series at each glue start to the moments at an arbitrary time.
 fn figures<S: Scalar + Real>(
     runner: &mut Runner<S>,
     inputs: &Inputs<S::Value>,
@@ -88,16 +96,19 @@ fn figures<S: Scalar + Real>(
     let (mut weigher, mut tables) = (Weigher::new(runner), PhaseTables::new(runner));
     let mut crossings = Crossings::new(runner, task, task.order());
     runner.meter.start("figures", task.stations);
-    for (index, (station, series)) in inputs.stations().zip(counts).enumerate() {
-        weigher.fill_phases(runner, &station, &mut tables);
-        crossings.start.clone_from_slice(&series.terms);
-        crossings.observe(runner, &Visited::new(&ar, station, &tables), index, &[], &mut out);
+    for (index, station) in inputs.stations().enumerate() {
+        for &visit in task.itinerary.visits_of(index) {
+            weigher.fill_phases(runner, &inputs.visit(visit), &mut tables);
+            crossings.start.clone_from_slice(&counts[visit].terms);
+            crossings.add_visit(runner, &Visited::new(&ar, inputs.visit(visit), &tables), &[]);
+        }
+        crossings.finish(&ar, index, station.arrival_rate, &mut out);
         runner.meter.advance(1);
     }
     let mut roundings = Crossings::<S>::roundings(task) as f64;
-    if !work.is_empty() {
-        let mut idle_work = IdleWork::new(&ar, task.stations, task.order());
-        idle_work.compute(&ar, inputs, &mut out, |index, terms| terms.clone_from_slice(&work[index].terms));
+    if task.wanted.workload {
+        let mut idle_work = IdleWork::new(&ar, task.visits(), task.order());
+        idle_work.compute(&ar, inputs, &mut out, |visit, terms| terms.clone_from_slice(&work[visit].terms));
         roundings = roundings.max(idle_work.roundings);
     }
     // A figure is a ratio of two sums, each of one series' terms and of moments up to the top degree.

@@ -21,6 +21,8 @@ pub(super) struct Product<V> {
     /// The same with each part counted once for every lap that each of its factors t has been through.
     weighted: Vec<V>,
     pub laps: usize,
+    /// Without any switchover each factor is 1 + O(ε), so their product is a sum.
+    is_sum: bool,
 }
 
 /// The relative errors that a walk's roundings and inputs give a term.
@@ -34,10 +36,10 @@ struct Errors<V> {
 }
 
 impl<V: Clone> Product<V> {
-    pub fn one<A: Spread<Value = V>>(ar: &A, degree: usize) -> Self {
+    pub fn one<A: Spread<Value = V>>(ar: &A, degree: usize, is_sum: bool) -> Self {
         let mut terms: Vec<V> = vec![ar.zero(); degree + 1];
         terms[0] = ar.one();
-        Self { terms, weighted: vec![ar.zero(); degree + 1], laps: 0 }
+        Self { terms, weighted: vec![ar.zero(); degree + 1], laps: 0, is_sum }
     }
 
     fn degree(&self) -> usize {
@@ -56,7 +58,7 @@ impl<V: Clone> Product<V> {
                 // The weights that the new parts inherit, and the factors t that this lap gave them.
                 let mut inherited: V = ar.zero();
                 let mut fresh: V = ar.zero();
-                for (k, factor) in factor[..=n].iter().enumerate().skip(1) {
+                for (k, factor) in factor[..=n].iter().enumerate().skip(if self.is_sum { n } else { 1 }) {
                     let term: V = ar.mul(factor, &self.terms[n - k]);
                     gained = ar.add(&gained, &term);
                     fresh = ar.mul_add(&ar.integer(k as u32), &term, &fresh);
@@ -98,7 +100,7 @@ impl<V: Clone> Product<V> {
         error = ar.add(&error, &errors.of_products);
         // The means that close the product count only as much as the variables that were left.
         let closing: Source<A> = if degree == 1 { ar.one() } else { ar.mul(&ar.count(degree), &ar.sqrt(tail)) };
-        error = ar.mul_add(&closing, walker.stops.inputs.closed_form_error(), &error);
+        error = ar.mul_add(&closing, &walker.stops.means.error, &error);
         let equation = walker.couplings.as_ref().map(|couplings| equation_of(walker, couplings, lane, &errors));
         Some(Series { terms, error, equation })
     }
@@ -111,10 +113,11 @@ impl<V: Clone> Product<V> {
         let in_sums: Source<A> = ar.roundings((walker.others.roundings() + 2 * degree + 4) as f64);
         let per_generation: Source<A> = ar.mul_add(&ar.count(2), moment_error, &in_sums);
         // In a lap a factor t is served once at its own station, and on average less than once at the others. Or it
-        // stays in orbit, which multiplies it by p.
+        // stays in orbit, which multiplies it by p. A lap of a table counts as one for each visit that a station can have.
         let of_staying: Source<A> = ar.add(moment_error, &ar.roundoff());
-        let per_lap: Source<A> = ar.mul_add(&ar.count(2), &per_generation, &of_staying);
-        let products: usize = 3 * walker.stops.stations.len() + 4 * degree + self.laps;
+        let per_round: Source<A> = ar.mul_add(&ar.count(2), &per_generation, &of_staying);
+        let per_lap: Source<A> = ar.mul(&ar.count(walker.stops.inputs.itinerary.most_visits()), &per_round);
+        let products: usize = 3 * walker.stops.visits.len() + 4 * degree + self.laps;
         Errors { per_generation, per_lap, of_products: ar.roundings((degree * products) as f64) }
     }
 }
@@ -130,7 +133,7 @@ fn equation_of<A: Spread>(
     let extract = |value: &A::Value| A::extract(ar, value, lane);
     // Each term has the errors of its spread and its mean once, and those of a lap for two factors t.
     let once: Source<A> =
-        ar.mul_add(&ar.count(4), inputs.moment_error(), &ar.add(inputs.closed_form_error(), &errors.of_products));
+        ar.mul_add(&ar.count(4), inputs.moment_error(), &ar.add(&walker.stops.means.error, &errors.of_products));
     let per_lap: Source<A> = ar.add(&errors.per_lap, &errors.per_lap);
     let bound =
         |size: &Size<A::Value>| ar.mul_add(&per_lap, &extract(&size.weighted), &ar.mul(&once, &extract(&size.total)));

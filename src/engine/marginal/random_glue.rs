@@ -1,14 +1,15 @@
 //! The terms of degree 2 where customers retry in a random glue, which give the mean waits.
 //!
 //! The walk takes E[p] for p. With d = v − y and r = R + y at each step, what it misses of a target's F₂ is
-//! Σ Var(p) F₂ d² + Cov(p, G) F₁ d r, where the F are those of the station that is passed. That is N linear equations.
+//! Σ Var(p) F₂ d² + Cov(p, G) F₁ d r, where the F are those of the visit that is passed. That is one linear equation for each visit.
 
 use gluepoll_codegen::layout::retrial;
 
 use crate::arithmetic::{Real, Scalar};
+use crate::engine::Means;
 use crate::engine::tables::{Inputs, StationInputs};
 
-/// The factors of one station's sums. A size bounds the terms that its sum is a difference of.
+/// The factors of one visit's sums. A size bounds the terms that its sum is a difference of.
 pub(super) struct GlueSpread<T> {
     /// Var(p), for d² F₂.
     pub variance: T,
@@ -53,16 +54,13 @@ fn retries_at_random<S: Scalar>(ar: &S, station: &StationInputs<S::Value>) -> bo
 }
 
 impl<T: Clone> GlueSpread<T> {
-    /// One entry for each station, or none if no station has retrials in a random glue.
-    pub fn of_all<S: Scalar<Value = T> + Real>(ar: &S, inputs: &Inputs<T>) -> Vec<Option<Self>> {
+    /// One entry for each visit, or none if no station has retrials in a random glue.
+    pub fn of_all<S: Scalar<Value = T> + Real>(ar: &S, inputs: &Inputs<T>, means: &Means<T>) -> Vec<Option<Self>> {
         if !inputs.stations().any(|station| retries_at_random(ar, &station)) {
             return Vec::new();
         }
-        let mut outside: Vec<T> = vec![ar.zero(); inputs.stations().len()];
-        inputs.time_outside_glue(ar, &mut outside);
-        let spread = |(station, outside): (StationInputs<T>, T)| {
+        let spread = |(station, mean): (StationInputs<T>, T)| {
             retries_at_random(ar, &station).then(|| {
-                let mean: T = ar.mul(&outside, &ar.reciprocal_or_zero(station.sticks()));
                 let (variance, covariance) = spread_of(ar, &station);
                 Self {
                     variance: ar.abs(&variance.value),
@@ -72,7 +70,7 @@ impl<T: Clone> GlueSpread<T> {
                 }
             })
         };
-        inputs.stations().zip(outside).map(spread).collect()
+        inputs.visits().zip(means.own(ar, inputs)).map(spread).collect()
     }
 
     pub fn map<U>(&self, convert: impl Fn(&T) -> U) -> GlueSpread<U> {

@@ -1,4 +1,4 @@
-//! What a walk needs of each station.
+//! What a walk needs of each visit.
 
 use gluepoll_codegen::layout::{Busy, stop};
 
@@ -6,6 +6,7 @@ use super::random_glue::GlueSpread;
 use crate::Precision;
 use crate::arithmetic::float::MODERATE;
 use crate::arithmetic::{Arithmetic, Field, Masks, Real, Scalar, Source, Spread};
+use crate::engine::Means;
 use crate::engine::tables::{Inputs, PhaseTables, Runner, Weigher};
 use crate::request::cost;
 
@@ -20,6 +21,8 @@ pub(super) struct Stop<T> {
     /// E[Gⁿ] / n! from n = 1 for a random glue, and otherwise empty.
     pub glue: Vec<T>,
     pub kind: StopKind,
+    /// The steps back to its station's previous visit.
+    pub gap: usize,
 }
 
 /// What decides the kernel of a step.
@@ -32,13 +35,14 @@ pub(super) struct StopKind {
 pub(super) struct Stops<'a, A: Spread> {
     pub scalar: A::Scalar,
     pub inputs: &'a Inputs<Source<A>>,
+    pub means: &'a Means<Source<A>>,
     pub degree: usize,
-    pub stations: Vec<Stop<A::Stored>>,
-    /// For each station with retrials in a random glue; empty if there is none.
+    pub visits: Vec<Stop<A::Stored>>,
+    /// For each visit with retrials in a random glue; empty if there is none.
     pub spreads: Vec<Option<GlueSpread<A::Stored>>>,
-    /// Var(p) at each station, in full precision; likewise empty.
+    /// Var(p) at each visit, in full precision; likewise empty.
     pub variances: Vec<Source<A>>,
-    /// 1 / n! from n = 1.
+    /// The coefficients of eˣ − 1 from x¹ on. Without any switchover only the first order in ε counts, and they are those of x.
     pub exponential: Vec<A::Stored>,
     /// Pairs of registers cannot subtract.
     pub minus_one: A::Stored,
@@ -55,12 +59,17 @@ pub(super) fn is_tame<A: Spread>(scalar: &A::Scalar, value: &Source<A>) -> bool 
 
 impl<'a, A: Spread> Stops<'a, A> {
     /// `None` if a number is too large for the arithmetic.
-    pub fn new(runner: &mut Runner<A::Scalar>, inputs: &'a Inputs<Source<A>>, precision: Precision) -> Option<Self> {
+    pub fn new(
+        runner: &mut Runner<A::Scalar>,
+        inputs: &'a Inputs<Source<A>>,
+        means: &'a Means<Source<A>>,
+        precision: Precision,
+    ) -> Option<Self> {
         let (ar, degree) = (runner.ar.clone(), runner.degree);
         let (mut weigher, mut tables) = (Weigher::new(runner), PhaseTables::new(runner));
-        let mut stations: Vec<Stop<A::Stored>> = Vec::new();
+        let mut visits: Vec<Stop<A::Stored>> = Vec::new();
         let mut is_in_range = inputs.values.iter().all(|value| is_tame::<A>(&ar, value));
-        for station in inputs.stations() {
+        for (visit, station) in inputs.visits().enumerate() {
             let (is_exhaustive, is_random) = (station.is_exhaustive(&ar), ar.is_positive(station.random_glue));
             if is_exhaustive {
                 weigher.fill_phases(runner, &station, &mut tables);
@@ -76,18 +85,19 @@ impl<'a, A: Spread> Stops<'a, A> {
                     A::store(if is_exhaustive { &tables.busy[Busy::Period.at(1, n)] } else { &station.service[n] });
                 table[stop::switchover(n)] = A::store(&station.switchover[n]);
             }
+            table[stop::switchover(1)] = A::store(&inputs.pause(&ar, &station));
             let glue = (1..=degree).filter(|_| is_random).map(|n| A::store(station.glue_moment(n))).collect();
             let kind = StopKind { is_exhaustive, has_constant_switchover: !ar.is_positive(station.random_switchover) };
-            stations.push(Stop { table, glue, kind });
+            visits.push(Stop { table, glue, kind, gap: inputs.itinerary.gap_before(visit) });
         }
-        let spreads = GlueSpread::of_all(&ar, inputs);
+        let spreads = GlueSpread::of_all(&ar, inputs, means);
         let variances: Vec<Source<A>> = spreads
             .iter()
             .map(|spread| spread.as_ref().map_or_else(|| ar.zero(), |own| own.variance.clone()))
             .collect();
         let spreads = spreads.iter().map(|spread| spread.as_ref().map(|spread| spread.map(A::store))).collect();
         let reciprocal_factorials = (1..=degree).scan(ar.one(), |term, n| {
-            *term = ar.div(term, &ar.count(n));
+            *term = if n > 1 && inputs.itinerary.is_instant() { ar.zero() } else { ar.div(term, &ar.count(n)) };
             Some(A::store(term))
         });
         let expected_laps = cost::walk_laps(degree, inputs.mixing(&ar), ar.bits()?) as usize;
@@ -102,7 +112,8 @@ impl<'a, A: Spread> Stops<'a, A> {
             scalar: ar,
             inputs,
             degree,
-            stations,
+            visits,
+            means,
             spreads,
             variances,
             exponential,

@@ -1,4 +1,4 @@
-//! Each station's series at its glue start, by walks that run until the rest of the product is below rounding.
+//! The series at each glue start, by walks that run until the rest of the product is below rounding.
 //!
 //! The rest is the joint series F at the walk's variables v. It is closed with its terms of degree 1.
 //! If v ≤ εw, for the variables w of an earlier lap, the higher terms are at most ε²F(w), and F(w) is at most
@@ -27,7 +27,7 @@ const SPARE_LAPS: usize = 100;
 /// What the variables are at a target's glue start.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Start {
-    /// t for the target, and 0 for the others: its own count.
+    /// t for the visited station, and 0 for the others: its own count.
     Count,
     /// Each station's b(t): the work in the system.
     Work,
@@ -39,8 +39,8 @@ impl Start {
     }
 
     pub fn expected_steps<A: Spread>(self, stops: &Stops<A>) -> usize {
-        let stations = stops.stations.len();
-        stations.div_ceil(A::LANES) * stations * self.expected_laps(stops)
+        let visits = stops.visits.len();
+        visits.div_ceil(A::LANES) * visits * self.expected_laps(stops)
     }
 
     /// At degree 1 the closing is exact.
@@ -49,7 +49,7 @@ impl Start {
     }
 }
 
-/// The series of every station; `None` if one left the arithmetic's range, or did not settle.
+/// The series of every visit; `None` if one left the arithmetic's range, or did not settle.
 pub(super) fn walk_all<A: Spread>(
     ar: &A,
     stops: &Stops<A>,
@@ -57,8 +57,8 @@ pub(super) fn walk_all<A: Spread>(
     start: Start,
     meter: &Meter,
 ) -> Option<Vec<Series<Source<A>>>> {
-    let stations = stops.stations.len();
-    let firsts: Vec<usize> = (0..stations).step_by(A::LANES).collect();
+    let visits = stops.visits.len();
+    let firsts: Vec<usize> = (0..visits).step_by(A::LANES).collect();
     // One walker serves a run of groups. Fresh ones would leave holes in the heap as large as all the results.
     let walk_run = |firsts: &[usize]| {
         let mut walker = Walker::new(ar, stops, kernels, start == Start::Count && !stops.spreads.is_empty());
@@ -70,7 +70,7 @@ pub(super) fn walk_all<A: Spread>(
         }
         Some(found)
     };
-    if stations * start.expected_laps(stops) < LEAST_SHARE || firsts.len() == 1 {
+    if visits * start.expected_laps(stops) < LEAST_SHARE || firsts.len() == 1 {
         return walk_run(&firsts);
     }
     let runs = firsts.chunks(firsts.len().div_ceil(RUNS_PER_THREAD * threads::count()));
@@ -87,7 +87,7 @@ fn walk_group<A: Spread>(
     let Walker { ar, stops, kernels, first, .. } = *walker;
     let scalar: &A::Scalar = &stops.scalar;
     let degree: usize = kernels.degree;
-    let steps: usize = stops.stations.len();
+    let steps: usize = stops.visits.len();
     let targets: usize = A::LANES.min(steps - first);
     let mut lane_numbers: A::Value = ar.zero();
     for lane in 0..targets {
@@ -100,7 +100,7 @@ fn walk_group<A: Spread>(
     let shrinkage: A::Value = ar.splat(&A::store(&scalar.sqrt(&tail)));
 
     let expected: usize = start.expected_laps(stops);
-    let mut product = Product::one(ar, degree);
+    let mut product = Product::one(ar, degree, stops.inputs.itinerary.is_instant());
     let mut factor: Vec<A::Value> = vec![ar.zero(); degree + 1];
     loop {
         let lanes = if product.laps == 0 { Lanes::BeforeTarget(&lane_numbers) } else { Lanes::All };
@@ -128,19 +128,25 @@ fn walk_group<A: Spread>(
 
 /// Sets the variables of each of the first `targets` lanes to what they are at its target's glue start.
 fn set_variables<A: Spread>(walker: &mut Walker<A>, start: Start, targets: usize) {
-    let Walker { ar, stops, kernels, .. } = *walker;
+    let Walker { stops, kernels, .. } = *walker;
     let degree: usize = kernels.degree;
-    match start {
-        Start::Count => {
-            for lane in 0..targets {
-                A::put(&mut walker.variables[lane * degree], lane, &A::store(&stops.scalar.one()));
+    let positions: usize = stops.visits.len();
+    for lane in 0..targets {
+        // Each station is taken at its first visit from the target on. Its variable waits at the visit before that one.
+        for ahead in 0..if start == Start::Count { 1 } else { positions } {
+            let position: usize = (lane + ahead) % positions;
+            let visit: usize = walker.stop_at(position);
+            let gap: usize = stops.inputs.itinerary.gap_before(visit);
+            if gap <= ahead {
+                continue;
             }
-        }
-        Start::Work => {
-            for position in 0..stops.stations.len() {
-                let service: &[Source<A>] = &stops.inputs.station(walker.stop_at(position)).service[1..];
-                for (term, service) in walker.variables[position * degree..][..degree].iter_mut().zip(service) {
-                    *term = ar.splat(&A::store(service));
+            let variable: &mut [A::Value] = &mut walker.variables[(position + positions - gap) % positions * degree..];
+            match start {
+                Start::Count => A::put(&mut variable[0], lane, &A::store(&stops.scalar.one())),
+                Start::Work => {
+                    for (term, service) in variable[..degree].iter_mut().zip(&stops.inputs.visit(visit).service[1..]) {
+                        A::put(term, lane, &A::store(service));
+                    }
                 }
             }
         }
@@ -150,11 +156,11 @@ fn set_variables<A: Spread>(walker: &mut Walker<A>, start: Start, targets: usize
 /// Writes Σ mⱼvⱼ, which stands for the rest of the product less 1. The mⱼ are the terms of degree 1 where the laps end.
 fn closing_factor<A: Spread>(walker: &Walker<A>, factor: &mut [A::Value]) {
     let Walker { ar, stops, kernels, first, .. } = *walker;
-    let mut means: Vec<Source<A>> = vec![stops.scalar.zero(); stops.stations.len()];
-    stops.inputs.first_moments(&stops.scalar, first, &mut means);
+    let means: Vec<Source<A>> = stops.means.at(&stops.scalar, stops.inputs, first);
     factor.fill(ar.zero());
     for (position, variable) in walker.variables.chunks(kernels.degree).enumerate() {
-        let mean: A::Value = ar.splat(&A::store(&means[walker.stop_at(position)]));
+        let station: usize = stops.inputs.itinerary.station_of(walker.stop_at(position));
+        let mean: A::Value = ar.splat(&A::store(&means[station]));
         for (sum, term) in factor[1..].iter_mut().zip(variable) {
             *sum = ar.mul_add(&mean, term, sum);
         }

@@ -1,6 +1,7 @@
-//! The walk backwards through the stations, with one target station to a lane.
+//! The walk backwards through the visits, with one target visit to a lane.
 //!
-//! Position k is the station k after the first target. The variables are series in t, from t¹ on.
+//! Position k is the visit k after the first target. The variables are series in t, from t¹ on. A station's variable waits at
+//! the position where the walk will next meet that station, and its other positions hold 0.
 
 use gluepoll_codegen::layout::{Carried, stop};
 
@@ -30,14 +31,14 @@ pub(super) struct Walker<'a, A: Spread> {
     /// What a step reads and what it writes, laid out by [`Carried`]. They change places after it.
     carried: Vec<A::Value>,
     stepped: Vec<A::Value>,
-    /// One station's numbers, in every lane.
+    /// One visit's numbers, in every lane.
     table: Vec<A::Value>,
     scratch: Vec<A::Value>,
 }
 
 impl<'a, A: Spread> Walker<'a, A> {
     pub fn new(ar: &'a A, stops: &'a Stops<'a, A>, kernels: &'a Kernels<A>, has_couplings: bool) -> Self {
-        let positions: usize = stops.stations.len();
+        let positions: usize = stops.visits.len();
         let degree: usize = kernels.degree;
         let zeros = |len: usize| vec![ar.zero(); len];
         Self {
@@ -47,7 +48,7 @@ impl<'a, A: Spread> Walker<'a, A> {
             first: 0,
             variables: zeros(positions * degree),
             couplings: has_couplings.then(|| Couplings::new(ar, positions)),
-            others: OtherSums::new(ar, positions, degree),
+            others: OtherSums::new(ar, positions, degree, stops.inputs.itinerary.most_visits() > 1),
             carried: zeros(Carried::len(degree)),
             stepped: zeros(Carried::len(degree)),
             table: zeros(stop::len(degree)),
@@ -64,10 +65,10 @@ impl<'a, A: Spread> Walker<'a, A> {
         }
     }
 
-    /// The index of the stop at `position`.
+    /// The visit at `position`.
     #[inline(always)]
     pub fn stop_at(&self, position: usize) -> usize {
-        let count: usize = self.stops.stations.len();
+        let count: usize = self.stops.visits.len();
         let ahead: usize = self.first + position;
         // A remainder would cost as much as a step of low degree.
         if ahead >= count { ahead - count } else { ahead }
@@ -115,7 +116,7 @@ impl<'a, A: Spread> Walker<'a, A> {
                 }
                 self.others.pass(ar, degree, &self.variables[position * degree..][..degree]);
             }
-            self.others.finish_block(ar, degree, block);
+            self.others.finish_block(ar, degree, block, &self.variables);
         }
     }
 
@@ -138,7 +139,12 @@ impl<'a, A: Spread> Walker<'a, A> {
                 carried[at] = ar.select(started, &carried[at], &ar.zero());
             }
         }
-        self.step(degree, position);
+        let visit: usize = self.stop_at(position);
+        self.step(degree, visit, position);
+        let gap: usize = self.stops.visits[visit].gap;
+        if gap < self.stops.visits.len() {
+            return self.hand_back(position, gap, started);
+        }
         let carried: &[A::Value] = &self.carried[..Carried::len(degree)];
         for (n, own) in self.variables[position * degree..][..degree].iter_mut().enumerate() {
             let next: &A::Value = &carried[Carried::Own.at(n + 1)];
@@ -149,17 +155,38 @@ impl<'a, A: Spread> Walker<'a, A> {
         }
     }
 
-    #[inline(always)]
-    fn step(&mut self, degree: usize, position: usize) {
+    /// Moves the variable that the step at `position` gave to its station's previous visit, `gap` steps back. In a lane
+    /// that has not `started` that variable is 0, and the old one stays.
+    #[inline(never)]
+    fn hand_back(&mut self, position: usize, gap: usize, started: Option<A::Mask>) {
         let ar: &A = self.ar;
-        let index: usize = self.stop_at(position);
-        let stop: &Stop<A::Stored> = &self.stops.stations[index];
+        let degree: usize = self.kernels.degree;
+        let previous: usize = if gap <= position { position - gap } else { position + self.stops.visits.len() - gap };
+        vectorized!(ar, {
+            for n in 0..degree {
+                let moved: &A::Value = &self.carried[Carried::Own.at(n + 1)];
+                let own: &mut A::Value = &mut self.variables[position * degree + n];
+                *own = match started {
+                    Some(started) => ar.select(started, &ar.zero(), own),
+                    None => ar.zero(),
+                };
+                self.variables[previous * degree + n] = ar.add(&self.variables[previous * degree + n], moved);
+                self.scratch[n] = moved.clone();
+            }
+            self.others.hand_back(ar, position, previous, &self.scratch[..degree]);
+        });
+    }
+
+    #[inline(always)]
+    fn step(&mut self, degree: usize, visit: usize, position: usize) {
+        let ar: &A = self.ar;
+        let stop: &Stop<A::Stored> = &self.stops.visits[visit];
         for (term, stored) in self.table[..stop::len(degree)].iter_mut().zip(&stop.table[..stop::len(degree)]) {
             *term = ar.splat(stored);
         }
         self.kernels.step(ar, stop.kind, &self.table, &self.carried, &mut self.scratch, &mut self.stepped);
         if let Some(couplings) = &mut self.couplings
-            && let Some(spread) = &self.stops.spreads[index]
+            && let Some(spread) = &self.stops.spreads[visit]
         {
             couplings.add_step(ar, position, spread, &self.stops.minus_one, &self.carried, &self.stepped);
         }

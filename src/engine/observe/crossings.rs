@@ -1,4 +1,4 @@
-//! One station's counts and wait at an arbitrary time, from its own series alone.
+//! One station's counts and wait at an arbitrary time, from its own series at each of its visits.
 //!
 //! Each arrival that raises a count is matched by a departure that lowers it, and arrivals see the
 //! time average. So the counts at an arbitrary time are those that departures leave behind.
@@ -8,7 +8,7 @@ use gluepoll_codegen::layout::{Families, retrial, triangle};
 use super::observed::Observed;
 use super::phases::{Visited, WindowKernels};
 use crate::arithmetic::{Field, vectorized};
-use crate::engine::tables::{Routine, Runner};
+use crate::engine::tables::{Routine, Runner, StationInputs, accumulate};
 use crate::kernel::{Kernel, Window};
 use crate::request::Task;
 
@@ -23,7 +23,17 @@ pub(crate) struct Crossings<A: Field> {
     waiting: Vec<A::Value>,
     serving: Vec<A::Value>,
     spare: Vec<A::Value>,
-    orbit: Vec<A::Value>,
+    /// F + θH.
+    aged: Vec<A::Value>,
+    sums: Sums<A::Value>,
+}
+
+/// Series in v or θ from the constant term on, summed over one station's visits.
+struct Sums<V> {
+    waiting: Vec<V>,
+    serving: Vec<V>,
+    orbit: Vec<V>,
+    wait: Vec<V>,
 }
 
 impl<A: Field> Crossings<A> {
@@ -39,26 +49,19 @@ impl<A: Field> Crossings<A> {
             glued: runner.zeros(window.glued_len()),
             waiting: plain.clone(),
             serving: plain.clone(),
+            sums: Sums { waiting: plain.clone(), serving: plain.clone(), orbit: plain.clone(), wait: plain.clone() },
             spare: plain,
-            orbit: runner.zeros(if order > 0 { triangle(0, order + 2) } else { 0 }),
+            aged: runner.zeros(if order > 0 { triangle(0, order + 2) } else { 0 }),
         }
     }
 
     /// The longest chain of roundings. The sums of a wait, and of an exhaustive visit, are over up to three indices at once.
     pub fn roundings(task: &Task) -> usize {
-        task.degree * (task.degree + 4) * (3 + task.wait_order)
+        task.degree * (task.degree + 4) * (3 + task.wait_order) + task.itinerary.most_visits() - 1
     }
 
-    /// Writes the figures of the station at `index`, given the `ages` of its orbit if waits are wanted.
-    /// Returns 1 over the mass that normalises them, which is E[C] times the constant of the series.
-    pub fn observe(
-        &mut self,
-        runner: &mut Runner<A>,
-        station: &Visited<A>,
-        index: usize,
-        ages: &[A::Value],
-        out: &mut Observed<A::Value>,
-    ) -> A::Value {
+    /// Adds the visit whose series is in `start`, given the `ages` of its orbit if waits are wanted.
+    pub fn add_visit(&mut self, runner: &mut Runner<A>, station: &Visited<A>, ages: &[A::Value]) {
         let (ar, starts) = (runner.ar.clone(), Families::up_to(runner.degree));
         vectorized!(ar, {
             let Self { kernels, start, glued, waiting, serving, spare, .. } = self;
@@ -80,11 +83,36 @@ impl<A: Field> Crossings<A> {
                     }
                 },
             );
+            accumulate(&ar, &mut self.sums.waiting, waiting);
+            accumulate(&ar, &mut self.sums.serving, serving);
+            self.add_orbit(&ar, &station.inputs);
+            self.add_wait(runner, station, ages);
+        });
+    }
+
+    /// Writes the figures of the station at `index` from the visits that were added, and forgets those.
+    /// Returns 1 over the mass that normalises them, which is E[C] times the constant of the series.
+    pub fn finish(&mut self, ar: &A, index: usize, arrival_rate: &A::Value, out: &mut Observed<A::Value>) -> A::Value {
+        let order: usize = self.count_order;
+        let wait_terms: usize = self.waits.as_ref().map_or(0, |(_, kernels)| kernels.window.plain_len());
+        let Sums { waiting, serving, orbit, wait } = &mut self.sums;
+        vectorized!(ar, {
             let per_mass: A::Value = ar.div(&ar.one(), &waiting[0]);
             // By Little's law the coefficient of v is the mean wait, also where λ is 0.
             out.mean_wait[index] = ar.mul(&waiting[1], &per_mass);
-            self.counts(&ar, station, index, &per_mass, out);
-            self.wait(runner, station, index, ages, &per_mass, out);
+            for own in 1..=order {
+                let at: usize = index * order + own - 1;
+                out.orbit[at] = orbit[own].clone();
+                out.waiting[at] = waiting[own].clone();
+                out.total[at] = serving[own - 1].clone();
+            }
+            out.scale_counts(ar, index * order..(index + 1) * order, arrival_rate, &per_mass);
+            for (term, sum) in out.wait[index * wait_terms..][..wait_terms].iter_mut().zip(&*wait) {
+                *term = ar.mul(sum, &per_mass);
+            }
+            for sums in [waiting, serving, orbit, wait] {
+                sums.fill(ar.zero());
+            }
             per_mass
         })
     }
@@ -92,48 +120,35 @@ impl<A: Field> Crossings<A> {
     /// The orbit is E[G] + Σ Fₐ E[1 − pᵃ] (vᵃ⁻¹ + vᵃ / (aν)), and 1 − pᵃ = Σ pʲ(1 − p). At an exhaustive
     /// station nobody joins it during the visit either.
     #[inline(always)]
-    fn counts(&self, ar: &A, station: &Visited<A>, index: usize, per_mass: &A::Value, out: &mut Observed<A::Value>) {
-        let (inputs, order) = (&station.inputs, self.count_order);
+    fn add_orbit(&mut self, ar: &A, inputs: &StationInputs<A::Value>) {
         let mut some_stuck: A::Value = inputs.sticks().clone();
-        for own in 1..=order {
+        for own in 1..=self.count_order {
             let during_glue: A::Value =
                 ar.mul(&self.start[own], &ar.div(&ar.mul(&some_stuck, inputs.retrial_time), &ar.count(own)));
             some_stuck = ar.add(&some_stuck, &inputs.retrials[retrial(own, 1, 0)]);
-            let at: usize = index * order + own - 1;
-            out.orbit[at] = ar.mul_add(&self.start[own + 1], &some_stuck, &during_glue);
-            out.waiting[at] = self.waiting[own].clone();
-            out.total[at] = self.serving[own - 1].clone();
+            let term: A::Value = ar.mul_add(&self.start[own + 1], &some_stuck, &during_glue);
+            self.sums.orbit[own] = ar.add(&self.sums.orbit[own], &term);
         }
-        out.scale_counts(ar, index * order..(index + 1) * order, inputs.arrival_rate, per_mass);
     }
 
     /// Without retrials the service is first come, first served, so E[e^(θW)] is the waiting count's series.
     #[inline(always)]
-    fn wait(
-        &mut self,
-        runner: &mut Runner<A>,
-        station: &Visited<A>,
-        index: usize,
-        ages: &[A::Value],
-        per_mass: &A::Value,
-        out: &mut Observed<A::Value>,
-    ) {
+    fn add_wait(&mut self, runner: &mut Runner<A>, station: &Visited<A>, ages: &[A::Value]) {
         let Some((sticking, kernels)) = &self.waits else { return };
-        let (ar, terms) = (runner.ar.clone(), kernels.window.plain_len());
-        let has_retrials: A::Mask = station.inputs.has_retrials(&ar);
+        let ar: A = runner.ar.clone();
+        let terms: usize = kernels.window.plain_len();
         // Without ages only the mean is wanted, which the order of service does not change.
-        let has_retrials: A::Mask = if ages.is_empty() { ar.is_positive(&ar.zero()) } else { has_retrials };
+        let has_retrials: A::Mask =
+            if ages.is_empty() { ar.is_positive(&ar.zero()) } else { station.inputs.has_retrials(&ar) };
         if ar.any(has_retrials) {
-            self.orbit.clone_from_slice(ages);
-            (0..terms).for_each(|own| self.orbit[triangle(own, own)] = self.start[own].clone());
-            runner.run(sticking, station.inputs.sticking, &self.orbit, &mut self.glued);
+            self.aged.clone_from_slice(ages);
+            (0..terms).for_each(|own| self.aged[triangle(own, own)] = self.start[own].clone());
+            runner.run(sticking, station.inputs.sticking, &self.aged, &mut self.glued);
             let delta: &[A::Value] = &station.tables.families[Families::up_to(runner.degree).delta..];
             runner.run(&kernels.visit[0], delta, &self.glued, &mut self.spare);
         }
-        for (term, (retried, in_order)) in
-            out.wait[index * terms..][..terms].iter_mut().zip(self.spare.iter().zip(&self.waiting))
-        {
-            *term = ar.mul(&ar.select(has_retrials, retried, in_order), per_mass);
+        for (sum, (retried, in_order)) in self.sums.wait[..terms].iter_mut().zip(self.spare.iter().zip(&self.waiting)) {
+            *sum = ar.add(sum, &ar.select(has_retrials, retried, in_order));
         }
     }
 }

@@ -28,7 +28,7 @@ pub(crate) struct Observer<A: Field> {
     /// The view of each station's own moments, by its distance from the visited one. Empty where
     /// the crossings give those.
     marginal_views: Vec<View>,
-    /// For each visited station of the epoch, the view of each target.
+    /// For each visit of the epoch, the view of each target.
     target_views: Vec<View>,
     targets: Vec<Powers>,
     phases: Phases<A::Value>,
@@ -67,7 +67,8 @@ impl<A: Field> Observer<A> {
         let marginal_views: Vec<View> = (0..if integrates { stations } else { 0 }).map(marginal).collect();
         let mut target_views: Vec<View> = Vec::new();
         let mut others: Powers = Vec::new();
-        for visited in visited_stations(epoch, stations) {
+        for visit in visits_in(epoch, task.visits()) {
+            let visited: usize = task.itinerary.station_of(visit);
             runner.meter.pulse();
             for target in &task.targets {
                 others.clear();
@@ -78,10 +79,10 @@ impl<A: Field> Observer<A> {
                     .push(view(target.iter().find(|factor| factor.0 == visited).map_or(0, |factor| factor.1), &others));
             }
         }
-        // The longest chain of additions: a projection, three nested sums over degrees, and the stations.
+        // The longest chain of additions: a projection, three nested sums over degrees, and the visits.
         let terms: usize = projections.iter().map(Projection::len).max().unwrap_or(0);
-        let roundings = (terms + Crossings::<A>::roundings(task) + 4 * stations) as f64;
-        let idle_work = task.wanted.workload.then(|| IdleWork::new(&runner.ar, stations, order));
+        let roundings = (terms + Crossings::<A>::roundings(task) + 4 * task.visits()) as f64;
+        let idle_work = task.wanted.workload.then(|| IdleWork::new(&runner.ar, task.visits(), order));
         let phases = Phases::new(runner, &windows);
         Self {
             epoch,
@@ -123,14 +124,17 @@ impl<A: Field> Observer<A> {
         out: &mut Observed<A::Value>,
     ) {
         let ar: A = runner.ar.clone();
-        runner.meter.start("figures", runner.stations());
+        runner.meter.start("figures", inputs.itinerary.visits());
         let mut per_mass: A::Value = ar.zero();
-        for (index, series) in state.series.iter().enumerate() {
-            for (own, term) in self.crossings.start.iter_mut().enumerate() {
-                term.clone_from(&series[runner.monomials.block(own).start]);
+        for (index, station) in inputs.stations().enumerate() {
+            for &visit in inputs.itinerary.visits_of(index) {
+                for (own, term) in self.crossings.start.iter_mut().enumerate() {
+                    term.clone_from(&state.series[visit][runner.monomials.block(own).start]);
+                }
+                let ages: &[A::Value] = state.ages.get(visit).map_or(&[], Vec::as_slice);
+                self.crossings.add_visit(runner, &visited_at(&ar, inputs, state, visit), ages);
             }
-            let ages: &[A::Value] = state.ages.get(index).map_or(&[], Vec::as_slice);
-            per_mass = self.crossings.observe(runner, &visit(&ar, inputs, state, index), index, ages, out);
+            per_mass = self.crossings.finish(&ar, index, station.arrival_rate, out);
         }
         if !self.marginal_views.is_empty() {
             per_mass = self.sum_marginals(runner, inputs, state, out);
@@ -146,9 +150,10 @@ impl<A: Field> Observer<A> {
                     inputs,
                     out,
                     #[inline(always)]
-                    |index, work| {
+                    |visit, work| {
                         runner.meter.pulse();
-                        substitution.work_at(&ar, &runner.monomials, inputs, index, &state.series[index], work);
+                        let index: usize = inputs.itinerary.station_of(visit);
+                        substitution.work_at(&ar, &runner.monomials, inputs, index, &state.series[visit], work);
                     },
                 );
             }
@@ -180,7 +185,6 @@ impl<A: Field> Observer<A> {
         runner: &mut Runner<A>,
         inputs: &Inputs<A::Value>,
         state: &State<A::Value>,
-
         out: &mut Observed<A::Value>,
     ) -> A::Value {
         let (ar, stations) = (runner.ar.clone(), runner.stations());
@@ -190,11 +194,16 @@ impl<A: Field> Observer<A> {
                 sums.fill(ar.zero());
             }
             let mut mass: A::Value = ar.zero();
-            for index in visited_stations(epoch, stations) {
-                let visited: Visited<A> = visit(&ar, inputs, state, index);
+            for visit in visits_in(epoch, inputs.itinerary.visits()) {
+                let index: usize = inputs.itinerary.station_of(visit);
+                let visited: Visited<A> = visited_at(&ar, inputs, state, visit);
+                if inputs.itinerary.is_instant() && epoch == Epoch::Any {
+                    // A vanishing switchover lasts ε, and finds the system empty.
+                    mass = ar.add(&mass, &state.series[visit][0]);
+                }
                 for (distance, station) in (index..stations).chain(0..index).enumerate() {
                     let view: View = self.marginal_views[distance];
-                    self.look(runner, &visited, &state.series[index], view, epoch, distance == 0);
+                    self.look(runner, &visited, &state.series[visit], view, epoch, distance == 0);
                     let (Phases { waiting, serving, orbit, .. }, range) =
                         (&self.phases, station * order..(station + 1) * order);
                     accumulate(&ar, &mut out.waiting[range.clone()], &waiting[1..]);
@@ -228,11 +237,12 @@ impl<A: Field> Observer<A> {
         let (ar, count) = (runner.ar.clone(), self.targets.len());
         vectorized!(ar, {
             out.joint.fill(ar.zero());
-            for (turn, index) in visited_stations(self.epoch, runner.stations()).enumerate() {
-                let visited: Visited<A> = visit(&ar, inputs, state, index);
+            for (turn, visit) in visits_in(self.epoch, inputs.itinerary.visits()).enumerate() {
+                let index: usize = inputs.itinerary.station_of(visit);
+                let visited: Visited<A> = visited_at(&ar, inputs, state, visit);
                 for (target, sum) in out.joint.iter_mut().enumerate() {
                     let view: View = self.target_views[turn * count + target];
-                    let window: Window = self.look(runner, &visited, &state.series[index], view, self.epoch, false);
+                    let window: Window = self.look(runner, &visited, &state.series[visit], view, self.epoch, false);
                     let mut term: A::Value = self.phases.waiting[window.at(window.own, window.others)].clone();
                     if window.own > 0 {
                         term = ar.mul_add(
@@ -256,16 +266,17 @@ impl<A: Field> Observer<A> {
     }
 }
 
-fn visited_stations(epoch: Epoch, stations: usize) -> std::ops::Range<usize> {
-    epoch.station().map_or(0..stations, |number| number - 1..number)
+/// Those of this many `visits` that the epoch has a part in.
+fn visits_in(epoch: Epoch, visits: usize) -> std::ops::Range<usize> {
+    epoch.visit().map_or(0..visits, |number| number - 1..number)
 }
 
 #[inline(always)]
-fn visit<'a, A: Field>(
+fn visited_at<'a, A: Field>(
     ar: &A,
     inputs: &'a Inputs<A::Value>,
     state: &'a State<A::Value>,
-    index: usize,
+    visit: usize,
 ) -> Visited<'a, A> {
-    Visited::new(ar, inputs.station(index), &state.weights.phases[index])
+    Visited::new(ar, inputs.visit(visit), &state.weights.phases[visit])
 }

@@ -1,6 +1,6 @@
 //! The work in the system at an arbitrary idle time.
 //!
-//! Putting vⱼ = λⱼ(E[e^(θBⱼ)] − 1) turns a station's series into the generating function F(θ) of the
+//! Putting vⱼ = λⱼ(E[e^(θBⱼ)] − 1) turns a visit's series into the generating function F(θ) of the
 //! work at its glue start. The glue period after that instant contributes F·ζ_G(Λ), and the
 //! switchover before it F·ζ(Λ) / s(Λ).
 
@@ -35,12 +35,12 @@ pub(super) fn product_term<A: Field>(ar: &A, a: &[A::Value], b: &[A::Value], n: 
 }
 
 impl<V: Clone> IdleWork<V> {
-    pub fn new<A: Field<Value = V>>(ar: &A, stations: usize, order: usize) -> Self {
+    pub fn new<A: Field<Value = V>>(ar: &A, visits: usize, order: usize) -> Self {
         let series: Vec<V> = vec![ar.zero(); order + 1];
         Self {
             order,
-            // Three nested products of series; and Λ, a sum over the stations, to the power `order`, before two more such sums.
-            roundings: (3 * order * (order + 4) + (order + 2) * stations) as f64,
+            // Three nested products of series; and Λ, a sum over the stations, to the power `order`, before two sums over the visits.
+            roundings: (3 * order * (order + 4) + (order + 2) * visits) as f64,
             arrival_powers: vec![ar.zero(); triangle(0, order + 1)],
             work: series.clone(),
             factor: series.clone(),
@@ -48,7 +48,7 @@ impl<V: Clone> IdleWork<V> {
         }
     }
 
-    /// `work_at(index, out)` writes F(θ) for one station.
+    /// `work_at(visit, out)` writes F(θ) for one visit.
     #[inline(always)]
     pub fn compute<A: Field<Value = V>>(
         &mut self,
@@ -57,14 +57,20 @@ impl<V: Clone> IdleWork<V> {
         out: &mut Observed<V>,
         mut work_at: impl FnMut(usize, &mut [V]),
     ) {
-        let (order, stations) = (self.order, inputs.stations().len());
-        self.fill_arrival_powers(ar, inputs);
+        let order: usize = self.order;
+        let visits: usize = inputs.itinerary.visits();
         out.idle_work.fill(ar.zero());
         out.idle_work_scale.fill(ar.zero());
-        for index in 0..stations {
-            work_at(index, &mut self.work);
-            let (station, switchover) =
-                (inputs.station(index), inputs.station((index + stations - 1) % stations).switchover);
+        if inputs.itinerary.is_instant() {
+            // The server is idle only when there is no work.
+            out.idle_work[0] = ar.one();
+            return;
+        }
+        self.fill_arrival_powers(ar, inputs);
+        for visit in 0..visits {
+            work_at(visit, &mut self.work);
+            let station = inputs.visit(visit);
+            let switchover: &[V] = inputs.visit((visit + visits - 1) % visits).switchover;
             // Dividing by s subtracts. Adding in its place gives the size of the terms.
             for (sums, sign) in [(&mut out.idle_work, ar.neg(&ar.one())), (&mut out.idle_work_scale, ar.one())] {
                 for n in 0..=order {

@@ -1,8 +1,11 @@
 //! A model as the flat array of numbers that the engine reads.
 
+use std::sync::Arc;
+
 use gluepoll_codegen::layout::{retrial, retrial_len, sticking_len};
 
 use crate::arithmetic::{Field, Masks, Real, Scalar};
+use crate::model::Itinerary;
 use crate::request::Task;
 
 const SLACK: usize = 0;
@@ -14,7 +17,7 @@ const LAP_ERROR_PER_DEGREE: usize = 5;
 const MOMENT_ERROR: usize = 6;
 const STICKING_ERROR: usize = 7;
 const HEADER: usize = 8;
-/// The single numbers of a station, before its series.
+/// The single numbers of a visit, before its series.
 const SCALARS: usize = 5;
 
 /// How far the series go.
@@ -36,6 +39,7 @@ impl Orders {
 /// multiples of [`Inputs::unit`].
 #[derive(Clone, Debug)]
 pub(crate) struct Inputs<V> {
+    pub itinerary: Arc<Itinerary>,
     pub(super) orders: Orders,
     stride: usize,
     pub values: Vec<V>,
@@ -57,6 +61,7 @@ pub(super) struct Errors<V> {
     pub sticking: V,
 }
 
+/// A station, with the switchover of one of its visits.
 pub(crate) struct StationInputs<'a, V> {
     /// λ.
     pub arrival_rate: &'a V,
@@ -128,23 +133,28 @@ impl<'a, V> StationInputs<'a, V> {
 }
 
 impl<V: Clone> Inputs<V> {
-    pub fn new(stations: usize, orders: Orders, zero: V) -> Self {
+    pub fn new(itinerary: &Arc<Itinerary>, orders: Orders, zero: V) -> Self {
         let for_waits: usize = if orders.wait > 0 { orders.wait + 1 + sticking_len(orders.wait + 1) } else { 0 };
         let stride: usize = SCALARS + 2 * (orders.degree + 1) + retrial_len(orders.degree + 1) + for_waits;
-        Self { orders, stride, values: vec![zero; HEADER + stations * stride] }
+        Self { itinerary: itinerary.clone(), orders, stride, values: vec![zero; HEADER + itinerary.visits() * stride] }
     }
 
     pub fn for_task(task: &Task, zero: V) -> Self {
-        Self::new(task.stations, Orders::of(task), zero)
+        Self::new(&task.itinerary, Orders::of(task), zero)
     }
 
     /// The same numbers in another arithmetic.
     pub fn map<W>(&self, convert: impl Fn(&V) -> W) -> Inputs<W> {
-        Inputs { orders: self.orders, stride: self.stride, values: self.values.iter().map(convert).collect() }
+        Inputs {
+            itinerary: self.itinerary.clone(),
+            orders: self.orders,
+            stride: self.stride,
+            values: self.values.iter().map(convert).collect(),
+        }
     }
 
     #[inline(always)]
-    pub fn station(&self, index: usize) -> StationInputs<'_, V> {
+    pub fn visit(&self, index: usize) -> StationInputs<'_, V> {
         let values: &[V] = &self.values[HEADER + index * self.stride..][..self.stride];
         let (service, rest) = values[SCALARS..].split_at(self.orders.degree + 1);
         let (switchover, rest) = rest.split_at(self.orders.degree + 1);
@@ -167,8 +177,19 @@ impl<V: Clone> Inputs<V> {
     }
 
     #[inline(always)]
+    pub fn visits(&self) -> impl DoubleEndedIterator<Item = StationInputs<'_, V>> + ExactSizeIterator {
+        (0..self.itinerary.visits()).map(|index| self.visit(index))
+    }
+
+    /// A station at its first visit.
+    #[inline(always)]
+    pub fn station(&self, index: usize) -> StationInputs<'_, V> {
+        self.visit(self.itinerary.first_visit(index))
+    }
+
+    #[inline(always)]
     pub fn stations(&self) -> impl DoubleEndedIterator<Item = StationInputs<'_, V>> + ExactSizeIterator {
-        (0..(self.values.len() - HEADER) / self.stride).map(|index| self.station(index))
+        (0..self.itinerary.stations()).map(|index| self.station(index))
     }
 
     pub(super) fn slots(&mut self, index: usize) -> StationSlots<'_, V> {
@@ -214,9 +235,20 @@ impl<V: Clone> Inputs<V> {
         &self.values[SLACK]
     }
 
-    /// E[C].
+    /// E[C]. Without any switchover it is in multiples of the vanishing one, ε.
     pub fn cycle(&self) -> &V {
         &self.values[CYCLE]
+    }
+
+    /// E[C] as a time.
+    pub fn mean_cycle<A: Field<Value = V>>(&self, ar: &A) -> V {
+        if self.itinerary.is_instant() { ar.zero() } else { self.cycle().clone() }
+    }
+
+    /// The mean switchover after a `visit`, in the unit of [`Inputs::cycle`].
+    #[inline(always)]
+    pub fn pause<A: Field<Value = V>>(&self, ar: &A, visit: &StationInputs<V>) -> V {
+        if self.itinerary.is_instant() { ar.one() } else { visit.switchover[1].clone() }
     }
 
     /// The unit of time, in the model's own units.
@@ -256,13 +288,36 @@ impl<V: Clone> Inputs<V> {
         ar.mul_add(&ar.count(2 * self.orders.degree + 4), self.moment_error(), self.closed_form_error())
     }
 
-    /// The least share by which a lap shrinks what is left of the past: 1 − ρ times the least 1 − p.
+    /// The least share by which a lap shrinks what is left of the past: 1 − ρ times the least chance to stick in a lap.
     pub fn mixing<A: Scalar<Value = V>>(&self, ar: &A) -> f64 {
-        ar.approximate(self.slack())
-            * self.stations().map(|station| ar.approximate(station.sticks())).fold(1.0, f64::min)
+        let sticks_in_lap = |(index, station): (usize, StationInputs<V>)| {
+            let sticks: f64 = ar.approximate(station.sticks()).min(1.0);
+            match self.itinerary.visits_of(index).len() {
+                1 => sticks,
+                visits => -(visits as f64 * (-sticks).ln_1p()).exp_m1(),
+            }
+        };
+        ar.approximate(self.slack()) * self.stations().enumerate().map(sticks_in_lap).fold(1.0, f64::min)
     }
 
-    /// Writes to `x` each station's term of degree 1 at the glue start of the one at `first`. A station's own term
+    /// Without any switchover: writes for each station, as the first visit sees them, the loads of the visits since it was
+    /// last cleared. Where that is 0, only ε has passed, and the station's variable is in no term above degree 1.
+    #[inline(always)]
+    pub fn loads_since_cleared<A: Real<Value = V>>(&self, ar: &A, out: &mut [V]) {
+        let itinerary: &Itinerary = &self.itinerary;
+        let mut later: V = ar.zero();
+        for (visit, station) in self.visits().enumerate().rev() {
+            let with_own: V = ar.add(&later, station.load());
+            let index: usize = itinerary.station_of(visit);
+            if itinerary.visits_of(index).last() == Some(&visit) {
+                let distance: usize = (index + out.len() - itinerary.station_of(0)) % out.len();
+                out[distance] = ar.select(station.is_exhaustive(ar), &later, &with_own);
+            }
+            later = with_own;
+        }
+    }
+
+    /// In the paper's cycle: writes to `x` each station's term of degree 1 at the glue start of the one at `first`. A station's own term
     /// at its glue start is (E[C] − E[G]) / (1 − p); a share p of that stays, and every later phase adds its
     /// mean length, except its own visit if that is exhaustive.
     #[inline(always)]
@@ -271,7 +326,7 @@ impl<V: Clone> Inputs<V> {
         let mut later: V = ar.zero();
         for index in (first..x.len()).chain(0..first).rev() {
             let station = self.station(index);
-            let after_visit: V = ar.add(&later, &station.switchover[1]);
+            let after_visit: V = ar.add(&later, &self.pause(ar, &station));
             later = ar.mul_add(station.load(), self.cycle(), &after_visit);
             x[index] = ar.mul_add(
                 &ar.mul(&x[index], station.stays()),
@@ -282,7 +337,7 @@ impl<V: Clone> Inputs<V> {
         }
     }
 
-    /// (E[C] − E[G]) for each station in turn, as a sum of everything else in a cycle.
+    /// In the paper's cycle: E[C] − E[G] for each station in turn, as a sum of everything else in a cycle.
     #[inline(always)]
     pub fn time_outside_glue<A: Field<Value = V>>(&self, ar: &A, out: &mut [V]) {
         let mut before: V = ar.zero();
@@ -292,7 +347,7 @@ impl<V: Clone> Inputs<V> {
         }
         let mut after: V = ar.zero();
         for station in self.stations() {
-            after = ar.add(&after, &ar.mul_add(station.load(), self.cycle(), &station.switchover[1]));
+            after = ar.add(&after, &ar.mul_add(station.load(), self.cycle(), &self.pause(ar, &station)));
         }
         for (station, time) in self.stations().zip(out).rev() {
             *time = ar.add(time, &after);

@@ -1,9 +1,11 @@
-//! A lap of all stations, on one degree of the series.
+//! A lap of all visits, on one degree of the series.
+
+use std::sync::Arc;
 
 use gluepoll_codegen::layout;
 
 use super::runner::{Routine, Runner};
-
+use super::turn::Turn;
 use crate::arithmetic::vectorized;
 use crate::kernel::{Arithmetic, Kernel};
 
@@ -14,12 +16,14 @@ pub(crate) fn kept_block<V>(series: &mut [V], block: std::ops::Range<usize>) -> 
     &mut series[block.start..end]
 }
 
-/// What one station does to a series between two glue starts.
+/// What one visit does to a series between two glue starts.
 #[derive(Clone, Debug)]
 pub(crate) struct Step<V> {
     /// K(a → b, n), at `layout::step`.
     pub weights: Vec<V>,
     pub kind: StepKind,
+    /// What follows the kernels, unless the next station is the neighbour.
+    pub turn: Option<Arc<Turn>>,
 }
 
 /// Which of a lap's routines apply a step's weights.
@@ -32,16 +36,27 @@ pub(crate) enum StepKind {
 
 impl<V> Step<V> {
     pub fn new<A: Arithmetic<Value = V>>(runner: &Runner<A>) -> Self {
-        Self { weights: runner.zeros(layout::step_len(runner.degree + 1)), kind: StepKind::General }
+        Self { weights: runner.zeros(layout::step_len(runner.degree + 1)), kind: StepKind::General, turn: None }
+    }
+
+    /// Hands a `block` that a kernel wrote to the next visit's station. `spare` is at least as long.
+    #[inline(always)]
+    pub fn hand_on(&self, degree: usize, block: &mut [V], spare: &mut [V])
+    where
+        V: Clone,
+    {
+        if let Some(turn) = &self.turn {
+            turn.apply(degree, block, spare);
+        }
     }
 
     /// The same step in another arithmetic.
     pub fn map<W>(&self, convert: impl FnMut(&V) -> W) -> Step<W> {
-        Step { weights: self.weights.iter().map(convert).collect(), kind: self.kind }
+        Step { weights: self.weights.iter().map(convert).collect(), kind: self.kind, turn: self.turn.clone() }
     }
 }
 
-/// Takes a block from the first station's glue start round to the same point. The lap is x ↦ Tx + r.
+/// Takes a block from the first glue start round to the same point. The lap is x ↦ Tx + r.
 pub(crate) struct Lap<A: Arithmetic> {
     /// By degree.
     inflow: Vec<Routine<A>>,
@@ -82,10 +97,11 @@ impl<A: Arithmetic> Lap<A> {
         );
         runner.run(&self.inflow[degree], &step.weights, series, &mut self.next);
         accumulate(&runner.ar, &mut self.current[..block.len()], &self.next);
+        step.hand_on(degree, &mut self.current, &mut self.next);
         &self.current[..block.len()]
     }
 
-    /// Tx. `visit(station, block)` sees what x has become at each station's glue start.
+    /// Tx. `look(visit, block)` sees what x has become at each glue start.
     #[inline(always)]
     pub fn transfer(
         &mut self,
@@ -93,20 +109,23 @@ impl<A: Arithmetic> Lap<A> {
         steps: &[Step<A::Value>],
         degree: usize,
         x: &[A::Value],
-        mut visit: impl FnMut(usize, &[A::Value]),
+        mut look: impl FnMut(usize, &[A::Value]),
     ) -> &[A::Value] {
-        for (station, Step { weights, kind }) in steps.iter().enumerate() {
-            let block: &[A::Value] = if station == 0 { x } else { &self.current[..x.len()] };
-            visit(station, block);
+        for (visit, Step { weights, kind, turn }) in steps.iter().enumerate() {
+            let block: &[A::Value] = if visit == 0 { x } else { &self.current[..x.len()] };
+            look(visit, block);
             runner.meter.advance(x.len());
             runner.run(&self.transfer[*kind as usize][degree], weights, block, &mut self.next);
-            std::mem::swap(&mut self.current, &mut self.next);
+            match turn {
+                Some(turn) => turn.write(degree, &self.next, &mut self.current),
+                None => std::mem::swap(&mut self.current, &mut self.next),
+            }
         }
         &self.current[..x.len()]
     }
 
-    /// Writes r to `inflow`, from the lower degrees of `series`. Each station's block of `degree`
-    /// becomes the part of r that has gathered by then. Each station with a series in `sources` adds that to its step.
+    /// Writes r to `inflow`, from the lower degrees of `series`. Each visit's block of `degree`
+    /// becomes the part of r that has gathered by then. Each visit with a series in `sources` adds that after its step.
     pub fn gather_inflow(
         &mut self,
         runner: &mut Runner<A>,
@@ -117,14 +136,14 @@ impl<A: Arithmetic> Lap<A> {
         inflow: &mut [A::Value],
     ) {
         inflow.fill(runner.ar.zero());
-        for (station, (Step { weights, kind }, series)) in steps.iter().zip(series).enumerate() {
+        for (visit, (step, series)) in steps.iter().zip(series).enumerate() {
             let kept: &mut [A::Value] = kept_block(series, runner.monomials.block(degree));
             kept.clone_from_slice(&inflow[..kept.len()]);
-            if station == 0 {
-                runner.run(&self.inflow[degree], weights, series, inflow);
+            if visit == 0 {
+                runner.run(&self.inflow[degree], &step.weights, series, inflow);
             } else {
-                runner.run(&self.transfer[*kind as usize][degree], weights, inflow, &mut self.current);
-                runner.run(&self.inflow[degree], weights, series, &mut self.next);
+                runner.run(&self.transfer[step.kind as usize][degree], &step.weights, inflow, &mut self.current);
+                runner.run(&self.inflow[degree], &step.weights, series, &mut self.next);
                 let ar: &A = &runner.ar;
                 vectorized!(ar, {
                     for ((sum, kept), gained) in inflow.iter_mut().zip(&self.current).zip(&self.next) {
@@ -132,7 +151,8 @@ impl<A: Arithmetic> Lap<A> {
                     }
                 });
             }
-            if let Some(source) = sources.get(station) {
+            step.hand_on(degree, inflow, &mut self.next);
+            if let Some(source) = sources.get(visit) {
                 accumulate(&runner.ar, inflow, &source[runner.monomials.block(degree)]);
             }
         }
@@ -159,11 +179,14 @@ mod tests {
 
     #[test]
     fn each_station_runs_the_routines_of_its_kind() {
-        let task = Task::new(3, &Options::new(), Wanted::ALL).unwrap();
+        let task = Task::new(&Arc::new(crate::model::Itinerary::plain(3)), &Options::new(), Wanted::ALL).unwrap();
         let mut runner = Runner::native(DOUBLE, monomials_of(&task), &task, None);
         // Weights that keep every term, unless the routine knows that the station is left empty.
-        let steps = [StepKind::General, StepKind::Exhaustive, StepKind::General]
-            .map(|kind| Step { weights: vec![1.0, 0.0, 0.0, 0.0, 1.0], kind });
+        let steps = [StepKind::General, StepKind::Exhaustive, StepKind::General].map(|kind| Step {
+            weights: vec![1.0, 0.0, 0.0, 0.0, 1.0],
+            kind,
+            turn: None,
+        });
         assert_eq!(Lap::new(&runner).transfer(&mut runner, &steps, 1, &[1.0, 2.0, 3.0], |_, _| {}), [1.0, 0.0, 3.0]);
     }
 }

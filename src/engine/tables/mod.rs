@@ -1,4 +1,4 @@
-//! A model as arrays: its inputs, each station's weights, and the lap that applies them.
+//! A model as arrays: its inputs, each visit's weights, and the lap that applies them.
 
 mod glues;
 mod inputs;
@@ -8,6 +8,7 @@ mod service;
 mod setup;
 mod state;
 mod tally;
+mod turn;
 mod weights;
 
 pub(crate) use inputs::{Inputs, Orders, StationInputs};
@@ -17,5 +18,5 @@ pub(crate) use runner::{Routine, Runner, monomials_of};
 pub(super) use service::Service;
 pub(crate) use setup::Setup;
 pub(crate) use state::State;
-pub(super) use state::{empty_ages, empty_series};
+pub(super) use state::{empty_ages, empty_series, vanishing_sources};
 pub(super) use weights::{PhaseTables, Weigher, Weights};

@@ -8,7 +8,7 @@ use super::tally::Tally;
 use crate::Distribution;
 use crate::arithmetic::Scalar;
 use crate::model::times::Roundings;
-use crate::model::{CheckedStation, Model, Rates};
+use crate::model::{CheckedStation, CheckedVisit, Model, Rates};
 
 /// An irrational mean is rounded twice: when it is evaluated, and into the arithmetic.
 const MEAN_ROUNDINGS: f64 = 2.0;
@@ -17,10 +17,12 @@ const MEAN_ROUNDINGS: f64 = 2.0;
 pub(crate) struct Setup<A: Scalar> {
     ar: A,
     glues: Glues<A::Value>,
+    /// The mean switchover of each visit.
+    switchovers: Vec<A::Value>,
     scratch: Vec<A::Value>,
 }
 
-/// What all stations of one model share while they are written.
+/// What all visits of one model share while they are written.
 struct Pass<V> {
     orders: Orders,
     /// The unit of time, and its reciprocal.
@@ -31,7 +33,7 @@ struct Pass<V> {
 
 impl<A: Scalar<Value: PartialEq>> Setup<A> {
     pub fn new(ar: A, stations: usize, degree: usize) -> Self {
-        Self { glues: Glues::new(&ar, stations, degree), scratch: Vec::new(), ar }
+        Self { glues: Glues::new(&ar, stations, degree), switchovers: Vec::new(), scratch: Vec::new(), ar }
     }
 
     /// The inputs of `model`, or `None` if this arithmetic cannot hold them.
@@ -41,7 +43,7 @@ impl<A: Scalar<Value: PartialEq>> Setup<A> {
 
     /// The same, for a caller that has [`Model::rates_in`] this arithmetic already, and with waiting times.
     pub fn inputs_with(ar: &A, model: &Model, rates: &[Rates<A::Value>], orders: Orders) -> Option<Inputs<A::Value>> {
-        let mut inputs = Inputs::new(model.station_count(), orders, ar.zero());
+        let mut inputs = Inputs::new(&model.itinerary, orders, ar.zero());
         Self::new(ar.clone(), model.station_count(), orders.degree).fill(model, rates, MEAN_ROUNDINGS, &mut inputs)?;
         Some(inputs)
     }
@@ -58,39 +60,57 @@ impl<A: Scalar<Value: PartialEq>> Setup<A> {
     ) -> Option<()> {
         let ar: A = self.ar.clone();
         let mut load: A::Value = ar.zero();
-        let mut idle: A::Value = ar.zero();
         for rates in rates {
             load = ar.mul_add(&rates.arrival_rate, &rates.mean_service, &load);
-            idle = ar.add(&idle, &ar.add(&rates.mean_glue, &rates.mean_switchover));
         }
+        let mut idle: A::Value = ar.zero();
+        self.switchovers.clear();
+        for visit in &model.visits {
+            let switchover: A::Value = match &visit.switchover {
+                Some(own) => own.mean_in(&ar).ok()?,
+                None => rates[visit.station].mean_switchover.clone(),
+            };
+            idle = ar.add(&idle, &ar.add(&rates[visit.station].mean_glue, &switchover));
+            self.switchovers.push(switchover);
+        }
+        let is_instant: bool = model.itinerary.is_instant();
         let slack: A::Value = ar.sub(&ar.one(), &load);
-        if !ar.above(&slack, &ar.zero()) || !ar.above(&idle, &ar.zero()) {
+        if !ar.above(&slack, &ar.zero()) || !(is_instant || ar.above(&idle, &ar.zero())) {
             return None;
         }
-        // In a unit near the mean cycle, moments of a high order stay within the range of `f64`.
+        // In a unit near a common wait, moments of a high order stay within the range of `f64`.
         let cycle: A::Value = ar.div(&idle, &slack);
-        let unit: A::Value = ar.unit_near(&cycle);
+        let unit: A::Value =
+            ar.unit_near(&if is_instant { busy_scale(&ar, rates, &load, &slack) } else { cycle.clone() });
         let mut pass = Pass {
             orders: inputs.orders,
             per_unit: ar.div(&ar.one(), &unit),
             unit,
             tally: Tally::new(rate_roundings, rates.len(), inputs.orders.degree),
         };
-        for (index, (station, rates)) in model.stations.iter().zip(rates).enumerate() {
-            self.write_station(&mut pass, index, station, rates, inputs.slots(index))?;
+        for (visit, CheckedVisit { station, .. }) in model.visits.iter().enumerate() {
+            let mut slots: StationSlots<A::Value> = inputs.slots(visit);
+            self.write_station(&mut pass, *station, &model.stations[*station], &rates[*station], &mut slots)?;
+            let switchover: &Distribution = model.switchover_after(visit);
+            let mean: A::Value = self.switchovers[visit].clone();
+            *slots.random_switchover = ar.count(usize::from(switchover.is_random() && !is_instant));
+            self.write_moments(&mut pass, switchover, &mean, &ar.one(), slots.switchover)?;
         }
+        let cycle: A::Value =
+            if is_instant { ar.div(&ar.count(model.visits.len()), &slack) } else { ar.mul(&cycle, &pass.per_unit) };
         let errors = pass.tally.errors(&ar, &slack);
-        inputs.set_header(Header { cycle: ar.mul(&cycle, &pass.per_unit), slack, unit: pass.unit, errors });
+        inputs.set_header(Header { cycle, slack, unit: pass.unit, errors });
         Some(())
     }
 
+    /// Writes all of one visit but its switchover.
     fn write_station(
         &mut self,
         pass: &mut Pass<A::Value>,
         index: usize,
         station: &CheckedStation,
         rates: &Rates<A::Value>,
-        mut slots: StationSlots<A::Value>,
+        slots: &mut StationSlots<A::Value>,
     ) -> Option<()> {
         let ar: A = self.ar.clone();
         let flag = |is_set: bool| ar.count(usize::from(is_set));
@@ -98,16 +118,14 @@ impl<A: Scalar<Value: PartialEq>> Setup<A> {
         *slots.retrial_time = rates.retrial_rate.as_ref().map_or(ar.zero(), |rate| ar.div(&pass.per_unit, rate));
         *slots.exhaustive = flag(station.is_exhaustive());
         *slots.random_glue = flag(station.has_random_glue());
-        *slots.random_switchover = flag(station.switchover.is_random());
 
         self.write_moments(pass, &station.service, &rates.mean_service, slots.arrival_rate, slots.service)?;
         slots.service[0] = ar.zero();
-        self.write_moments(pass, &station.switchover, &rates.mean_switchover, &ar.one(), slots.switchover)?;
         if pass.orders.wait > 0 {
             self.write_moments(pass, &station.service, &rates.mean_service, &ar.one(), slots.own_service)?;
         }
 
-        let of_glue: Roundings = self.write_glue(pass, index, station, rates, &mut slots)?;
+        let of_glue: Roundings = self.write_glue(pass, index, station, rates, slots)?;
         pass.tally.add_step(of_glue);
         if station.is_exhaustive() {
             let load: &A::Value = &slots.service[1];
@@ -169,4 +187,17 @@ impl<A: Scalar<Value: PartialEq>> Setup<A> {
         }
         Some(unit_glue.roundings)
     }
+}
+
+/// The time scale of a model without any switchover: the mean of the service in progress, over 1 − ρ.
+fn busy_scale<A: Scalar>(ar: &A, rates: &[Rates<A::Value>], load: &A::Value, slack: &A::Value) -> A::Value {
+    if ar.is_zero(load) {
+        return ar.one();
+    }
+    let mut weighted: A::Value = ar.zero();
+    for rates in rates {
+        let own_load: A::Value = ar.mul(&rates.arrival_rate, &rates.mean_service);
+        weighted = ar.mul_add(&own_load, &rates.mean_service, &weighted);
+    }
+    ar.div(&weighted, &ar.mul(load, slack))
 }

@@ -1,4 +1,4 @@
-//! Each station's coefficient tables.
+//! Each visit's coefficient tables.
 
 use gluepoll_codegen::layout::{self, Busy, Families};
 
@@ -6,11 +6,13 @@ use super::inputs::{Inputs, StationInputs};
 use super::lap::{Step, StepKind};
 use super::runner::{Routine, Runner};
 use super::service::Service;
+use super::turn::Turn;
 use crate::arithmetic::{Field, vectorized};
 use crate::kernel::{Arithmetic, Kernel};
+use crate::model::Itinerary;
 use crate::threads;
 
-/// What the phases of one station read.
+/// What the phases of one visit read.
 #[derive(Clone, Debug)]
 pub(crate) struct PhaseTables<V> {
     /// Δ, Γ, η and ζ, laid out by [`Families`].
@@ -30,7 +32,7 @@ impl<V> PhaseTables<V> {
     }
 }
 
-/// The tables of every station, by station.
+/// The tables of every visit.
 #[derive(Clone, Debug)]
 pub(crate) struct Weights<V> {
     pub phases: Vec<PhaseTables<V>>,
@@ -38,11 +40,14 @@ pub(crate) struct Weights<V> {
 }
 
 impl<V: Clone> Weights<V> {
-    pub fn new<A: Arithmetic<Value = V>>(runner: &Runner<A>) -> Self {
-        Self {
-            phases: vec![PhaseTables::new(runner); runner.stations()],
-            steps: vec![Step::new(runner); runner.stations()],
+    pub fn new<A: Arithmetic<Value = V>>(runner: &Runner<A>, itinerary: &Itinerary) -> Self {
+        let mut steps: Vec<Step<V>> = vec![Step::new(runner); itinerary.visits()];
+        if itinerary.size().turns > 0 {
+            for (step, turn) in steps.iter_mut().zip(Turn::after_each(itinerary, &runner.monomials, runner.degree)) {
+                step.turn = turn;
+            }
         }
+        Self { phases: vec![PhaseTables::new(runner); itinerary.visits()], steps }
     }
 }
 
@@ -72,17 +77,15 @@ impl<A: Field> Weigher<A> {
     }
 
     pub fn fill(&mut self, runner: &mut Runner<A>, inputs: &Inputs<A::Value>, weights: &mut Weights<A::Value>) {
-        Self::announce(runner);
-        for ((station, phases), step) in inputs.stations().zip(&mut weights.phases).zip(&mut weights.steps) {
-            self.fill_station(runner, &station, phases, step);
+        Self::announce(runner, weights.steps.len());
+        for ((station, phases), step) in inputs.visits().zip(&mut weights.phases).zip(&mut weights.steps) {
+            self.fill_visit(runner, &station, phases, step);
         }
     }
 
     /// The step weights of a degree take time in proportion to its fourth power.
-    fn announce(runner: &Runner<A>) {
-        runner
-            .meter
-            .start("weights", runner.stations() * (0..=runner.degree).map(|degree| degree.pow(4)).sum::<usize>());
+    fn announce(runner: &Runner<A>, visits: usize) {
+        runner.meter.start("weights", visits * (0..=runner.degree).map(|degree| degree.pow(4)).sum::<usize>());
     }
 
     pub fn fill_phases(
@@ -105,7 +108,7 @@ impl<A: Field> Weigher<A> {
         }
     }
 
-    fn fill_station(
+    fn fill_visit(
         &mut self,
         runner: &mut Runner<A>,
         station: &StationInputs<A::Value>,
@@ -128,15 +131,15 @@ impl<A: Field> Weigher<A> {
 impl<A: Field + Sync> Weigher<A> {
     /// As [`Weigher::fill`], for arithmetics so slow that at high orders the tables are most of the work.
     pub fn fill_in_parallel(runner: &Runner<A>, inputs: &Inputs<A::Value>, weights: &mut Weights<A::Value>) {
-        Self::announce(runner);
-        // Two runs of stations for each thread even out the load, and share the set-up within a run.
-        let len: usize = runner.stations().div_ceil(2 * threads::count());
+        Self::announce(runner, weights.steps.len());
+        // Two runs of visits for each thread even out the load, and share the set-up within a run.
+        let len: usize = weights.steps.len().div_ceil(2 * threads::count());
         threads::map(
             weights.phases.chunks_mut(len).zip(weights.steps.chunks_mut(len)).enumerate(),
             |(run, (phases, steps))| {
                 let (mut weigher, mut runner) = (Self::new(runner), runner.by_tables());
                 for (index, (phases, step)) in (run * len..).zip(phases.iter_mut().zip(steps)) {
-                    weigher.fill_station(&mut runner, &inputs.station(index), phases, step);
+                    weigher.fill_visit(&mut runner, &inputs.visit(index), phases, step);
                 }
             },
         );

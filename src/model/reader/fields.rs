@@ -2,9 +2,13 @@
 
 use super::tree::{Fault, Node, Value};
 use crate::error::Error;
-use crate::model::keyword::{Spellings, find, normalise, recognise};
+use crate::model::keyword::{Spellings, VISITS, find, normalise, recognise};
 use crate::model::suggestion::{self, Place};
 use crate::number::quantity::Quantity;
+
+/// In TOML a key below a station's table belongs to that station.
+const VISITS_ARE_SHARED: &str =
+    "`visits` is a key of the whole model, not of a station; in TOML it stands above the first table";
 
 /// The entries of a table under their usual spellings. No key is unknown, and none is repeated.
 pub(super) struct Fields<'a> {
@@ -27,6 +31,7 @@ impl<'a> Fields<'a> {
             let fault = |message: String| Fault::new(message, entry.key_span.clone());
             let is_null = matches!(entry.node.value, Value::Null);
             let advise = |unknown: String| match find("arrival_rate", keys) {
+                Some(_) if find(&entry.key, &[VISITS]).is_some() => VISITS_ARE_SHARED.to_owned(),
                 Some(_) => suggestion::for_key(&entry.key, Place::File(entry.node.text())).unwrap_or(unknown),
                 None => unknown,
             };

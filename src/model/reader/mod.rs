@@ -12,6 +12,7 @@ mod stations;
 mod table;
 mod toml;
 mod tree;
+mod visits;
 
 use std::str::FromStr;
 
@@ -20,7 +21,8 @@ use tree::{Fault, Node};
 
 use crate::error::{Error, Location, Result};
 use crate::limits::MAX_FILE_BYTES;
-use crate::model::{CheckedStation, Model};
+use crate::model::Model;
+use crate::model::keyword::VISITS;
 use crate::{Distribution, Warning};
 
 impl Model {
@@ -47,15 +49,24 @@ impl Model {
     pub fn parse_with_times(text: &str, times: &[Distribution]) -> Result<Self> {
         let text: String = decode::plain_line_ends(text.trim_start_matches('\u{feff}'));
         let mut warnings: Vec<Warning> = Vec::new();
-        let mut read = || {
-            let mut tree: Node = format::parse(&text, &mut warnings)?;
-            tree.put_times(times);
-            stations::read(&tree)
-        };
-        let stations: Vec<CheckedStation> = read().map_err(|fault| locate(fault, &text))?;
-        let mut model: Self = Self::from_checked(stations)?;
-        model.history.of_file = warnings;
-        Ok(model)
+        let located = |fault: Fault| locate(fault, &text);
+        let mut tree: Node = format::parse(&text, &mut warnings).map_err(located)?;
+        tree.put_times(times);
+        let mut model: Self = Self::from_checked(stations::read(&tree).map_err(located)?)?;
+        model.history.notes = warnings;
+        match tree.lookup(VISITS) {
+            Some(list) => visits::read(list, &model).map_err(located),
+            None => Ok(model),
+        }
+    }
+
+    /// For the Python package: this model with the visits of a list in JSON, whose `times` are as above.
+    #[doc(hidden)]
+    pub fn with_visits_in(&self, text: &str, times: &[Distribution]) -> Result<Self> {
+        let mut list: Node = json::parse(text).map_err(|fault| fault.error)?;
+        list.nest_paths();
+        list.put_times(times);
+        visits::read(&list, self).map_err(|fault| fault.error)
     }
 
     /// For the Python package: whether a table's column of this `heading` is, or is meant as, a parameter.

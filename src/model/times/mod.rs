@@ -26,7 +26,7 @@ use repair::{Repair, Repairs};
 pub(crate) use retrials::Roundings;
 pub(crate) use shape::{Mixture, Shape, Shifted, Spread};
 
-use crate::arithmetic::{Irrational, Long, Rationals, Scalar, float};
+use crate::arithmetic::{Arithmetic, DOUBLE, Irrational, Long, Rationals, Scalar, float};
 use crate::error::Result;
 use crate::number::quantity::Quantity;
 
@@ -111,6 +111,23 @@ impl Distribution {
         match &self.mean {
             Mean::Rational(mean) => Some(mean),
             Mean::Transcendental { .. } => None,
+        }
+    }
+
+    /// The values that have a positive chance, with those chances.
+    pub(crate) fn atoms(&self) -> Vec<(f64, f64)> {
+        let base: &Self = self.without_shift();
+        match (&*base.shape, base.exact_mean()) {
+            (Shape::Deterministic, _) => vec![(self.mean(), 1.0)],
+            (Shape::Discrete(mixture), Some(mean)) => {
+                let shift: BigRational = self.shift();
+                let value = |share: &BigRational| DOUBLE.rational(&Rationals.mul_add(share, mean, &shift));
+                mixture.iter().map(|(chance, share)| (value(&share.exact), chance.rounded)).collect()
+            }
+            (Shape::PhaseType(chain), _) if chain.instant.rounded > 0.0 => {
+                vec![(DOUBLE.rational(&self.shift()), chain.instant.rounded)]
+            }
+            _ => Vec::new(),
         }
     }
 

@@ -9,24 +9,25 @@ use crate::report::layout::Table;
 use crate::report::text::comma_separated;
 use crate::{Moments, Number, Route, Solution, StationSolution, Workload};
 
-fn system_figures(solution: &Solution) -> [(&'static str, &Number); 6] {
+/// The paper's closed forms are missing for a table of visits, here and at the stations.
+fn system_figures(solution: &Solution) -> [(&'static str, Option<&Number>); 6] {
     [
-        ("relative_error", &solution.relative_error),
-        ("centred_error", &solution.centred_error),
-        ("load", &solution.load),
-        ("mean_cycle", &solution.mean_cycle),
-        ("conservation_law", &solution.conservation_law),
-        ("cost", &solution.cost),
+        ("relative_error", Some(&solution.relative_error)),
+        ("centred_error", Some(&solution.centred_error)),
+        ("load", Some(&solution.load)),
+        ("mean_cycle", Some(&solution.mean_cycle)),
+        ("conservation_law", solution.conservation_law()),
+        ("cost", Some(&solution.cost)),
     ]
 }
 
-fn station_figures(station: &StationSolution) -> [(&'static str, &Number); 5] {
+fn station_figures(station: &StationSolution) -> [(&'static str, Option<&Number>); 5] {
     [
-        ("load", &station.load),
-        ("mean_wait", &station.mean_wait),
-        ("mean_sojourn", &station.mean_sojourn),
-        ("approximate_wait", &station.approximate_wait),
-        ("approximation_error", &station.approximation_error),
+        ("load", Some(&station.load)),
+        ("mean_wait", Some(&station.mean_wait)),
+        ("mean_sojourn", Some(&station.mean_sojourn)),
+        ("approximate_wait", station.approximate_wait()),
+        ("approximation_error", station.approximation_error()),
     ]
 }
 
@@ -65,11 +66,12 @@ pub(super) fn json(report: &SolveReport) -> Value {
         )
     };
     let stations = report.stations().map(|(name, station)| {
-        let figures = station_figures(station).map(|(key, value)| (key, number(value)));
+        let figures = station_figures(station).map(|(key, value)| (key, optional(value)));
         object(
             [("name", json!(name))]
                 .into_iter()
                 .chain(figures)
+                .chain([("throughput", number(&station.throughput)), ("loss", number(&station.loss))])
                 .chain(counts(station).into_iter().chain(times(station)).map(|(key, count)| (key, moments(count)))),
         )
     });
@@ -100,7 +102,7 @@ pub(super) fn json(report: &SolveReport) -> Value {
         ),
         ("warnings", texts(&solution.warnings)),
     ];
-    object(run.into_iter().chain(system_figures(solution).map(|(key, value)| (key, number(value)))).chain(results))
+    object(run.into_iter().chain(system_figures(solution).map(|(key, value)| (key, optional(value)))).chain(results))
 }
 
 pub(super) fn records(report: &SolveReport) -> Table {
@@ -119,10 +121,14 @@ pub(super) fn records(report: &SolveReport) -> Table {
             kind.into(),
         ]);
     };
-    system_figures(solution).into_iter().for_each(|(key, value)| add(None, "", key, String::new(), Some(value)));
+    for (key, value) in system_figures(solution).into_iter().filter(|figure| figure.1.is_some()) {
+        add(None, "", key, String::new(), value);
+    }
     for (index, station) in solution.stations.iter().enumerate() {
         let here: Option<usize> = Some(index);
-        station_figures(station).into_iter().for_each(|(key, value)| add(here, "", key, String::new(), Some(value)));
+        for (key, value) in station_figures(station).into_iter().filter(|figure| figure.1.is_some()) {
+            add(here, "", key, String::new(), value);
+        }
         for (count, moments) in counts(station).into_iter().chain(times(station)) {
             for (key, list) in lists(moments) {
                 list.iter()

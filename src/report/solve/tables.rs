@@ -18,16 +18,16 @@ pub(super) fn blocks(report: &SolveReport) -> Vec<Block> {
             .into_iter()
             .take(spread_columns)
             .map(|value| centred(value.as_ref()));
-        let error = Cell::number(
-            &Number::Float(100.0 * station.approximation_error.to_f64()),
-            percent_digits(&solution.relative_error),
-        );
-        let waits = [plain(&station.mean_wait), plain(&station.approximate_wait), error];
+        let percent = |error: &Number| {
+            Cell::number(&Number::Float(100.0 * error.to_f64()), percent_digits(&solution.relative_error))
+        };
+        let approximation = [station.approximate_wait().map(plain), station.approximation_error().map(percent)];
+        let waits = [plain(&station.mean_wait)].into_iter().chain(approximation.into_iter().flatten());
         [name.into(), plain(&station.total.raw[0])].into_iter().chain(spread).chain(waits).collect()
     });
-    let header =
-        [&["station", "mean"][..], &["std dev", "SCV"][..spread_columns], &["mean wait", "approx. wait", "off by %"]]
-            .concat();
+    let wait_columns: &[&str] =
+        if solution.conservation_law().is_some() { &["mean wait", "approx. wait", "off by %"] } else { &["mean wait"] };
+    let header = [&["station", "mean"][..], &["std dev", "SCV"][..spread_columns], wait_columns].concat();
     let title: String = match solution.epoch {
         Epoch::Any => "Customers at an arbitrary time, and waits".to_owned(),
         epoch => format!("Customers at {epoch}, and waits"),

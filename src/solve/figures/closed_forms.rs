@@ -31,8 +31,9 @@ pub(crate) fn approximate_waits<A: Scalar>(ar: &A, inputs: &Inputs<A::Value>, wa
             idle = ar.add(&idle, mean);
         }
     }
-    let residuals: A::Value = ar.add(&ar.div(&residual_work, inputs.slack()), &ar.div(&half_idle_square, &idle));
-    let mut law: A::Value = ar.mul_add(&load, &residuals, &ar.mul(&pairs, inputs.cycle()));
+    let residual_idle: A::Value = if ar.is_zero(&idle) { ar.zero() } else { ar.div(&half_idle_square, &idle) };
+    let residuals: A::Value = ar.add(&ar.div(&residual_work, inputs.slack()), &residual_idle);
+    let mut law: A::Value = ar.mul_add(&load, &residuals, &ar.mul(&pairs, &inputs.mean_cycle(ar)));
     let residual_cycle: A::Value = if ar.is_zero(&load) { residuals } else { ar.div(&law, &shares) };
 
     inputs.time_outside_glue(ar, waits);

@@ -77,7 +77,7 @@ impl<A: Publish> Finisher<A> {
             KernelKind::Table
         });
         out.load = self.ledger.number(&ar.sum(inputs.stations().map(|station| station.load())));
-        out.mean_cycle = self.ledger.number(&ar.mul(inputs.cycle(), inputs.unit()));
+        out.mean_cycle = self.ledger.number(&ar.mul(&inputs.mean_cycle(&ar), inputs.unit()));
         out.stations.resize_with(task.stations, StationSolution::default);
 
         // A raw moment sums one product for each binomial moment, and a weight k!·S(n, k) has two
@@ -93,6 +93,8 @@ impl<A: Publish> Finisher<A> {
             let wait: A::Value = ar.mul(&observed.mean_wait[index], inputs.unit());
             cost = ar.mul_add(&rates[index].weight, &wait, &cost);
             station.load = self.ledger.number(inputs.station(index).load());
+            station.throughput = self.ledger.number(&rates[index].arrival_rate);
+            station.loss = self.ledger.number(&ar.zero());
             station.mean_sojourn = self.ledger.number(&ar.add(&wait, &rates[index].mean_service));
             station.mean_wait = self.ledger.number(&wait);
             if task.options.waits {
@@ -107,6 +109,8 @@ impl<A: Publish> Finisher<A> {
         self.joint_moments(task, observed, out);
         if task.wanted.approximation {
             self.approximation(inputs, observed, out);
+        } else if !task.itinerary.has_closed_forms() {
+            out.leave_out_closed_forms();
         }
         if task.wanted.workload {
             relative = ar.larger(relative, self.workload(inputs, observed, out));
@@ -231,6 +235,8 @@ impl<A: Publish> Finisher<A> {
             if ar.above(exact, &ar.zero()) {
                 let error: A::Value = ar.div(&ar.sub(approximate, exact), exact);
                 station.approximation_error = ar.publish_places(&error, APPROXIMATION_PLACES, self.ledger.digits);
+            } else {
+                station.approximation_error = self.ledger.number(&ar.zero());
             }
         }
     }
@@ -245,12 +251,19 @@ impl<A: Publish> Finisher<A> {
         for n in 1..idle.len() {
             factor = ar.mul(&ar.mul(&factor, &ar.count(n)), inputs.unit());
             let total: A::Value = (0..=n).fold(ar.zero(), |sum, k| ar.mul_add(&self.mg1_work[k], &idle[n - k], &sum));
-            for (list, value) in
-                [(&mut workload.raw, &total), (&mut workload.mg1, &self.mg1_work[n]), (&mut workload.idle, &idle[n])]
-            {
+            // Where any part is not 0, a part that is has underflowed. Without any switchover the idle part is 0 by itself.
+            let has_no_work: bool = match inputs.itinerary.is_instant() {
+                true => inputs.stations().all(|station| ar.is_zero(station.load())),
+                false => ar.is_zero(&idle[n]),
+            };
+            for (list, value, is_zero) in [
+                (&mut workload.raw, &total, has_no_work),
+                (&mut workload.mg1, &self.mg1_work[n], has_no_work),
+                (&mut workload.idle, &idle[n], ar.is_zero(&idle[n])),
+            ] {
                 let moment: A::Value = ar.mul(value, &factor);
                 self.ledger.failed |=
-                    !ar.is_in_range(&factor) || !ar.is_in_range(value) || ar.is_zero(&moment) != ar.is_zero(&idle[n]);
+                    !ar.is_in_range(&factor) || !ar.is_in_range(value) || ar.is_zero(&moment) != is_zero;
                 list.push(self.ledger.number(&moment));
             }
             if !self.ledger.is_exact() && !ar.is_zero(&observed.idle_work_scale[n]) {

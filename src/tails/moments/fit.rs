@@ -13,7 +13,7 @@ struct Caution {
     window: f64,
     /// The error, in multiples of their largest disagreement.
     safety: f64,
-    /// A time's tail starts at 1. What the best approximant misses there shows detail too fine for the moments. It counts
+    /// What the best approximant misses at the start of a time's tail shows detail too fine for the moments. It counts
     /// this many times, and times the tail to the power `fading`.
     start_weight: f64,
     fading: i32,
@@ -37,6 +37,8 @@ const SHORT: f64 = 0.25;
 pub(super) struct Traits {
     pub is_count: bool,
     pub is_heavy: bool,
+    /// Where a time's tail starts: at 1, less its atoms.
+    pub mass: f64,
     /// The variable is this plus the one that the moments are of.
     pub offset: f64,
     pub ripples: Ripples,
@@ -60,7 +62,7 @@ pub(super) struct Fit {
     approximants: Vec<Exponentials>,
     /// Whether there are enough of them for their disagreement to mean anything.
     is_comparable: bool,
-    /// For a time, how far the best approximant starts from 1.
+    /// For a time, how far the best approximant starts from the mass.
     missed_start: f64,
     moment_error: f64,
 }
@@ -89,7 +91,7 @@ impl Fit {
             approximants.extend(Exponentials::memoryless(mean, traits.is_count));
         }
         let start: f64 = approximants.first().map_or(0.0, |best| best.at(0.0).value);
-        let missed_start: f64 = if traits.is_count { 0.0 } else { (start - 1.0).abs() };
+        let missed_start: f64 = if traits.is_count { 0.0 } else { (start - traits.mass).abs() };
         Self { traits, order, mean, approximants, is_comparable, missed_start, moment_error: error }
     }
 
@@ -109,7 +111,8 @@ impl Fit {
         let disagreement: f64 = neighbours.iter().map(|share| self.disagreement(share * x, tail)).fold(0.0, f64::max);
         let most_unseen: f64 = UNSEEN_SHARE * aim(TailRoute::Moments, is_count, tail);
         let unseen: f64 = if is_heavy { most_unseen } else { most_unseen.min(UNSEEN * disagreement) };
-        let unresolved: f64 = caution.start_weight * self.missed_start * tail.abs().min(1.0).powi(caution.fading);
+        let unresolved: f64 =
+            caution.start_weight * self.missed_start * (tail.abs() / self.traits.mass).min(1.0).powi(caution.fading);
         let t: f64 = x / ripples.unit;
         let rippling: f64 = ripples.size(t, tail, |frequency| frequency * t > RADIANS_PER_MOMENT * self.order as f64);
         (caution.safety * disagreement).max(unseen).max(unresolved).max(rippling)
@@ -121,13 +124,13 @@ impl Curve for Fit {
         let Traits { is_count, is_heavy, offset, .. } = self.traits;
         let x: f64 = x - offset;
         if x <= 0.0 && !is_count {
-            return Ok(Rough::rounded(1.0, 0.0));
+            return Ok(Rough::rounded(self.traits.mass, 0.0));
         }
         let best: Rough = self.approximants.first().ok_or(Cause::Overflow)?.at(x);
         let misfit: f64 = if self.is_comparable { self.misfit(x, best.value) } else { 1.0 };
         let cause: Cause = if is_heavy {
             Cause::HeavyTail
-        } else if !is_count && x < SHORT * self.mean {
+        } else if !is_count && x < SHORT * self.mean / self.traits.mass {
             Cause::ShortTime
         } else {
             Cause::SlowMoments

@@ -6,6 +6,7 @@ mod pade;
 
 use fit::{Fit, Traits};
 
+use super::atoms::{Atoms, WithAtoms};
 use super::bounds::Bounds;
 use super::cause::Cause;
 use super::curve::{Curve, Empty};
@@ -123,16 +124,18 @@ impl Job<'_> {
     fn fit(&self, order: usize, max_work: f64) -> Result<Vec<Fitted>> {
         let Self { model, options, indices, .. } = *self;
         let request: Options = Series::request(options, order, max_work);
-        let is_costly = || cost::of_floats(model.station_count(), order, &request, WIDE_BITS).work > CHEAP_WORK;
+        let is_costly = || cost::of_floats(model.itinerary.size(), order, &request, WIDE_BITS).work > CHEAP_WORK;
         let tries_f64: bool = order <= FIRST_ORDER || order <= LAST_IN_F64 && is_costly();
         let series = Series::new(model, options.of, &request, tries_f64)?;
         let is_heavy: bool = model.times().any(|(.., time)| time.shape.may_be_heavy());
         let read = |(&index, ripples): (&usize, &Ripples)| {
-            let terms: Vec<Wide> = series.terms(index);
-            let mut curve: Box<dyn Curve + Send> = if terms.iter().all(|term| WideFloats::exponent(term).is_some()) {
+            let atoms = Atoms::of(model, index, options.of);
+            let terms: Vec<Wide> = series.terms(index, if atoms.hold_all_undelayed { atoms.rest } else { 1.0 });
+            let curve: Box<dyn Curve + Send> = if terms.iter().all(|term| WideFloats::exponent(term).is_some()) {
                 let traits = Traits {
                     is_count: options.of.is_count(),
                     is_heavy,
+                    mass: atoms.rest,
                     offset: series.offset(index),
                     ripples: ripples.clone(),
                 };
@@ -140,6 +143,7 @@ impl Job<'_> {
             } else {
                 Box::new(Empty)
             };
+            let mut curve: Box<dyn Curve + Send> = Box::new(WithAtoms { atoms, curve });
             let bounds: Bounds = series.bounds(index);
             let reading: Reading =
                 Reader { curve: &mut *curve, bounds: &bounds, route: TailRoute::Moments, options }.read();

@@ -25,12 +25,35 @@ pub(super) struct AtGlueStart {
     pub aged: Points,
 }
 
-/// F and H at v = `own`, with the error of H within `allowed`.
+/// F and H at v = `own`, summed over the station's glue starts, with the error of H within `allowed`.
+pub(super) fn at_glue_starts(
+    target: &Target,
+    own: Points,
+    theta: Points,
+    allowed: Reals,
+) -> Result<AtGlueStart, Cause> {
+    let mut sums = AtGlueStart::default();
+    for turn in 0..target.starts.len() {
+        let series: AtGlueStart = at_glue_start(target, turn, own, theta, allowed * target.visit_count().recip())?;
+        sums.plain += series.plain;
+        sums.aged += series.aged;
+    }
+    Ok(sums)
+}
+
+/// The same at the `turn`th of them.
 ///
-/// Let a = pe^(θG) be the weight of one missed glue, and Tₖ the product of F after k laps of aging and those laps' factors.
+/// Let a = pe^(θG) be the weight of one missed glue, and Tₖ the product of F, k of the station's glue starts back, and of the
+/// factors of aging on the way there.
 /// Then θH = (1 − a) Σ aᵏ⁻¹Tₖ − T₀. For a small θ every Tₖ is near 1, so the ones are summed apart: up to term K they
 /// come to −aᴷ.
-pub(super) fn at_glue_start(target: &Target, own: Points, theta: Points, allowed: Reals) -> Result<AtGlueStart, Cause> {
+fn at_glue_start(
+    target: &Target,
+    mut turn: usize,
+    own: Points,
+    theta: Points,
+    allowed: Reals,
+) -> Result<AtGlueStart, Cause> {
     on_registers!({
         let stop = target.stop;
         let missed: Points = (theta * stop.glue.mean).exp_minus_one() * stop.stays + stop.stays;
@@ -40,27 +63,33 @@ pub(super) fn at_glue_start(target: &Target, own: Points, theta: Points, allowed
         let mut variables: Vec<Points> = target.alone(own);
         let mut walked: Vec<Points> = variables.clone();
         let mut factor = Factor::default();
-        let first: Points = target.walk(&mut walked, factor, for_each_term)?;
+        let first: Points = target.walk(&target.starts[turn], &mut walked, factor, for_each_term)?;
         let mut sum: Points = -first;
-        // aᵏ⁻¹, and the sizes of Tₖ₋₁ and of the term before.
+        // aᵏ⁻¹, and the sizes of Tₖ₋₁ and of the terms of the lap before.
         let mut weight: Points = Points::ONE;
         let mut product_size: Reals = (first + 1.0).modulus();
         let mut previous_size = Reals::splat(f64::INFINITY);
         let mut was_small = false;
         let digits: f64 = (Reals::splat(1.0) / allowed).largest().ln().clamp(1.0, f64::MAX.ln());
         for _ in 0..(LEAST_TERM_LIMIT + PATIENCE * digits / stop.sticks) as usize {
-            target.ring.meter.pulse();
-            target.ring.lap(target.index, &mut variables, theta, &mut factor)?;
-            let share: Points = weight * (-missed + 1.0);
-            let tolerance: Reals = (for_each_term / (share.modulus() * product_size)).map(|own| own.min(ROUGHEST));
-            walked.copy_from_slice(&variables);
-            let excess: Points = target.walk(&mut walked, factor, tolerance)?;
-            sum += share * excess;
-            weight = weight * missed;
+            let mut size = Reals::splat(0.0);
+            for _ in 0..target.starts.len() {
+                target.ring.meter.pulse();
+                let visit: usize = target.starts[turn].visit;
+                let steps: usize = target.ring.inputs.itinerary.gap_before(visit);
+                target.ring.step_back(visit, steps, &mut variables, theta, &mut factor)?;
+                turn = turn.checked_sub(1).unwrap_or(target.starts.len() - 1);
+                let share: Points = weight * (-missed + 1.0);
+                let tolerance: Reals = (for_each_term / (share.modulus() * product_size)).map(|own| own.min(ROUGHEST));
+                walked.copy_from_slice(&variables);
+                let excess: Points = target.walk(&target.starts[turn], &mut walked, factor, tolerance)?;
+                sum += share * excess;
+                weight = weight * missed;
+                product_size = (excess + 1.0).modulus();
+                size = size + share.modulus() * product_size;
+            }
 
-            // The terms fall about geometrically, so the rest is the latest over 1 less their ratio.
-            product_size = (excess + 1.0).modulus();
-            let size: Reals = share.modulus() * product_size;
+            // From lap to lap the terms fall about geometrically, so the rest is the latest over 1 less their ratio.
             let ratio: Reals = size / (previous_size + f64::MIN_POSITIVE);
             let is_small: bool =
                 size.is_within(allowed * ratio.map(|ratio| (1.0 - ratio).max(SLOWEST_FALL * stop.sticks)));

@@ -25,15 +25,18 @@ impl Closure {
         let power: f64 = shapes.map(|shape| 1.0 + SHARE_OF_SHAPE * (shape - 1.0)).fold(2.0, f64::min);
         let moment = |time: &Distribution| (time.mean() / inputs.unit()).powf(power) * unit_moment(time, power);
         let mut per_lap: f64 = 0.0;
-        for (station, numbers) in model.stations.iter().zip(inputs.stations()) {
+        for (index, (station, numbers)) in model.stations.iter().zip(inputs.stations()).enumerate() {
             // A busy period stretches the argument of the service time.
             let stretch: f64 = if station.is_exhaustive() { (1.0 - numbers.load()).recip() } else { 1.0 };
             let served: f64 = numbers.arrival_rate * inputs.cycle();
             if served > 0.0 {
                 per_lap += served * stretch.powf(power) * moment(&station.service);
             }
-            let idle_times = station.times().filter(|(key, time)| *key != "service" && time.is_random());
-            per_lap += idle_times.map(|(_, time)| moment(time)).sum::<f64>();
+            let glue: Option<&Distribution> = station.glue.as_ref().map(|glue| &glue.length);
+            for &visit in model.itinerary.visits_of(index) {
+                let idle_times = [model.switchover_after(visit)].into_iter().chain(glue);
+                per_lap += idle_times.filter(|time| time.is_random()).map(moment).sum::<f64>();
+            }
         }
         Self { power, curvature: per_lap * (2.0 - power).exp2() / power / inputs.mixing(&DOUBLE) }
     }

@@ -29,9 +29,9 @@ use counts::Counts;
 use ring::{Ring, refusal};
 pub(super) use ripples::Ripples;
 use subject::Subject;
-use target::Target;
 use waits::Waits;
 
+use super::atoms::WithAtoms;
 use super::bounds::Bounds;
 use super::curve::{Curve, Empty};
 use super::lists::add_lists;
@@ -41,7 +41,7 @@ use super::reading::Reading;
 use super::series::Series;
 use crate::error::{Error, Remedy, Result};
 use crate::model::CheckedStation;
-use crate::request::Meter;
+use crate::request::Reporter;
 use crate::{Model, Observable};
 
 /// The values of the transform that some quantiles of a time take.
@@ -64,8 +64,8 @@ pub(super) fn distributions(
     if let Some(index) = model.stations.iter().position(CheckedStation::retries_in_random_glue) {
         return Err(refusal(model, index, "retrials in a random glue"));
     }
-    let ring = Ring::new(model, Meter::new(&options.resources.progress))?;
-    let subject = |index: usize| Subject { target: Target::new(&ring, index), of: options.of };
+    let ring = Ring::new(model, &options.resources.progress)?;
+    let subject = |index: usize| Subject::new(&ring, model, index, options.of);
     let work: f64 =
         indices.iter().map(|&index| subject(index)).map(|own| typical_values(&own) * own.value_work()).sum();
     if work > max_work {
@@ -82,15 +82,16 @@ pub(super) fn distributions(
     let mut readings: Vec<Reading> = Vec::new();
     for &index in indices {
         let subject: Subject = subject(index);
-        let mut curve: Box<dyn Curve> = if subject.is_empty() {
+        let curve: Box<dyn Curve> = if subject.is_empty() {
             Box::new(Empty)
         } else if options.of.is_count() {
             Box::new(Counts::new(&subject, station_work, BAND_SHARE * station_work, options.resources.max_memory))
         } else {
             Box::new(Waits::new(&subject, BAND_SHARE * station_work))
         };
+        let mut curve = WithAtoms { atoms: subject.atoms.clone(), curve };
         let bounds: Bounds = series.as_ref().map_or_else(Bounds::none, |series| series.bounds(index));
-        let mut reader = Reader { curve: &mut *curve, bounds: &bounds, route: TailRoute::Transform, options };
+        let mut reader = Reader { curve: &mut curve, bounds: &bounds, route: TailRoute::Transform, options };
         let mut reading: Reading = reader.read();
         add_lists(&mut reader, &mut reading);
         readings.push(reading);
@@ -101,8 +102,8 @@ pub(super) fn distributions(
 
 /// The ripples in the tail of `of` at each station of `indices`, as far as the times are known.
 pub(super) fn ripples(model: &Model, of: Observable, indices: &[usize]) -> Vec<Ripples> {
-    let ring: Option<Ring> = if of.is_count() { None } else { Ring::new(model, Meter::default()).ok() };
-    let at = |index: usize| Some(Ripples::new(&Subject { target: Target::new(ring.as_ref()?, index), of }));
+    let ring: Option<Ring> = if of.is_count() { None } else { Ring::new(model, &Reporter::default()).ok() };
+    let at = |index: usize| Some(Ripples::new(&Subject::new(ring.as_ref()?, model, index, of)));
     indices.iter().map(|&index| at(index).unwrap_or_default()).collect()
 }
 

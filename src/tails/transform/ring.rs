@@ -5,9 +5,9 @@ use super::points::Points;
 use super::stop::{Stop, Visit};
 use super::times::{Time, Times};
 use crate::arithmetic::DOUBLE;
-use crate::engine::{Inputs, Setup};
+use crate::engine::{Inputs, Means, Setup};
 use crate::error::{Error, Remedy, Result};
-use crate::request::Meter;
+use crate::request::{Meter, Reporter};
 use crate::tails::cause::Cause;
 use crate::{Distribution, Model};
 
@@ -17,6 +17,9 @@ const EVALUATION_WORK: f64 = 4.0;
 const BUSY_EVALUATIONS: f64 = 5.0;
 /// A walk takes about this many laps, divided by the mixing.
 const TYPICAL_LAPS: f64 = 20.0;
+
+/// The relative error of the means up to which it is lost in that of ending a walk with them.
+const MEANS_ERROR: f64 = 1e-7;
 
 /// A product, as e^`exponent` (1 + `excess`). A constant time then takes no more than an addition.
 #[derive(Clone, Copy, Default)]
@@ -36,15 +39,17 @@ impl Factor {
     }
 
     #[inline(always)]
-    pub fn less_one(&self) -> Points {
+    fn less_one(&self) -> Points {
         self.exponent.exp_minus_one().compound(self.excess)
     }
 }
 
 /// A model in its unit of time.
 pub(super) struct Ring {
+    /// By visit.
     pub stops: Vec<Stop>,
     pub inputs: Inputs<f64>,
+    pub means: Means<f64>,
     /// The least share by which a lap shrinks the variables.
     pub mixing: f64,
     pub closure: Closure,
@@ -55,19 +60,27 @@ pub(super) struct Ring {
 
 impl Ring {
     /// Refuses a model that has a time without a transform. Its laps are right only if no customer retries in a random glue.
-    pub fn new(model: &Model, meter: Meter) -> Result<Self> {
-        let inputs = Setup::inputs_of(&DOUBLE, model, 1)
-            .ok_or_else(|| Error::Computation("the load is too near 1 for the transform route".to_owned()))?;
+    pub fn new(model: &Model, progress: &Reporter) -> Result<Self> {
+        let too_near = || Error::Computation("the load is too near 1 for the transform route".to_owned());
+        let inputs: Inputs<f64> = Setup::inputs_of(&DOUBLE, model, 1).ok_or_else(too_near)?;
+        let is_enough = |means: &Means<f64>| model.itinerary.has_closed_forms() || means.error <= MEANS_ERROR;
+        let means: Means<f64> = Means::in_f64(&inputs, progress).filter(is_enough).ok_or_else(too_near)?;
         let mut times = Times::new(*inputs.unit());
         let mut stops: Vec<Stop> = Vec::new();
-        for (index, (station, numbers)) in model.stations.iter().zip(inputs.stations()).enumerate() {
+        for (visit, numbers) in inputs.visits().enumerate() {
+            let index: usize = model.itinerary.station_of(visit);
+            let station = &model.stations[index];
             let mut time = |time: &Distribution| {
                 times.of(time).ok_or_else(|| refusal(model, index, "a time given by its moments"))
             };
             let mut stop = Stop {
+                station: index,
                 arrival_rate: *numbers.arrival_rate,
                 service: time(&station.service)?,
-                switchover: time(&station.switchover)?,
+                switchover: match model.itinerary.is_instant() {
+                    true => Time::constant(inputs.pause(&DOUBLE, &numbers)),
+                    false => time(model.switchover_after(visit))?,
+                },
                 glue: station.glue.as_ref().map_or(Ok(Time::default()), |glue| time(&glue.length))?,
                 retrial_time: *numbers.retrial_time,
                 stays: *numbers.stays(),
@@ -81,7 +94,20 @@ impl Ring {
         }
         let mixing: f64 = inputs.mixing(&DOUBLE);
         let walk_work: f64 = stops.iter().map(step_work).sum::<f64>() * TYPICAL_LAPS / mixing;
-        Ok(Self { closure: Closure::new(model, &inputs), stops, inputs, mixing, walk_work, meter })
+        let closure = Closure::new(model, &inputs);
+        Ok(Self { closure, stops, inputs, means, mixing, walk_work, meter: Meter::new(progress) })
+    }
+
+    /// Each station, at its first visit.
+    pub fn stations(&self) -> impl Iterator<Item = &Stop> {
+        let itinerary = &self.inputs.itinerary;
+        (0..itinerary.stations()).map(|index| &self.stops[itinerary.first_visit(index)])
+    }
+
+    /// A walk's product, less 1. Without any switchover that is its first order in ε, which is the exponent.
+    #[inline(always)]
+    pub fn excess_of(&self, factor: &Factor) -> Points {
+        if self.inputs.itinerary.is_instant() { factor.exponent } else { factor.less_one() }
     }
 
     /// E[C].
@@ -91,7 +117,7 @@ impl Ring {
 
     /// The relative error that rounding leaves in a walk.
     pub fn noise(&self) -> f64 {
-        8.0 * f64::EPSILON * (1.0 + self.mixing.recip())
+        8.0 * f64::EPSILON * (self.inputs.itinerary.most_visits() as f64 + self.mixing.recip())
     }
 
     /// Whether the transforms are known only where the real part is at most 0.
@@ -99,18 +125,27 @@ impl Ring {
         self.stops.iter().any(|stop| [&stop.service, &stop.switchover, &stop.glue].into_iter().any(Time::is_fitted))
     }
 
-    /// One lap backwards from the glue start of the station at `target`. The `age` of a customer who waits there joins the
-    /// other stations' variables all the way, except in that station's own glue.
+    /// This many `steps` backwards from the glue start of the visit `from`. The `age` of a customer who waits at its station
+    /// joins the other stations' variables all the way, except in that station's own glue.
     #[inline(always)]
-    pub fn lap(&self, target: usize, variables: &mut [Points], age: Points, factor: &mut Factor) -> Result<(), Cause> {
+    pub fn step_back(
+        &self,
+        from: usize,
+        steps: usize,
+        variables: &mut [Points],
+        age: Points,
+        factor: &mut Factor,
+    ) -> Result<(), Cause> {
+        let target: usize = self.stops[from].station;
         let mut total: Points = age;
         for variable in &*variables {
             total += *variable;
         }
-        let mut index: usize = target;
-        for _ in 0..variables.len() {
-            index = index.checked_sub(1).unwrap_or(variables.len() - 1);
-            let stop: &Stop = &self.stops[index];
+        let mut visit: usize = from;
+        for _ in 0..steps {
+            visit = visit.checked_sub(1).unwrap_or(self.stops.len() - 1);
+            let stop: &Stop = &self.stops[visit];
+            let index: usize = stop.station;
             let own: Points = variables[index];
             let others: Points = total - own;
             let served: Points = match stop.visit {

@@ -45,14 +45,17 @@ impl Ripples {
             return Self::default();
         }
         let ring: &Ring = subject.target.ring;
-        // A long wait without retrials lies within two cycles, so the idle times blur it only once.
+        // A long wait without retrials lies within two cycles, so the idle times blur it only once. Where the station has
+        // several visits, it may lie between those that have no random time.
+        let visits: usize = subject.target.starts.len();
         let of_service = |period: f64| {
             let blur = Blur::at(ring, period);
-            Ripple { period, gap: 0.0, start: blur.idle, fading: blur.service_rate }
+            Ripple { period, gap: 0.0, start: if visits == 1 { blur.idle } else { 1.0 }, fading: blur.service_rate }
         };
         let mut ripples: Vec<Ripple> = service_periods(ring).into_iter().map(of_service).collect();
-        if subject.has_aging() {
-            let period: f64 = ring.cycle() * ring.inputs.slack();
+        // The station's glues recur with the idle time of a cycle, or in as many equal parts of it as there are visits.
+        for parts in (1..=visits).filter(|_| subject.has_aging()) {
+            let period: f64 = ring.cycle() * ring.inputs.slack() / parts as f64;
             let blur = Blur::at(ring, period);
             let fading: f64 = blur.service_rate - blur.idle.ln() / ring.cycle();
             ripples.push(Ripple { period, gap: subject.target.stop.glue.mean, start: 1.0, fading });
@@ -89,7 +92,7 @@ impl Blur {
         let left_by = |time: &Time| (1.0 + time.random_excess(x).lane(0)).norm();
         Self {
             idle: ring.stops.iter().map(|stop| left_by(&stop.switchover) * left_by(&stop.glue)).product(),
-            service_rate: ring.stops.iter().map(|stop| -stop.work(x).lane(0).re).sum(),
+            service_rate: ring.stations().map(|stop| -stop.work(x).lane(0).re).sum(),
         }
     }
 }
@@ -97,7 +100,7 @@ impl Blur {
 /// The mean of each service time that is far from 0 for its spread, and the grid of each that has few values.
 fn service_periods(ring: &Ring) -> Vec<f64> {
     let mut periods: Vec<f64> = Vec::new();
-    for service in ring.stops.iter().filter(|stop| stop.load() > 0.0).map(|stop| &stop.service) {
+    for service in ring.stations().filter(|stop| stop.load() > 0.0).map(|stop| &stop.service) {
         let at_mean = Points::from_fn(|_| Complex64::new(0.0, TAU / service.mean));
         if 1.0 + service.excess(at_mean).lane(0).re > 0.5 {
             periods.push(service.mean);

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use super::aging::{AtGlueStart, at_glue_start};
+use super::aging::{AtGlueStart, at_glue_starts};
 use super::points::{Points, Reals, on_registers};
 use super::target::Target;
 use crate::tails::cause::Cause;
@@ -44,7 +44,7 @@ pub(super) fn wait_transform(target: &Target, theta: Points, tolerance: f64) -> 
     let allowed: Reals = Reals::splat(tolerance * target.ring.cycle() / stop.sticks) / gain;
     let node = |share: f64| {
         let stuck: f64 = stop.sticks * (PI * share / 2.0).sin().powi(2);
-        Ok(Node { stuck, series: at_glue_start(target, work * stuck, theta, allowed)? })
+        Ok(Node { stuck, series: at_glue_starts(target, work * stuck, theta, allowed)? })
     };
     let mut nodes: Vec<Node> = [0.0, 0.5, 1.0].into_iter().map(node).collect::<Result<_, Cause>>()?;
     let mut coarse: Points = integral(target, &nodes, theta, work)?;

@@ -1,4 +1,4 @@
-//! One station, as the walk on complex numbers sees it.
+//! One visit, as the walk on complex numbers sees it.
 
 use super::points::{Points, Reals, on_registers};
 use super::times::Time;
@@ -21,6 +21,8 @@ pub(super) enum Visit {
 }
 
 pub(super) struct Stop {
+    /// From 0.
+    pub station: usize,
     /// λ.
     pub arrival_rate: f64,
     pub service: Time,

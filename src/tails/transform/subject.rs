@@ -4,10 +4,13 @@ use num_complex::Complex64;
 
 use super::points::{LANES, Points};
 use super::profile::Profile;
+use super::ring::Ring;
 use super::sticking::wait_transform;
+use super::stop::Visit;
 use super::target::Target;
+use crate::tails::atoms::Atoms;
 use crate::tails::cause::Cause;
-use crate::{Observable, threads};
+use crate::{Model, Observable, threads};
 
 /// The accuracy of the values that only place a contour.
 const PROFILE_TOLERANCE: f64 = 1e-4;
@@ -15,24 +18,38 @@ const PROFILE_TOLERANCE: f64 = 1e-4;
 const WALKS_WITH_RETRIALS: (f64, f64) = (10.0, 30.0);
 
 /// One count or time at one station. Of the orbit it is the part outside the glue, and of the sojourn time the part
-/// beyond the service's constant.
+/// beyond the service's constant. The atoms of a time are left out.
 pub(super) struct Subject<'a> {
     pub target: Target<'a>,
     pub of: Observable,
+    pub atoms: Atoms,
 }
 
-impl Subject<'_> {
+impl<'a> Subject<'a> {
+    pub fn new(ring: &'a Ring, model: &Model, index: usize, of: Observable) -> Self {
+        Self { target: Target::new(ring, index), of, atoms: Atoms::of(model, index, of) }
+    }
+
     /// The transform at θ = 0.
     pub fn mass(&self) -> f64 {
         match self.of {
             Observable::Orbit => self.target.own_mean() * self.target.stop.sticks / self.target.ring.cycle(),
-            _ => 1.0,
+            _ => self.atoms.rest,
         }
     }
 
-    /// Whether it is a count that is always 0.
+    /// Whether it is always 0, or has only atoms.
     pub fn is_empty(&self) -> bool {
-        self.of.is_count() && (self.target.stop.arrival_rate == 0.0 || self.mass() == 0.0)
+        self.mass() == 0.0 || self.of.is_count() && (self.target.stop.arrival_rate == 0.0 || self.is_always_served())
+    }
+
+    /// Whether it is the orbit of an exhaustive station that the server never leaves while there is work.
+    fn is_always_served(&self) -> bool {
+        let Target { ring, index, stop, .. } = self.target;
+        self.of == Observable::Orbit
+            && ring.inputs.itinerary.is_instant()
+            && !matches!(stop.visit, Visit::Gated)
+            && ring.stations().all(|other| other.station == index || other.load() == 0.0)
     }
 
     /// A value of the order of a common one.
@@ -54,8 +71,9 @@ impl Subject<'_> {
     /// The work of one value.
     pub fn value_work(&self) -> f64 {
         let (fixed, per_glue) = WALKS_WITH_RETRIALS;
-        let walks: f64 = if self.has_aging() { fixed + per_glue / self.target.stop.sticks } else { 2.0 };
-        walks * self.target.ring.walk_work
+        let visits: f64 = self.target.visit_count();
+        let walks: f64 = if self.has_aging() { fixed * visits + per_glue / self.target.stop.sticks } else { 2.0 };
+        visits * walks * self.target.ring.walk_work
     }
 
     /// The transform at `count` points, each to about `tolerance`.
@@ -66,7 +84,8 @@ impl Subject<'_> {
         tolerance: f64,
     ) -> Result<Vec<Complex64>, Cause> {
         let group = |first: usize| {
-            let values: Points = self.at(Points::from_fn(|lane| point((first + lane).min(count - 1))), tolerance)?;
+            let theta = Points::from_fn(|lane| point((first + lane).min(count - 1)));
+            let values: Points = self.at(theta, tolerance)? - self.of_atoms(theta);
             self.target.ring.meter.advance(LANES);
             Ok(std::array::from_fn(|lane| values.lane(lane)))
         };
@@ -86,6 +105,19 @@ impl Subject<'_> {
         })
     }
 
+    /// The transform of the atoms.
+    fn of_atoms(&self, theta: Points) -> Points {
+        let chance: f64 = 1.0 - self.atoms.rest;
+        match self.of {
+            _ if self.atoms.is_empty() => Points::ZERO,
+            Observable::Sojourn if self.atoms.hold_all_undelayed => {
+                (self.target.stop.service.random_excess(theta) + 1.0) * chance
+            }
+            _ => Points::real(chance),
+        }
+    }
+
+    /// The transform with the atoms.
     #[inline(never)]
     fn at(&self, theta: Points, tolerance: f64) -> Result<Points, Cause> {
         let target: &Target = &self.target;

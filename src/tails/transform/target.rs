@@ -1,4 +1,4 @@
-//! The generating function at one station's glue start, and what level crossings make of it.
+//! The generating function at one station's glue starts, and what level crossings make of it.
 
 use super::points::{Points, Reals, on_registers};
 use super::ring::{Factor, Ring};
@@ -18,39 +18,60 @@ const LAPS_PER_PULSE: usize = 1024;
 pub(super) struct Target<'a> {
     pub ring: &'a Ring,
     pub index: usize,
+    /// Its first visit, which has all but the others' switchovers.
     pub stop: &'a Stop,
-    /// The terms of degree 1 at its glue start.
+    /// In the order of the cycle.
+    pub starts: Vec<GlueStart>,
+}
+
+pub(super) struct GlueStart {
+    pub visit: usize,
+    /// Each station's term of degree 1 there.
     means: Vec<f64>,
 }
 
 impl<'a> Target<'a> {
     pub fn new(ring: &'a Ring, index: usize) -> Self {
-        let mut means: Vec<f64> = vec![0.0; ring.stops.len()];
-        ring.inputs.first_moments(&DOUBLE, index, &mut means);
-        Self { ring, index, stop: &ring.stops[index], means }
+        let visits: &[usize] = ring.inputs.itinerary.visits_of(index);
+        let start = |&visit: &usize| GlueStart { visit, means: ring.means.at(&DOUBLE, &ring.inputs, visit) };
+        Self { ring, index, stop: &ring.stops[visits[0]], starts: visits.iter().map(start).collect() }
     }
 
-    /// The mean orbit at its glue start, divided by λ.
+    pub fn visit_count(&self) -> f64 {
+        self.starts.len() as f64
+    }
+
+    /// The mean orbit divided by λ, summed over its glue starts.
     pub fn own_mean(&self) -> f64 {
-        self.means[self.index]
+        self.starts.iter().map(|start| start.means[self.index]).sum()
     }
 
     /// A time of the order of a common wait. It needs no variance.
     pub fn time_scale(&self) -> f64 {
-        let residual_work: f64 = self.ring.stops.iter().map(|stop| stop.load() * stop.service.mean).sum();
-        self.own_mean().max(self.ring.cycle()) + residual_work / self.ring.inputs.slack()
+        if self.ring.inputs.itinerary.is_instant() {
+            // The unit of time was chosen so.
+            return 1.0;
+        }
+        let residual_work: f64 = self.ring.stations().map(|stop| stop.load() * stop.service.mean).sum();
+        self.own_mean().max(self.ring.cycle()) / self.visit_count() + residual_work / self.ring.inputs.slack()
     }
 
     /// `own` for this station, and 0 for the others.
     pub fn alone(&self, own: Points) -> Vec<Points> {
-        let mut variables: Vec<Points> = vec![Points::ZERO; self.means.len()];
+        let mut variables: Vec<Points> = vec![Points::ZERO; self.ring.inputs.itinerary.stations()];
         variables[self.index] = own;
         variables
     }
 
-    /// `factor` · F(`variables`) − 1, where F is the series at the glue start, to an error of `allowed` times the product.
+    /// `factor` · F(`variables`) − 1, where F is the series at `start`, to an error of `allowed` times the product.
     /// The walk uses up the variables.
-    pub fn walk(&self, variables: &mut [Points], mut factor: Factor, allowed: Reals) -> Result<Points, Cause> {
+    pub fn walk(
+        &self,
+        start: &GlueStart,
+        variables: &mut [Points],
+        mut factor: Factor,
+        allowed: Reals,
+    ) -> Result<Points, Cause> {
         on_registers!({
             let goal: Reals = self.ring.closure.stop_at(allowed);
             let mut size: Reals = total_size(variables);
@@ -58,16 +79,16 @@ impl<'a> Target<'a> {
             let most_laps = (LEAST_LAP_LIMIT + PATIENCE * shrinkage / self.ring.mixing) as usize;
             for lap in 0..most_laps {
                 if size.is_within(goal) {
-                    for (variable, &mean) in variables.iter().zip(&self.means) {
+                    for (variable, &mean) in variables.iter().zip(&start.means) {
                         factor.exponent += *variable * mean;
                     }
-                    let excess: Points = factor.less_one();
+                    let excess: Points = self.ring.excess_of(&factor);
                     return if excess.size().is_finite() { Ok(excess) } else { Err(Cause::InfiniteTransform) };
                 }
                 if lap % LAPS_PER_PULSE == LAPS_PER_PULSE - 1 {
                     self.ring.meter.pulse();
                 }
-                self.ring.lap(self.index, variables, Points::ZERO, &mut factor)?;
+                self.ring.step_back(start.visit, self.ring.stops.len(), variables, Points::ZERO, &mut factor)?;
                 size = total_size(variables);
                 if !size.is_finite() {
                     return Err(Cause::InfiniteTransform);
@@ -78,25 +99,35 @@ impl<'a> Target<'a> {
     }
 
     /// The generating function of the waiting count at v = `own`, to about `tolerance`. Without retrials it is the wait's
-    /// transform too. It is (Y(v, v) − Y(v, b)) / ((v − b) E[C]), with Y the series at the visit's start.
+    /// transform too. Each visit adds (Y(v, v) − Y(v, b)) / ((v − b) E[C]), with Y the series at its start.
     pub fn waiting(&self, own: Points, tolerance: f64) -> Result<Points, Cause> {
         let stop: &Stop = self.stop;
         let work: Points = stop.work(own);
         let divisor: Points = (own - work) * self.ring.cycle();
-        let at_visit = |glued: Points| {
-            let mut variables: Vec<Points> = self.alone(own * stop.stays + glued * stop.sticks);
-            let at_glue: Points = self.walk(&mut variables, Factor::default(), allowance(divisor, tolerance))?;
-            Ok(stop.glue.excess(glued).compound(at_glue))
-        };
-        let at_its_end: Points = if matches!(stop.visit, Visit::Gated) { at_visit(work)? } else { Points::ZERO };
-        Ok((at_visit(own)? - at_its_end).over_any(divisor))
+        let allowed: Reals = allowance(divisor, tolerance / self.visit_count());
+        let mut sum = Points::ZERO;
+        for start in &self.starts {
+            let at_visit = |glued: Points| {
+                let mut variables: Vec<Points> = self.alone(own * stop.stays + glued * stop.sticks);
+                let at_glue: Points = self.walk(start, &mut variables, Factor::default(), allowed)?;
+                Ok(stop.glue.excess(glued).compound(at_glue))
+            };
+            let at_its_end: Points = if matches!(stop.visit, Visit::Gated) { at_visit(work)? } else { Points::ZERO };
+            sum += at_visit(own)? - at_its_end;
+        }
+        Ok(sum.over_any(divisor))
     }
 
-    /// That of the orbit outside the glue, D = (F(v) − F(pv)) / (v E[C]).
+    /// That of the orbit outside the glue, D, to which each visit adds (F(v) − F(pv)) / (v E[C]).
     pub fn orbit_outside_glue(&self, own: Points, tolerance: f64) -> Result<Points, Cause> {
         let divisor: Points = own * self.ring.cycle();
-        let at_glue = |own: Points| self.walk(&mut self.alone(own), Factor::default(), allowance(divisor, tolerance));
-        Ok((at_glue(own)? - at_glue(own * self.stop.stays)?).over_any(divisor))
+        let allowed: Reals = allowance(divisor, tolerance / self.visit_count());
+        let mut sum = Points::ZERO;
+        for start in &self.starts {
+            let at_glue = |own: Points| self.walk(start, &mut self.alone(own), Factor::default(), allowed);
+            sum += at_glue(own)? - at_glue(own * self.stop.stays)?;
+        }
+        Ok(sum.over_any(divisor))
     }
 }
 

@@ -37,16 +37,17 @@ impl<'a> Waits<'a> {
 impl Curve for Waits<'_> {
     fn tail(&mut self, x: f64, need: Need) -> Result<Rough, Cause> {
         let t: f64 = (x - self.offset) / self.unit;
+        let mass: f64 = self.bands.subject.mass();
         if t <= 0.0 {
             // Nobody arrives at the very start of a service.
-            return Ok(Rough::rounded(1.0, 0.0));
+            return Ok(Rough::rounded(mass, 0.0));
         }
         if t >= self.shortest {
             return self.bands.tail(t, need);
         }
         let later: Rough = self.bands.tail(self.shortest, Need::Plot)?;
-        let fall: f64 = 1.0 - later.value;
-        Ok(Rough { value: 1.0 - fall * t / self.shortest, error: later.error + fall.abs(), cause: Cause::ShortTime })
+        let fall: f64 = mass - later.value;
+        Ok(Rough { value: mass - fall * t / self.shortest, error: later.error + fall.abs(), cause: Cause::ShortTime })
     }
 
     fn reach(&self, chance: f64) -> f64 {

@@ -70,7 +70,7 @@ impl Times {
             mixture.iter().map(|(chance, size)| Part { chance: chance.rounded, size: size.rounded - least }).collect()
         };
         Some(match shape {
-            Shape::Deterministic => Time { mean, constant: mean, ..Time::default() },
+            Shape::Deterministic => Time::constant(mean),
             Shape::Gamma { phases: Some(1), .. } => random(0.0, mean, Law::Exponential),
             Shape::Gamma { phases: Some(phases @ ..=MOST_SQUARED_PHASES), shape } => {
                 random(0.0, mean / shape.rounded, Law::Erlang(*phases))
@@ -111,6 +111,10 @@ impl Times {
 }
 
 impl Time {
+    pub fn constant(length: f64) -> Self {
+        Self { mean: length, constant: length, ..Self::default() }
+    }
+
     #[inline(always)]
     pub fn is_random(&self) -> bool {
         self.law.is_some()
