@@ -75,6 +75,24 @@ fn the_bound_holds_against_exact_results_on_random_tables() {
     }
 }
 
+/// The last station's glue is the only idle time, so one lap from an empty start leaves its orbit empty.
+#[test]
+fn tables_with_zeros_among_their_times_and_rates_keep_their_bound() {
+    let gated = [("glue", ""), ("retrial_rate", ""), ("switchover", "0")];
+    let exhaustive = [gated[0], gated[1], gated[2], ("discipline", "'exhaustive'")];
+    for last in [("service", "0"), ("arrival_rate", "0"), ("service", "1")] {
+        let stations = model(&(station(&gated) + &station(&exhaustive) + &station(&[gated[2], last])));
+        for table in ["2,1,3", "3,1,2,3", "1,2,2,3,3", "3,2,1"] {
+            let model = stations.set("visits", table).unwrap();
+            let exact = solve(&model, &Options::new().waits(true).precision(Precision::Exact));
+            for precision in [Precision::Float, Precision::Digits(17)] {
+                let rounded = solve(&model, &Options::new().waits(true).precision(precision));
+                assert!(gap(&rounded, &exact) <= rounded.relative_error.to_f64() + 4e-16, "{last:?}, {table}");
+            }
+        }
+    }
+}
+
 /// The larger tables span several lanes, and several blocks of a walk's sums.
 #[test]
 fn the_marginal_route_is_within_its_bound_on_random_tables() {
