@@ -56,6 +56,12 @@ pub enum Warning {
         /// The first one's line, from 1.
         line: usize,
     },
+    /// A row of a table is labelled as a total or an average, and was read as a station.
+    #[non_exhaustive]
+    SummaryRow {
+        /// Its line, from 1.
+        line: usize,
+    },
     /// Every value of a sweep's range is the same.
     #[non_exhaustive]
     RepeatedValue {
@@ -143,6 +149,12 @@ impl fmt::Display for Warning {
                 "line {line} and the next row are read as two stations, but look like one row with a line end in it; \
                  if they are two, give each a cell for every column"
             ),
+            Self::SummaryRow { line } => {
+                write!(
+                    formatter,
+                    "line {line} is read as a station, but looks like a summary of the others; if it is, remove it"
+                )
+            }
             Self::RepeatedValue { path, count } => write!(
                 formatter,
                 "the range of `{path}` repeats one value {count} times; a range is FROM:TO:COUNT, not FROM:STEP:TO"

@@ -106,6 +106,18 @@ fn a_name_changes_no_hint() {
     assert!(missing.status == 2 && !missing.stderr.contains("hint:"));
 }
 
+#[test]
+fn a_row_of_totals_and_a_row_in_two_halves_are_warned_about() {
+    for (rows, words) in [
+        ("0.1,1,1,,A\n0.2,1,1,,B\n0.3,2,2,,Total", "line 4 is read as a station"),
+        ("0.1,1,1,,A\n0.2,1,1\n0.01,2,7", "line 3 and the next row"),
+    ] {
+        let warnings =
+            model(&format!("arrival_rate,service,switchover,weight,name\n{rows}")).warnings(gluepoll::Precision::Float);
+        assert!(warnings.len() == 1 && warnings[0].to_string().contains(words), "{warnings:?}");
+    }
+}
+
 /// Rows that the reader takes, in one of the many ways that a table is written.
 fn random_table(random: &mut Xoshiro256PlusPlus, rows: usize) -> String {
     let delimiter = [",", ";", "\t", "|"][random.random_range(0..4)];

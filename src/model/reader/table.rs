@@ -18,6 +18,9 @@ const MISSING: &[&str] = &["", "NA", "null", "NULL", "n/a", "N/A", "n.a.", "-", 
 /// Headings of columns for people. Any other unknown one may hold a parameter, and is refused.
 const REMARKS: &[&str] = &["notes", "note", "comments", "comment", "remarks", "remark", "description"];
 
+/// What spreadsheets call a row that sums up the others.
+const SUMMARIES: &[&str] = &["total", "totals", "grand_total", "subtotal", "sum", "average", "mean"];
+
 struct Cell {
     text: String,
     span: Range<usize>,
@@ -109,6 +112,7 @@ pub(super) fn parse(text: &str, Header { delimiter, row }: Header, warnings: &mu
     let is_name = |key: &str| find(key, &[&["name"]]).is_some();
     check_for_units(&rows[0], &keys)?;
     warnings.extend(broken_row(text, &rows, header.len()));
+    warnings.extend(summary_row(text, &rows));
     let numbers =
         rows.iter().flat_map(|row| row.iter().zip(&keys)).filter(|entry| entry.1.is_some_and(|key| !is_name(key)));
     let marks = Marks::of(numbers.map(|entry| entry.0.text.as_str()), delimiter);
@@ -135,8 +139,17 @@ pub(super) fn parse(text: &str, Header { delimiter, row }: Header, warnings: &mu
 fn broken_row(text: &str, rows: &[Vec<Cell>], columns: usize) -> Option<Warning> {
     // The line end may have replaced a delimiter, or split a cell.
     let are_halves = |pair: &&[Vec<Cell>]| (columns..=columns + 1).contains(&(pair[0].len() + pair[1].len()));
-    let start: usize = rows.windows(2).find(are_halves)?[0][0].span.start;
-    Some(Warning::BrokenRow { line: 1 + text[..start].matches('\n').count() })
+    Some(Warning::BrokenRow { line: line_of(text, &rows.windows(2).find(are_halves)?[0][0]) })
+}
+
+/// A row below the first whose label is one of [`SUMMARIES`]. A station may be called so, so it is no error.
+fn summary_row(text: &str, rows: &[Vec<Cell>]) -> Option<Warning> {
+    let is_label = |cell: &&Cell| find(cell.text.trim_end_matches(':'), &[SUMMARIES]).is_some();
+    Some(Warning::SummaryRow { line: line_of(text, rows[1..].iter().flatten().find(is_label)?) })
+}
+
+fn line_of(text: &str, cell: &Cell) -> usize {
+    1 + text[..cell.span.start].matches('\n').count()
 }
 
 /// Refuses a station that would be lost in the `header`, or in the `title` above it.
