@@ -1,5 +1,6 @@
 //! A model as arrays: its inputs, each visit's weights, and the lap that applies them.
 
+mod first_moments;
 mod glues;
 mod inputs;
 mod lap;
