@@ -1,8 +1,8 @@
 //! A table of visits: as a user writes it, and once its stations are found.
 
-use super::Model;
 use super::times::Distribution;
-use crate::error::{Error, Result, StationLabel, some_of};
+use super::{History, Model};
+use crate::error::{Error, Result, StationLabel, Warning, some_of};
 use crate::limits::MAX_VISITS;
 use crate::number::quantity::Quantity;
 
@@ -80,7 +80,9 @@ impl Model {
             checked.push(CheckedVisit { station, switchover: switchover.map(Box::new) });
         }
         self.check_covers(&checked)?;
-        Ok(Self { history: self.history.clone(), ..Self::from_parts(self.stations.clone(), checked)? })
+        let mut history: History = self.history.clone();
+        history.notes.retain(|note| !matches!(note, Warning::KeptSwitchovers { .. }));
+        Ok(Self { history, ..Self::from_parts(self.stations.clone(), checked)? })
     }
 
     /// The same from the value of a setting, such as `1,2,1,3`.

@@ -100,10 +100,14 @@ impl<V: Clone> OtherSums<V> {
         positions
     }
 
-    /// The term `n` of R, at the `offset`th position of the current block.
+    /// The terms of R at the `offset`th position of the current block.
     #[inline(always)]
-    pub fn term<A: Arithmetic<Value = V>>(&self, ar: &A, degree: usize, offset: usize, n: usize) -> V {
-        ar.add(&self.outside[offset * degree + n], &self.passed[n])
+    pub fn terms<A: Arithmetic<Value = V>>(&self, ar: &A, degree: usize, offset: usize) -> impl Fn(usize) -> V {
+        // Slicing once spares each term a check of its bounds.
+        let outside: &[V] = &self.outside[offset * degree..][..degree];
+        let passed: &[V] = &self.passed[..degree];
+        #[inline(always)]
+        move |n| ar.add(&outside[n], &passed[n])
     }
 
     /// Moves on past a position that now has `variable`.

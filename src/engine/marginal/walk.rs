@@ -124,11 +124,16 @@ impl<'a, A: Spread> Walker<'a, A> {
     #[inline(always)]
     fn pass(&mut self, degree: usize, position: usize, offset: usize, lanes: &Lanes<A::Value>) {
         let ar: &A = self.ar;
-        let own: &[A::Value] = &self.variables[position * degree..][..degree];
+        let visits: &[Stop<A::Stored>] = &self.stops.visits;
+        let visit: usize = self.stop_at(position);
+        let stop: &Stop<A::Stored> = &visits[visit];
         let carried: &mut [A::Value] = &mut self.carried[..Carried::len(degree)];
-        for n in 0..degree {
-            carried[Carried::Others.at(n + 1)] = self.others.term(ar, degree, offset, n);
-            carried[Carried::Own.at(n + 1)] = own[n].clone();
+        {
+            let others = self.others.terms(ar, degree, offset);
+            for (n, own) in self.variables[position * degree..][..degree].iter().enumerate() {
+                carried[Carried::Others.at(n + 1)] = others(n);
+                carried[Carried::Own.at(n + 1)] = own.clone();
+            }
         }
         let started: Option<A::Mask> = match lanes {
             Lanes::All => None,
@@ -139,11 +144,9 @@ impl<'a, A: Spread> Walker<'a, A> {
                 carried[at] = ar.select(started, &carried[at], &ar.zero());
             }
         }
-        let visit: usize = self.stop_at(position);
-        self.step(degree, visit, position);
-        let gap: usize = self.stops.visits[visit].gap;
-        if gap < self.stops.visits.len() {
-            return self.hand_back(position, gap, started);
+        self.step(degree, stop, visit, position);
+        if stop.gap < visits.len() {
+            return self.hand_back(position, stop.gap, started);
         }
         let carried: &[A::Value] = &self.carried[..Carried::len(degree)];
         for (n, own) in self.variables[position * degree..][..degree].iter_mut().enumerate() {
@@ -178,11 +181,21 @@ impl<'a, A: Spread> Walker<'a, A> {
     }
 
     #[inline(always)]
-    fn step(&mut self, degree: usize, visit: usize, position: usize) {
+    fn step(&mut self, degree: usize, stop: &Stop<A::Stored>, visit: usize, position: usize) {
         let ar: &A = self.ar;
-        let stop: &Stop<A::Stored> = &self.stops.visits[visit];
-        for (term, stored) in self.table[..stop::len(degree)].iter_mut().zip(&stop.table[..stop::len(degree)]) {
-            *term = ar.splat(stored);
+        // The kernel of a constant switchover reads only its mean, so its other moments are not spread.
+        let numbers: &[A::Stored] = &stop.table[..stop::len(degree)];
+        let table: &mut [A::Value] = &mut self.table[..stop::len(degree)];
+        for at in [stop::STAYS, stop::STICKS, stop::GLUE, stop::switchover(1)] {
+            table[at] = ar.splat(&numbers[at]);
+        }
+        for n in 1..degree + 1 {
+            table[stop::service(n)] = ar.splat(&numbers[stop::service(n)]);
+        }
+        if !stop.kind.has_constant_switchover {
+            for n in 2..degree + 1 {
+                table[stop::switchover(n)] = ar.splat(&numbers[stop::switchover(n)]);
+            }
         }
         self.kernels.step(ar, stop.kind, &self.table, &self.carried, &mut self.scratch, &mut self.stepped);
         if let Some(couplings) = &mut self.couplings
