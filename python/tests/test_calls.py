@@ -195,7 +195,7 @@ def test_a_plot_suits_its_grid():
     (panel,) = gp.sweep(TABLE2, {"glue.mean": [10, 0.1, 1], "load": [0.5]}, metrics="cost").plot().axes
     assert (panel.get_lines()[0].get_xdata().tolist(), panel.get_xscale()) == ([0.1, 1, 10], "log")
     rows = gp.sweep(TABLE2, {"load": "0.1:0.9:9", "glue.mean": "0.1:10:8:log"}, metrics="cost")
-    assert rows.plot().axes[0].collections[0].get_array()[0, 1] == rows["cost"][8]
+    assert rows.plot().axes[0].collections[0].get_array().ravel()[1] == rows["cost"][8]
 
 
 @pytest.mark.filterwarnings("ignore::gluepoll.GluepollWarning")

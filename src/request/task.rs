@@ -24,6 +24,7 @@ pub(crate) struct Wanted {
     pub covariance: bool,
     pub workload: bool,
     pub approximation: bool,
+    pub throughput_and_loss: bool,
 }
 
 impl Wanted {
@@ -34,6 +35,7 @@ impl Wanted {
         covariance: true,
         workload: true,
         approximation: true,
+        throughput_and_loss: true,
     };
 }
 

@@ -21,6 +21,7 @@ pub struct Row<'a> {
     pub warnings: &'a [Warning],
     /// Why this point has no values.
     pub error: Option<&'a Error>,
+    #[cfg_attr(not(feature = "report"), expect(dead_code, reason = "only the reports show each figure's own error"))]
     pub(crate) tails: Option<&'a TailFigures>,
 }
 

@@ -104,6 +104,7 @@ impl<V: Clone> UnitGlue<V> {
     }
 
     /// Writes the weights for a glue of this `mean`: g(a, m, n) gains `mean`ⁿ.
+    #[inline(always)]
     pub fn stretch_weights<A: Field<Value = V>>(&self, ar: &A, mean: &V, degree: usize, out: &mut [V]) {
         let mut power: V = ar.one();
         for n in 0..=degree {

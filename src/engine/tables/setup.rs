@@ -135,6 +135,7 @@ impl<A: Scalar<Value: PartialEq>> Setup<A> {
     }
 
     /// Writes `factor` · E[Tⁿ] / n! from n = 1, for the shape of `time` with this `mean`.
+    #[inline(always)]
     fn write_moments(
         &mut self,
         pass: &mut Pass<A::Value>,

@@ -93,8 +93,10 @@ impl<A: Publish> Finisher<A> {
             let wait: A::Value = ar.mul(&observed.mean_wait[index], inputs.unit());
             cost = ar.mul_add(&rates[index].weight, &wait, &cost);
             station.load = self.ledger.number(inputs.station(index).load());
-            station.throughput = self.ledger.number(&rates[index].arrival_rate);
-            station.loss = self.ledger.number(&ar.zero());
+            if task.wanted.throughput_and_loss {
+                station.throughput = self.ledger.number(&rates[index].arrival_rate);
+                station.loss = self.ledger.number(&ar.zero());
+            }
             station.mean_sojourn = self.ledger.number(&ar.add(&wait, &rates[index].mean_service));
             station.mean_wait = self.ledger.number(&wait);
             if task.options.waits {
