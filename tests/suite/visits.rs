@@ -81,7 +81,11 @@ fn tables_with_zeros_among_their_times_and_rates_keep_their_bound() {
     let gated = [("glue", ""), ("retrial_rate", ""), ("switchover", "0")];
     let exhaustive = [gated[0], gated[1], gated[2], ("discipline", "'exhaustive'")];
     for last in [("service", "0"), ("arrival_rate", "0"), ("service", "1")] {
-        let stations = model(&(station(&gated) + &station(&exhaustive) + &station(&[gated[2], last])));
+        let stations = model(
+            &(station(&gated)
+                + &station(&exhaustive)
+                + &station(&[gated[2], last, ("glue", "{ dist = 'exp', mean = 1 }")])),
+        );
         for table in ["2,1,3", "3,1,2,3", "1,2,2,3,3", "3,2,1"] {
             let model = stations.set("visits", table).unwrap();
             let exact = solve(&model, &Options::new().waits(true).precision(Precision::Exact));
