@@ -158,8 +158,7 @@ impl Model {
         let (load, is_exact) = total_load(&stations);
         let own_switchovers = || visits.iter().filter_map(|visit| visit.switchover.as_deref());
         let takes_no_time = |visit: &CheckedVisit| {
-            let station: &CheckedStation = &stations[visit.station];
-            station.glue.is_none() && visit.switchover.as_deref().unwrap_or(&station.switchover).is_zero()
+            stations[visit.station].glue.is_none() && visit.switchover_among(&stations).is_zero()
         };
         let itinerary = Itinerary::new(
             stations.len(),

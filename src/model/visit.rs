@@ -1,7 +1,7 @@
 //! A table of visits: as a user writes it, and once its stations are found.
 
 use super::times::Distribution;
-use super::{History, Model};
+use super::{CheckedStation, History, Model};
 use crate::error::{Error, Result, StationLabel, Warning, some_of};
 use crate::limits::MAX_VISITS;
 use crate::number::quantity::Quantity;
@@ -51,6 +51,11 @@ impl CheckedVisit {
     /// Each station once, in order.
     pub(super) fn plain(stations: usize) -> Vec<Self> {
         (0..stations).map(|station| Self { station, switchover: None }).collect()
+    }
+
+    /// Its own switchover, or else that of its station among `stations`.
+    pub(super) fn switchover_among<'a>(&'a self, stations: &'a [CheckedStation]) -> &'a Distribution {
+        self.switchover.as_deref().unwrap_or(&stations[self.station].switchover)
     }
 }
 
@@ -108,8 +113,7 @@ impl Model {
 
     /// The switchover after the visit at this index.
     pub(crate) fn switchover_after(&self, visit: usize) -> &Distribution {
-        let CheckedVisit { station, switchover } = &self.visits[visit];
-        switchover.as_deref().unwrap_or(&self.stations[*station].switchover)
+        self.visits[visit].switchover_among(&self.stations)
     }
 
     /// The mean of all switchovers of a cycle.

@@ -56,8 +56,7 @@ impl Syntax {
                 None => number,
             }
         };
-        let is_plain: bool = model.visits == CheckedVisit::plain(model.station_count());
-        (!is_plain).then(|| (self.key)("visits") + &list(model.visits.iter().map(entry)))
+        (!model.itinerary.has_closed_forms()).then(|| (self.key)("visits") + &list(model.visits.iter().map(entry)))
     }
 
     fn station(&self, station: StationView) -> Vec<String> {

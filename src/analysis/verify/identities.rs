@@ -135,14 +135,17 @@ pub(super) fn glue_weights<A: Publish>(model: &Model, solved: &PreciseState<A>, 
     Ok(gaps)
 }
 
+/// Σ ρᵢE[Wᵢ].
+fn load_weighted_wait<A: Publish>(solved: &PreciseState<A>, observed: &Observed<A::Value>) -> A::Value {
+    let ar: &A = &solved.runner.ar;
+    let waits = solved.inputs.stations().zip(&observed.mean_wait);
+    waits.fold(ar.zero(), |sum, (station, wait)| ar.mul_add(station.load(), wait, &sum))
+}
+
 pub(super) fn conservation_law<A: Publish>(solved: &PreciseState<A>, observed: &Observed<A::Value>) -> Gaps<A> {
     let mut waits: Vec<A::Value> = observed.mean_wait.clone();
     let (ar, mut gaps) = (&solved.runner.ar, Gaps::new(&solved.runner.ar));
-    let weighted: A::Value = solved
-        .inputs
-        .stations()
-        .zip(&waits)
-        .fold(ar.zero(), |sum, (station, wait)| ar.mul_add(station.load(), wait, &sum));
+    let weighted: A::Value = load_weighted_wait(solved, observed);
     gaps.compare(&weighted, &approximate_waits(ar, &solved.inputs, &mut waits));
     gaps
 }
@@ -154,10 +157,7 @@ pub(super) fn work_decomposition<A: Publish>(solved: &mut PreciseState<A>, task:
     task.options.epoch = Epoch::Any;
     let observed: Observed<A::Value> = solved.observe(&task);
     let PreciseState { runner: Runner { ar, .. }, inputs, .. } = &*solved;
-    let mut weighted: A::Value = ar.zero();
-    for (station, wait) in inputs.stations().zip(&observed.mean_wait) {
-        weighted = ar.mul_add(station.load(), wait, &weighted);
-    }
+    let weighted: A::Value = load_weighted_wait(solved, &observed);
     let load: A::Value = ar.sum(inputs.stations().map(|station| station.load()));
     let residual_work: A::Value = ar.sum(inputs.stations().map(|station| &station.service[2]));
     let mut gaps = Gaps::new(ar);

@@ -6,11 +6,10 @@ use super::points::{LANES, Points};
 use super::profile::Profile;
 use super::ring::Ring;
 use super::sticking::wait_transform;
-use super::stop::Visit;
 use super::target::Target;
 use crate::tails::atoms::Atoms;
 use crate::tails::cause::Cause;
-use crate::{Model, Observable, threads};
+use crate::{Epoch, Model, Observable, threads};
 
 /// The accuracy of the values that only place a contour.
 const PROFILE_TOLERANCE: f64 = 1e-4;
@@ -23,11 +22,14 @@ pub(super) struct Subject<'a> {
     pub target: Target<'a>,
     pub of: Observable,
     pub atoms: Atoms,
+    /// Whether it is an orbit in which nobody ever waits.
+    is_empty_orbit: bool,
 }
 
 impl<'a> Subject<'a> {
     pub fn new(ring: &'a Ring, model: &Model, index: usize, of: Observable) -> Self {
-        Self { target: Target::new(ring, index), of, atoms: Atoms::of(model, index, of) }
+        let is_empty_orbit: bool = of == Observable::Orbit && Epoch::Any.empties_orbit(model, index);
+        Self { target: Target::new(ring, index), of, atoms: Atoms::of(model, index, of), is_empty_orbit }
     }
 
     /// The transform at θ = 0.
@@ -40,16 +42,7 @@ impl<'a> Subject<'a> {
 
     /// Whether it is always 0, or has only atoms.
     pub fn is_empty(&self) -> bool {
-        self.mass() == 0.0 || self.of.is_count() && (self.target.stop.arrival_rate == 0.0 || self.is_always_served())
-    }
-
-    /// Whether it is the orbit of an exhaustive station that the server never leaves while there is work.
-    fn is_always_served(&self) -> bool {
-        let Target { ring, index, stop, .. } = self.target;
-        self.of == Observable::Orbit
-            && ring.inputs.itinerary.is_instant()
-            && !matches!(stop.visit, Visit::Gated)
-            && ring.stations().all(|other| other.station == index || other.load() == 0.0)
+        self.mass() == 0.0 || self.of.is_count() && (self.target.stop.arrival_rate == 0.0 || self.is_empty_orbit)
     }
 
     /// A value of the order of a common one.
