@@ -12,6 +12,8 @@ pub const MAX_EXPONENT: u32 = 1000;
 pub const MAX_STATIONS: usize = 100_000;
 /// The entries of a table of visits.
 pub const MAX_VISITS: usize = 10_000;
+/// The customers of one batch, or for a geometric size their mean.
+pub const MAX_BATCH_SIZE: u32 = 1_000_000_000;
 /// The phases of a phase-type time.
 pub const MAX_PHASES: usize = 100;
 /// The moments listed for a time.

@@ -271,3 +271,23 @@ pub fn visits() {
         }
     }
 }
+
+/// Drops and batches against the same model without them, at the same load.
+pub fn traffic() {
+    for (route, stations, order) in [(Route::Joint, 5, 4), (Route::Joint, 10, 4), (Route::Marginal, 64, 1)] {
+        let plain: Model = stretched(stations, 1.0).parse().expect("the model is valid");
+        let options: Options = Options::new().order(order).route(route);
+        let time = |model: &Model| seconds(|| gluepoll::solve(model, &options).expect("it is solvable"));
+        for (path, value) in [("drop_probability", 0.01), ("batch_size.mean", 4.0)] {
+            let model: Model =
+                plain.set(path, value).and_then(|model| model.set("load", plain.load())).expect("the setting is valid");
+            let [with, without] = race(51, [&mut || time(&model), &mut || time(&plain)]);
+            report_ratio(
+                &format!("{route:?}, {stations} stations, order {order}: {path} / none"),
+                with,
+                without,
+                "at most 1.5",
+            );
+        }
+    }
+}

@@ -11,7 +11,9 @@ mod naive;
 mod outside;
 mod peak;
 
-use cases::{against_baseline, cliffs, exact, huge, rare_tail, simulation, small, sweep, tails, visits, waits};
+use cases::{
+    against_baseline, cliffs, exact, huge, rare_tail, simulation, small, sweep, tails, traffic, visits, waits,
+};
 use outside::{build, peer, python, serve_one_solve};
 
 fn main() {
@@ -20,10 +22,11 @@ fn main() {
     }
     rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global().expect("no pool exists yet");
     let names: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    let groups: [(&str, fn()); 15] = [
+    let groups: [(&str, fn()); 16] = [
         ("small", small),
         ("waits", waits),
         ("visits", visits),
+        ("traffic", traffic),
         ("large", || against_baseline(&[(10, 6, "250"), (5, 12, "250")])),
         ("hundred", || against_baseline(&[(100, 1, "500")])),
         ("cliffs", cliffs),

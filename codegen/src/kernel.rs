@@ -1,6 +1,6 @@
 //! The names and shapes of the kernels.
 
-use crate::layout::{self, Busy, Carried, Families};
+use crate::layout::{self, Busy, Carried, Families, Sizes};
 use crate::size::Size;
 
 /// The part of a series that one figure needs: powers of the visited station's variable v up to
@@ -104,6 +104,14 @@ pub enum Kernel {
     Walk { degree: usize, exhaustive: bool, constant: bool },
     /// One more factor of that route's product, such as a random set-up time's.
     WalkFactor { degree: usize },
+    /// What a station's drops add to the crossings of its counts, up to `order`.
+    Dropped { order: usize },
+    /// From a series that counts batches to one that counts customers.
+    Customers { order: usize },
+    /// What is left of the batch in service, over a visit.
+    BatchRest { window: Window },
+    /// The sum over the starts of the services of an exhaustive visit.
+    ExhaustiveStarts { window: Window },
 }
 
 #[doc(hidden)]
@@ -137,6 +145,10 @@ impl Kernel {
                 ("walk", degree, 2 * exhaustive as usize + constant as usize)
             }
             Self::WalkFactor { degree } => ("walk_factor", degree, 0),
+            Self::Dropped { order } => ("dropped", order, 0),
+            Self::Customers { order } => ("customers", order, 0),
+            Self::BatchRest { window } => ("batch_rest", window.own, window.others),
+            Self::ExhaustiveStarts { window } => ("exhaustive_starts", window.own, window.others),
         }
     }
 
@@ -221,6 +233,20 @@ impl Kernel {
         kernels
     }
 
+    /// The kernels of `size` for drops and batches.
+    pub fn traffic_for(size: Size) -> Vec<Self> {
+        let mut kernels: Vec<Self> = Vec::new();
+        for order in 1..=size.order() {
+            let window = Window { own: order, others: 0 };
+            kernels.extend([Self::Dropped { order }, Self::Customers { order }, Self::BatchRest { window }]);
+        }
+        if size.stations() > 1 && size.order() >= 2 {
+            let window = Window { own: 1, others: 1 };
+            kernels.extend([Self::BatchRest { window }, Self::ExhaustiveStarts { window }]);
+        }
+        kernels
+    }
+
     /// The least lengths of the two inputs and of the output.
     pub fn lengths(self) -> [usize; 3] {
         let block = |stations: usize, degree: usize| layout::monomial_count(stations, degree) as usize;
@@ -253,9 +279,12 @@ impl Kernel {
             Self::ExhaustiveWeights { degree, lone } => {
                 [layout::glue_len(lone, degree + 1), Busy::len(degree + 1), layout::step_len(degree + 1)]
             }
-            Self::ExhaustiveVisit { window } | Self::ExhaustiveAverage { window } => {
-                [Busy::len(window.depth()), window.glued_len(), window.plain_len()]
-            }
+            Self::Dropped { order } => [layout::retrial_len(order + 2), order + 2, order + 1],
+            Self::Customers { order } => [Sizes::len(order + 1), order + 1, order + 1],
+            Self::BatchRest { window } => [Sizes::len(window.depth()), window.plain_len(), window.own + 1],
+            Self::ExhaustiveVisit { window }
+            | Self::ExhaustiveAverage { window }
+            | Self::ExhaustiveStarts { window } => [Busy::len(window.depth()), window.glued_len(), window.plain_len()],
             Self::MissedWeights { degree } => [layout::retrial_len(degree + 2), 0, layout::glue_len(false, degree + 1)],
             Self::LateWeights { degree, .. } => Self::StepWeights { degree, lone: false }.lengths(),
             Self::AgedWeights { degree, .. } => [layout::step_len(degree + 1), 0, layout::step_len(degree + 1)],

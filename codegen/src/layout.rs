@@ -87,6 +87,31 @@ impl Busy {
     }
 }
 
+/// The tables of a station with batches, which share one array. u = z − 1 marks its customers.
+#[derive(Clone, Copy, Debug)]
+pub enum Sizes {
+    /// The coefficient of uⁿ in vᵐ.
+    Powers,
+    /// That of Λⁿ⁻ᵐ in hₘ = λ Σ x_{m + j} (β − 1)ʲ / Λ, from j = 1. The service of a batch, with those who are left of it
+    /// marked, has the integral Σ uᵐ hₘ.
+    Rest,
+}
+
+impl Sizes {
+    const COUNT: usize = Self::Rest as usize + 1;
+
+    /// Position of this table's term `m ≤ n`.
+    #[inline(always)]
+    pub const fn at(self, m: usize, n: usize) -> usize {
+        Self::COUNT * triangle(m, n) + self as usize
+    }
+
+    /// Number of positions with n < `degrees`.
+    pub const fn len(degrees: usize) -> usize {
+        Self::COUNT * triangle_len(degrees)
+    }
+}
+
 /// Position of E ∫₀ᴳ (1 − e^(−νt))^stick t^before (G − t)^after dt / (before! after!). For a customer who
 /// `retries` at t, the integrand has the factor νe^(−νt).
 #[inline(always)]

@@ -19,7 +19,7 @@ class ModelError(InputError):
 
 
 class UnstableError(ModelError):
-    """A model whose load is 1 or more."""
+    """A model whose load is too high for a steady state."""
 
 
 class LimitError(InputError):

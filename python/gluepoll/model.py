@@ -16,7 +16,7 @@ from . import _native
 from ._frames import to_csv
 from ._values import Quantity, check_order, listed, to_json
 from .errors import InputError, ModelError, warn
-from .times import Time
+from .times import Geometric, Time
 
 if TYPE_CHECKING:
     import pandas
@@ -36,6 +36,9 @@ class Station:
     `glue` and `retrial_rate` come together; with neither, the station is an ordinary gated or exhaustive one. With
     `retrial_rate=math.inf` the glue is a set-up time. `switchover` leads to the next station. `weight` is the cost of
     waiting here, and `count` makes that many alike. `dataclasses.replace` gives a changed copy.
+
+    With a `batch_size`, which is a whole number, `Geometric`, `Discrete` or `Samples`, `arrival_rate` counts batches.
+    `drop_probability` is the chance that a customer who misses a glue period is lost.
     """
 
     name: str | None = None
@@ -47,6 +50,8 @@ class Station:
     retrial_rate: Quantity | None = None
     discipline: Literal["gated", "exhaustive"] | None = None
     weight: Quantity | None = None
+    drop_probability: Quantity | None = None
+    batch_size: Geometric | Time | Quantity | None = None
 
     @property
     def _keys(self) -> dict[str, Any]:
@@ -132,12 +137,12 @@ class Model:
 
     @property
     def total_load(self) -> float:
-        """The load ρ."""
+        """The load ρ that is offered."""
         return self._inner.load()
 
     def set(self, path: str, value: Quantity | None) -> Model:
         """The model with one parameter changed, such as `load`, `glue.mean` or `station.2.arrival_rate`."""
-        if isinstance(value, Time):
+        if isinstance(value, Time | Geometric):
             raise InputError("`set` takes a number; for another time use dataclasses.replace on `stations`")
         return self._of(self._inner.set(path, str(value)))
 
@@ -204,7 +209,7 @@ def _text_of(stations: Any, times: list[_native.Time]) -> str:
 def _read_back(key: str, value: Any) -> Any:
     """A value of `Model.to_dict` as a keyword of `Station`."""
     if isinstance(value, dict):
-        return Time(**value)
+        return Geometric(value["mean"]) if value["dist"] == "geometric" else Time(**value)
     is_number: bool = isinstance(value, str) and key not in ("name", "discipline")
     return (math.inf if value == "inf" else Fraction(value)) if is_number else value
 

@@ -48,7 +48,7 @@ class Moments(Record, Generic[N_co]):
 class StationSolution(StationRecord, Generic[N_co]):
     """The results for one station. `wait` and `sojourn` are `None` without `waits=True`.
 
-    With a table of visits the paper's approximation does not apply, and its two fields are `None`. So are `throughput` and
+    With a table of visits, drops or batches the paper's approximation does not apply, and its two fields are `None`. So are `throughput` and
     `loss` in a pickle of a release that had neither.
     """
 
@@ -68,6 +68,7 @@ class StationSolution(StationRecord, Generic[N_co]):
     def _row(self) -> dict[str, Any]:
         keys: list[str] = ["load", "mean_wait", "mean_sojourn", "approximate_wait", "approximation_error"]
         row: dict[str, Any] = {key: getattr(self, key) for key in keys}
+        row |= {"throughput": self.throughput, "loss": self.loss}
         for name in OBSERVED:
             if (moments := getattr(self, name)) is None:
                 continue
@@ -265,13 +266,14 @@ class Coefficients(Result, Generic[N_co]):
 
 
 class Design(Record):
-    """Mean glue lengths with their waits and cost, by the objective and exactly."""
+    """Mean glue lengths with their waits and cost, by the objective and exactly. Only a model with drops has a `loss`."""
 
     glue = Field(array)
     mean_wait = Field(array)
     exact_wait = Field(array)
     cost = Field(number)
     exact_cost = Field(optional(number))
+    loss = Field(optional(array))
 
 
 class Optimum(Result, Design):
@@ -320,6 +322,8 @@ class SimulatedStation(StationRecord):
     """The estimates for one station. Those of waits are missing if nobody was served."""
 
     load = Field(Estimate)
+    throughput = Field(optional(Estimate))
+    loss = Field(optional(Estimate))
     mean_wait = Field(optional(Estimate))
     mean_sojourn = Field(optional(Estimate))
     wait_percentiles = Field(_by_percent)
@@ -332,7 +336,7 @@ class SimulatedStation(StationRecord):
     def _row(self) -> dict[str, Any]:
         """Each estimate is followed by the ends of its interval."""
         estimates: dict[str, Estimate | None] = {
-            key: getattr(self, key) for key in ("load", "mean_wait", "mean_sojourn")
+            key: getattr(self, key) for key in ("load", "mean_wait", "mean_sojourn", "throughput", "loss")
         }
         for name in OBSERVED:
             own: Estimates = getattr(self, name)

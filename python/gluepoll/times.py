@@ -1,4 +1,4 @@
-"""The distributions of service, switchover and glue times."""
+"""The distributions of service, switchover and glue times, and of the sizes of batches."""
 
 from __future__ import annotations
 
@@ -252,3 +252,25 @@ def _sample_texts(values: Any) -> list[str]:
     if is_masked(values) and (is_column or len(shape) == 1):
         return [str(value) for value in listed(values.compressed())]
     return [str(listed(value)[0] if is_column else value) for value in listed(values)]
+
+
+class Geometric:
+    """The size of a batch: geometric on 1, 2, …, by its `mean`."""
+
+    def __init__(self, mean: Quantity) -> None:
+        self._keys: dict[str, Any] = {"dist": "geometric", "mean": plain(mean)}
+        self._mean: float = _native.mean_batch_size(to_json(self._keys))
+
+    @property
+    def mean(self) -> float:
+        """The mean."""
+        return self._mean
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Geometric) and self._mean == other._mean
+
+    def __hash__(self) -> int:
+        return hash(self._mean)
+
+    def __repr__(self) -> str:
+        return f"Geometric(mean={self._keys['mean']})"

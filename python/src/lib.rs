@@ -25,7 +25,7 @@ mod _native {
     #[pymodule_export]
     use super::command;
     #[pymodule_export]
-    use super::model::{Model, Time, examples, is_heading};
+    use super::model::{Model, Time, examples, is_heading, mean_batch_size};
     #[pymodule_export]
     use super::outcome::Outcome;
     #[pymodule_export]

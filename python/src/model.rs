@@ -89,15 +89,8 @@ impl Time {
     /// From its table in JSON.
     #[staticmethod]
     fn from_text(py: Python<'_>, text: &str) -> PyResult<Self> {
-        let of_the_time = |mut error: Error| {
-            if let Error::Model(fault) = &mut error {
-                fault.station = None;
-                fault.message = fault.message.trim_start_matches("service: ").to_owned();
-            }
-            raised(without_location(error))
-        };
         let alone = format!(r#"[{{"arrival_rate": 0, "switchover": 1, "service": {text}}}]"#);
-        py.detach(|| gluepoll::Model::parse_with_times(&alone, &[])).map(Self).map_err(of_the_time)
+        py.detach(|| gluepoll::Model::parse_with_times(&alone, &[])).map(Self).map_err(|error| apart(error, "service"))
     }
 
     fn mean(&self) -> f64 {
@@ -107,6 +100,23 @@ impl Time {
     fn equals(&self, other: &Self) -> bool {
         self.distribution() == other.distribution()
     }
+}
+
+/// An error in the distribution called `key`, without the station that was made up around it.
+fn apart(mut error: Error, key: &str) -> PyErr {
+    if let Error::Model(fault) = &mut error {
+        fault.station = None;
+        fault.message = fault.message.trim_start_matches(&format!("{key}: ")).to_owned();
+    }
+    raised(without_location(error))
+}
+
+/// Checks a batch's size, from its table in JSON.
+#[pyfunction]
+pub fn mean_batch_size(text: &str) -> PyResult<f64> {
+    let alone = format!(r#"[{{"arrival_rate": 0, "switchover": 1, "service": 1, "batch_size": {text}}}]"#);
+    let model = gluepoll::Model::parse(&alone).map_err(|error| apart(error, "batch_size"))?;
+    Ok(model.stations().find_map(|station| station.batch_size()).map_or(1.0, gluepoll::BatchSize::mean))
 }
 
 #[pyfunction]

@@ -100,7 +100,7 @@ pub(super) fn multinomial<A: Publish>(ar: &A, powers: &[usize], rate: impl Fn(us
 }
 
 /// Every station's coefficients with m ≤ |l| ≤ the order of `options`, in its precision. They depend
-/// on neither the glue nor the stability of the model.
+/// on neither the glue nor the stability of the model. With batches, z marks batches and β is that of a whole batch's service.
 ///
 /// ```
 /// use gluepoll::{Family, Options, Precision};
@@ -133,7 +133,11 @@ fn list<A: Publish>(ar: &A, model: &Model, options: &Options) -> Option<Vec<Coef
     let mut listed: Vec<Coefficient> = Vec::new();
     for (station, number) in model.stations.iter().zip(1..) {
         let mut families: Vec<A::Value> = vec![ar.zero(); Families::up_to(degree).len];
-        steps::coefficients(ar, degree, &series(&station.service)?, &series(&station.switchover)?, &mut families);
+        let mut service: Vec<A::Value> = series(&station.service)?;
+        if let Some(size) = &station.batch {
+            service = size.services(ar, &service).whole;
+        }
+        steps::coefficients(ar, degree, &service, &series(&station.switchover)?, &mut families);
         for_each_slot(rates.len(), options.order, |Slot { family, m, powers, position }| {
             let value: A::Value =
                 ar.mul(&families[position], &multinomial(ar, powers, |station| rates[station].clone()));

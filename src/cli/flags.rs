@@ -224,7 +224,7 @@ impl JointArguments {
 /// The columns of a sweep or a batch.
 #[derive(Args)]
 pub struct ColumnArguments {
-    /// mean, variance, std_dev, scv, skewness, kurtosis, raw:K, correlation, correlation:I,J, mean_wait, mean_sojourn, wait_std_dev, wait_raw:K, approximate_wait, cost, tail:X, quantile:P, wait_tail:T or wait_quantile:P
+    /// mean, variance, std_dev, scv, skewness, kurtosis, raw:K, correlation, correlation:I,J, mean_wait, mean_sojourn, wait_std_dev, wait_raw:K, approximate_wait, cost, loss, throughput, tail:X, quantile:P, or those two after wait_ or sojourn_
     #[arg(long, value_name = "NAME")]
     pub metric: Vec<String>,
     /// Keep the columns of this station, by its number or name

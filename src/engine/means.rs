@@ -9,7 +9,7 @@ use crate::request::cost::RESTART;
 use crate::request::{Reporter, Task};
 
 pub(crate) struct Means<V> {
-    /// For each visit, its series up to degree 1. It is empty for the paper's cycle, which has them in closed form.
+    /// For each visit, its series up to degree 1. It is empty where they have a closed form.
     series: Vec<Vec<V>>,
     /// A bound on their relative error.
     pub error: V,
@@ -18,7 +18,7 @@ pub(crate) struct Means<V> {
 impl Means<f64> {
     /// `None` if the range of `f64` is too short.
     pub fn in_f64(inputs: &Inputs<f64>, progress: &Reporter) -> Option<Self> {
-        if inputs.itinerary.has_closed_forms() {
+        if inputs.itinerary.has_closed_means() {
             return Some(Self::closed(inputs));
         }
         let task = Task::of_means(&inputs.itinerary, progress);
@@ -32,13 +32,14 @@ impl Means<f64> {
 }
 
 impl Means<Long> {
-    pub fn in_long_floats(ar: &LongFloats, inputs: &Inputs<Long>, progress: &Reporter) -> Self {
-        if inputs.itinerary.has_closed_forms() {
-            return Self::closed(inputs);
+    /// `None` if their precision is too short.
+    pub fn in_long_floats(ar: &LongFloats, inputs: &Inputs<Long>, progress: &Reporter) -> Option<Self> {
+        if inputs.itinerary.has_closed_means() {
+            return Some(Self::closed(inputs));
         }
         let task = Task::of_means(&inputs.itinerary, progress);
-        let (_, state, error) = long_state(Runner::replaying(*ar, monomials_of(&task), &task), inputs, &task);
-        Self { series: state.series, error }
+        let (_, state, error) = long_state(Runner::replaying(*ar, monomials_of(&task), &task), inputs, &task).ok()?;
+        Some(Self { series: state.series, error })
     }
 }
 

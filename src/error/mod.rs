@@ -74,12 +74,26 @@ pub enum Error {
     /// The model is malformed.
     #[error("{0}")]
     Model(Box<ModelError>),
-    /// The load is 1 or more.
-    #[error("the model is unstable: its load is {}, and must be below 1", load.rounded(15))]
+    /// The load is too high for a steady state.
+    #[error("the model is unstable: its load is {}, and {}must be below {}", load.rounded(15),
+        if cause.is_empty() { String::new() } else { format!("with {cause} ") }, stable_below.rounded(15))]
     #[non_exhaustive]
     Unstable {
-        /// Σ λᵢE(Bᵢ).
+        /// The load that is offered.
         load: Box<Number>,
+        /// The load below which the model is stable, if all arrival rates are scaled alike.
+        stable_below: Box<Number>,
+        /// What makes that another than 1, such as `its drops`; otherwise empty.
+        cause: String,
+    },
+    /// The model is stable only by its drops, and the moments of some order are infinite.
+    #[error("{} infinite: at a load above 1, a run of long glue periods lets the customers multiply; {}",
+        match highest_order { 0 => "the mean waits and counts are".to_owned(), order => format!("the moments of order {} and up are", order + 1) },
+        match highest_order { 0 => format!("no order is finite, but for the loss {}", Remedy::Simulate), order => format!("the highest finite order is {order}") })]
+    #[non_exhaustive]
+    InfiniteMoment {
+        /// The highest order whose moments are finite.
+        highest_order: usize,
     },
     /// The order needs a moment that is infinite or was not given.
     #[error("{station}: moment {moment} of {time} is {}, and order K needs K + 1 moments of every time; {}",
@@ -131,6 +145,11 @@ impl Error {
     /// The ways out that it offers.
     pub fn remedies(&self) -> Vec<Remedy> {
         Remedy::named_in(&self.to_string()).collect()
+    }
+
+    /// The terms of this `degree` at the glue starts are infinite. An order needs one degree more.
+    pub(crate) fn infinite_at(degree: usize) -> Self {
+        Self::InfiniteMoment { highest_order: degree.saturating_sub(2) }
     }
 
     pub(crate) fn model(message: impl Into<String>) -> Self {

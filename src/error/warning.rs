@@ -22,12 +22,20 @@ pub enum Warning {
     IndistinguishableFromZero,
     /// An orbit is almost surely empty: its moments are below even the range of long floats.
     OrbitUnderflow(StationLabel),
+    /// A station's loss is positive, but below even the range of long floats.
+    LossUnderflow(StationLabel),
+    /// A design has shorter waits at the price of losing more customers.
+    #[non_exhaustive]
+    LossRises {
+        /// Where.
+        stations: Vec<StationLabel>,
+    },
     /// A time's parameters were not quite those of a distribution, and were made so.
     #[non_exhaustive]
     Repaired {
         /// The stations that have this time.
         stations: Vec<StationLabel>,
-        /// `service`, `switchover` or `glue`.
+        /// `service`, `switchover`, `glue` or `batch_size`.
         time: &'static str,
         /// What was wrong, and what was done.
         repair: String,
@@ -186,6 +194,14 @@ impl fmt::Display for Warning {
                 )
             }
             Self::LeftOut { column, reason, .. } => write!(formatter, "{column} has no reliable digit, as {reason}"),
+            Self::LossUnderflow(station) => {
+                write!(formatter, "{station}: the loss underflows (it is below e^(-1e12)), and is given as 0")
+            }
+            Self::LossRises { stations } => write!(
+                formatter,
+                "{}: the loss rises. The waits count only those who are served, so they gain from dropping customers",
+                some_of(stations)
+            ),
             Self::OrbitUnderflow(station) => write!(
                 formatter,
                 "{station}: moments of the orbit underflow (they are below e^(-1e12)), and are given as 0"

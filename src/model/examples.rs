@@ -21,7 +21,8 @@ macro_rules! bundle {
     };
 }
 
-/// The paper's examples, a switch that shows more of the file format, two exhaustive systems, and a table of visits.
+/// The paper's examples, a switch that shows more of the file format, two exhaustive systems, a table of visits, and
+/// a switch that loses packets.
 pub const EXAMPLES: &[Example] = bundle![
     "example1",
     "table1",
@@ -37,7 +38,8 @@ pub const EXAMPLES: &[Example] = bundle![
     "switch",
     "pon",
     "vacation",
-    "revisit"
+    "revisit",
+    "lossy-switch"
 ];
 
 impl Example {

@@ -1,4 +1,5 @@
-//! The order of the server's visits, without their times. Models that share it can share a solver.
+//! The order of the server's visits, without their times, and what else decides the engine's tables. Models that share it can
+//! share a solver.
 
 use std::collections::BTreeSet;
 
@@ -14,8 +15,17 @@ pub(crate) struct Itinerary {
     gaps: Vec<usize>,
     most_visits: usize,
     size: Size,
-    has_closed_forms: bool,
-    is_instant: bool,
+    is_plain: bool,
+    features: Features,
+}
+
+/// What a model has beyond the paper's. The methods of [`Itinerary`] say what each is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Features {
+    pub has_own_switchovers: bool,
+    pub is_instant: bool,
+    pub has_drops: bool,
+    pub has_batches: bool,
 }
 
 /// What the cost of a solve depends on.
@@ -36,11 +46,11 @@ impl Size {
 impl Itinerary {
     /// Each station once, in order, with some idle time.
     pub fn plain(stations: usize) -> Self {
-        Self::new(stations, (0..stations).collect(), false, false)
+        Self::new(stations, (0..stations).collect(), Features::default())
     }
 
     /// `stations` has each of the `count` stations at least once.
-    pub fn new(count: usize, stations: Vec<usize>, has_own_switchovers: bool, is_instant: bool) -> Self {
+    pub fn new(count: usize, stations: Vec<usize>, features: Features) -> Self {
         let visits: usize = stations.len();
         let mut by_station: Vec<usize> = (0..visits).collect();
         by_station.sort_by_key(|&visit| stations[visit]);
@@ -56,10 +66,9 @@ impl Itinerary {
                 gaps[pair[1]] = pair[1] - pair[0];
             }
         }
-        let has_closed_forms: bool = !has_own_switchovers && stations.iter().copied().eq(0..count);
+        let is_plain: bool = !features.has_own_switchovers && stations.iter().copied().eq(0..count);
         let size = Size { stations: count, visits, turns: 0 };
-        let mut itinerary =
-            Self { stations, by_station, starts, gaps, most_visits, size, has_closed_forms, is_instant };
+        let mut itinerary = Self { stations, by_station, starts, gaps, most_visits, size, is_plain, features };
         let turns = (0..visits).map(|visit| itinerary.skipped_after(visit)).filter(|&skipped| skipped > 0);
         itinerary.size.turns = BTreeSet::from_iter(turns).len();
         itinerary
@@ -112,17 +121,38 @@ impl Itinerary {
         (next + self.stations() - self.stations[visit] - 1) % self.stations()
     }
 
-    /// Whether it is the paper's cycle: each station once, in order, with its own switchover. Only then do the paper's first
-    /// moments, conservation law, approximation and algorithm apply.
+    /// Whether it is the paper's cycle: each station once, in order, with its own switchover.
+    pub fn is_plain(&self) -> bool {
+        self.is_plain
+    }
+
+    /// Whether the paper's first moments apply. They count batches as well as customers.
+    pub fn has_closed_means(&self) -> bool {
+        self.is_plain && !self.has_drops()
+    }
+
+    /// Whether its conservation law, approximation and algorithm apply too.
     pub fn has_closed_forms(&self) -> bool {
-        self.has_closed_forms
+        self.has_closed_means() && !self.has_batches()
+    }
+
+    /// Whether any station drops customers from its orbit.
+    #[inline(always)]
+    pub fn has_drops(&self) -> bool {
+        self.features.has_drops
+    }
+
+    /// Whether any station's customers come in batches.
+    #[inline(always)]
+    pub fn has_batches(&self) -> bool {
+        self.features.has_batches
     }
 
     /// Whether there is no switchover and no glue at all. The model is then the limit in which every visit has the same
     /// vanishing switchover.
     #[inline(always)]
     pub fn is_instant(&self) -> bool {
-        self.is_instant
+        self.features.is_instant
     }
 }
 
@@ -132,7 +162,7 @@ mod tests {
 
     #[test]
     fn a_table_knows_each_stations_visits_and_the_ways_between_them() {
-        let table = Itinerary::new(3, vec![1, 0, 1, 1, 2], false, false);
+        let table = Itinerary::new(3, vec![1, 0, 1, 1, 2], Features::default());
         assert_eq!([table.visits_of(0), table.visits_of(1), table.visits_of(2)], [&[1][..], &[0, 2, 3], &[4]]);
         assert_eq!([0, 1, 2, 3, 4].map(|visit| table.gap_before(visit)), [2, 5, 2, 1, 5]);
         assert_eq!([0, 1, 2, 3, 4].map(|visit| table.skipped_after(visit)), [1, 0, 2, 0, 1]);

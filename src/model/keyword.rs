@@ -57,9 +57,22 @@ pub(crate) const ARRIVAL_RATE: Spellings = &["arrival_rate", "lambda", "λ"];
 pub(crate) const RETRIAL_RATE: Spellings = &["retrial_rate", "nu", "ν"];
 pub(crate) const SWITCHOVER: Spellings = &["switchover", "switch_over"];
 pub(crate) const DISCIPLINE: Spellings = &["discipline", "service_discipline"];
+pub(crate) const DROP_PROBABILITY: Spellings = &["drop_probability"];
+pub(crate) const BATCH_SIZE: Spellings = &["batch_size"];
 pub(crate) const STATION: Spellings = &["station", "stations"];
 pub(crate) const VISITS: Spellings = &["visits"];
 pub(crate) const TOP_KEYS: &[Spellings] = &[STATION, VISITS, &["defaults", "default"], &["version"]];
 /// The first two belong to one station, and have no default.
-pub(crate) const STATION_KEYS: &[Spellings] =
-    &[&["name"], &["count"], ARRIVAL_RATE, &["service"], SWITCHOVER, &["glue"], RETRIAL_RATE, &["weight"], DISCIPLINE];
+pub(crate) const STATION_KEYS: &[Spellings] = &[
+    &["name"],
+    &["count"],
+    ARRIVAL_RATE,
+    &["service"],
+    SWITCHOVER,
+    &["glue"],
+    RETRIAL_RATE,
+    &["weight"],
+    DISCIPLINE,
+    DROP_PROBABILITY,
+    BATCH_SIZE,
+];

@@ -1,8 +1,10 @@
 //! A polling system: its stations, and the order of the server's visits.
 
+mod batch_size;
 pub(crate) mod examples;
 mod itinerary;
 pub(crate) mod keyword;
+mod load;
 mod path;
 mod reader;
 mod setting;
@@ -17,25 +19,25 @@ mod writer;
 
 use std::sync::Arc;
 
-pub(crate) use itinerary::{Itinerary, Size};
+pub use batch_size::BatchSize;
+pub(crate) use batch_size::SizeLaw;
+pub(crate) use itinerary::{Features, Itinerary, Size};
+use load::Load;
 use num_rational::BigRational;
-use num_traits::{One, Signed, Zero};
+use num_traits::One;
 pub use path::Path;
 pub use reader::ModelLines;
-pub(crate) use station::{CheckedStation, Glue, Rates};
+pub(crate) use station::{CheckedStation, Dropping, Glue, Rates};
 pub use station::{Discipline, Station};
 pub use view::{StationView, VisitView};
 pub(crate) use visit::CheckedVisit;
 pub use visit::Visit;
 
-use crate::arithmetic::{Arithmetic, Field, Irrational, LongFloats, Parameter, Rationals, Scalar};
+use crate::arithmetic::{Field, Irrational, Rationals, Scalar};
 use crate::error::{Error, Result, StationLabel, some_of};
 use crate::limits::MAX_STATIONS;
 use crate::number::quantity::quote;
-use crate::{Distribution, Number, Warning};
-
-/// The precision at which an irrational load is compared with 1, and scaled.
-const IRRATIONAL_LOAD_BITS: usize = 1024;
+use crate::{Distribution, Warning};
 
 /// A polling system. Build one, or read one with [`Model::parse`].
 ///
@@ -62,7 +64,9 @@ pub struct Model {
     /// Whether every number is well inside the range of `f64`.
     pub(crate) fits_double: bool,
     history: History,
-    load: Parameter,
+    load: Load,
+    /// See [`Load::kept`]. Without drops it is the load.
+    kept_load: Load,
     stability: Result<()>,
 }
 
@@ -155,25 +159,29 @@ impl Model {
                 glue.length.shape = previous.length.shape.clone();
             }
         }
-        let (load, is_exact) = total_load(&stations);
+        let has_drops: bool = stations.iter().any(|station| station.drop.is_some());
+        let load = Load::offered(&stations);
+        let kept_load: Load = if has_drops { Load::kept(&stations) } else { load.clone() };
         let own_switchovers = || visits.iter().filter_map(|visit| visit.switchover.as_deref());
         let takes_no_time = |visit: &CheckedVisit| {
             stations[visit.station].glue.is_none() && visit.switchover_among(&stations).is_zero()
         };
-        let itinerary = Itinerary::new(
-            stations.len(),
-            visits.iter().map(|visit| visit.station).collect(),
-            own_switchovers().next().is_some(),
-            visits.iter().all(takes_no_time),
-        );
+        let features = Features {
+            has_own_switchovers: own_switchovers().next().is_some(),
+            is_instant: visits.iter().all(takes_no_time),
+            has_drops,
+            has_batches: stations.iter().any(|station| station.batch.is_some()),
+        };
+        let itinerary = Itinerary::new(stations.len(), visits.iter().map(|visit| visit.station).collect(), features);
         Ok(Self {
             itinerary: Arc::new(itinerary),
             rates: stations.iter().map(CheckedStation::rounded_rates).collect(),
             fits_double: stations.iter().all(|station| station.beyond_double().is_none())
                 && own_switchovers().all(Distribution::fits_double),
             history: History::default(),
-            stability: stability(&load, is_exact),
-            load: Parameter::new(load),
+            stability: load.check_stable(&kept_load),
+            load,
+            kept_load,
             stations,
             visits,
         })
@@ -234,14 +242,25 @@ impl Model {
         }
     }
 
-    /// The load ρ = Σ λᵢE(Bᵢ), rounded to an `f64`.
+    /// The load ρ that is offered: over all stations, the customers per unit of time times their mean service time. It is
+    /// rounded to an `f64`.
     pub fn load(&self) -> f64 {
-        self.load.rounded
+        self.load.value.rounded
     }
 
-    /// 1 − ρ.
+    /// 1 − ρ. With drops ρ counts only those who would stick, and this may be as rough as an `f64`.
     pub(crate) fn slack(&self) -> BigRational {
-        Rationals.sub(&BigRational::one(), &self.load.exact)
+        Rationals.sub(&BigRational::one(), &self.kept_load.value.exact)
+    }
+
+    /// Whether a run of long glues can let the customers multiply, so that moments of a high order may be infinite.
+    pub(crate) fn may_run_away(&self) -> bool {
+        !self.load.is_below_one() && self.stations.iter().any(CheckedStation::retries_in_random_glue)
+    }
+
+    /// Whether any customer can be lost.
+    pub fn can_lose(&self) -> bool {
+        self.itinerary.has_drops()
     }
 
     /// Every time that a cycle takes, with its station's index and its key.
@@ -292,31 +311,4 @@ impl Model {
     pub(crate) fn rates_in<A: Scalar>(&self, ar: &A) -> Result<Vec<Rates<A::Value>>, Irrational> {
         self.stations.iter().map(|station| station.rates_in(ar)).collect()
     }
-}
-
-/// The load, and whether it is exact rather than rounded to [`IRRATIONAL_LOAD_BITS`].
-fn total_load(stations: &[CheckedStation]) -> (BigRational, bool) {
-    let (mut load, mut is_exact): (BigRational, bool) = (BigRational::zero(), true);
-    for station in stations.iter().filter(|station| !station.arrival_rate.exact.is_zero()) {
-        let mean: BigRational = station.service.mean_in(&Rationals).unwrap_or_else(|Irrational| {
-            is_exact = false;
-            LongFloats::to_rational(&station.service.long_mean(IRRATIONAL_LOAD_BITS))
-        });
-        load = Rationals.mul_add(&station.arrival_rate.exact, &mean, &load);
-    }
-    (load, is_exact)
-}
-
-fn stability(load: &BigRational, is_exact: bool) -> Result<()> {
-    let slack: BigRational = Rationals.sub(&BigRational::one(), load);
-    let doubt =
-        BigRational::new_raw(u32::from(!is_exact).into(), num_bigint::BigInt::one() << (IRRATIONAL_LOAD_BITS - 64));
-    if !Rationals.sub(&slack, &doubt).is_positive() {
-        let load: Number = match is_exact {
-            true => Number::Exact(Box::new(load.clone())),
-            false => Number::nearest(&LongFloats::new(64).rational(load)),
-        };
-        return Err(Error::Unstable { load: Box::new(load) });
-    }
-    Ok(())
 }

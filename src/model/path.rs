@@ -4,7 +4,10 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::Model;
-use super::keyword::{ARRIVAL_RATE, DISCIPLINE, RETRIAL_RATE, STATION, SWITCHOVER, Spellings, VISITS, find, recognise};
+use super::keyword::{
+    ARRIVAL_RATE, BATCH_SIZE, DISCIPLINE, DROP_PROBABILITY, RETRIAL_RATE, STATION, SWITCHOVER, Spellings, VISITS, find,
+    recognise,
+};
 use super::suggestion::{self, Place};
 use crate::error::{Error, Result};
 use crate::number::quantity::quote;
@@ -18,6 +21,8 @@ const KEYS: &[Spellings] = &[
     SWITCHOVER,
     &["glue"],
     DISCIPLINE,
+    DROP_PROBABILITY,
+    BATCH_SIZE,
     &["load"],
     VISITS,
     STATION,
@@ -36,6 +41,9 @@ const PARAMETERS: &[Spellings] = &[&["mean"], &["rate"], &["scale"], &["shape"],
 /// | `….scv` | The same, also for a lognormal or hyperexponential given by its `scv` |
 /// | `….shift` | Sets the constant that is added to the time. The paths above describe the time without it |
 /// | `service`, `switchover`, `glue` | Makes the time deterministic; `glue` also takes `none` |
+/// | `drop_probability` | Sets it where customers retry. A setting that ends the retrials ends the drops too |
+/// | `batch_size` | Makes the batches of that fixed size |
+/// | `batch_size.mean` | Sets it for geometric batches; where the path finds none, it makes single arrivals so |
 /// | `discipline` | Sets it to `gated` or `exhaustive` |
 /// | `load` | Scales every arrival rate |
 /// | `visits` | Replaces the table of visits by stations between commas, such as `1,2,1,3` |
@@ -106,6 +114,9 @@ impl Path {
         let parameter: Option<&'static str> = match key {
             "service" | "switchover" | "glue" => {
                 words.next().map(|word| recognise(word, PARAMETERS, "parameter")).transpose().map_err(invalid)?
+            }
+            "batch_size" => {
+                words.next().map(|word| recognise(word, &PARAMETERS[..1], "parameter")).transpose().map_err(invalid)?
             }
             _ => None,
         };

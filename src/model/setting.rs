@@ -3,7 +3,7 @@
 use num_rational::BigRational;
 use num_traits::Zero;
 
-use super::{CheckedStation, Glue, History, Model, Path, Rates, total_load};
+use super::{BatchSize, CheckedStation, Dropping, Glue, History, Load, Model, Path, Rates};
 use crate::arithmetic::{Arithmetic, Field, Parameter, Rationals};
 use crate::error::{Error, Result, Warning};
 use crate::model::times::{Distribution, Shape};
@@ -20,20 +20,32 @@ enum Aspect {
 impl Path {
     /// The indices of the stations that this path changes.
     pub(crate) fn targets(&self, model: &Model) -> Result<Vec<usize>> {
-        let count: usize = model.station_count();
         let refuse = |reason: String| Err(Error::Request(format!("cannot set {self}: {reason}")));
         self.check_station(model)?;
-        let needs_glue = matches!(self.key, "glue" | "retrial_rate");
-        let targets: Vec<usize> = (0..count)
-            .filter(|&index| self.station.is_none_or(|number| number == index + 1))
-            .filter(|&index| !needs_glue || model.stations[index].glue.is_some())
-            .filter(|&index| self.key != "retrial_rate" || !model.stations[index].is_exhaustive())
-            .collect();
+        let having = |test: fn(&CheckedStation) -> bool| -> Vec<usize> {
+            let named =
+                (0..model.station_count()).filter(|&index| self.station.is_none_or(|number| number == index + 1));
+            named.filter(|&index| test(&model.stations[index])).collect()
+        };
+        let no_glue: &str =
+            "an ordinary gated station has no glue period, and neither it nor an exhaustive one has retrials";
+        let (targets, lack): (Vec<usize>, &str) = match (self.key, self.parameter) {
+            ("glue", _) => (having(|station| station.glue.is_some()), no_glue),
+            ("retrial_rate", _) => (having(|station| station.glue.is_some() && !station.is_exhaustive()), no_glue),
+            ("drop_probability", _) => (
+                having(|station| station.retrial_rate().is_some()),
+                "it needs retrials, since only those who miss a glue period are dropped",
+            ),
+            ("batch_size", Some(_)) => {
+                let geometric =
+                    having(|station| station.batch.as_ref().is_some_and(|size| size.family() == "geometric"));
+                let targets = if geometric.is_empty() { having(|station| station.batch.is_none()) } else { geometric };
+                (targets, "only a geometric size has a mean to set; `batch_size` sets a fixed one")
+            }
+            _ => (having(|_| true), ""),
+        };
         if targets.is_empty() {
-            return refuse(
-                "an ordinary gated station has no glue period, and neither it nor an exhaustive one has retrials"
-                    .to_owned(),
-            );
+            return refuse(lack.to_owned());
         }
         for &index in targets.iter().filter(|_| !matches!(self.parameter, None | Some("mean" | "shift"))) {
             let mut times = model.stations[index].times().map(|(key, time)| (key, time.without_shift()));
@@ -95,6 +107,9 @@ impl Path {
 
     /// Whether [`Path::set_rounded`] applies: the path changes no shape of `model`.
     pub(crate) fn keeps_shapes(&self, model: &Model) -> bool {
+        if matches!(self.key, "drop_probability" | "batch_size") {
+            return false;
+        }
         if self.parameter == Some("mean") {
             // A shift stays as it is, so its share of the time changes.
             return model.station_times().all(|(_, key, time)| key != self.key || time.shift().is_zero());
@@ -104,12 +119,24 @@ impl Path {
 
     /// Does to rounded `rates` what [`Model::set`] does to a model, for a positive `value`.
     /// Returns how many roundings a rate may now have, given that each had `roundings` before.
-    pub(crate) fn set_rounded(&self, targets: &[usize], value: f64, rates: &mut [Rates<f64>], roundings: f64) -> f64 {
+    pub(crate) fn set_rounded(
+        &self,
+        model: &Model,
+        targets: &[usize],
+        value: f64,
+        rates: &mut [Rates<f64>],
+        roundings: f64,
+    ) -> f64 {
         if self.key == "load" {
-            let factor: f64 = value / rates.iter().map(|rates| rates.arrival_rate * rates.mean_service).sum::<f64>();
+            let load_of = |(rates, station): (&Rates<f64>, &CheckedStation)| {
+                rates.arrival_rate * rates.mean_service * station.mean_batch()
+            };
+            let factor: f64 = value / rates.iter().zip(&model.stations).map(load_of).sum::<f64>();
             rates.iter_mut().for_each(|rates| rates.arrival_rate *= factor);
             // λ times the load over a sum of N products λE[B]: three rates, N sums, the load, a quotient and a product.
-            return 3.0 * roundings + rates.len() as f64 + 3.0;
+            // A mean batch adds itself and a product.
+            let of_batches: f64 = if model.itinerary.has_batches() { 2.0 } else { 0.0 };
+            return 3.0 * roundings + rates.len() as f64 + 3.0 + of_batches;
         }
         for &index in targets {
             match self.key {
@@ -129,6 +156,11 @@ impl Path {
             ("arrival_rate", _) => station.arrival_rate = Parameter::new(value.nonnegative(self.key)?),
             ("weight", _) => station.weight = Parameter::new(value.nonnegative(self.key)?),
             ("discipline", _) => station.discipline = value.word().unwrap_or("a number").parse()?,
+            ("drop_probability", _) => station.drop = Dropping::new(value)?,
+            ("batch_size", _) if self.parameter.is_none() => station.batch = BatchSize::fixed(value)?.if_several(),
+            ("batch_size", _) => {
+                station.batch = BatchSize::geometric(value).map_err(|error| self.naming_the_time(error))?.if_several()
+            }
             ("service", _) => station.service = self.changed(&station.service, value)?,
             ("switchover", _) => station.switchover = self.changed(&station.switchover, value)?,
             ("retrial_rate", Some(glue)) => glue.retrial_rate = Glue::check_rate(value)?,
@@ -181,15 +213,15 @@ impl Model {
         let mut stations: Vec<CheckedStation> = self.stations.clone();
         let mut history: History = self.history.clone();
         if path.key == "load" {
-            let (load, is_exact) = total_load(&stations);
-            if load.is_zero() {
+            let load: &Load = &self.load;
+            if load.value.exact.is_zero() {
                 return Err(Error::Request("cannot set load: the model has no work arriving to scale".to_owned()));
             }
-            let factor: BigRational = Rationals.div(&value.nonnegative("load")?, &load);
+            let factor: BigRational = Rationals.div(&value.nonnegative("load")?, &load.value.exact);
             for station in &mut stations {
                 station.arrival_rate = Parameter::new(Rationals.mul(&station.arrival_rate.exact, &factor));
             }
-            history.has_rounded_rates |= !is_exact;
+            history.has_rounded_rates |= !load.is_exact();
             history.has_set_load = true;
         } else if path.key == "glue" && path.parameter.is_none() && value.word() == Some("none") {
             let declining =
@@ -203,6 +235,9 @@ impl Model {
                 path.set_at(&mut stations[index], value.clone())
                     .map_err(|error| error.at_station(self.label(index)))?;
             }
+        }
+        for station in stations.iter_mut().filter(|station| station.retrial_rate().is_none()) {
+            station.drop = None;
         }
         Ok(Self { history, ..self.with_stations(stations)? })
     }

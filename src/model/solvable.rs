@@ -33,14 +33,16 @@ impl Model {
     pub(crate) fn parameter_bits(&self) -> f64 {
         let bits = |value: &BigRational| value.numer().bits().max(value.denom().bits()) as f64;
         let of_station = |station: &CheckedStation| {
-            let load = station.service.exact_mean().map(|mean| Rationals.mul(mean, &station.arrival_rate.exact));
+            let load =
+                station.service.exact_mean().map(|mean| Rationals.mul(mean, &station.customer_rate_in(&Rationals)));
             let glue = station.retrial_rate().zip(station.glue.as_ref()).map(|(rate, glue)| {
                 let exposure: f64 =
                     glue.length.exact_mean().map_or(0.0, |mean| bits(&Rationals.mul(mean, &rate.exact)));
                 glue.length.shape.phases() as f64
                     * (1.0 + exposure + glue.length.shape.rates().map(|rate| bits(&rate.exact)).fold(0.0, f64::max))
             });
-            load.as_ref().map_or(0.0, bits) + glue.unwrap_or(0.0)
+            let drop: f64 = station.drop.as_ref().map_or(0.0, |drop| bits(&drop.keeps.exact));
+            load.as_ref().map_or(0.0, bits) + glue.unwrap_or(0.0) + drop
         };
         self.stations.iter().map(of_station).sum::<f64>() / self.station_count() as f64
     }

@@ -3,13 +3,15 @@
 use std::fmt;
 use std::str::FromStr;
 
-use num_traits::Zero;
+use num_rational::BigRational;
+use num_traits::{One, Signed, Zero};
 
+use super::BatchSize;
 use super::keyword::recognise;
-use crate::arithmetic::{Irrational, Long, LongFloats, Parameter, Scalar};
+use crate::arithmetic::{Field, Irrational, Long, LongFloats, Parameter, Rationals, Scalar};
 use crate::error::{Error, Result};
 use crate::model::times::{Distribution, Shape};
-use crate::number::quantity::Quantity;
+use crate::number::quantity::{Quantity, show};
 
 /// Whom a visit serves.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -50,6 +52,8 @@ pub struct Station {
     glue: Option<(Distribution, Quantity)>,
     weight: Quantity,
     discipline: Discipline,
+    drop_probability: Quantity,
+    batch: Option<BatchSize>,
 }
 
 impl Station {
@@ -64,6 +68,8 @@ impl Station {
             glue: None,
             weight: 1.into(),
             discipline: Discipline::Gated,
+            drop_probability: 0.into(),
+            batch: None,
         }
     }
 
@@ -76,6 +82,16 @@ impl Station {
     /// Sets whom its visits serve. It is gated by default.
     pub fn discipline(self, discipline: Discipline) -> Self {
         Self { discipline, ..self }
+    }
+
+    /// Sets the chance (q) that a customer who is still in orbit when the glue ends is lost. It needs retrials.
+    pub fn drop_probability(self, chance: impl Into<Quantity>) -> Self {
+        Self { drop_probability: chance.into(), ..self }
+    }
+
+    /// Lets the customers come in batches. The arrival rate then counts batches.
+    pub fn batch_size(self, size: BatchSize) -> Self {
+        Self { batch: size.if_several(), ..self }
     }
 
     /// Names the station in reports and errors.
@@ -97,8 +113,36 @@ impl Station {
             glue: self.glue.map(|(length, rate)| Glue::new(length, Glue::check_rate(rate)?)).transpose()?,
             weight: Parameter::new(self.weight.nonnegative("weight")?),
             discipline: self.discipline,
+            drop: Dropping::new(self.drop_probability)?,
+            batch: self.batch,
         };
+        if station.drop.is_some() && station.retrial_rate().is_none() {
+            let complaint = "needs retrials, since only those who miss a glue period are dropped; give the station a \
+                `glue` and a finite `retrial_rate`";
+            return Err(Error::value("drop_probability", complaint));
+        }
         station.check_discipline().map(|()| station)
+    }
+}
+
+/// A positive chance to be dropped. Its complement is rounded on its own, so that it keeps its digits near 1.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Dropping {
+    /// q.
+    pub chance: Parameter,
+    /// κ = 1 − q.
+    pub keeps: Parameter,
+}
+
+impl Dropping {
+    /// `None` for a chance of 0.
+    pub fn new(chance: Quantity) -> Result<Option<Self>> {
+        let chance: BigRational = chance.finite("drop_probability")?;
+        let keeps: BigRational = Rationals.sub(&BigRational::one(), &chance);
+        if chance.is_negative() || keeps.is_negative() {
+            return Err(Error::value("drop_probability", format!("must be from 0 to 1, but is {}", show(&chance))));
+        }
+        Ok((!chance.is_zero()).then(|| Self { chance: Parameter::new(chance), keeps: Parameter::new(keeps) }))
     }
 }
 
@@ -134,6 +178,10 @@ pub(crate) struct CheckedStation {
     pub glue: Option<Glue>,
     pub weight: Parameter,
     pub discipline: Discipline,
+    /// Only with retrials.
+    pub drop: Option<Dropping>,
+    /// `None` where customers come one by one.
+    pub batch: Option<BatchSize>,
 }
 
 /// The numbers of a station that can change while its distributions keep their shapes.
@@ -161,6 +209,30 @@ impl CheckedStation {
     /// Whether the chance to stick differs from one cycle to the next, so that its series is no product.
     pub fn retries_in_random_glue(&self) -> bool {
         self.retrial_rate().is_some() && self.has_random_glue()
+    }
+
+    /// The customers of an arrival, on average.
+    pub fn mean_batch(&self) -> f64 {
+        self.batch.as_ref().map_or(1.0, BatchSize::mean)
+    }
+
+    /// λE[X], the customers who arrive per unit of time.
+    pub fn customer_rate_in<A: Scalar>(&self, ar: &A) -> A::Value {
+        self.customers_of(ar, ar.parameter(&self.arrival_rate))
+    }
+
+    /// The customers in so many `arrivals`, on average.
+    #[inline]
+    pub fn customers_of<A: Scalar>(&self, ar: &A, arrivals: A::Value) -> A::Value {
+        match &self.batch {
+            Some(batch) => ar.mul(&arrivals, &ar.parameter(&batch.mean)),
+            None => arrivals,
+        }
+    }
+
+    /// Whether nobody stays in orbit past a glue period.
+    pub fn clears_orbit(&self) -> bool {
+        self.retrial_rate().is_none() || self.drop.as_ref().is_some_and(|drop| drop.keeps.exact.is_zero())
     }
 
     /// Whether its load is positive.
@@ -204,10 +276,13 @@ impl CheckedStation {
             ("arrival_rate", Some(&self.arrival_rate)),
             ("retrial_rate", self.retrial_rate()),
             ("weight", Some(&self.weight)),
+            ("drop_probability", self.drop.as_ref().map(|drop| &drop.chance)),
+            ("drop_probability", self.drop.as_ref().map(|drop| &drop.keeps)),
         ];
         let numbers = numbers.into_iter().map(|(key, number)| (key, number.is_none_or(Parameter::fits_double)));
         numbers
             .chain(self.times().map(|(key, time)| (key, time.fits_double())))
+            .chain(self.batch.iter().map(|batch| ("batch_size", batch.fits_double())))
             .find(|field| !field.1)
             .map(|field| field.0)
     }

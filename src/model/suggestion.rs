@@ -81,8 +81,23 @@ pub(super) fn for_spread(word: &str, value: Option<&str>, family: &str, mean: Op
 
 /// A message for the unknown station key `word`, if it plainly names something that a model can have.
 pub(super) fn for_key(word: &str, place: Place) -> Option<String> {
-    let advice: String = for_idle_time(word, place).or_else(|| for_rate_or_time(word, place))?;
+    let advice: String =
+        for_idle_time(word, place).or_else(|| for_traffic(word)).or_else(|| for_rate_or_time(word, place))?;
     Some(format!("unknown key {}; {advice}", quote(word.trim())))
+}
+
+/// Other words for losses and bursts.
+fn for_traffic(word: &str) -> Option<String> {
+    let advice: &str = match normalise(word).as_str() {
+        "drop" | "drop_prob" | "loss_probability" | "loss_prob" => {
+            "`drop_probability` is the chance that a customer who misses a glue period is lost"
+        }
+        "batch" | "burst" | "burst_size" | "bulk_size" | "group_size" => {
+            "`batch_size` is the number of customers who arrive together, and `arrival_rate` then counts batches"
+        }
+        _ => return None,
+    };
+    Some(advice.to_owned())
 }
 
 /// Set-up times and vacations are written with our own keys.

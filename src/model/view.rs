@@ -2,9 +2,9 @@
 
 use num_rational::BigRational;
 
-use super::Model;
 use super::station::{CheckedStation, Discipline};
 use super::times::Distribution;
+use super::{BatchSize, Model};
 
 /// One station of a [`Model`], with its exact numbers.
 #[derive(Clone, Copy, Debug)]
@@ -43,7 +43,7 @@ impl<'a> StationView<'a> {
         self.0.name.as_deref()
     }
 
-    /// The rate λ of its arrivals.
+    /// The rate λ of its arrivals. With batches it counts those.
     pub fn arrival_rate(self) -> &'a BigRational {
         &self.0.arrival_rate.exact
     }
@@ -66,6 +66,16 @@ impl<'a> StationView<'a> {
     /// The retrial rate ν; `None` where everybody sticks.
     pub fn retrial_rate(self) -> Option<&'a BigRational> {
         self.0.retrial_rate().map(|rate| &rate.exact)
+    }
+
+    /// The chance q to be dropped after a missed glue period; `None` where it is 0.
+    pub fn drop_probability(self) -> Option<&'a BigRational> {
+        self.0.drop.as_ref().map(|drop| &drop.chance.exact)
+    }
+
+    /// The size of its batches; `None` where customers come one by one.
+    pub fn batch_size(self) -> Option<&'a BatchSize> {
+        self.0.batch.as_ref()
     }
 
     /// Whom its visits serve.

@@ -33,8 +33,12 @@ impl Model {
     pub(crate) fn parameter_warnings(&self, precision: Precision) -> Vec<Warning> {
         let shows_noise = precision == Precision::Exact || precision.digits() > Some(NOISE_DIGITS);
         let mut groups: Vec<(&'static str, &str, Vec<StationLabel>)> = Vec::new();
-        for (index, key, time) in self.times() {
-            for repair in time.repairs.iter().filter(|repair| shows_noise || !repair.is_noise) {
+        let of_times = self.times().map(|(index, key, time)| (index, key, &time.repairs));
+        let of_batches = (0..)
+            .zip(&self.stations)
+            .filter_map(|(index, station)| Some((index, "batch_size", &station.batch.as_ref()?.repairs)));
+        for (index, key, repairs) in of_times.chain(of_batches) {
+            for repair in repairs.iter().filter(|repair| shows_noise || !repair.is_noise) {
                 match groups.iter_mut().find(|group| group.0 == key && group.1 == repair.description) {
                     Some(group) if group.2.last().is_some_and(|last| last.number == index + 1) => {}
                     Some(group) => group.2.push(self.label(index)),
@@ -56,13 +60,13 @@ impl Model {
     /// A load is 1 but for rounding if it is within float noise of that, or within the last typed
     /// digits of the rates and means, as for three rates of 0.333333. A load that was set was meant.
     pub(crate) fn load_warning(&self) -> Option<Warning> {
-        if 1.0 - self.load() > PRINTED_ROUNDING || self.check_stable().is_err() {
+        if 1.0 - self.load() > PRINTED_ROUNDING || self.can_lose() || self.check_stable().is_err() {
             return None;
         }
         let doubts = self.stations.iter().zip(&self.rates).map(|(station, rates)| {
             let doubt: f64 =
                 [&station.arrival_rate.exact].into_iter().chain(station.service.exact_mean()).map(rounding_of).sum();
-            rates.arrival_rate * rates.mean_service * doubt
+            rates.arrival_rate * rates.mean_service * station.mean_batch() * doubt
         });
         let (slack, doubt) = (self.slack(), if self.history.has_set_load { 0.0 } else { doubts.sum() });
         (Rationals.approximate(&slack) <= FLOAT_NOISE.max(doubt))

@@ -56,18 +56,20 @@ impl Syntax {
                 None => number,
             }
         };
-        (!model.itinerary.has_closed_forms()).then(|| (self.key)("visits") + &list(model.visits.iter().map(entry)))
+        (!model.itinerary.is_plain()).then(|| (self.key)("visits") + &list(model.visits.iter().map(entry)))
     }
 
     fn station(&self, station: StationView) -> Vec<String> {
         let retrial_rate = || station.retrial_rate().map_or_else(|| string("inf"), number);
-        let entries: [(&str, Option<String>); 8] = [
+        let entries: [(&str, Option<String>); 10] = [
             ("name", station.name().map(string)),
             ("arrival_rate", Some(number(station.arrival_rate()))),
+            ("batch_size", station.batch_size().map(|size| self.distribution(size.family(), &size.parameters()))),
             ("service", Some(self.time(station.service()))),
             ("switchover", Some(self.time(station.switchover()))),
             ("glue", station.glue().map(|glue| self.time(glue))),
             ("retrial_rate", station.glue().map(|_| retrial_rate())),
+            ("drop_probability", station.drop_probability().map(number)),
             (
                 "discipline",
                 Some(station.discipline()).filter(|&own| own != Default::default()).map(|own| string(&own.to_string())),
@@ -78,12 +80,16 @@ impl Syntax {
     }
 
     fn time(&self, time: &Distribution) -> String {
+        self.distribution(time.family(), &time.parameters())
+    }
+
+    fn distribution(&self, family: &str, parameters: &[(&'static str, ParameterValue)]) -> String {
         let mut values: Vec<(&str, String)> =
-            time.parameters().iter().map(|(key, parameter)| (*key, value(parameter))).collect();
-        if time.family() == "deterministic" && values.len() == 1 {
+            parameters.iter().map(|(key, parameter)| (*key, value(parameter))).collect();
+        if family == "deterministic" && values.len() == 1 {
             return values.remove(0).1;
         }
-        values.insert(0, ("dist", string(time.family())));
+        values.insert(0, ("dist", string(family)));
         self.table(&Vec::from_iter(values.into_iter().map(|(key, value)| (self.key)(key) + &value)))
     }
 }

@@ -131,6 +131,9 @@ pub(super) fn observe(
     // Three nested sums over tuples, three phases at each station, and three coefficients of each degree.
     let roundings: f64 = (3 * tuples + 3 * task.stations) as f64 + 3.0 * task.degree as f64 * equations.roundings;
     Observed {
+        served: Vec::new(),
+        loss: Vec::new(),
+        batches: Vec::new(),
         orbit: marginals(Count::Orbit),
         waiting: marginals(Count::Waiting),
         total: marginals(Count::Total),

@@ -115,7 +115,10 @@ impl<A: Scalar> Equations<A> {
                 }
                 let mean: A::Value =
                     ar.larger(ar.mul(&ar.abs(&phi[at(i)]), &stations[i].gamma), ar.mul(&size, &ar.roundings(1.0)));
-                cancellation = ar.larger(cancellation, ar.div(&size, &mean));
+                // In an exact run nothing cancels, and a mean may be 0.
+                if !ar.is_zero(&mean) {
+                    cancellation = ar.larger(cancellation, ar.div(&size, &mean));
+                }
             }
         }
         // ρ sums N terms of four roundings, and each of up to N steps back takes ten operations.

@@ -28,6 +28,7 @@ mod stream;
 mod study;
 mod sweep;
 mod text;
+mod traffic;
 mod verification;
 
 use std::fmt;

@@ -54,10 +54,17 @@ impl OptimizeReport<'_> {
         [both(&|design| Some(design.glue[index])), both(&|design| Some(design.mean_wait[index])), both(&exact_wait)]
             .concat()
     }
+
+    /// Its loss before and after, if the model can lose anybody.
+    fn losses(&self, index: usize) -> Vec<Cell> {
+        let Optimum { before, after, .. } = self.optimum;
+        let loss = |design: Option<&Design>| optional(design.and_then(|design| Some(design.loss.as_ref()?[index])));
+        if after.loss.is_some() { vec![loss(before.as_ref()), loss(Some(after))] } else { Vec::new() }
+    }
 }
 
 fn design_json(design: &Design) -> Value {
-    json!({"glue": design.glue, "cost": design.cost, "mean_wait": design.mean_wait, "exact_cost": design.exact_cost, "exact_wait": design.exact_wait})
+    json!({"glue": design.glue, "cost": design.cost, "mean_wait": design.mean_wait, "exact_cost": design.exact_cost, "exact_wait": design.exact_wait, "loss": design.loss})
 }
 
 impl Views for OptimizeReport<'_> {
@@ -67,11 +74,9 @@ impl Views for OptimizeReport<'_> {
             true => &["station", "glue before", "after", "approx. wait before", "after", "exact wait before", "after"],
             false => &["station", "glue before", "after", "wait before", "after"],
         };
-        let rows = self
-            .names
-            .iter()
-            .enumerate()
-            .map(|(index, name)| [&[name.into()], &self.figures(index)[..header.len() - 1]].concat());
+        let rows = self.names.iter().enumerate().map(|(index, name)| {
+            [&[name.into()], &self.figures(index)[..header.len() - 1], &self.losses(index)].concat()
+        });
         let costs =
             |cost: fn(&Design) -> Option<f64>| [optional(before.as_ref().and_then(cost)), optional(cost(after))];
         let cost_row = [
@@ -80,8 +85,10 @@ impl Views for OptimizeReport<'_> {
             &costs(|design| design.exact_cost),
         ]
         .concat();
+        let loss_header: &[&str] = if after.loss.is_some() { &["loss before", "after"] } else { &[] };
+        let cost_row: Vec<Cell> = [&cost_row[..header.len()], &vec![Cell::Empty; loss_header.len()]].concat();
         vec![
-            Block::Table(String::new(), Table::new(header, rows.chain([cost_row[..header.len()].to_vec()]))),
+            Block::Table(String::new(), Table::new([header, loss_header].concat(), rows.chain([cost_row]))),
             Block::Lines(self.notes().into_iter().map(|note| vec![note.into()]).collect()),
         ]
     }
@@ -114,10 +121,11 @@ impl Views for OptimizeReport<'_> {
                 converged.into(),
                 vanishing.contains(&number).into(),
             ];
-            [&[number.into(), name.into()][..], &self.figures(number - 1), &outcome].concat()
+            [&[number.into(), name.into()][..], &self.figures(number - 1), &outcome, &self.losses(number - 1)].concat()
         });
         let header = "station name glue_before glue mean_wait_before mean_wait \
          exact_wait_before exact_wait cost_before cost converged vanishing";
-        Table::new(header.split(' '), rows)
+        let loss_header: &[&str] = if after.loss.is_some() { &["loss_before", "loss"] } else { &[] };
+        Table::new(header.split(' ').chain(loss_header.iter().copied()), rows)
     }
 }

@@ -7,6 +7,7 @@ use super::distribution::{percentage, supported};
 use super::json::texts;
 use super::layout::{Block, Table};
 use super::solve::{counts, times};
+use super::traffic::Traffic;
 use super::{Report, Views};
 use crate::tails::has_a_digit;
 use crate::{
@@ -40,12 +41,19 @@ impl<'a> Report<'a> {
         };
         let computed =
             simulation.stations.first().into_iter().flat_map(|station| &station.distributions).map(compute).collect();
-        Self(Box::new(SimulateReport { names: model.station_names(), simulation, exact, computed }))
+        Self(Box::new(SimulateReport {
+            names: model.station_names(),
+            traffic: Traffic::of(model),
+            simulation,
+            exact,
+            computed,
+        }))
     }
 }
 
 struct SimulateReport<'a> {
     names: Vec<String>,
+    traffic: Traffic,
     simulation: &'a Simulation,
     exact: Option<Solution>,
     /// One for each distribution of a station.
@@ -90,6 +98,8 @@ impl SimulateReport<'_> {
         for (index, station) in simulation.stations.iter().enumerate() {
             let (here, exact) = (Some(index), exact.map(|exact| &exact.stations[index]));
             figures.push(figure(here, "load", Some(station.load), exact.map(|exact| &exact.load)));
+            figures.push(figure(here, "throughput", Some(station.throughput), exact.map(|exact| &exact.throughput)));
+            figures.push(figure(here, "loss", station.loss, exact.map(|exact| &exact.loss)));
             figures.push(figure(here, "mean_wait", station.mean_wait, exact.map(|exact| &exact.mean_wait)));
             figures.push(figure(here, "mean_sojourn", station.mean_sojourn, exact.map(|exact| &exact.mean_sojourn)));
             for (place, &percent) in PERCENTILES.iter().enumerate() {
@@ -132,6 +142,15 @@ impl SimulateReport<'_> {
         }
         figures
     }
+
+    /// Those for the tables, which leave out the flows of a model where they are the arrival rates and 0.
+    fn shown_figures(&self) -> impl Iterator<Item = Figure> {
+        self.figures().into_iter().filter(|figure| match figure.quantity {
+            "throughput" => self.traffic.shows_throughput(),
+            "loss" => self.traffic.can_lose,
+            _ => true,
+        })
+    }
 }
 
 impl Figure {
@@ -164,11 +183,11 @@ impl Views for SimulateReport<'_> {
     fn blocks(&self) -> Vec<Block> {
         let Simulation { cycles, warm_up_cycles, customers, .. } = self.simulation;
         let is_repeat = |figure: &Figure| matches!((figure.count, figure.index), (Some("wait" | "sojourn"), Some(1)));
-        let rows = self.figures().into_iter().filter(|figure| !is_repeat(figure)).map(|figure| {
+        let rows = self.shown_figures().filter(|figure| !is_repeat(figure)).map(|figure| {
             let name: Cell = figure.station.map_or(Cell::Empty, |station| (&self.names[station]).into());
             [&[name, figure.label().into()][..], &figure.cells(Digits::Significant(5))].concat()
         });
-        vec![
+        let mut blocks: Vec<Block> = vec![
             Block::note(format!(
                 "{cycles} cycles and {customers} customers, after {warm_up_cycles} cycles of warm-up; seed {}",
                 self.simulation.seed
@@ -178,7 +197,9 @@ impl Views for SimulateReport<'_> {
                 Table::new(["station", "figure", "estimate", "low", "high", "exact"], rows),
             ),
             Block::note(format!("Beyond its mean, the wait depends on the order of service: {SERVICE_ORDER}.")),
-        ]
+        ];
+        blocks.extend(self.traffic.note());
+        blocks
     }
 
     fn json(&self) -> Value {
@@ -228,7 +249,7 @@ impl Views for SimulateReport<'_> {
     }
 
     fn records(&self) -> Table {
-        let rows = self.figures().into_iter().map(|figure| {
+        let rows = self.shown_figures().map(|figure| {
             let [number, name] = station_cells(&self.names, figure.station);
             let place = [
                 number,

@@ -20,7 +20,7 @@ pub enum Epoch {
     Any,
     /// The server's arrival at a station, which starts its glue period if it has one.
     GlueStart(usize),
-    /// The start of a visit. Every glued customer still counts as waiting.
+    /// The start of a visit, after any drops. Every glued customer still counts as waiting.
     VisitStart(usize),
     /// The end of a visit.
     SwitchoverStart(usize),
@@ -79,8 +79,9 @@ impl Epoch {
         let station = &model.stations[index];
         let is_here = |number: usize| model.itinerary.station_of(number - 1) == index;
         match self {
-            // Everybody has just stuck.
-            Self::VisitStart(number) | Self::Glue(number) => station.retrial_rate().is_none() && is_here(number),
+            // Everybody has just stuck, or been dropped.
+            Self::Glue(number) => station.retrial_rate().is_none() && is_here(number),
+            Self::VisitStart(number) => station.clears_orbit() && is_here(number),
             Self::Visit(number) => station.is_exhaustive() && is_here(number),
             // The server is never anywhere else.
             Self::Any if model.itinerary.is_instant() && station.is_exhaustive() => {

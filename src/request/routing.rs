@@ -48,6 +48,10 @@ impl Task {
 pub(crate) fn station_in_the_way(model: &Model, options: &Options) -> Option<(usize, &'static str)> {
     let mut with_retrials = model.stations.iter().enumerate().filter(|entry| entry.1.retrial_rate().is_some());
     match options.waits {
+        // Only the joint route can tell that a moment is infinite.
+        _ if options.order == 1 && model.may_run_away() => with_retrials
+            .find(|entry| entry.1.has_random_glue())
+            .map(|entry| (entry.0, "retrials in a random glue, at a load above 1")),
         _ if options.order == 1 => None,
         false => with_retrials
             .find(|entry| entry.1.has_random_glue())

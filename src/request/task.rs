@@ -25,6 +25,8 @@ pub(crate) struct Wanted {
     pub workload: bool,
     pub approximation: bool,
     pub throughput_and_loss: bool,
+    /// The counts in batches, from which the tails of the counts in customers are found. No solution has them.
+    pub batch_series: bool,
 }
 
 impl Wanted {
@@ -36,6 +38,7 @@ impl Wanted {
         workload: true,
         approximation: true,
         throughput_and_loss: true,
+        batch_series: false,
     };
 }
 
@@ -54,7 +57,9 @@ pub(crate) struct Task {
     pub stations: usize,
     /// The top degree at the embedded epochs: one more than the highest order of any figure.
     pub degree: usize,
+    /// Those of the figures that were `asked` for which the options and the itinerary have.
     pub wanted: Wanted,
+    pub asked: Wanted,
     /// The joint binomial moments to compute: first all pairs, if covariances are wanted.
     pub targets: Vec<Powers>,
     pub joints: Vec<Joint>,
@@ -75,16 +80,17 @@ pub(crate) struct Task {
 
 impl Task {
     /// Checks the options and the limits before anything large is allocated.
-    pub fn new(itinerary: &Arc<Itinerary>, options: &Options, wanted: Wanted) -> Result<Self> {
+    pub fn new(itinerary: &Arc<Itinerary>, options: &Options, asked: Wanted) -> Result<Self> {
         let size: Size = itinerary.size();
         let stations: usize = size.stations;
         check_options(size, options)?;
         let highest: usize = options.highest_order();
         let wanted = Wanted {
-            covariance: wanted.covariance && options.order >= 2 && !options.marginals,
-            workload: wanted.workload && options.epoch == Epoch::Any,
-            approximation: wanted.approximation && itinerary.has_closed_forms(),
-            ..wanted
+            covariance: asked.covariance && options.order >= 2 && !options.marginals,
+            workload: asked.workload && options.epoch == Epoch::Any && !itinerary.has_drops(),
+            approximation: asked.approximation && itinerary.has_closed_forms(),
+            batch_series: asked.batch_series && itinerary.has_batches(),
+            ..asked
         };
         let kernels: Result<Option<&KernelSet>> = choose_kernels(stations, highest, options);
         let joint: Result<Cost> = budget::check(size, highest, options).and_then(|cost| kernels.clone().map(|_| cost));
@@ -107,6 +113,7 @@ impl Task {
             stations,
             degree: highest + 1,
             wanted,
+            asked,
             targets: Vec::new(),
             joints: Vec::new(),
             kernels: kernels.unwrap_or(None),
@@ -121,6 +128,11 @@ impl Task {
         Ok(task)
     }
 
+    /// The same request for another itinerary.
+    pub fn for_itinerary(&self, itinerary: &Arc<Itinerary>) -> Result<Self> {
+        Self::new(itinerary, &self.options, self.asked)
+    }
+
     /// The terms of degree 1 alone, at every glue start. Whoever needs them has counted their cost.
     pub fn of_means(itinerary: &Arc<Itinerary>, progress: &Reporter) -> Self {
         Self {
@@ -129,6 +141,7 @@ impl Task {
             stations: itinerary.stations(),
             degree: 1,
             wanted: Wanted::default(),
+            asked: Wanted::default(),
             targets: Vec::new(),
             joints: Vec::new(),
             kernels: None,

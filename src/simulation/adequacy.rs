@@ -2,8 +2,8 @@
 
 use super::estimate::BATCHES;
 use super::{BatchRecord, Estimate, SimulationWarning};
-use crate::arithmetic::DOUBLE;
-use crate::{Distribution, Model};
+use crate::arithmetic::{DOUBLE, Scalar};
+use crate::{BatchSize, Distribution, Model};
 
 /// A batch must span this many relaxation times, and serve this many customers at each station.
 const RELAXATIONS: f64 = 20.0;
@@ -56,11 +56,12 @@ fn needed_by_times(model: &Model, order: usize, mean_cycle: f64, by_station: &mu
         let power: usize = (order + 1).min(service.shape.moment_count());
         service
             .moment_series_in(&DOUBLE, &rates.mean_service, power)
-            .map_or(f64::INFINITY, |series| rates.arrival_rate * series.0[power])
+            .map_or(f64::INFINITY, |series| model.stations[index].customer_rate_in(&DOUBLE) * series.0[power])
     };
     let (all_work, mut everywhere): (f64, f64) = ((0..by_station.len()).map(work).sum(), 0.0);
     for (index, name, time) in model.times() {
-        let draws: f64 = if name == "service" { model.rates[index].arrival_rate * mean_cycle } else { 1.0 };
+        let draws: f64 =
+            if name == "service" { model.stations[index].customer_rate_in(&DOUBLE) * mean_cycle } else { 1.0 };
         let is_minor = name == "service" && work(index) < MINOR_SHARE * all_work;
         let needed: &mut f64 = if is_minor { &mut by_station[index] } else { &mut everywhere };
         *needed = needed.max(if draws > 0.0 { DRAWS * variability(time, order) / draws } else { 0.0 });
@@ -70,7 +71,9 @@ fn needed_by_times(model: &Model, order: usize, mean_cycle: f64, by_station: &mu
 
 /// A station forgets its state in about (the cycles that a customer waits) / (1 − ρ) cycles.
 fn needed_by_station(model: &Model, batches: &[BatchRecord], index: usize, mean_cycle: f64) -> f64 {
-    let customers: f64 = model.rates[index].arrival_rate * mean_cycle;
+    let station = &model.stations[index];
+    let customers: f64 = station.customer_rate_in(&DOUBLE) * mean_cycle;
+    let seen_size: f64 = station.batch.as_ref().map_or(1.0, BatchSize::seen_size);
     if customers == 0.0 {
         return 0.0;
     }
@@ -78,5 +81,5 @@ fn needed_by_station(model: &Model, batches: &[BatchRecord], index: usize, mean_
     let waiting =
         Estimate::ratio(batches.iter().map(|batch| (batch.tallies[index].power_integrals[1][0], batch.duration)));
     let cycles_waited: f64 = (waiting.estimate / customers).max(1.0);
-    (RELAXATIONS * cycles_waited / (1.0 - model.load())).max(CUSTOMERS / customers)
+    (RELAXATIONS * cycles_waited / DOUBLE.rational(&model.slack())).max(CUSTOMERS * seen_size / customers)
 }

@@ -1,10 +1,11 @@
-//! A customer-by-customer simulation, which shares only the model with the solver.
+//! A customer-by-customer simulation, whose estimates share only the model with the solver.
 
 mod adequacy;
 mod estimate;
 mod histogram;
 mod options;
 mod queue;
+mod record;
 mod sampler;
 mod server;
 mod tails;
@@ -16,19 +17,22 @@ pub use estimate::Estimate;
 use histogram::Histogram;
 use options::Pace;
 pub use options::SimulationOptions;
-use queue::{Queue, Tally};
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus as Generator;
+use record::Tally;
 use server::Server;
 pub use tails::SimulatedDistribution;
 pub use warning::SimulationWarning;
 
 use crate::error::Result;
-use crate::threads;
-use crate::{Model, Precision};
+use crate::solve::finite_order;
+use crate::{BatchSize, Model, Options, Precision, threads};
 
 /// The percentiles of the wait that are estimated.
 pub const PERCENTILES: [u32; 4] = [50, 90, 95, 99];
+
+/// The work of the solve that tells which moments are finite at a load above 1: about a second.
+const FINITENESS_WORK: f64 = 3e9;
 
 /// Independent runs. Their number is fixed, so that the threads only decide who does which.
 const STREAMS: usize = 8;
@@ -47,7 +51,7 @@ pub struct Simulation {
     pub warm_up_cycles: u64,
     /// The customers served while measuring.
     pub customers: u64,
-    /// The share of time spent serving.
+    /// The load that is offered: the share of time spent serving, plus the mean services of those who are lost.
     pub load: Estimate,
     /// The mean cycle time.
     pub mean_cycle: Estimate,
@@ -67,9 +71,14 @@ pub struct Simulation {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct SimulatedStation {
-    /// The share of time spent serving here.
+    /// The load that is offered here.
     pub load: Estimate,
-    /// The mean wait.
+    /// The customers served per unit of time.
+    pub throughput: Estimate,
+    /// The share of the customers who are never served; missing if none came. Where losses are possible but were hardly seen,
+    /// the interval's upper end allows for those that a run of this length may miss.
+    pub loss: Option<Estimate>,
+    /// The mean wait, of those who are served.
     pub mean_wait: Option<Estimate>,
     /// The mean wait plus service.
     pub mean_sojourn: Option<Estimate>,
@@ -110,7 +119,7 @@ pub fn simulate(model: &Model, options: &SimulationOptions) -> Result<Simulation
     let pace = Pace::of(model);
     let time_scale: f64 = pace.time_scale;
     let batch_cycles: u64 = options::plan(model, options, &pace)?;
-    let server = || Server::new(model, time_scale, options);
+    let server = |seeds: Generator| Server::new(model, time_scale, options, seeds);
     let mut seeds = Generator::seed_from_u64(options.seed);
     let generators: Vec<Generator> = (0..STREAMS).map(|_| Generator::from_rng(&mut seeds)).collect();
     let done = AtomicUsize::new(0);
@@ -121,13 +130,17 @@ pub fn simulate(model: &Model, options: &SimulationOptions) -> Result<Simulation
             batch_cycles as usize * (estimate::BATCHES + STREAMS),
         );
     };
-    let streams =
-        threads::try_map(generators, |generator| run_stream(server()?, generator, batch_cycles, options, &advance))?;
+    let streams = threads::try_map(generators, |seeds| run_stream(server(seeds)?, batch_cycles, options, &advance))?;
     let (batches, histograms): (Vec<Vec<BatchRecord>>, Vec<Vec<Histogram>>) = streams.into_iter().unzip();
     let batches: Vec<BatchRecord> = batches.into_iter().flatten().collect();
 
     let tallies = || batches.iter().flat_map(|batch| &batch.tallies);
-    let order: usize = options.order.min(model.highest_order());
+    // A moment of order k has a variance only if that of order 2k is finite; at the edge it converges slowly.
+    let brief: Options = options.resources.clone().max_work(FINITENESS_WORK.min(options.resources.max_work));
+    let finite: Option<usize> = finite_order(model, 2 * options.order + 1, &brief);
+    let highest: usize = finite.unwrap_or(model.highest_order());
+    let cause: &'static str = if highest < model.highest_order() { "the load above 1" } else { "a Pareto tail" };
+    let order: usize = options.order.min(highest);
     let stations: Vec<SimulatedStation> = (0..model.station_count())
         .map(|index| {
             let waits = Histogram::merged(histograms.iter().map(|stream| &stream[index]));
@@ -135,11 +148,12 @@ pub fn simulate(model: &Model, options: &SimulationOptions) -> Result<Simulation
             let distributions = tails::distributions(
                 own,
                 &waits,
-                queue::sojourn_offset(model, index),
+                record::sojourn_offset(model, index),
                 options,
                 batch_cycles * estimate::BATCHES as u64,
             );
-            SimulatedStation { distributions, ..summarise(&batches, index, &waits, order, time_scale) }
+            let loss: Option<Estimate> = loss(model, &batches, index, batch_cycles * estimate::BATCHES as u64);
+            SimulatedStation { distributions, loss, ..summarise(&batches, index, &waits, order, time_scale) }
         })
         .collect();
     // With constant phases the clock's rounding is all the error there is.
@@ -156,15 +170,15 @@ pub fn simulate(model: &Model, options: &SimulationOptions) -> Result<Simulation
         Some(SimulationWarning::ShortBatches { cycles_needed, .. }) => Some(cycles_needed),
         _ => None,
     };
-    // A moment of order k has a variance only if that of order 2k is finite; at the edge it converges slowly.
-    let has_heavy_tail = model.highest_order() <= 2 * order;
+    let has_heavy_tail: bool = highest <= 2 * order;
     let is_rare = |index: &usize| stations[*index].distributions.iter().any(|found| found.is_too_rare);
     let rare = Vec::from_iter((0..stations.len()).filter(is_rare).map(|index| model.label(index)));
     let warnings = [
         shortness,
         (!rare.is_empty()).then_some(SimulationWarning::RareTails { stations: rare }),
-        (order < options.order).then_some(SimulationWarning::InfiniteMoments { order }),
-        has_heavy_tail.then_some(SimulationWarning::HeavyTail { from_order: model.highest_order().div_ceil(2) }),
+        (order < options.order).then_some(SimulationWarning::InfiniteMoments { order, cause }),
+        has_heavy_tail.then_some(SimulationWarning::HeavyTail { from_order: highest.div_ceil(2), cause }),
+        finite.is_none().then_some(SimulationWarning::MayBeInfinite),
     ];
     Ok(Simulation {
         order,
@@ -172,7 +186,7 @@ pub fn simulate(model: &Model, options: &SimulationOptions) -> Result<Simulation
         warm_up_cycles: batch_cycles * STREAMS as u64,
         customers: tallies().map(|tally| tally.served).sum(),
         load: Estimate::ratio(
-            batches.iter().map(|batch| (batch.tallies.iter().map(|tally| tally.service_time).sum(), batch.duration)),
+            batches.iter().map(|batch| (batch.tallies.iter().map(Tally::offered_work).sum(), batch.duration)),
         ),
         cycles_needed,
         has_heavy_tail,
@@ -191,31 +205,40 @@ pub fn simulate(model: &Model, options: &SimulationOptions) -> Result<Simulation
 /// One independent run: a batch of warm-up from an empty system, then the batches that count.
 fn run_stream(
     mut server: Server,
-    mut generator: Generator,
     batch_cycles: u64,
     options: &SimulationOptions,
     advance: &impl Fn(usize),
 ) -> Result<(Vec<BatchRecord>, Vec<Histogram>)> {
     const CYCLES_PER_REPORT: u64 = 256;
-    server.queues.iter_mut().for_each(|queue| queue.open(&mut generator));
     let (mut now, mut batches): (f64, Vec<BatchRecord>) = (0.0, Vec::new());
     for batch in 0..=BATCHES_PER_STREAM {
         let start: f64 = now;
         for first in (0..batch_cycles).step_by(CYCLES_PER_REPORT as usize) {
             let cycles: u64 = CYCLES_PER_REPORT.min(batch_cycles - first);
             for _ in 0..cycles {
-                now = server.cycle(now, &mut generator)?;
+                now = server.cycle(now)?;
             }
             advance(cycles as usize);
         }
-        let tallies = server
-            .queues
-            .iter_mut()
-            .map(|queue| queue.close_batch(now, options, batch > 0, &mut generator))
-            .collect::<Result<_>>()?;
+        let tallies =
+            server.queues.iter_mut().map(|queue| queue.close_batch(now, options, batch > 0)).collect::<Result<_>>()?;
         batches.extend((batch > 0).then_some(BatchRecord { duration: now - start, tallies }));
     }
-    Ok((batches, server.queues.into_iter().map(Queue::into_waits).collect()))
+    Ok((batches, server.queues.into_iter().map(|queue| queue.recorder.into_waits()).collect()))
+}
+
+/// What was hardly seen may still come about three times in a run, and lose a cycle's customers or a batch each time.
+fn loss(model: &Model, batches: &[BatchRecord], index: usize, cycles: u64) -> Option<Estimate> {
+    let station = &model.stations[index];
+    let fates = batches.iter().map(|batch| &batch.tallies[index]);
+    let fates = fates.map(|tally| (tally.lost as f64, (tally.lost + tally.served) as f64));
+    let customers: f64 = fates.clone().map(|(_, all)| all).sum();
+    let mut loss = Estimate::ratio(fates.clone());
+    if station.drop.is_some() && fates.filter(|&(lost, _)| lost > 0.0).count() < estimate::BATCHES / 2 {
+        let batch: f64 = station.batch.as_ref().map_or(1.0, BatchSize::seen_size);
+        loss.high += 3.0 * (batch / customers).max((cycles as f64).recip());
+    }
+    (customers > 0.0).then_some(Estimate { high: loss.high.min(1.0), ..loss })
 }
 
 fn summarise(
@@ -249,7 +272,9 @@ fn summarise(
     SimulatedStation {
         wait: time_moments(0),
         sojourn: time_moments(1),
-        load: over_time(&|tally| tally.service_time),
+        load: over_time(&Tally::offered_work),
+        throughput: over_time(&|tally| tally.served as f64),
+        loss: None,
         mean_wait: per_customer(|tally| tally.wait_time),
         mean_sojourn: per_customer(|tally| tally.wait_time + tally.service_time),
         wait_percentiles: (0..PERCENTILES.len())

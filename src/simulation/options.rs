@@ -2,6 +2,7 @@
 
 use super::estimate::BATCHES;
 use super::sampler;
+use crate::arithmetic::{DOUBLE, Scalar};
 use crate::error::{Error, Remedy, Result};
 use crate::limits::{MAX_SIMULATED_CUSTOMERS, MAX_SIMULATED_ORDER};
 use crate::request::check_points;
@@ -100,13 +101,14 @@ pub(super) struct Pace {
 
 impl Pace {
     pub fn of(model: &Model) -> Self {
-        let slack: f64 = 1.0 - model.load();
-        let arrival_rate: f64 = model.rates.iter().map(|rates| rates.arrival_rate).sum();
+        let slack: f64 = DOUBLE.rational(&model.slack());
+        let arrival_rate: f64 = model.stations.iter().map(|station| station.customer_rate_in(&DOUBLE)).sum();
         if model.itinerary.is_instant() {
             let mean_service: f64 = model.load() / arrival_rate;
+            let mean_batch: f64 = arrival_rate / model.rates.iter().map(|rates| rates.arrival_rate).sum::<f64>();
             // A busy period takes one cycle or more.
             let time_scale: f64 = if mean_service > 0.0 { mean_service / slack } else { 1.0 };
-            return Self { time_scale, mean_cycle: 0.0, customers: slack.recip() };
+            return Self { time_scale, mean_cycle: 0.0, customers: mean_batch / slack };
         }
         let idle_in = |visit: VisitView| model.rates[visit.station() - 1].mean_glue + visit.switchover().mean();
         let mean_cycle: f64 = model.visits().map(idle_in).sum::<f64>() / slack;

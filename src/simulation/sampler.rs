@@ -1,15 +1,17 @@
-//! Random times.
+//! Random times and sizes. Each source draws from a generator of its own, so that two runs with one seed give their
+//! customers the same luck, even if their models differ.
 
-use rand::RngExt;
 use rand::distr::Distribution as _;
 use rand::distr::weighted::WeightedIndex;
+use rand::{RngExt, SeedableRng};
 use rand_distr::{Exp1, Gamma, LogNormal, Pareto, Weibull};
 
 use super::Generator;
 use crate::arithmetic::{Parameter, Rationals, Scalar};
 use crate::error::{Error, Result};
+use crate::model::SizeLaw;
 use crate::model::times::{Mixture, PhaseType, Shape};
-use crate::{Distribution, Model};
+use crate::{BatchSize, Distribution, Model};
 
 pub(super) fn check_can_sample(model: &Model) -> Result<()> {
     if let Some((index, name, _)) = model.times().find(|(.., time)| matches!(time.shape.unshifted(), Shape::Moments(_)))
@@ -31,6 +33,7 @@ pub(super) struct Sampler {
     /// That of the time without its shift.
     mean: f64,
     unit: UnitSampler,
+    generator: Generator,
 }
 
 /// Draws with mean 1.
@@ -127,16 +130,63 @@ impl UnitSampler {
 }
 
 impl Sampler {
-    pub fn new(time: &Distribution) -> Result<Self> {
+    /// It takes its seed from `seeds`.
+    pub fn new(time: &Distribution, seeds: &mut Generator) -> Result<Self> {
         let shift: f64 = Rationals.approximate(&time.shift());
         let time: &Distribution = time.without_shift();
         let unit = UnitSampler::new(&time.shape)
             .ok_or_else(|| Error::Limit(format!("this {} time is too extreme to sample", time.shape.name())))?;
-        Ok(Self { shift, mean: time.mean(), unit })
+        Ok(Self { shift, mean: time.mean(), unit, generator: Generator::from_rng(seeds) })
+    }
+
+    /// Exponential times of this `mean`, which may be infinite.
+    pub fn exponential(mean: f64, seeds: &mut Generator) -> Self {
+        Self { shift: 0.0, mean, unit: UnitSampler::Exponential, generator: Generator::from_rng(seeds) }
     }
 
     #[inline]
-    pub fn sample(&self, generator: &mut Generator) -> f64 {
-        self.shift + self.mean * self.unit.sample(generator)
+    pub fn sample(&mut self) -> f64 {
+        let unit: f64 = match self.unit {
+            UnitSampler::Constant => 1.0,
+            UnitSampler::Exponential => exponential(&mut self.generator),
+            _ => self.unit.sample(&mut self.generator),
+        };
+        self.shift + self.mean * unit
+    }
+}
+
+/// Draws the sizes of batches.
+pub(super) struct SizeSampler {
+    law: Sizes,
+    generator: Generator,
+}
+
+enum Sizes {
+    Fixed(usize),
+    /// 1 plus the whole part of an exponential of this mean.
+    Geometric(f64),
+    Listed(WeightedIndex<f64>, Vec<usize>),
+}
+
+impl SizeSampler {
+    pub fn new(size: Option<&BatchSize>, seeds: &mut Generator) -> Self {
+        let law: Sizes = match size.map(|size| &size.law) {
+            None => Sizes::Fixed(1),
+            Some(SizeLaw::Geometric { surplus }) => Sizes::Geometric(surplus.rounded.recip().ln_1p().recip()),
+            Some(SizeLaw::Listed(sizes)) => Sizes::Listed(
+                choice(sizes.iter().map(|(_, chance)| chance)).expect("the chances sum to 1"),
+                sizes.iter().map(|&(size, _)| size as usize).collect(),
+            ),
+        };
+        Self { law, generator: Generator::from_rng(seeds) }
+    }
+
+    #[inline]
+    pub fn sample(&mut self) -> usize {
+        match &self.law {
+            Sizes::Fixed(size) => *size,
+            Sizes::Geometric(mean) => 1 + (mean * exponential(&mut self.generator)) as usize,
+            Sizes::Listed(choice, sizes) => sizes[choice.sample(&mut self.generator)],
+        }
     }
 }

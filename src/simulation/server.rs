@@ -3,6 +3,7 @@
 use rand::RngExt;
 
 use super::queue::Queue;
+use super::record::Recorder;
 use super::sampler::Sampler;
 use super::{Generator, SimulationOptions};
 use crate::Model;
@@ -18,40 +19,45 @@ pub(super) struct Server {
     legs: Vec<Leg>,
     /// Whether there is no switchover and no glue, so that time passes only in services.
     is_instant: bool,
+    /// For where it is then, when an idle period ends.
+    luck: Generator,
 }
 
 impl Server {
-    pub fn new(model: &Model, time_scale: f64, options: &SimulationOptions) -> Result<Self> {
-        let queues = (0..model.station_count()).map(|index| Queue::new(model, index, time_scale, options));
-        let legs = model
-            .visits()
-            .map(|visit| Ok(Leg { station: visit.station() - 1, switchover: Sampler::new(visit.switchover())? }));
-        Ok(Self {
-            queues: queues.collect::<Result<_>>()?,
-            legs: legs.collect::<Result<_>>()?,
-            is_instant: model.itinerary.is_instant(),
-        })
+    /// Every source of chance takes its seed from `seeds`.
+    pub fn new(model: &Model, time_scale: f64, options: &SimulationOptions, mut seeds: Generator) -> Result<Self> {
+        let mut queues: Vec<Queue> = Vec::new();
+        for index in 0..model.station_count() {
+            queues.push(Queue::new(model, index, Recorder::new(model, index, time_scale, options), &mut seeds)?);
+        }
+        let mut legs: Vec<Leg> = Vec::new();
+        for visit in model.visits() {
+            legs.push(Leg { station: visit.station() - 1, switchover: Sampler::new(visit.switchover(), &mut seeds)? });
+        }
+        Ok(Self { queues, legs, is_instant: model.itinerary.is_instant(), luck: seeds })
     }
 
     /// One cycle from `now`. Returns the time at its end.
     #[inline]
-    pub fn cycle(&mut self, mut now: f64, generator: &mut Generator) -> Result<f64> {
+    pub fn cycle(&mut self, mut now: f64) -> Result<f64> {
         let mut first: usize = 0;
         if self.is_instant && self.queues.iter().all(|queue| queue.is_empty_at(now)) {
-            now = self.await_arrival(generator)?;
+            now = self.await_arrival()?;
             // Meanwhile it has gone round and round, and is as likely to be on its way to one visit as to another.
-            first = generator.random_range(0..self.legs.len());
+            first = self.luck.random_range(0..self.legs.len());
         }
-        for leg in &self.legs[first..] {
-            now = self.queues[leg.station].attend(now, generator)?;
-            now += leg.switchover.sample(generator);
+        for leg in &mut self.legs[first..] {
+            now = self.queues[leg.station].attend(now)?;
+            now += leg.switchover.sample();
         }
         Ok(now)
     }
 
     /// Lets the next customer of any station arrive, and returns the time.
-    fn await_arrival(&mut self, generator: &mut Generator) -> Result<f64> {
+    fn await_arrival(&mut self) -> Result<f64> {
         let soonest = self.queues.iter_mut().min_by(|a, b| a.next_arrival.total_cmp(&b.next_arrival));
-        soonest.expect("a model has a station").arrive_in_orbit(generator)
+        let soonest: &mut Queue = soonest.expect("a model has a station");
+        let time: f64 = soonest.next_arrival;
+        soonest.arrive_in_orbit().map(|()| time)
     }
 }

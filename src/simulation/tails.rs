@@ -3,7 +3,7 @@
 use super::estimate::{BATCHES, Estimate};
 use super::histogram::Histogram;
 use super::options::SimulationOptions;
-use super::queue::Tally;
+use super::record::Tally;
 use crate::Observable;
 
 /// The estimated tails and quantiles of one count, or of one time, at one station.

@@ -26,13 +26,19 @@ pub enum SimulationWarning {
     InfiniteMoments {
         /// The highest finite order.
         order: usize,
+        /// What makes the others infinite.
+        cause: &'static str,
     },
     /// Some estimates have no variance.
     #[non_exhaustive]
     HeavyTail {
         /// The lowest order of them.
         from_order: usize,
+        /// What takes their variance.
+        cause: &'static str,
     },
+    /// The load is above 1 and a glue is random, and it is not known which moments are finite.
+    MayBeInfinite,
     /// Fewer than half the batches reached some tail or quantile.
     #[non_exhaustive]
     RareTails {
@@ -65,14 +71,19 @@ impl fmt::Display for SimulationWarning {
                 Remedy::MoreCycles
             ),
             Self::Model(warning) => warning.fmt(formatter),
-            Self::InfiniteMoments { order: 0 } => formatter
-                .write_str("a Pareto tail makes the mean waits and station sizes infinite, so they are left out"),
-            Self::InfiniteMoments { order } => {
-                write!(formatter, "a Pareto tail makes the moments above order {order} infinite, so they are left out")
+            Self::InfiniteMoments { order: 0, cause } => {
+                write!(formatter, "{cause} makes the mean waits and station sizes infinite, so they are left out")
             }
-            Self::HeavyTail { from_order } => write!(
+            Self::InfiniteMoments { order, cause } => {
+                write!(formatter, "{cause} makes the moments above order {order} infinite, so they are left out")
+            }
+            Self::MayBeInfinite => formatter.write_str(
+                "at a load above 1 with random glue the moments may be infinite, even the means, and no run can show that; \
+                 go by the losses, tails and quantiles",
+            ),
+            Self::HeavyTail { from_order, cause } => write!(
                 formatter,
-                "a Pareto tail leaves the estimates of {} without a variance, so their intervals are too narrow",
+                "{cause} leaves the estimates of {} without a variance, so their intervals are too narrow",
                 figures_from(*from_order)
             ),
         }

@@ -1,9 +1,11 @@
 //! Solving in `f64`, and knowing when that was not enough.
 
+use gluepoll_codegen::layout::Sizes;
+
 use crate::arithmetic::float::{MODERATE, is_moderate};
 use crate::arithmetic::{DOUBLE, DOUBLE_BITS, Double};
 use crate::engine::{Inputs, LaneEngine, Observed, Setup, lane_count, lane_engine, marginals_in_f64};
-use crate::model::{Model, Rates};
+use crate::model::{CheckedStation, Model, Rates};
 use crate::request::Task;
 use crate::solve::figures::{Accuracy, Finisher};
 use crate::{Method, Number, Precision, Route, Solution};
@@ -162,7 +164,11 @@ pub(crate) fn is_clear_of_underflow(
     observed: &Observed<f64>,
 ) -> bool {
     let rate = |index: usize| *inputs.station(index).arrival_rate;
-    let floor = |index: usize, power: usize| rate(index).max(1.0).powi(power as i32);
+    // The factor by which a term of the series grows on its way to a binomial moment of this `power`.
+    let floor = |index: usize, power: usize| match task.itinerary.has_batches() {
+        true => (1..=power).map(|m| inputs.station(index).sizes()[Sizes::Powers.at(m, power)]).sum::<f64>().max(1.0),
+        false => rate(index).max(1.0).powi(power as i32),
+    };
     let has_idle_work = !task.itinerary.is_instant() && inputs.stations().any(|station| *station.load() > 0.0);
     let marginals_are_clear = |index: usize| {
         let (is_empty, has_no_orbit) =
@@ -170,7 +176,10 @@ pub(crate) fn is_clear_of_underflow(
         let mut least: f64 = 1.0 / MODERATE;
         is_empty
             || (index * task.order()..(index + 1) * task.order()).all(|at| {
-                least *= rate(index).max(1.0);
+                least = match task.itinerary.has_batches() {
+                    true => floor(index, at + 1 - index * task.order()) / MODERATE,
+                    false => least * rate(index).max(1.0),
+                };
                 observed.waiting[at] >= least
                     && (observed.orbit[at] >= least || has_no_orbit || !task.wanted.orbit_and_waiting)
             })
@@ -179,12 +188,15 @@ pub(crate) fn is_clear_of_underflow(
         target.iter().any(|factor| rate(factor.0) == 0.0 || task.options.epoch.finds_emptied(model, factor.0))
             || moment * MODERATE >= target.iter().map(|&(index, power)| floor(index, power)).product()
     };
+    let loss_is_clear = |(loss, station): (&f64, &CheckedStation)| station.drop.is_none() || is_moderate(*loss);
     (0..task.stations).all(|index| rate(index) == 0.0 || marginals_are_clear(index))
+        && (!task.wanted.throughput_and_loss || observed.loss.iter().zip(&model.stations).all(loss_is_clear))
         && task.targets.iter().zip(&observed.joint).all(target_is_clear)
         && observed
             .mean_wait
             .iter()
             .chain(&observed.wait)
+            .chain(&observed.served)
             .chain(observed.idle_work.iter().filter(|_| has_idle_work))
             .all(|&value| is_moderate(value))
 }

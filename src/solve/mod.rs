@@ -83,8 +83,24 @@ fn work_of_marginals(model: &Model, options: &Options) -> Option<f64> {
     budget::check_walk(task.itinerary.size(), options.order, options, bits, mixing).ok().map(|cost| cost.work)
 }
 
+/// The highest order up to `order` whose moments are finite and known. `None` if only a solve could tell, and that is beyond
+/// the model or the limits of `resources`.
+pub(crate) fn finite_order(model: &Model, order: usize, resources: &Options) -> Option<usize> {
+    let order: usize = order.min(model.highest_order());
+    if !model.may_run_away() || order == 0 {
+        return Some(order);
+    }
+    let options = Options { progress: resources.progress.muted(), ..resources.resources().order(order) };
+    let task = Task::new(&model.itinerary, &options, Wanted::default()).ok()?;
+    match task.check_model(model).and_then(|()| solve_once(model, &task)) {
+        Ok(_) => Some(order),
+        Err(Error::InfiniteMoment { highest_order, .. }) => Some(highest_order),
+        Err(_) => None,
+    }
+}
+
 /// A solver prepared for one number of stations, for solving many models. It prepares itself again whenever a model has
-/// another order of visits than the one before.
+/// another order of visits than the one before, or is the first with or without drops or batches.
 ///
 /// After its first model the joint route allocates nothing, so long as `f64` is accurate enough and no glue
 /// is uniform, or gamma of a shape that is not whole: those take long floats.

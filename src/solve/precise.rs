@@ -56,9 +56,9 @@ impl PreciseState<Rationals> {
 }
 
 impl PreciseState<LongFloats> {
-    pub fn in_floats(ar: LongFloats, rates: Vec<Rates<Long>>, inputs: Inputs<Long>, task: &Task) -> Self {
-        let (runner, state, error) = long_state(Runner::replaying(ar, monomials_of(task), task), &inputs, task);
-        Self { rates, inputs, runner, state, error }
+    pub fn in_floats(ar: LongFloats, rates: Vec<Rates<Long>>, inputs: Inputs<Long>, task: &Task) -> Result<Self> {
+        let (runner, state, error) = long_state(Runner::replaying(ar, monomials_of(task), task), &inputs, task)?;
+        Ok(Self { rates, inputs, runner, state, error })
     }
 }
 

@@ -12,7 +12,7 @@ use crate::engine::{Inputs, Observed, Observer, Orders, Runner, Setup, long_stat
 use crate::error::{Error, Result};
 use crate::model::Rates;
 use crate::number::bits_for;
-use crate::request::Task;
+use crate::request::{Task, Wanted};
 use crate::solve::figures::{Accuracy, Finisher};
 use crate::{Model, Number, Precision, Route, Solution, Warning};
 
@@ -57,16 +57,18 @@ pub(super) fn solve_raised(model: &Model, task: &Task) -> Result<Solution> {
         .into_iter()
         .filter(|&bits| bits >= least && (bits == WIDE_BITS || task.route(model, 1.0, bits) == Ok(Route::Marginal)));
     let attempt = |Prepared { ar, rates, inputs, route }: Prepared| {
-        let observed: Observed<Long> = match (route, ar.bits()?) {
-            (Route::Marginal, _) => marginals_in(&ar, &inputs, task)?,
-            (_, DOUBLED_BITS) => return None,
-            (_, WIDE_BITS) => observe_in_two_words(&inputs, task).map(task, |value| WideFloats::widen(value, &ar)),
-            _ => observe_jointly(Runner::replaying(ar, monomials_of(task), task), &inputs, task),
+        let observed: Option<Observed<Long>> = match (route, ar.precision()) {
+            (Route::Marginal, _) => marginals_in(&ar, &inputs, task),
+            (_, DOUBLED_BITS) => None,
+            (_, WIDE_BITS) => {
+                Some(observe_in_two_words(&inputs, task)?.map(task, |value| WideFloats::widen(value, &ar)))
+            }
+            _ => Some(observe_jointly(Runner::replaying(ar, monomials_of(task), task), &inputs, task)?),
         };
+        let Some(observed) = observed.filter(|observed| is_usable(&ar, &observed.error)) else { return Ok(None) };
         let mut solution = Solution::default();
-        let accuracy = is_usable(&ar, &observed.error)
-            .then(|| Finisher::new(ar, task).finish(task, &rates, &inputs, &observed, &mut solution))?;
-        Some((solution, accuracy, ()))
+        let accuracy: Accuracy<Long> = Finisher::new(ar, task).finish(task, &rates, &inputs, &observed, &mut solution);
+        Ok(Some((solution, accuracy, ())))
     };
     Ok(raise(model, task, short.collect(), long, attempt)?.0)
 }
@@ -74,10 +76,12 @@ pub(super) fn solve_raised(model: &Model, task: &Task) -> Result<Solution> {
 /// The same in long floats on the joint route, which the task must force, keeping the series.
 pub(crate) fn solve_long(model: &Model, task: &Task) -> Result<(Solution, PreciseState<LongFloats>)> {
     let attempt = |Prepared { ar, rates, inputs, .. }: Prepared| {
-        let mut solved =
-            Some(PreciseState::in_floats(ar, rates, inputs, task)).filter(|solved| is_usable(&ar, &solved.error))?;
+        let mut solved = PreciseState::in_floats(ar, rates, inputs, task)?;
+        if !is_usable(&ar, &solved.error) {
+            return Ok(None);
+        }
         let (solution, accuracy) = solved.figures(task);
-        Some((solution, accuracy, solved))
+        Ok(Some((solution, accuracy, solved)))
     };
     raise(model, task, Vec::new(), bits_to_start(model, task.degree, task.options.precision), attempt)
 }
@@ -87,13 +91,18 @@ fn is_usable(ar: &LongFloats, error: &Long) -> bool {
     ar.approximate(error) < 1e-4
 }
 
-fn observe_in_two_words(inputs: &Inputs<Long>, task: &Task) -> Observed<Wide> {
+fn observe_in_two_words(inputs: &Inputs<Long>, task: &Task) -> Result<Observed<Wide>> {
     observe_jointly(Runner::native(WideFloats, monomials_of(task), task, None), &inputs.map(WideFloats::narrow), task)
 }
 
-fn observe_jointly<A: Extended>(runner: Runner<A>, inputs: &Inputs<A::Value>, task: &Task) -> Observed<A::Value> {
-    let (ar, (mut runner, state, error)) = (runner.ar, long_state(runner, inputs, task));
-    Observer::new(&runner, task).observe_once(task, &mut runner, inputs, &state, [&error, &ar.roundoff()])
+fn observe_jointly<A: Extended>(
+    runner: Runner<A>,
+    inputs: &Inputs<A::Value>,
+    task: &Task,
+) -> Result<Observed<A::Value>> {
+    let (mut runner, state, error) = long_state(runner, inputs, task)?;
+    let roundoff: A::Value = runner.ar.roundoff();
+    Ok(Observer::new(&runner, task).observe_once(task, &mut runner, inputs, &state, [&error, &roundoff]))
 }
 
 /// A model in floats of one precision, with the route that it takes there.
@@ -133,7 +142,7 @@ pub(crate) fn observe_briefly(model: &Model, task: &Task, is_tried: bool) -> Res
     let Some(Prepared { ar, inputs, route, .. }) = Prepared::new(model, task, WIDE_BITS)? else { return Ok(None) };
     let observed: Option<Observed<Wide>> = match route {
         Route::Marginal => marginals_in(&ar, &inputs, task).map(|observed| observed.map(task, WideFloats::narrow)),
-        Route::Joint => Some(observe_in_two_words(&inputs, task)),
+        Route::Joint => Some(observe_in_two_words(&inputs, task)?),
     };
     let is_sound = |observed: &Observed<Wide>| is_usable(&ar, &WideFloats::widen(&observed.error, &ar));
     Ok(observed.filter(is_sound).map(|observed| (observed, WideFloats.one())))
@@ -145,18 +154,18 @@ fn raise<T>(
     task: &Task,
     short: Vec<usize>,
     mut long: usize,
-    attempt: impl Fn(Prepared) -> Option<(Solution, Accuracy<Long>, T)>,
+    attempt: impl Fn(Prepared) -> Result<Option<(Solution, Accuracy<Long>, T)>>,
 ) -> Result<(Solution, T)> {
     let (digits, goal_bits) = (task.options.precision.digits(), goal_bits(task.options.precision));
     let (mut short, mut stalls) = (short.into_iter(), 0);
     loop {
         let bits: usize = short.next().unwrap_or(long);
         let ar = LongFloats::new(bits);
-        let Some((mut solution, accuracy, kept)) = Prepared::new(model, task, bits)?.and_then(&attempt) else {
+        let Some((mut solution, accuracy, kept)) = Prepared::new(model, task, bits)?.map_or(Ok(None), &attempt)? else {
             if bits == long {
                 (stalls, long) = (stalls + 1, 2 * long);
                 if stalls > MAX_STALLS {
-                    return Err(Error::Computation(format!("the iteration did not converge, even with {bits} bits")));
+                    return Err(failure_to_converge(model, task, bits));
                 }
             }
             continue;
@@ -173,6 +182,7 @@ fn raise<T>(
             solution.relative_error = Number::nearest(&(accuracy.relative + &rounding));
             solution.centred_error = Number::nearest(&(accuracy.centred + &rounding));
             solution.warnings.extend(underflowed_orbit(model, task, &solution));
+            solution.warnings.extend(underflowed_losses(model, task, &solution));
             return Ok((solution, kept));
         }
         // The bound is proportional to the roundoff; 32 bits more cover a change in its other factor.
@@ -180,11 +190,34 @@ fn raise<T>(
     }
 }
 
+/// At the very load at which a moment becomes infinite its system is singular, which only fractions can show.
+fn failure_to_converge(model: &Model, task: &Task, bits: usize) -> Error {
+    if model.may_run_away() {
+        let exactly = Task::new(&model.itinerary, &task.options.clone().precision(Precision::Exact), Wanted::default());
+        let verdict =
+            exactly.and_then(|task| task.check_model(model).and_then(|()| PreciseState::exactly(model, &task)));
+        if let Err(infinite @ Error::InfiniteMoment { .. }) = verdict {
+            return infinite;
+        }
+    }
+    let doubt: &str =
+        if model.may_run_away() { "; at this load above 1, moments of this order may be infinite" } else { "" };
+    Error::Computation(format!("the iteration did not converge, even with {bits} bits{doubt}"))
+}
+
+fn underflowed_losses(model: &Model, task: &Task, solution: &Solution) -> Vec<Warning> {
+    let is_lost = |index: &usize| {
+        model.stations[*index].drop.is_some() && solution.stations[*index].loss.log10() == f64::NEG_INFINITY
+    };
+    let stations = (0..if task.wanted.throughput_and_loss { task.stations } else { 0 }).filter(is_lost);
+    stations.map(|index| Warning::LossUnderflow(model.label(index))).collect()
+}
+
 fn underflowed_orbit(model: &Model, task: &Task, solution: &Solution) -> Option<Warning> {
     let index: usize = task.itinerary.station_of(task.options.epoch.visit()? - 1);
     let station = &model.stations[index];
     let exposure = station.exposure()?.to_f64().value() * task.degree as f64;
     let has_zero = solution.stations[index].orbit.factorial.iter().any(|moment| moment.log10() == f64::NEG_INFINITY);
-    (has_zero && exposure >= LARGEST_DECAY && !station.arrival_rate.exact.is_zero())
+    (has_zero && exposure >= LARGEST_DECAY && !station.clears_orbit() && !station.arrival_rate.exact.is_zero())
         .then(|| Warning::OrbitUnderflow(model.label(index)))
 }

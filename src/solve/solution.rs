@@ -29,7 +29,7 @@ pub struct Solution {
     /// cumulants, and the standard deviation, SCV, skewness and kurtosis. For a covariance it is
     /// relative to the product of the standard deviations, so it is absolute for a correlation.
     pub centred_error: Number,
-    /// The load ρ.
+    /// The load ρ that is offered.
     pub load: Number,
     /// The mean cycle time.
     pub mean_cycle: Number,
@@ -41,9 +41,9 @@ pub struct Solution {
     pub correlation: Vec<Vec<Option<Number>>>,
     /// The joint moments that were asked for.
     pub joint: Vec<JointMoment>,
-    /// The work in the system; only at [`Epoch::Any`].
+    /// The work in the system; only at [`Epoch::Any`], and without drops.
     pub workload: Option<Workload>,
-    /// Σ ρᵢE(Wᵢ) by the pseudo conservation law, a closed form. It is NaN with a table of visits; see
+    /// Σ ρᵢE(Wᵢ) by the pseudo conservation law, a closed form. It is NaN with a table of visits, drops or batches; see
     /// [`Solution::conservation_law()`].
     pub conservation_law: Number,
     /// Σ cᵢE(Wᵢ), with the stations' weights as the cᵢ.
@@ -61,7 +61,7 @@ fn present(figure: &Number) -> Option<&Number> {
 }
 
 impl Solution {
-    /// The field of this name, unless the model has a table of visits.
+    /// The field of this name, unless the model has a table of visits, drops or batches.
     pub fn conservation_law(&self) -> Option<&Number> {
         present(&self.conservation_law)
     }
@@ -76,7 +76,7 @@ impl Solution {
 }
 
 impl StationSolution {
-    /// The field of this name, unless the model has a table of visits.
+    /// The field of this name, unless the model has a table of visits, drops or batches.
     pub fn approximate_wait(&self) -> Option<&Number> {
         present(&self.approximate_wait)
     }
@@ -100,17 +100,17 @@ pub(crate) struct TailFigure {
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct StationSolution {
-    /// The station's load ρᵢ.
+    /// The load ρᵢ that is offered here.
     pub load: Number,
     /// The customers served per unit of time.
     pub throughput: Number,
-    /// The share of the customers who are never served. No model loses any, so it is 0.
+    /// The share of the customers who are never served.
     pub loss: Number,
-    /// The mean time from arrival to the start of service. Without arrivals, that of a lone visitor.
+    /// The mean time from arrival to the start of service, of those who are served. Without arrivals, that of a lone visitor.
     pub mean_wait: Number,
     /// The mean wait plus the mean service time.
     pub mean_sojourn: Number,
-    /// The paper's approximation of the mean wait. Like the next, it is NaN with a table of visits; see
+    /// The paper's approximation of the mean wait. Like the next, it is NaN with a table of visits, drops or batches; see
     /// [`StationSolution::approximate_wait()`].
     pub approximate_wait: Number,
     /// (approximate − exact) / exact. Unless exact, it is rounded to the decimal places that are known.

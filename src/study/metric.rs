@@ -55,6 +55,10 @@ pub enum Metric {
     SojournTail(Mark),
     /// `sojourn_quantile:P`, the sojourn time that is not exceeded with chance P.
     SojournQuantile(Mark),
+    /// `loss`, the share of the customers who are never served.
+    Loss,
+    /// `throughput`, the customers served per unit of time.
+    Throughput,
 }
 
 /// The number at which a tail or a quantile is taken. Two are equal if their bits are.
@@ -115,6 +119,8 @@ const PLAIN: &[(Spellings, Metric)] = &[
     (&["approximate_wait"], Metric::ApproximateWait),
     (&["cost"], Metric::Cost),
     (&["wait_std_dev"], Metric::WaitStdDev),
+    (&["loss"], Metric::Loss),
+    (&["throughput"], Metric::Throughput),
 ];
 const NUMBERED: &[Spellings] = &[
     &["raw"],
@@ -133,7 +139,7 @@ impl Metric {
         match self {
             Self::Mean | Self::MeanWait | Self::MeanSojourn | Self::ApproximateWait | Self::Cost => 1,
             Self::Tail(_) | Self::Quantile(_) | Self::WaitTail(_) | Self::WaitQuantile(_) => 1,
-            Self::SojournTail(_) | Self::SojournQuantile(_) => 1,
+            Self::SojournTail(_) | Self::SojournQuantile(_) | Self::Loss | Self::Throughput => 1,
             Self::Variance
             | Self::StdDev
             | Self::WaitStdDev
@@ -277,6 +283,8 @@ impl Column {
             Metric::Cost => Some(&solution.cost),
             Metric::WaitStdDev => station.wait.as_ref()?.std_dev.as_ref(),
             Metric::WaitRaw(order) => station.wait.as_ref()?.raw.get(order.checked_sub(1)?),
+            Metric::Loss => Some(&station.loss),
+            Metric::Throughput => Some(&station.throughput),
             Metric::MeanWait => Some(&station.mean_wait),
             Metric::ApproximateWait => station.approximate_wait(),
             Metric::Tail(_) | Metric::Quantile(_) | Metric::WaitTail(_) | Metric::WaitQuantile(_) => None,

@@ -124,6 +124,7 @@ impl Selection {
             centred_waits: any(|metric| metric == Metric::WaitStdDev),
             covariance: any(|metric| matches!(metric, Metric::Correlation | Metric::CorrelationOf(..))),
             approximation: any(|metric| metric == Metric::ApproximateWait),
+            throughput_and_loss: any(|metric| matches!(metric, Metric::Loss | Metric::Throughput)),
             ..Wanted::default()
         };
         let waits: bool = any(|metric| matches!(metric, Metric::WaitStdDev | Metric::WaitRaw(_)));

@@ -128,8 +128,14 @@ impl Sweep {
             Some(Err(_)) if axes.iter().any(Axis::has_infinity) => None,
             checked => checked.transpose()?,
         };
-        let task: Task = match &ordinary {
-            Some(ordinary) if ordinary.itinerary != model.itinerary => Task::new(&ordinary.itinerary, &needed, wanted)?,
+        // The lanes serve one itinerary. An axis that starts at no drops, say, has its common one at the end.
+        let at_end = |model: Model, setting: &Setting| {
+            let axis: &Axis = &axes[setting.axis];
+            model.set_path(axis.path(), axis.quantity(axis.count() - 1))
+        };
+        let common: Option<Model> = ordinary.clone().or_else(|| settings.iter().try_fold(model.clone(), at_end).ok());
+        let task: Task = match common {
+            Some(common) if common.itinerary != model.itinerary => task.for_itinerary(&common.itinerary)?,
             _ => task,
         };
         Ok(Self {
@@ -269,7 +275,7 @@ impl Sweep {
             // A value of 0 or infinity changes the kind of model.
             is_ordinary &= value > 0.0 && is_moderate(value);
             if is_ordinary {
-                roundings = axis.path().set_rounded(&setting.targets, value, rates, roundings);
+                roundings = axis.path().set_rounded(&self.model, &setting.targets, value, rates, roundings);
             }
         }
         match &self.ordinary {

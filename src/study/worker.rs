@@ -79,8 +79,8 @@ impl Worker {
 /// The error of a model that the lanes left, or its solution in a higher precision.
 pub(super) fn solve_alone(model: &Model, task: &Task) -> Result<Solution> {
     if model.itinerary != task.itinerary {
-        // A point of a sweep has lost its last switchover, or gained its first.
-        let task = Task::new(&model.itinerary, &task.options, task.wanted)?;
+        // A point of a sweep has, say, lost its last switchover, or gained its first drop.
+        let task: Task = task.for_itinerary(&model.itinerary)?;
         task.check_model(model)?;
         return solve_once(model, &task);
     }

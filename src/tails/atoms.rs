@@ -1,17 +1,27 @@
 //! The values of a time that have a positive chance.
 //!
 //! Without any switchover, the share 1 − ρ of the customers finds the server idle, and does not wait. Their sojourn time is
-//! their service. Neither route can follow a jump in a tail, so the routes give the rest of the distribution, and the jumps are
+//! their service, and in a batch those ahead of them add theirs. Neither route can follow a jump in a tail, so the routes give the rest of the distribution, and the jumps are
 //! added here.
+
+use std::collections::BTreeMap;
+
+use num_rational::BigRational;
+use num_traits::Zero;
 
 use super::cause::Cause;
 use super::curve::{Curve, Need, Rough};
-use crate::arithmetic::{DOUBLE, Scalar};
-use crate::model::times::Shape;
-use crate::{Model, Observable};
+use crate::arithmetic::{Arithmetic, DOUBLE, Rationals, Scalar};
+use crate::error::{Error, Remedy, Result};
+use crate::model::SizeLaw;
+use crate::{BatchSize, Distribution, Model, Observable};
 
 /// The absolute error of a chance, which also covers the rounding in 1 − level.
 const ROUNDING: f64 = 2.0 * f64::EPSILON;
+/// The places in a batch are followed until fewer customers than this have one so far back.
+const LAST_SHARE: f64 = 1e-20;
+/// The most sums of service times that are formed, which takes about a second.
+const MOST_SUMS: usize = 1_000_000;
 
 #[derive(Clone)]
 pub(super) struct Atoms {
@@ -19,19 +29,33 @@ pub(super) struct Atoms {
     from_each: Vec<(f64, f64)>,
     /// The chance of no atom.
     pub rest: f64,
-    /// Whether they hold all who do not wait. Otherwise there is at most one, at the least value of a phase-type service.
+    /// Whether they hold all whose batch does not wait. Otherwise there is at most one, at the least value.
     pub hold_all_undelayed: bool,
 }
 
 impl Atoms {
-    pub fn of(model: &Model, index: usize, of: Observable) -> Self {
-        let mut from_each: Vec<(f64, f64)> = match of {
-            Observable::Wait if model.itinerary.is_instant() => vec![(0.0, 1.0)],
-            Observable::Sojourn if model.itinerary.is_instant() => model.stations[index].service.atoms(),
-            _ => Vec::new(),
+    pub fn of(model: &Model, index: usize, of: Observable) -> Result<Self> {
+        let none = Self { from_each: Vec::new(), rest: 1.0, hold_all_undelayed: false };
+        if of.is_count() || !model.itinerary.is_instant() {
+            return Ok(none);
+        }
+        let service: &Distribution = &model.stations[index].service;
+        let is_discrete: bool = matches!(service.family(), "deterministic" | "discrete");
+        let (mut from_each, hold_all_undelayed): (Vec<(f64, f64)>, bool) = match &model.stations[index].batch {
+            None if of == Observable::Wait => (vec![(0.0, 1.0)], true),
+            None => (service.atoms(), is_discrete),
+            Some(size) => {
+                let reason = format!(
+                    "without any switchover, the services within a batch give this time too many single values; {}",
+                    Remedy::Simulate
+                );
+                let atoms =
+                    in_batches(size, service, of).ok_or(Error::Unsupported { station: model.label(index), reason })?;
+                (atoms, is_discrete)
+            }
         };
         if from_each.is_empty() {
-            return Self { from_each, rest: 1.0, hold_all_undelayed: false };
+            return Ok(none);
         }
         from_each.sort_by(|a, b| a.0.total_cmp(&b.0));
         let idle: f64 = DOUBLE.rational(&model.slack());
@@ -40,15 +64,55 @@ impl Atoms {
             later += *chance;
             *chance = idle * later;
         }
-        let is_partial: bool = matches!(model.stations[index].service.shape.unshifted(), Shape::PhaseType(_));
-        let hold_all_undelayed: bool = of == Observable::Wait || !is_partial;
         let rest: f64 = if hold_all_undelayed { model.load() } else { 1.0 - idle * later };
-        Self { from_each, rest, hold_all_undelayed }
+        Ok(Self { from_each, rest, hold_all_undelayed })
     }
 
     pub fn is_empty(&self) -> bool {
         self.from_each.is_empty()
     }
+}
+
+/// The atoms of a customer whose batch does not wait; `None` if they are too many. The sums are exact, so that a tail at one of
+/// them falls on the right side.
+fn in_batches(size: &BatchSize, service: &Distribution, of: Observable) -> Option<Vec<(f64, f64)>> {
+    let steps: Vec<(BigRational, f64)> = match service.exact_atoms() {
+        Some(atoms) => atoms.into_iter().map(|(value, chance)| (value, DOUBLE.rational(&chance))).collect(),
+        None if service.atoms().is_empty() => Vec::new(),
+        None if service.shift().is_zero() => vec![(BigRational::zero(), service.atoms()[0].1)],
+        None => return None,
+    };
+    let mut sums: usize = 0;
+    let mut one_more = |before: &BTreeMap<BigRational, f64>| {
+        sums += before.len() * steps.len();
+        let mut after: BTreeMap<BigRational, f64> = BTreeMap::new();
+        for (value, chance) in before.iter().take_while(|_| sums <= MOST_SUMS) {
+            for (step, share) in &steps {
+                *after.entry(Rationals.add(value, step)).or_default() += chance * share;
+            }
+        }
+        (sums <= MOST_SUMS).then_some(after)
+    };
+    let mut at_place: BTreeMap<BigRational, f64> = BTreeMap::from([(BigRational::zero(), 1.0)]);
+    if of == Observable::Sojourn {
+        at_place = one_more(&at_place)?;
+    }
+    let mut atoms: BTreeMap<BigRational, f64> = BTreeMap::new();
+    for place in 1.. {
+        // P(X ≥ place).
+        let reached: f64 = match &size.law {
+            SizeLaw::Geometric { surplus } => (surplus.rounded / size.mean()).powf(f64::from(place - 1)),
+            SizeLaw::Listed(sizes) => sizes.iter().filter(|entry| entry.0 >= place).map(|entry| entry.1.rounded).sum(),
+        };
+        if reached < LAST_SHARE || at_place.is_empty() {
+            break;
+        }
+        for (value, chance) in &at_place {
+            *atoms.entry(value.clone()).or_default() += chance * reached / size.mean();
+        }
+        at_place = one_more(&at_place)?;
+    }
+    Some(atoms.iter().map(|(value, &chance)| (DOUBLE.rational(value), chance)).collect())
 }
 
 /// A whole distribution, from its atoms and the `curve` of the rest.

@@ -88,6 +88,7 @@ fn read(model: &Model, options: &DistributionOptions, indices: &[usize]) -> Resu
                 Ok(rough) => by_transform(limit).or(Ok(rough)),
                 Err(_) => by_transform(limit),
             },
+            Err(refusal @ Error::Unsupported { .. }) => Err(refusal),
             Err(_) => by_moments().map_err(|error| with_way_out(model, error)),
         },
     }
@@ -103,6 +104,10 @@ fn with_way_out(model: &Model, error: Error) -> Error {
             );
             Error::Unsupported { station, reason }
         }
+        (Error::InfiniteMoment { .. }, _) => Error::Request(format!(
+            "the mean waits and counts are infinite at this load above 1, so no moment can give these tails; {}",
+            Remedy::Simulate
+        )),
         (error, _) => error,
     }
 }

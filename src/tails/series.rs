@@ -3,10 +3,11 @@
 use super::bounds::Bounds;
 use super::options::DistributionOptions;
 use crate::arithmetic::{
-    Arithmetic, Extended, Field, LongFloats, Rationals, Real, Scalar, WIDE_BITS, Wide, WideFloats,
+    Arithmetic, Extended, Field, Long, LongFloats, Rationals, Real, Scalar, WIDE_BITS, Wide, WideFloats,
 };
 use crate::engine::Observed;
 use crate::error::{Error, Result};
+use crate::model::CheckedStation;
 use crate::request::{Task, Wanted};
 use crate::solve::observe_briefly;
 use crate::{Distribution, Model, Observable, Options};
@@ -24,10 +25,24 @@ pub(super) struct Series<'a> {
     unit: Wide,
 }
 
+/// Generating functions of numbers of batches, as series in z − 1 from the constant term on.
+pub(super) struct InBatches {
+    pub orbit: Vec<Wide>,
+    pub waiting: Vec<Wide>,
+    /// Those waiting when a batch's service starts, times the share of the batches that are served.
+    pub starts: Vec<Wide>,
+    /// Those that arrive during one customer's service.
+    pub service: Vec<Wide>,
+}
+
 impl<'a> Series<'a> {
     /// In `f64` if that `is_tried` and serves, and otherwise in two words.
     pub fn new(model: &'a Model, of: Observable, request: &Options, is_tried: bool) -> Result<Self> {
-        let task = Task::new(&model.itinerary, request, Wanted { orbit_and_waiting: true, ..Wanted::default() })?;
+        let task = Task::new(
+            &model.itinerary,
+            request,
+            Wanted { orbit_and_waiting: true, batch_series: of.is_count(), ..Wanted::default() },
+        )?;
         task.check_model(model)?;
         let (observed, unit) = observe_briefly(model, &task, is_tried)?.ok_or_else(|| {
             Error::Computation("the moments are beyond the precision that a distribution is found in".to_owned())
@@ -66,19 +81,54 @@ impl<'a> Series<'a> {
         }
     }
 
-    /// E[C(M, k)] of a count, or E[Xᵏ] / k! of a time less its offset, from k = 1. Of the customers who do not wait, it leaves out
+    /// E[C(M, k)] of a count, or E[Xᵏ] / k! of a time less its offset, from k = 1. Of the customers whose batch does not wait, it leaves out
     /// the share 1 − `rest` of all.
     pub fn terms(&self, index: usize, rest: f64) -> Vec<Wide> {
         let of_count = |all: &[Wide]| all[index * self.order..][..self.order].to_vec();
-        let service: &Distribution = &self.model.stations[index].service;
         match self.of {
             Observable::Total => of_count(&self.observed.total),
             Observable::Waiting => of_count(&self.observed.waiting),
             Observable::Orbit => of_count(&self.observed.orbit),
-            Observable::Sojourn if service.is_random() => {
-                plus_time(rest, &self.wait_terms(index), service.without_shift())
-            }
-            Observable::Wait | Observable::Sojourn => self.wait_terms(index),
+            Observable::Wait | Observable::Sojourn => self.time_terms(index, rest),
+        }
+    }
+
+    /// The wait of the batch, then the services ahead in it, and then the customer's own.
+    fn time_terms(&self, index: usize, rest: f64) -> Vec<Wide> {
+        let station: &CheckedStation = &self.model.stations[index];
+        let long = LongFloats::new(2 * WIDE_BITS);
+        let series_of = |time: &Distribution, degree: usize| {
+            time.moment_series_in(&long, &time.long_mean(2 * WIDE_BITS), degree).expect("floats hold any moment").0
+        };
+        let mut terms: Vec<Wide> = self.wait_terms(index);
+        if let Some(size) = &station.batch {
+            terms = plus_time(rest, &terms, &size.services(&long, &series_of(&station.service, self.order + 1)).ahead);
+        }
+        if self.of == Observable::Sojourn && station.service.is_random() {
+            terms = plus_time(rest, &terms, &series_of(station.service.without_shift(), self.order));
+        }
+        terms
+    }
+
+    /// The counts in batches at a station that has them.
+    pub fn in_batches(&self, index: usize) -> InBatches {
+        let station: &CheckedStation = &self.model.stations[index];
+        let long = LongFloats::new(2 * WIDE_BITS);
+        let rate: Long = long.parameter(&station.arrival_rate);
+        let per_unit: Wide = AR.mul(&WideFloats::narrow(&rate), &self.unit);
+        let mut series = self.observed.batches.chunks(self.order + 1).skip(3 * index);
+        let mut next = || -> Vec<Wide> {
+            let terms = series.next().expect("each station has three series").iter().enumerate();
+            terms.map(|(power, term)| AR.mul(term, &AR.power(&per_unit, power))).collect()
+        };
+        let arrivals: Long = long.mul(&rate, &station.service.long_mean(2 * WIDE_BITS));
+        let (service, _) =
+            station.service.moment_series_in(&long, &arrivals, self.order).expect("floats hold any moment");
+        InBatches {
+            orbit: next(),
+            waiting: next(),
+            starts: next(),
+            service: service.iter().map(WideFloats::narrow).collect(),
         }
     }
 
@@ -96,12 +146,9 @@ impl<'a> Series<'a> {
     }
 }
 
-/// The terms of a time with the constant term `mass` and then `terms`, plus an independent `time`.
-fn plus_time(mass: f64, terms: &[Wide], time: &Distribution) -> Vec<Wide> {
-    let long = LongFloats::new(2 * WIDE_BITS);
-    let (own, _) =
-        time.moment_series_in(&long, &time.long_mean(2 * WIDE_BITS), terms.len()).expect("floats hold any moment");
-    let own: Vec<Wide> = own.iter().map(WideFloats::narrow).collect();
+/// The terms of a time with the constant term `mass` and then `terms`, plus an independent time that has the `series`.
+fn plus_time(mass: f64, terms: &[Wide], series: &[Long]) -> Vec<Wide> {
+    let own: Vec<Wide> = series.iter().map(WideFloats::narrow).collect();
     (1..=terms.len())
         .map(|n| (1..=n).fold(AR.mul(&AR.float(mass), &own[n]), |sum, k| AR.mul_add(&terms[k - 1], &own[n - k], &sum)))
         .collect()

@@ -6,7 +6,7 @@ use crate::model::CheckedStation;
 /// The fewest stations by which the ring can be turned without a change.
 pub(super) fn period(model: &Model) -> usize {
     let count: usize = model.station_count();
-    if !model.itinerary.has_closed_forms() {
+    if !model.itinerary.is_plain() {
         return count;
     }
     let repeats = |period: &usize| model.stations.iter().zip(&model.stations[*period..]).all(|(a, b)| are_alike(a, b));
@@ -15,7 +15,8 @@ pub(super) fn period(model: &Model) -> usize {
 
 /// Names and weights change no distribution.
 fn are_alike(station: &CheckedStation, other: &CheckedStation) -> bool {
-    let CheckedStation { name: _, weight: _, arrival_rate, service, switchover, glue, discipline } = station;
-    (arrival_rate, service, switchover, glue, discipline)
-        == (&other.arrival_rate, &other.service, &other.switchover, &other.glue, &other.discipline)
+    let CheckedStation { name: _, weight: _, arrival_rate, service, switchover, glue, discipline, drop, batch } =
+        station;
+    (arrival_rate, service, switchover, glue) == (&other.arrival_rate, &other.service, &other.switchover, &other.glue)
+        && (discipline, drop, batch) == (&other.discipline, &other.drop, &other.batch)
 }

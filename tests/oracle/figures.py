@@ -30,6 +30,8 @@ def figure(solution, pointer, epoch="any"):
     match [int(part) if part.isdigit() else part for part in pointer.split("/")[1:]]:
         case ["stations", i, "mean_wait"]:
             return solution.mean_wait(i)
+        case ["stations", i, "loss"]:
+            return 1 - solution.served(i)
         case ["stations", i, "approximate_wait"]:
             return solution.approximate_waits()[i]
         case ["stations", i, "wait", "raw", place]:
@@ -55,6 +57,8 @@ def usual_pointers(solution, epoch, has_waits):
         if epoch == "any":
             pointers += [f"/stations/{i}/total/{kind}/{top}" for kind in ("central", "cumulant")]
             pointers += [f"/stations/{i}/mean_wait", *[f"/stations/{i}/wait/raw/{top}"] * has_waits]
+            pointers += [f"/stations/{i}/loss"] * (solution.kept[i] != 1)
     if epoch == "any":
-        pointers += [f"/workload/raw/{top}", *[f"/covariance/0/{solution.size - 1}"] * (top > 0)]
+        pointers += [f"/workload/raw/{top}"] * all(kept == 1 for kept in solution.kept)
+        pointers += [f"/covariance/0/{solution.size - 1}"] * (top > 0)
     return pointers

@@ -55,6 +55,7 @@ pub fn plain_figures(solution: &Solution) -> Vec<f64> {
     let times = solution.stations.iter().flat_map(|station| station.wait.iter().chain(&station.sojourn));
     count_moments(solution)
         .chain(rest)
+        .chain(solution.stations.iter().flat_map(|station| [&station.throughput, &station.loss]))
         .chain(times.flat_map(|time| &time.raw))
         .map(Number::to_f64)
         .chain(waits(solution))

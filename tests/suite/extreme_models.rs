@@ -145,3 +145,9 @@ fn an_absurd_order_is_refused_with_the_estimate_and_the_way_out() {
     gluepoll("solve examples/table1.toml --joint 18446744073709551615,1", "").assert_refused(&["limit"]);
     gluepoll("coefficients --stations 50 --order 9", "").assert_refused(&["limit"]);
 }
+
+#[test]
+fn a_cycle_that_is_all_glue_is_verified() {
+    let all_glue = station(&[("service", "0"), ("switchover", "0"), ("glue", "{ dist = \"exp\", mean = 1 }")]);
+    assert!(gluepoll::verify(&model(&all_glue), &Options::new()).unwrap().passed());
+}

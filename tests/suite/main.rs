@@ -36,5 +36,6 @@ mod tail_checks;
 mod tail_coverage;
 mod tails;
 mod tails_by_command;
+mod traffic;
 mod visits;
 mod waits;

@@ -117,6 +117,20 @@ impl Random {
         model.with_visits(visits).unwrap()
     }
 
+    /// `model` with drops at most stations that have retrials, and batches at half of all. Its load stays.
+    pub fn with_traffic(&mut self, model: &Model) -> Model {
+        let mut file: serde_json::Value = serde_json::from_str(&model.to_json()).unwrap();
+        for (station, view) in file["station"].as_array_mut().unwrap().iter_mut().zip(model.stations()) {
+            if view.retrial_rate().is_some() {
+                station["drop_probability"] = [0.0, 1e-6, 0.1, 0.5, 1.0][self.below(5)].into();
+            }
+            let sizes = ["3", r#"{"dist": "geometric", "mean": 2.5}"#, r#"{"dist": "discrete", "values": [1, 2, 6]}"#];
+            station["batch_size"] = serde_json::from_str(sizes.get(self.below(6)).unwrap_or(&"1")).unwrap();
+        }
+        let load = format!("{:.2}", model.load());
+        file.to_string().parse::<Model>().unwrap().set("load", load.as_str()).unwrap()
+    }
+
     /// An epoch that occurs in every model of this generator.
     pub fn epoch(&mut self, stations: usize) -> Epoch {
         let at = [Epoch::GlueStart, Epoch::VisitStart, Epoch::SwitchoverStart, Epoch::Visit, Epoch::Switchover];

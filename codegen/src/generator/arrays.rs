@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::Window;
-use crate::layout::{self, Busy, Carried, Families, stop};
+use crate::layout::{self, Busy, Carried, Families, Sizes, stop};
 use crate::monomials::Monomials;
 
 /// An array that a kernel reads or writes.
@@ -167,6 +167,20 @@ pub(super) fn busy(degrees: usize) -> Array {
         array.constants.insert(Busy::Period.at(0, n), u32::from(n == 0));
     }
     array.with_constant(Busy::Switchover.at(0, 0), 1)
+}
+
+pub(super) fn lost(degree: usize) -> Array {
+    retrials(degree).without_constants().renamed("lost")
+}
+
+pub(super) fn sizes(degrees: usize) -> Array {
+    let mut array = Array::named("sizes");
+    for (m, n) in pairs(degrees) {
+        array.put(Sizes::Powers.at(m, n), "power", &[m, n]);
+        array.put(Sizes::Rest.at(m, n), "rest", &[m, n - m]);
+        array.constants.insert(Sizes::Powers.at(0, n), u32::from(n == 0));
+    }
+    array
 }
 
 pub(super) fn integrals(order: usize) -> Array {

@@ -73,7 +73,7 @@ pub fn generate(sizes: &[Size]) -> Result<String, GenerateError> {
         }
     }
     // These run from tables where the limit leaves no room for them.
-    for family in [Kernel::walks_for, Kernel::exhaustive_for, Kernel::waits_for] {
+    for family in [Kernel::walks_for, Kernel::exhaustive_for, Kernel::waits_for, Kernel::traffic_for] {
         for &size in highest.values() {
             add(&mut expansions, size, family(size));
         }

@@ -1,8 +1,8 @@
 //! The names and explanations that make generated code readable.
 
 use super::arrays::{
-    Array, blocks, busy, carried, delta, families, family, glue_weights, glued, integrals, next_block, orbit,
-    outer_series, plain, retrials, series, step_weights, stop_table,
+    Array, blocks, busy, carried, delta, families, family, glue_weights, glued, integrals, lost, next_block, orbit,
+    outer_series, plain, retrials, series, sizes, step_weights, stop_table,
 };
 use crate::monomials::Monomials;
 use crate::{Kernel, Window};
@@ -34,6 +34,9 @@ orbit_m_c               The coefficient of vᵐ θᶜ at a glue start, where θ 
 own_n, others_n,        On the marginal route, the coefficient of tⁿ in v, R and y, in the product of the
 served_n, product_n,    factors so far, and in the exponent of those that constant times give.
 exponent_n
+lost_g_a_m_n            With drops, `g_a_m_n` has the factor κᵃ, and this is the part of it that is lost.
+power_m_n, rest_l_n     With batches, u = z − 1. The coefficient of uⁿ in vᵐ, and that of uˡ Λⁿ in the
+                        integral over one batch's service.
 t…                      An intermediate result.";
 
 /// How one kernel is presented.
@@ -196,6 +199,26 @@ impl Description {
                 per_degree("walk", "factor", degree),
                 "The product gains f(R + y).",
                 [outer_series(degree), carried(degree), carried(degree).renamed("next")],
+            ),
+            Kernel::Dropped { order } => (
+                per_degree("traffic", "dropped", order),
+                "What the drops add to the level crossings: (F(v) E(exp Gv) − Y(v, v)) / v.",
+                [lost(order + 1), series("start", "x", order + 2), series("dropped", "d", order + 1)],
+            ),
+            Kernel::Customers { order } => (
+                per_degree("traffic", "customers", order),
+                "A series in v, which marks batches, as one in u, which marks customers.",
+                [sizes(order + 1), series("batches", "x", order + 1), series("customers", "u", order + 1)],
+            ),
+            Kernel::BatchRest { window } => (
+                per_window("batch_rest", window),
+                "What those left of the batch in service add to the integral over the visit, as a series in u.",
+                [sizes(window.depth()), plain("starts", "x", window), series("rest", "u", window.own + 1)],
+            ),
+            Kernel::ExhaustiveStarts { window } => (
+                per_window("exhaustive_starts", window),
+                "The sum over the starts of the services: yᵐ becomes Σₖ vᵐ⁻¹⁻ᵏ φᵏ / (1 − b[Λ, φ + R]).",
+                [busy(window.depth()), glued(window), plain("starts", "sum", window)],
             ),
             Kernel::Sticking { order } => (
                 per_degree("waits", "sticking", order),

@@ -180,3 +180,27 @@ pub(super) fn visit_average<A: Arithmetic>(ar: &A, window: Window, inputs: [&[A:
         },
     );
 }
+
+/// The same without the length of a service, which sums the series over the starts of the services. In place of Q it has
+/// 1 / (1 − b[Λ, ψ]), which is (1 + Q(0, 0)) / (1 − slope).
+pub(super) fn service_starts<A: Arithmetic>(ar: &A, window: Window, inputs: [&[A::Value]; 2], out: &mut [A::Value]) {
+    ar.vectorize(
+        #[inline(always)]
+        || {
+            let busy: &[A::Value] = inputs[0];
+            for own in 0..=window.own {
+                for others in 0..=window.others {
+                    let first: A::Value = served(ar, window, inputs, own + 1, others);
+                    let mut sum: A::Value = ar.mul_add(&busy[Busy::Visit.at(0, 0)], &first, &first);
+                    for by_own in 0..own + 1 {
+                        for by_others in usize::from(by_own == 0)..others + 1 {
+                            let slope: &A::Value = &busy[Busy::Slope.at(by_own, by_own + by_others)];
+                            sum = ar.mul_add(slope, &out[window.at(own - by_own, others - by_others)], &sum);
+                        }
+                    }
+                    out[window.at(own, others)] = sum;
+                }
+            }
+        },
+    );
+}

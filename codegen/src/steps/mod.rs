@@ -4,7 +4,9 @@
 //! y = λ(w − 1) marks its glued customers, R is the sum of the other stations' variables, and
 //! Λ = v + R. Every step touches the other stations through R alone.
 
+pub mod batches;
 mod coefficients;
+mod drops;
 mod exhaustive;
 mod horner;
 mod lap;
@@ -77,6 +79,10 @@ impl<A: Arithmetic> Steps<A> {
                 walk::step(ar, degree, [exhaustive, constant], inputs, scratch, out)
             }
             Kernel::WalkFactor { degree } => walk::factor(ar, degree, inputs, scratch, out),
+            Kernel::Dropped { order } => drops::crossings(ar, order, binomials, inputs, out),
+            Kernel::Customers { order } => batches::customers(ar, order, inputs, out),
+            Kernel::BatchRest { window } => batches::rest(ar, window, binomials, inputs, out),
+            Kernel::ExhaustiveStarts { window } => exhaustive::service_starts(ar, window, inputs, out),
             Kernel::Glue { window, lone } => phases::glue(ar, window, lone, first, second, out),
             Kernel::Visit { window } => phases::visit(ar, window, first, second, scratch, out),
             Kernel::GlueAverage { window } => phases::glue_average(ar, window, first, second, scratch, out),

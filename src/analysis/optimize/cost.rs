@@ -3,7 +3,7 @@
 use super::Objective;
 use crate::arithmetic::{DOUBLE, Double};
 use crate::engine::{Inputs, Orders, Setup};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::model::Rates;
 use crate::request::{Task, Wanted};
 use crate::solve::figures::approximate_waits;
@@ -23,6 +23,8 @@ impl Tolerance {
     pub const FINE: Self = Self(1e-10);
 }
 
+/// The cost of a design whose waits are infinite. A line search needs a number to back away from.
+const BEYOND_REACH: f64 = 1e300;
 const IN_FULL: Precision = Precision::Digits(16);
 
 pub(super) fn weighted(model: &Model, waits: impl Iterator<Item = f64>) -> f64 {
@@ -34,18 +36,17 @@ fn for_mean_waits(options: &Options) -> Options {
     Options { order: 1, progress: options.progress.muted(), ..options.clone() }
 }
 
-pub(super) fn exact_waits(model: &Model, options: &Options) -> Result<Vec<f64>> {
-    let mut solver = Solver::for_model(model, &for_mean_waits(options))?;
-    Ok(mean_waits(solver.solve(model)?).collect())
+pub(super) fn solve_means(model: &Model, options: &Options) -> Result<Solution> {
+    Solver::for_model(model, &for_mean_waits(options))?.solve(model).cloned()
 }
 
-fn mean_waits(solution: &Solution) -> impl Iterator<Item = f64> {
+pub(super) fn mean_waits(solution: &Solution) -> impl Iterator<Item = f64> {
     solution.stations.iter().map(|station| station.mean_wait.to_f64())
 }
 
 pub(super) struct Problem {
     pub model: Model,
-    /// Its stations in the paper's cycle, which the approximation needs. For a table that only suggests where to start.
+    /// Its stations in the paper's cycle, which the approximation needs. For any other model that only suggests where to start.
     plain: Model,
     /// The indices of the stations with a glue period.
     pub variables: Vec<usize>,
@@ -91,8 +92,12 @@ impl Problem {
     }
 
     fn cost_in_full(&self, glue: &[f64], options: &Options) -> Result<f64> {
-        let waits: Vec<f64> = exact_waits(&self.model_with(glue)?, &options.clone().precision(IN_FULL))?;
-        Ok(weighted(&self.model, waits.into_iter()))
+        match solve_means(&self.model_with(glue)?, &options.clone().precision(IN_FULL)) {
+            Ok(solution) => Ok(weighted(&self.model, mean_waits(&solution))),
+            // With drops and a load above 1, long glue keeps too many customers.
+            Err(Error::Unstable { .. } | Error::InfiniteMoment { .. }) => Ok(BEYOND_REACH),
+            Err(other) => Err(other),
+        }
     }
 
     pub fn evaluator(&self, tolerance: Tolerance) -> Evaluator<'_> {
@@ -159,6 +164,9 @@ impl Evaluator<'_> {
 
     fn approximate_cost(&mut self, glue: &[f64]) -> Result<f64> {
         let model: &Model = &self.problem.plain;
+        if model.can_lose() || model.itinerary.has_batches() {
+            return self.problem.cost_in_full(glue, &Options::new()).or(Ok(BEYOND_REACH));
+        }
         let mut waits: Vec<f64> = vec![0.0; model.station_count()];
         if self.setup.fill(model, &self.rates[0], 1.0, &mut self.inputs).is_some()
             && *self.inputs.closed_form_error() <= self.tolerance.0

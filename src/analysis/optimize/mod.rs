@@ -15,10 +15,12 @@ use crate::arithmetic::{DOUBLE, Scalar};
 use crate::error::{Error, Result};
 use crate::request::Reporter;
 use crate::threads;
-use crate::{Distribution, Model, Number, Options, Precision, Quantity, Warning};
+use crate::{Distribution, Model, Number, Options, Precision, Quantity, Solution, Warning};
 
 /// Costs closer than this are taken for the same minimum.
 const SAME_COST: f64 = 1e-7;
+/// A search finds the lengths to about this share, and the losses with them.
+const SAME_LOSS: f64 = 1e-4;
 /// The total that stands in for 0, as a share of the shortest time between retrials.
 const LEAST_TOTAL_SHARE: f64 = 1e-4;
 /// The most work spent on an exact cost that is only shown beside an approximate one.
@@ -86,6 +88,8 @@ pub struct Design {
     pub exact_wait: Option<Vec<f64>>,
     /// Their weighted sum.
     pub exact_cost: Option<f64>,
+    /// The share of the customers who are lost, if the model has drops.
+    pub loss: Option<Vec<f64>>,
 }
 
 /// The results of [`optimize`].
@@ -165,11 +169,15 @@ pub fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optimum> {
         best = search::descend(&problem, &region, &best.glue, Tolerance::FINE)?;
     }
     let best_model: Model = problem.model_with(&best.glue)?;
+    let before: Option<Design> = design(model, options).ok();
+    let after: Design = design(&best_model, options)?;
+    let mut warnings: Vec<Warning> = model.warnings(Precision::Float);
+    warnings.extend(before.as_ref().and_then(|before| rising_loss(model, before.loss.as_ref()?, after.loss.as_ref()?)));
     Ok(Optimum {
         objective: options.objective,
-        warnings: model.warnings(Precision::Float),
-        before: design(model, options).ok(),
-        after: design(&best_model, options)?,
+        warnings,
+        before,
+        after,
         model: best_model,
         converged: best.converged,
         is_global,
@@ -177,6 +185,13 @@ pub fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optimum> {
         agreeing_starts,
         vanishing: region.at_floor(&best.glue).map(|variable| problem.variables[variable] + 1).collect(),
     })
+}
+
+/// A warning if some station loses more `after` than `before`, by more than the search could tell.
+fn rising_loss(model: &Model, before: &[f64], after: &[f64]) -> Option<Warning> {
+    let has_risen = |index: &usize| after[*index] > before[*index] * (1.0 + SAME_LOSS);
+    let stations = Vec::from_iter((0..after.len()).filter(has_risen).map(|index| model.label(index)));
+    (!stations.is_empty()).then_some(Warning::LossRises { stations })
 }
 
 /// The best of several descents.
@@ -217,14 +232,18 @@ fn check(model: &Model, total: Option<f64>) -> Result<()> {
 }
 
 fn design(model: &Model, options: &OptimizeOptions) -> Result<Design> {
-    let exact = |max_work: f64| cost::exact_waits(model, &options.solver.clone().max_work(max_work));
-    let (mean_wait, exact_wait): (Vec<f64>, Option<Vec<f64>>) = match options.objective {
-        Objective::Exact => exact(options.solver.max_work).map(|waits| (waits.clone(), Some(waits)))?,
+    let exact = |max_work: f64| cost::solve_means(model, &options.solver.clone().max_work(max_work));
+    let (mean_wait, solution): (Vec<f64>, Option<Solution>) = match options.objective {
+        Objective::Exact => {
+            exact(options.solver.max_work).map(|found| (cost::mean_waits(&found).collect(), Some(found)))?
+        }
         Objective::Approximate => {
             let waits = crate::approximate(model, &options.solver)?.approximate_wait;
             (waits.iter().map(Number::to_f64).collect(), exact(COMPARISON_WORK.min(options.solver.max_work)).ok())
         }
     };
+    let exact_wait: Option<Vec<f64>> = solution.as_ref().map(|found| cost::mean_waits(found).collect());
+    let losses = |found: Solution| found.stations.iter().map(|station| station.loss.to_f64()).collect();
     let total_cost: f64 = cost::weighted(model, mean_wait.iter().copied());
     if !total_cost.is_finite() {
         return Err(Error::Computation("the cost is beyond the range of f64".to_owned()));
@@ -235,5 +254,6 @@ fn design(model: &Model, options: &OptimizeOptions) -> Result<Design> {
         exact_cost: exact_wait.as_ref().map(|waits| cost::weighted(model, waits.iter().copied())),
         mean_wait,
         exact_wait,
+        loss: solution.filter(|_| model.can_lose()).map(losses),
     })
 }

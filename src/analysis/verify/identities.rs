@@ -1,6 +1,8 @@
 //! Identities that a solved model must satisfy.
 
 use gluepoll_codegen::layout;
+use num_rational::BigRational;
+use num_traits::One;
 
 use super::definition;
 use crate::engine::{Lap, Observed, Observer, Runner};
@@ -20,11 +22,11 @@ pub(super) struct Gaps<A: Publish> {
 }
 
 impl<A: Publish> Gaps<A> {
-    fn new(ar: &A) -> Self {
+    pub fn new(ar: &A) -> Self {
         Self { ar: ar.clone(), count: 0, worst: ar.zero() }
     }
 
-    fn compare(&mut self, left: &A::Value, right: &A::Value) {
+    pub fn compare(&mut self, left: &A::Value, right: &A::Value) {
         let ar: &A = &self.ar;
         let gap: A::Value = ar.abs(&ar.sub(left, right));
         if !ar.is_zero(&gap) {
@@ -103,11 +105,16 @@ pub(super) fn glue_weights<A: Publish>(model: &Model, solved: &PreciseState<A>, 
         let g = |a: usize, m: usize, n: usize| {
             ar.div(&defined[layout::retrial(a, m, n)], &ar.power(solved.inputs.unit(), n))
         };
+        let keeps: A::Value =
+            view.drop_probability().map_or(ar.one(), |drop| ar.rational(&(BigRational::one() - drop)));
         for [a, m, n] in triples(*degree) {
-            gaps.compare(&inputs.retrials[layout::retrial(a, m, n)], &g(a, m, n));
+            gaps.compare(&inputs.before_drop()[layout::retrial(a, m, n)], &g(a, m, n));
             for others in 0..=if *lone { 0 } else { n } {
                 let ways: A::Value = ar.mul(steps.binomial(a + m, m), steps.binomial(n, others));
-                gaps.compare(&tables.glue[layout::glue(*lone, a, m, n - others, others)], &ar.mul(&ways, &g(a, m, n)));
+                gaps.compare(
+                    &tables.glue[layout::glue(*lone, a, m, n - others, others)],
+                    &ar.mul(&ar.mul(&ways, &ar.power(&keeps, a)), &g(a, m, n)),
+                );
             }
         }
         // Integration by parts ties the sticking integrals to g, and determines them.
@@ -150,7 +157,7 @@ pub(super) fn conservation_law<A: Publish>(solved: &PreciseState<A>, observed: &
     gaps
 }
 
-/// For any table of visits, Σ ρᵢE[Wᵢ] = ρ Σ λᵢE[Bᵢ²] / 2(1 − ρ) + E[Y], where Y is the work at an arbitrary idle time
+/// For any table of visits, and with a batch as one customer, Σ ρᵢE[Wᵢ] = ρ Σ λᵢE[Bᵢ²] / 2(1 − ρ) + E[Y], where Y is the work at an arbitrary idle time
 /// (Boxma and Groenendijk, 1987). The waits come from the terms of degree 2, and Y from those of degree 1.
 pub(super) fn work_decomposition<A: Publish>(solved: &mut PreciseState<A>, task: &Task) -> Gaps<A> {
     let mut task = Task { targets: Vec::new(), wanted: Wanted { workload: true, ..Wanted::default() }, ..task.clone() };

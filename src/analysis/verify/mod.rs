@@ -1,6 +1,7 @@
 //! Independent checks of a solution.
 
 mod definition;
+mod flow;
 mod identities;
 mod rounding;
 #[cfg(test)]
@@ -32,7 +33,7 @@ pub enum Verdict {
 #[non_exhaustive]
 pub struct Check {
     /// `fixed-point`, `paper-recurrence`, `paper-first-moments`, `conservation-law`, `kernels-agree`,
-    /// `float-bound`, `marginals`, `glue-weights`, `waits` or `routes-agree`.
+    /// `float-bound`, `marginals`, `glue-weights`, `waits` or `routes-agree`, and with drops or batches `flow-balance`.
     pub name: &'static str,
     /// False if it only runs the solver's own steps again, and so shows that they are consistent rather than right.
     pub is_independent: bool,
@@ -162,23 +163,26 @@ impl<A: Publish> Evidence<'_, A> {
 
         let mut checks: Vec<Check> =
             vec![judge("fixed-point", "the equations between glue starts", identities::fixed_point(&self.solved))];
-        match paper::check_applies(self.model) {
-            Ok(()) => {
+        let paper_needs: Option<String> = match (self.model.departure_from_paper(), paper::check_applies(self.model)) {
+            (Some(departure), _) => Some(format!("the paper holds for {departure}")),
+            (None, Err(Error::Unsupported { station, .. })) => {
+                Some(format!("the paper needs exponential glue, retrials and arrivals, unlike {station}"))
+            }
+            (None, applies) => applies.map(|()| None)?,
+        };
+        match paper_needs {
+            Some(reason) => {
+                checks.extend(["paper-recurrence", "paper-first-moments"].map(|name| skip(name, reason.clone())));
+            }
+            None => {
                 let [recurrence, first_moments] = identities::paper_equations(self.model, &self.solved)?;
                 checks.push(judge("paper-recurrence", "the paper's recurrence equations", recurrence));
                 checks.push(judge("paper-first-moments", "the paper's first-moment formulas", first_moments));
             }
-            Err(Error::Unsupported { station, .. }) => {
-                let reason = format!("the paper needs exponential glue, retrials and arrivals, unlike {station}");
-                checks.extend(["paper-recurrence", "paper-first-moments"].map(|name| skip(name, reason.clone())));
-            }
-            Err(_) => {
-                let reason = "the paper visits each station once, in order, and this model has a table of visits";
-                checks.extend(["paper-recurrence", "paper-first-moments"].map(|name| skip(name, reason.to_owned())));
-            }
         }
         let observed = self.solved.observe(&self.task);
         checks.push(match self.reference.load.log10().is_finite() {
+            true if self.model.can_lose() => skip("conservation-law", "drops do not conserve work".to_owned()),
             true if !self.model.itinerary.has_closed_forms() => judge(
                 "conservation-law",
                 "decompositions of the mean work into an M/G/1 part and an idle part",
@@ -219,6 +223,13 @@ impl<A: Publish> Evidence<'_, A> {
             } else {
                 skip(name, "no station has retrials".to_owned())
             });
+        }
+        if self.model.itinerary.has_drops() || self.model.itinerary.has_batches() {
+            checks.push(judge(
+                "flow-balance",
+                "balances of the customers who arrive, are dropped and are served",
+                flow::balance(self.model, &mut self.solved, &self.task)?,
+            ));
         }
         checks.push(rounding::routes_agree(self.model, &self.task.options, &self.reference)?);
         Ok((checks, right_digits))

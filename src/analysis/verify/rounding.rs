@@ -13,10 +13,11 @@ fn counts(solution: &Solution) -> impl Iterator<Item = &Moments> {
 
 /// The figures that `relative_error` speaks for.
 fn plain_figures(solution: &Solution) -> impl Iterator<Item = &Number> {
-    let waits = solution
-        .stations
-        .iter()
-        .flat_map(|station| [&station.mean_wait, &station.mean_sojourn].into_iter().chain(station.approximate_wait()));
+    let waits = solution.stations.iter().flat_map(|station| {
+        [&station.mean_wait, &station.mean_sojourn, &station.throughput, &station.loss]
+            .into_iter()
+            .chain(station.approximate_wait())
+    });
     counts(solution)
         .flat_map(|count| count.raw.iter().chain(&count.factorial))
         .chain(waits)
@@ -72,7 +73,9 @@ pub(super) fn routes_agree(model: &Model, options: &Options, reference: &Solutio
             let moments = [(&got.orbit, &want.orbit), (&got.waiting, &want.waiting), (&got.total, &want.total)]
                 .into_iter()
                 .chain(got.wait.iter().zip(&want.wait));
-            moments.flat_map(|(got, want)| got.raw.iter().zip(&want.raw)).chain([(&got.mean_wait, &want.mean_wait)])
+            moments
+                .flat_map(|(got, want)| got.raw.iter().zip(&want.raw))
+                .chain([(&got.mean_wait, &want.mean_wait), (&got.loss, &want.loss)])
         });
         let work =
             marginal.workload.iter().zip(&reference.workload).flat_map(|(got, want)| got.raw.iter().zip(&want.raw));

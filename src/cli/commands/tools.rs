@@ -52,7 +52,7 @@ pub struct Example {
 pub fn example(arguments: &Example) -> Result<(), Failure> {
     let text: String = match &arguments.name {
         Some(name) => gluepoll::Example::named(name)?.source.to_owned(),
-        None => EXAMPLES.iter().map(|example| format!("{:<12}{}\n", example.name, example.summary())).collect(),
+        None => EXAMPLES.iter().map(|example| format!("{:<15}{}\n", example.name, example.summary())).collect(),
     };
     write_all(None, text.as_bytes())
 }

@@ -73,7 +73,9 @@ impl<A: Real> Corrector<A> {
             }
             let mut largest: A::Value = ar.one();
             for (index, (inflow, diagonal)) in inflow.iter().zip(&*diagonal).enumerate() {
-                let gain: A::Value = ar.div(&ar.one(), &ar.max(&ar.sub(&ar.one(), diagonal), &ar.roundoff()));
+                // Where the moments are infinite, the diagonal may be above 1.
+                let leaves: A::Value = ar.abs(&ar.sub(&ar.one(), diagonal));
+                let gain: A::Value = ar.div(&ar.one(), &ar.max(&leaves, &ar.roundoff()));
                 self.row_scales[index] = ar.reciprocal_or_zero(inflow);
                 self.column_scales[index] = ar.mul(inflow, &gain);
                 largest = ar.max(&largest, &gain);

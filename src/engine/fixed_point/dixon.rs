@@ -6,7 +6,6 @@ use num_traits::{One, Zero};
 
 use super::reconstruction::{Expansion, SAFETY_BITS, reconstruct};
 use crate::arithmetic::{Arithmetic, Residues};
-use crate::error::{Error, Result};
 use crate::request::Reporter;
 
 /// A nonsingular matrix is singular modulo a 56-bit prime about once in 2⁵⁶ tries.
@@ -14,7 +13,7 @@ const MAX_PRIMES: usize = 32;
 /// The right-hand side enters the residual this many digits at a time, which keeps the residual short.
 const PIECE: usize = 8;
 
-/// A nonsingular integer matrix A.
+/// A square integer matrix A.
 pub(super) trait IntegerSystem {
     /// Ax.
     fn apply(&mut self, x: &[BigInt]) -> Vec<BigInt>;
@@ -26,17 +25,16 @@ pub(super) trait IntegerSystem {
     fn columns(&self, field: Residues) -> impl FnMut(usize) -> Vec<u64>;
 }
 
-/// The numerators and the common denominator of the x with Ax = `rhs`, checked exactly.
+/// The numerators and the positive common denominator of the x with Ax = `rhs`, checked exactly; `None` if A is singular.
 pub(super) fn solve(
     system: &mut impl IntegerSystem,
     rhs: &[BigInt],
     primes: impl Iterator<Item = u64>,
     progress: &Reporter,
-) -> Result<(Vec<BigInt>, BigInt)> {
+) -> Option<(Vec<BigInt>, BigInt)> {
     let factors: Factors = primes
         .take(MAX_PRIMES)
-        .find_map(|prime| Factors::new(Residues { prime }, rhs.len(), system.columns(Residues { prime }), progress))
-        .ok_or_else(|| Error::Computation("the exact system is singular modulo every prime tried".to_owned()))?;
+        .find_map(|prime| Factors::new(Residues { prime }, rhs.len(), system.columns(Residues { prime }), progress))?;
     let bits = |values: &[BigInt]| values.iter().map(BigInt::bits).max().unwrap_or(0);
     // Numerators are longer than the denominator by about the size of x itself.
     let surplus: u64 = bits(rhs).saturating_sub(bits(&system.apply(&vec![BigInt::one(); rhs.len()])));
@@ -73,7 +71,7 @@ pub(super) fn solve(
             reconstruct(expansion.values().enumerate().map(told), &modulus, surplus)
             && system.apply(&numerators).iter().zip(rhs).all(|(image, rhs)| *image == rhs * &denominator)
         {
-            return Ok((numerators, denominator));
+            return Some((numerators, denominator));
         }
         next_attempt = modulus.bits() + (modulus.bits() - surplus) / 8 + 1;
     }

@@ -5,7 +5,7 @@
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
-use num_traits::One;
+use num_traits::{One, Signed};
 
 use super::aging::{Ager, ByAge, by_age};
 use super::dixon::{self, IntegerSystem};
@@ -14,7 +14,7 @@ use crate::engine::tables::{
     Inputs, Lap, Runner, State, Step, Weigher, Weights, accumulate, empty_ages, empty_series, kept_block, monomials_of,
     vanishing_sources,
 };
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::request::{Meter, Task};
 
 /// Solves the series. All their terms are multiplied by their common denominator, which leaves them
@@ -126,7 +126,10 @@ impl<'a> LapSystem<'a> {
             ShortLap { lap: Lap::new(&runner), runner, steps }
         });
         self.lap.gather_inflow(&mut self.runner, &self.steps, degree, series, sources, &mut inflow);
-        let (numerators, denominator) = dixon::solve(self, &inflow, Residues::primes(), progress)?;
+        // I − T has a nonnegative inverse just if the sum of the Tⁿ is finite.
+        let (numerators, denominator) = dixon::solve(self, &inflow, Residues::primes(), progress)
+            .filter(|(numerators, _)| !numerators.iter().any(BigInt::is_negative))
+            .ok_or(Error::infinite_at(degree))?;
         series.iter_mut().flat_map(|series| series.iter_mut().take(block.end)).for_each(|term| *term *= &denominator);
         self.lap.transfer(&mut self.runner, &self.steps, degree, &numerators, |visit, carried| {
             accumulate(&Integers, kept_block(&mut series[visit], block.clone()), carried);

@@ -11,6 +11,10 @@ use crate::request::Task;
 /// A guess at the laps of a system, until one has been solved.
 const FIRST_LAPS: usize = 15;
 
+/// The error up to which a negative solution proves that a degree is infinite. Any below 1 would, but a lap of mixed signs
+/// may have larger roundings than are counted.
+const CONCLUSIVE_ERROR: f64 = 1e-10;
+
 /// A [`State`] in floats, with the means to fill it.
 pub(crate) struct FloatState<A: Real> {
     pub runner: Runner<A>,
@@ -21,6 +25,8 @@ pub(crate) struct FloatState<A: Real> {
     /// See [`vanishing_sources`].
     first_sources: Vec<Vec<A::Value>>,
     orbits: Option<Orbits<A>>,
+    /// The degree at which the latest solve stopped, because its terms are infinite. It serves arithmetics of one lane.
+    pub infinite_degree: Option<usize>,
 }
 
 /// The work space of the orbits' ages.
@@ -52,6 +58,7 @@ impl<A: Real> FloatState<A> {
             presence: runner.zeros(runner.stations()),
             first_sources: vanishing_sources(&runner, task, |_| runner.ar.one()),
             orbits,
+            infinite_degree: None,
             state,
             runner,
         }
@@ -77,6 +84,7 @@ impl<A: Real> FloatState<A> {
         let mut laps: usize = FIRST_LAPS;
         self.runner.meter.start("solving", laps * lap_from(&self.runner, 1));
         let mut error: A::Value = self.solve_means(inputs);
+        self.infinite_degree = None;
         let Self { runner, state: State { weights, series, .. }, refiner, presence, .. } = self;
         for degree in 2..=runner.degree {
             let len: usize = runner.monomials.block(degree).len();
@@ -87,6 +95,15 @@ impl<A: Real> FloatState<A> {
             let system = System { inputs, steps: &weights.steps, degree, lap_error, presence, orbit_of: None };
             error = ar.add(&error, &refiner.solve(runner, &system, series));
             error = ar.add(&error, &inputs.gathering_error(&ar, degree));
+            if inputs.itinerary.has_drops() {
+                let is_negative: A::Mask = refiner.is_negative(&ar, len);
+                let is_infinite: A::Mask = ar.and(is_negative, ar.above(&ar.float(CONCLUSIVE_ERROR), &error));
+                error = ar.select(is_negative, &ar.one(), &error);
+                if !ar.any(ar.above(&ar.one(), &error)) {
+                    self.infinite_degree = ar.any(is_infinite).then_some(degree);
+                    return error;
+                }
+            }
             // Each degree takes about as many laps as the one before.
             laps = (runner.meter.done() - before) / (visits * len) + 2;
         }
@@ -114,7 +131,7 @@ impl<A: Real> FloatState<A> {
         refiner.extent = sticking_extent(&ar, inputs);
         let inflow: &mut [A::Value] = &mut refiner.inflow[..block.len()];
         refiner.lap.gather_inflow(runner, &weights.steps, 1, series, first_sources, inflow);
-        if inputs.itinerary.has_closed_forms() {
+        if inputs.itinerary.has_closed_means() {
             vectorized!(ar, { inputs.first_moments(&ar, 0, presence) });
             refiner.lap.transfer(runner, &weights.steps, 1, presence, |visit, carried| {
                 accumulate(&ar, kept_block(&mut series[visit], block.clone()), carried);

@@ -7,6 +7,7 @@ use super::float::FloatState;
 use super::refinement::{SHORTCUT_PROGRESS, Shortcut};
 use crate::arithmetic::{DOUBLE, Double, Extended};
 use crate::engine::tables::{Inputs, Lap, Runner, State, Step, Weigher};
+use crate::error::{Error, Result};
 use crate::request::Task;
 use crate::request::cost::RESTART;
 
@@ -24,7 +25,7 @@ pub(crate) fn long_state<A: Extended>(
     runner: Runner<A>,
     inputs: &Inputs<A::Value>,
     task: &Task,
-) -> (Runner<A>, State<A::Value>, A::Value) {
+) -> Result<(Runner<A>, State<A::Value>, A::Value)> {
     let (ar, monomials) = (runner.ar, runner.monomials.clone());
     let vector_bytes: usize = monomials.block(task.degree).len() * (size_of::<A::Value>() + ar.precision() / 8);
     let restart = (BASIS_BYTES / vector_bytes).clamp(*RESTARTS.start(), *RESTARTS.end());
@@ -35,7 +36,10 @@ pub(crate) fn long_state<A: Extended>(
     Weigher::fill_in_parallel(&float.runner, inputs, &mut float.state.weights);
     float.set_shortcut(Shadow::new(ar, in_doubles, task.visits()));
     let error: A::Value = float.solve(inputs);
-    (float.runner, float.state, error)
+    match float.infinite_degree {
+        Some(degree) => Err(Error::infinite_at(degree)),
+        None => Ok((float.runner, float.state, error)),
+    }
 }
 
 /// The same system in `f64`, with r shifted into its range.

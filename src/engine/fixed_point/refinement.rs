@@ -2,6 +2,9 @@
 //!
 //! (I − T)⁻¹ is nonnegative. So if the residual of x, with the rounding that it may hide, is within
 //! ε·r in every component, then x is within a factor 1 ± ε of the solution in every component.
+//!
+//! That needs the sum of the Tⁿ to be finite, which a load above 1 does not promise. But for ε < 1 it is finite just if
+//! x has no negative component.
 
 use gluepoll_codegen::monomials::Monomials;
 
@@ -106,6 +109,17 @@ impl<A: Real> Refiner<A> {
         }
     }
 
+    /// Where the latest x, of this many terms, has a negative one.
+    pub fn is_negative(&self, ar: &A, len: usize) -> A::Mask {
+        vectorized!(ar, {
+            let mut deepest: A::Value = ar.zero();
+            for term in &self.x[..len] {
+                deepest = ar.max(&deepest, &ar.neg(term));
+            }
+            ar.is_positive(&deepest)
+        })
+    }
+
     /// Takes x round a lap, keeps what it is at each visit, and writes (r + Tx − x) / r to the defect.
     /// In the lanes of `splits` that comes from a [`SplitLap`].
     fn carry(&mut self, runner: &mut Runner<A>, system: &System<A::Value>, splits: A::Mask) -> Extremes<A::Value> {
@@ -167,7 +181,13 @@ impl<A: Real> Refiner<A> {
 
             // Longer floats have digits to spare.
             let threshold: f64 = if self.shortcut.is_some() { f64::MAX } else { RARELY_MOVING };
-            let splits: A::Mask = ar.above(&gains.staying, &ar.float(threshold));
+            let mut splits: A::Mask = ar.above(&gains.staying, &ar.float(threshold));
+            if system.inputs.itinerary.has_drops() {
+                // The chances of leaving are sums without subtraction only if each station's load is below 1.
+                for station in system.inputs.stations() {
+                    splits = ar.and(splits, ar.above(&ar.one(), station.load()));
+                }
+            }
             let guess: A::Value = ar.mul(&gains.traffic, &ar.select(splits, &ar.count(2), &gains.staying));
             let (mut floor, mut norm) = (ar.mul(lap_error, &guess), ar.float((len as f64).sqrt()));
             let everywhere: A::Mask = ar.is_positive(&ar.one());

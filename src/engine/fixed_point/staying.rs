@@ -79,13 +79,16 @@ impl<V: Clone> SplitLap<V> {
             // sums, and of 1 − ρᵢ, which are at most a closed form's if 1 − ρᵢ were as small as 1 − ρ.
             let per_degree: V = ar.mul_add(&ar.count(4), &ar.roundoff(), inputs.moment_error());
             let of_rest: V = ar.div(&ar.mul(inputs.closed_form_error(), inputs.slack()), &least_rest);
-            ar.mul_add(&ar.count(2), &system.lap_error, &ar.mul_add(&ar.count(degree + 1), &per_degree, &of_rest))
+            // With drops a weight may be a product of three.
+            let factors: usize = (degree + 1) * if inputs.itinerary.has_drops() { 3 } else { 1 };
+            ar.mul_add(&ar.count(2), &system.lap_error, &ar.mul_add(&ar.count(factors), &per_degree, &of_rest))
         })
     }
 }
 
 /// 1 − K(a → a, 0) = Σₘ C(a, m) g(a − m, m, 0) (1 − ρᵐ): some m stick, and not all of them are replaced.
-/// If one more customer must have `missed` the glue, the chance that it did not is added.
+/// If one more customer must have `missed` the glue, the chance that it did not is added. So is the chance that somebody who
+/// stays is dropped.
 #[inline(always)]
 fn chance_of_leaving<A: Real>(
     runner: &Runner<A>,
@@ -96,11 +99,23 @@ fn chance_of_leaving<A: Real>(
     let ar: &A = &runner.ar;
     let replaced: A::Value = ar.select(station.is_exhaustive(ar), &ar.zero(), station.load());
     let (rest, mut some_gone) = (ar.sub(&ar.one(), &replaced), ar.zero());
-    let mut chance: A::Value = if missed { station.sticks().clone() } else { ar.zero() };
+    let mut chance: A::Value = if missed { station.leaves(ar) } else { ar.zero() };
     for stick in 1..own + 1 {
         some_gone = ar.mul_add(&some_gone, &replaced, &rest);
         let weight: &A::Value = &station.retrials[retrial(own - stick + usize::from(missed), stick, 0)];
         chance = ar.mul_add(&ar.mul(runner.steps.binomial(own, stick), weight), &some_gone, &chance);
+    }
+    if let Some((keeps, lost)) = station.keeps().zip(station.lost()) {
+        for stay in 1..own + 1 {
+            let mut weight: A::Value = lost[retrial(stay, own - stay, 0)].clone();
+            if missed {
+                // The share 1 − κᵃ of g is lost, and the one more customer adds the factor κp.
+                let whole = |stay: usize, stick: usize| &station.before_drop()[retrial(stay, stick, 0)];
+                let share: A::Value = ar.mul(&weight, &ar.reciprocal_or_zero(whole(stay, own - stay)));
+                weight = ar.mul(&ar.mul(&share, keeps), whole(stay + 1, own - stay));
+            }
+            chance = ar.mul_add(runner.steps.binomial(own, stay), &weight, &chance);
+        }
     }
     chance
 }

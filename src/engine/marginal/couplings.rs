@@ -1,5 +1,5 @@
 //! What a walk sums for the equations of [`random_glue`](super::random_glue), over its steps at stations with retrials
-//! in a random glue. There d = v − y and r = R + y, and only their terms of degree 1 count.
+//! in a random glue. There d = κv − y and r = R + y, and only their terms of degree 1 count.
 
 use gluepoll_codegen::layout::Carried;
 
@@ -58,6 +58,10 @@ impl<V: Clone> Couplings<V> {
         after: &[V],
     ) {
         let own: &V = &before[Carried::Own.at(1)];
+        let own: &V = &match &spread.keeps {
+            Some(keeps) => ar.mul(&ar.splat(keeps), own),
+            None => own.clone(),
+        };
         let served: &V = &after[Carried::Served.at(1)];
         let in_glue: &V = &after[Carried::Others.at(1)];
         let minus_one: V = ar.splat(minus_one);

@@ -47,7 +47,7 @@ pub(crate) fn marginals_in_f64(inputs: &Inputs<f64>, task: &Task) -> Option<Obse
 /// The same in the quickest arithmetic that has the precision of `ar`.
 pub(crate) fn marginals_in(ar: &LongFloats, inputs: &Inputs<Long>, task: &Task) -> Option<Observed<Long>> {
     use instruction_set::{Vector, WideVector};
-    let means = &Means::in_long_floats(ar, inputs, &task.options.progress);
+    let means = &Means::in_long_floats(ar, inputs, &task.options.progress)?;
     match (task.instruction_set, instruction_set::detect()) {
         _ if ar.precision() > WIDE_BITS => observe(ar, ar, None, inputs, means, task),
         _ if ar.precision() > DOUBLED_BITS => observe(&WideFloats, ar, None, inputs, means, task),
@@ -102,7 +102,7 @@ fn figures<S: Scalar + Real>(
             crossings.start.clone_from_slice(&counts[visit].terms);
             crossings.add_visit(runner, &Visited::new(&ar, inputs.visit(visit), &tables), &[]);
         }
-        crossings.finish(&ar, index, station.arrival_rate, &mut out);
+        crossings.finish(runner, index, &station, &mut out);
         runner.meter.advance(1);
     }
     let mut roundings = Crossings::<S>::roundings(task) as f64;

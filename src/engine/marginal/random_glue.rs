@@ -1,6 +1,6 @@
 //! The terms of degree 2 where customers retry in a random glue, which give the mean waits.
 //!
-//! The walk takes E[p] for p. With d = v − y and r = R + y at each step, what it misses of a target's F₂ is
+//! The walk takes E[p] for p. With d = κv − y and r = R + y at each step, what it misses of a target's F₂ is
 //! Σ Var(p) F₂ d² + Cov(p, G) F₁ d r, where the F are those of the visit that is passed. That is one linear equation for each visit.
 
 use gluepoll_codegen::layout::retrial;
@@ -11,6 +11,8 @@ use crate::engine::tables::{Inputs, StationInputs};
 
 /// The factors of one visit's sums. A size bounds the terms that its sum is a difference of.
 pub(super) struct GlueSpread<T> {
+    /// κ, if any station drops.
+    pub keeps: Option<T>,
     /// Var(p), for d² F₂.
     pub variance: T,
     /// Cov(p, G) F₁, for d r.
@@ -35,10 +37,10 @@ impl<T> Difference<T> {
 
 /// Var(p) and Cov(p, G). They come from the smaller of p and 1 − p, which cancels less.
 fn spread_of<S: Scalar>(ar: &S, station: &StationInputs<S::Value>) -> (Difference<S::Value>, Difference<S::Value>) {
-    let by_staying: bool = ar.above(station.sticks(), station.stays());
-    let moment = |power: usize, n: usize| {
-        &station.retrials[if by_staying { retrial(power, 0, n) } else { retrial(0, power, n) }]
-    };
+    let weights: &[S::Value] = station.before_drop();
+    let by_staying: bool = ar.above(station.sticks(), &weights[retrial(1, 0, 0)]);
+    let moment =
+        |power: usize, n: usize| &weights[if by_staying { retrial(power, 0, n) } else { retrial(0, power, n) }];
     let variance = Difference::of(ar, moment(2, 0), &ar.mul(moment(1, 0), moment(1, 0)));
     let product: S::Value = ar.mul(moment(1, 0), moment(0, 1));
     let covariance = if by_staying {
@@ -63,6 +65,7 @@ impl<T: Clone> GlueSpread<T> {
             retries_at_random(ar, &station).then(|| {
                 let (variance, covariance) = spread_of(ar, &station);
                 Self {
+                    keeps: station.keeps().cloned(),
                     variance: ar.abs(&variance.value),
                     cross: ar.mul(&covariance.value, &mean),
                     cross_size: ar.mul(&covariance.size, &mean),
@@ -75,6 +78,7 @@ impl<T: Clone> GlueSpread<T> {
 
     pub fn map<U>(&self, convert: impl Fn(&T) -> U) -> GlueSpread<U> {
         GlueSpread {
+            keeps: self.keeps.as_ref().map(&convert),
             variance: convert(&self.variance),
             cross: convert(&self.cross),
             cross_size: convert(&self.cross_size),

@@ -1,6 +1,8 @@
 //! From the series at the glue starts to binomial moments at an epoch.
 
 mod crossings;
+mod customers;
+mod drops;
 mod observed;
 mod observer;
 mod phases;

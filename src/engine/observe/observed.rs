@@ -13,9 +13,16 @@ pub(crate) struct Observed<V> {
     pub orbit: Vec<V>,
     pub waiting: Vec<V>,
     pub total: Vec<V>,
+    /// Like the next, of those who are served. With batches it is the time until a batch's service starts.
     pub mean_wait: Vec<V>,
     /// E[Wⁿ] / n! from n = 0 to the order of the waits, station after station; empty without them.
     pub wait: Vec<V>,
+    /// For each station, the shares that are served and lost; empty without drops.
+    pub served: Vec<V>,
+    pub loss: Vec<V>,
+    /// If wanted: for each station the series in v of the batches in orbit, of those waiting, and over the starts of their
+    /// services, each from the constant term to the order.
+    pub batches: Vec<V>,
     /// E[Π C(totalⱼ, lⱼ)] for each target of the task.
     pub joint: Vec<V>,
     /// E[Vⁿ] / n! of the work in the system during idle time, from n = 0; empty unless wanted.
@@ -31,12 +38,16 @@ impl<V: Clone> Observed<V> {
     pub fn new(task: &Task, zero: V) -> Self {
         let zeros = |len: usize| vec![zero.clone(); len];
         let (marginals, work) = (task.stations * task.order(), if task.wanted.workload { task.order() + 1 } else { 0 });
+        let shares: usize = if task.itinerary.has_drops() { task.stations } else { 0 };
         Self {
             orbit: zeros(marginals),
             waiting: zeros(marginals),
             total: zeros(marginals),
             mean_wait: zeros(task.stations),
             wait: zeros(if task.wait_order > 0 { task.stations * (task.wait_order + 1) } else { 0 }),
+            served: zeros(shares),
+            loss: zeros(shares),
+            batches: zeros(if task.wanted.batch_series { 3 * task.stations * (task.order() + 1) } else { 0 }),
             joint: zeros(task.targets.len()),
             idle_work: zeros(work),
             idle_work_scale: zeros(work),
@@ -80,6 +91,9 @@ impl<V: Clone> Observed<V> {
             (&mut self.total, &source.total),
             (&mut self.mean_wait, &source.mean_wait),
             (&mut self.wait, &source.wait),
+            (&mut self.served, &source.served),
+            (&mut self.loss, &source.loss),
+            (&mut self.batches, &source.batches),
             (&mut self.joint, &source.joint),
             (&mut self.idle_work, &source.idle_work),
             (&mut self.idle_work_scale, &source.idle_work_scale),

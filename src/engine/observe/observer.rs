@@ -1,8 +1,10 @@
 //! From the embedded state to the binomial moments at an epoch.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use super::crossings::Crossings;
+use super::customers::{Customers, JointCustomers};
 use super::observed::Observed;
 use super::phases::{Phases, Visited, WindowKernels};
 use super::projection::Projection;
@@ -10,10 +12,8 @@ use super::substitution::Substitution;
 use super::workload::IdleWork;
 use crate::Epoch;
 use crate::arithmetic::{Field, vectorized};
-use crate::engine::tables::Inputs;
-use crate::engine::tables::Runner;
-use crate::engine::tables::{State, accumulate};
-use crate::kernel::Window;
+use crate::engine::tables::{Inputs, Routine, Runner, State, accumulate};
+use crate::kernel::{Kernel, Window};
 use crate::request::{Powers, Task};
 
 /// A window's kernels and a projection, as indices into those of the [`Observer`].
@@ -34,7 +34,31 @@ pub(crate) struct Observer<A: Field> {
     phases: Phases<A::Value>,
     idle_work: Option<IdleWork<A::Value>>,
     substitution: Option<Substitution<A::Value>>,
+    batches: Option<Batches<A>>,
     roundings: f64,
+}
+
+/// What a model with batches needs besides.
+struct Batches<A: Field> {
+    /// For each window, the kernels that sum over the starts of the services, and its conversion.
+    windows: Vec<([Routine<A>; 2], Customers<A>)>,
+    /// That sum for each station's own moments, over the epoch.
+    starts: Vec<Vec<A::Value>>,
+    joint: JointCustomers<A::Value>,
+}
+
+impl<A: Field> Batches<A> {
+    fn new(runner: &Runner<A>, task: &Task, windows: &[WindowKernels<A>]) -> Self {
+        let prepare = |&WindowKernels { window, .. }: &WindowKernels<A>| {
+            let kernels: [Kernel; 2] = [Kernel::VisitAverage { window }, Kernel::ExhaustiveStarts { window }];
+            (kernels.map(|kernel| runner.link(kernel)), Customers::new(runner, window))
+        };
+        Self {
+            windows: windows.iter().map(prepare).collect(),
+            starts: vec![runner.zeros(task.order() + 1); task.stations],
+            joint: JointCustomers::new(&task.targets, runner.ar.zero()),
+        }
+    }
 }
 
 impl<A: Field> Observer<A> {
@@ -80,7 +104,9 @@ impl<A: Field> Observer<A> {
             }
         }
         // The longest chain of additions: a projection, three nested sums over degrees, and the visits.
-        let terms: usize = projections.iter().map(Projection::len).max().unwrap_or(0);
+        let batches: Option<Batches<A>> = task.itinerary.has_batches().then(|| Batches::new(runner, task, &windows));
+        let terms: usize = projections.iter().map(Projection::len).max().unwrap_or(0)
+            + batches.as_ref().map_or(0, |batches| batches.joint.len());
         let roundings = (terms + Crossings::<A>::roundings(task) + 4 * task.visits()) as f64;
         let idle_work = task.wanted.workload.then(|| IdleWork::new(&runner.ar, task.visits(), order));
         let phases = Phases::new(runner, &windows);
@@ -96,6 +122,7 @@ impl<A: Field> Observer<A> {
             phases,
             idle_work,
             substitution: task.wanted.workload.then(|| Substitution::new(runner, order)),
+            batches,
             roundings,
         }
     }
@@ -134,7 +161,7 @@ impl<A: Field> Observer<A> {
                 let ages: &[A::Value] = state.ages.get(visit).map_or(&[], Vec::as_slice);
                 self.crossings.add_visit(runner, &visited_at(&ar, inputs, state, visit), ages);
             }
-            per_mass = self.crossings.finish(&ar, index, station.arrival_rate, out);
+            per_mass = self.crossings.finish(runner, index, &station, out);
         }
         if !self.marginal_views.is_empty() {
             per_mass = self.sum_marginals(runner, inputs, state, out);
@@ -176,6 +203,11 @@ impl<A: Field> Observer<A> {
         let kernels: &WindowKernels<A> = &self.windows[view[0] as usize];
         self.projections[view[1] as usize].apply(runner, series, kernels.window, &mut self.phases.start);
         self.phases.observe(runner, kernels, visited, epoch, with_orbit);
+        if let Some(batches) = &self.batches
+            && kernels.window.own > 0
+        {
+            self.phases.sum_service_starts(runner, &batches.windows[view[0] as usize].0, visited, epoch);
+        }
         kernels.window
     }
 
@@ -192,6 +224,9 @@ impl<A: Field> Observer<A> {
         vectorized!(ar, {
             for sums in [&mut out.orbit, &mut out.waiting, &mut out.total] {
                 sums.fill(ar.zero());
+            }
+            for starts in self.batches.iter_mut().flat_map(|batches| &mut batches.starts) {
+                starts.fill(ar.zero());
             }
             let mut mass: A::Value = ar.zero();
             for visit in visits_in(epoch, inputs.itinerary.visits()) {
@@ -215,12 +250,22 @@ impl<A: Field> Observer<A> {
                     if distance == 0 {
                         accumulate(&ar, &mut out.total[range], serving);
                         mass = ar.add(&mass, &waiting[0]);
+                        if let Some(batches) = &mut self.batches {
+                            accumulate(&ar, &mut batches.starts[station], &self.phases.starts);
+                        }
                     }
                 }
             }
             let per_mass: A::Value = ar.div(&ar.one(), &mass);
             for (index, station) in inputs.stations().enumerate() {
-                out.scale_counts(&ar, index * order..(index + 1) * order, station.arrival_rate, &per_mass);
+                let range: Range<usize> = index * order..(index + 1) * order;
+                match &mut self.batches {
+                    Some(Batches { windows, starts, .. }) => {
+                        let (_, customers) = &mut windows[self.marginal_views[0][0] as usize];
+                        customers.scale_counts(runner, &station, &starts[index], &per_mass, range, out);
+                    }
+                    None => out.scale_counts(&ar, range, station.arrival_rate, &per_mass),
+                }
             }
             per_mass
         })
@@ -244,6 +289,15 @@ impl<A: Field> Observer<A> {
                     let view: View = self.target_views[turn * count + target];
                     let window: Window = self.look(runner, &visited, &state.series[visit], view, self.epoch, false);
                     let mut term: A::Value = self.phases.waiting[window.at(window.own, window.others)].clone();
+                    if let Some(batches) = &mut self.batches {
+                        if window.own > 0 {
+                            let Phases { waiting, serving, starts, .. } = &self.phases;
+                            let (_, customers) = &mut batches.windows[view[0] as usize];
+                            term = customers.last_term(runner, &visited.inputs, [waiting, serving, starts]);
+                        }
+                        batches.joint.terms[target] = term;
+                        continue;
+                    }
                     if window.own > 0 {
                         term = ar.mul_add(
                             &term,
@@ -259,6 +313,9 @@ impl<A: Field> Observer<A> {
                     }
                     *sum = ar.mul_add(&term, per_mass, sum);
                 }
+                if let Some(batches) = &self.batches {
+                    batches.joint.add(&ar, inputs, &self.targets, index, per_mass, &mut out.joint);
+                }
                 runner.meter.advance(1);
                 runner.meter.pulse();
             }
@@ -267,7 +324,7 @@ impl<A: Field> Observer<A> {
 }
 
 /// Those of this many `visits` that the epoch has a part in.
-fn visits_in(epoch: Epoch, visits: usize) -> std::ops::Range<usize> {
+fn visits_in(epoch: Epoch, visits: usize) -> Range<usize> {
     epoch.visit().map_or(0..visits, |number| number - 1..number)
 }
 

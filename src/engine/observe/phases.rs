@@ -86,6 +86,8 @@ pub(super) struct Phases<V> {
     pub serving: Vec<V>,
     /// Without the glued customers.
     pub orbit: Vec<V>,
+    /// The sum over the starts of the services, which only batches need.
+    pub starts: Vec<V>,
     glued: Vec<V>,
     visit_end: Vec<V>,
     integral: Vec<V>,
@@ -103,8 +105,25 @@ impl<V: Clone> Phases<V> {
             waiting: plain.clone(),
             serving: plain.clone(),
             orbit: plain.clone(),
+            starts: plain.clone(),
             visit_end: plain.clone(),
             integral: plain,
+        }
+    }
+
+    /// Fills `starts`, after [`Phases::observe`] on the same window. `routines` has the gated one and the exhaustive one.
+    #[inline(always)]
+    pub fn sum_service_starts<A: Field<Value = V>>(
+        &mut self,
+        runner: &mut Runner<A>,
+        routines: &[Routine<A>; 2],
+        station: &Visited<A>,
+        epoch: Epoch,
+    ) {
+        if matches!(epoch, Epoch::Any | Epoch::Visit(_)) {
+            // For a gated visit it is the integral with Δ in place of η.
+            let delta: usize = Families::up_to(runner.degree).delta;
+            station.serve(runner, routines, delta, &self.glued, &mut self.starts, &mut self.integral);
         }
     }
 
@@ -121,7 +140,7 @@ impl<V: Clone> Phases<V> {
     ) {
         let (ar, window) = (runner.ar.clone(), kernels.window);
         let (len, starts) = (window.plain_len(), Families::up_to(runner.degree));
-        let Self { start, waiting, serving, orbit, glued, visit_end, integral } = self;
+        let Self { start, waiting, serving, orbit, glued, visit_end, integral, .. } = self;
         let (waiting, serving) = (&mut waiting[..len], &mut serving[..len]);
         let orbit: &mut [V] = &mut orbit[..if with_orbit { len } else { 0 }];
         for sums in [&mut *waiting, &mut *serving, &mut *orbit] {
@@ -150,7 +169,7 @@ impl<V: Clone> Phases<V> {
             // The integral of pᵃ over the glue period is E[1 − pᵃ] / (aν), and 1 − pᵃ = Σ pʲ(1 − p).
             let mut some_stuck: V = ar.zero();
             for own in 1..orbit.len() {
-                some_stuck = ar.add(&some_stuck, &station.inputs.retrials[retrial(own - 1, 1, 0)]);
+                some_stuck = ar.add(&some_stuck, &station.inputs.before_drop()[retrial(own - 1, 1, 0)]);
                 orbit[own] =
                     ar.mul(&start[own], &ar.div(&ar.mul(&some_stuck, station.inputs.retrial_time), &ar.count(own)));
             }

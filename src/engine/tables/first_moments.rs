@@ -5,16 +5,16 @@ use crate::arithmetic::{Field, Real, Scalar};
 use crate::model::Itinerary;
 
 impl<V: Clone> Inputs<V> {
-    /// The least share by which a lap shrinks what is left of the past: 1 − ρ times the least chance to stick in a lap.
+    /// The least share by which a lap shrinks what is left of the past: 1 − ρ times the least chance to leave the orbit in a lap.
     pub fn mixing<A: Scalar<Value = V>>(&self, ar: &A) -> f64 {
-        let sticks_in_lap = |(index, station): (usize, StationInputs<V>)| {
-            let sticks: f64 = ar.approximate(station.sticks()).min(1.0);
+        let leaves_in_lap = |(index, station): (usize, StationInputs<V>)| {
+            let leaves: f64 = ar.approximate(&station.leaves(ar)).min(1.0);
             match self.itinerary.visits_of(index).len() {
-                1 => sticks,
-                visits => -(visits as f64 * (-sticks).ln_1p()).exp_m1(),
+                1 => leaves,
+                visits => -(visits as f64 * (-leaves).ln_1p()).exp_m1(),
             }
         };
-        ar.approximate(self.slack()) * self.stations().enumerate().map(sticks_in_lap).fold(1.0, f64::min)
+        ar.approximate(self.slack()) * self.stations().enumerate().map(leaves_in_lap).fold(1.0, f64::min)
     }
 
     /// Without any switchover: writes for each station, as the first visit sees them, the loads of the visits since it was

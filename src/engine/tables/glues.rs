@@ -5,8 +5,10 @@ use std::sync::Arc;
 use gluepoll_codegen::layout::{retrial, retrial_len, sticking, sticking_len};
 
 use super::inputs::Orders;
+use super::tally::Tally;
 use crate::arithmetic::{Field, Scalar};
 use crate::model::times::{Roundings, Shape, triples};
+use crate::model::{CheckedStation, Rates};
 
 /// The weights of one shape and retrial rate, for a glue of mean 1.
 pub(super) struct UnitGlue<V> {
@@ -15,7 +17,7 @@ pub(super) struct UnitGlue<V> {
     /// νE[G], with the count of its roundings; `None` where everybody sticks.
     exposure: Option<V>,
     exposure_roundings: f64,
-    retrials: Vec<V>,
+    pub retrials: Vec<V>,
     pub roundings: Roundings,
     /// Empty without waiting times.
     sticking: Vec<V>,
@@ -44,16 +46,20 @@ impl<V: Clone + PartialEq> Glues<V> {
         Self { by_station: (0..stations).map(empty).collect(), latest: 0, scratch: Vec::new() }
     }
 
-    /// The weights for the station at `index`; `None` if they are irrational in an exact arithmetic.
+    /// The weights for the `station` at `index`; `None` if it has no glue, or they are irrational in an exact arithmetic.
     pub fn recall<A: Scalar<Value = V>>(
         &mut self,
         ar: &A,
         index: usize,
-        shape: &Arc<Shape>,
-        exposure: Option<V>,
-        exposure_roundings: f64,
+        station: &CheckedStation,
+        rates: &Rates<V>,
+        tally: &Tally,
         orders: Orders,
     ) -> Option<&UnitGlue<V>> {
+        let shape: &Arc<Shape> = &station.glue.as_ref()?.length.shape;
+        // νE[G] has the roundings of two rates and of their product.
+        let exposure: Option<V> = rates.retrial_rate.as_ref().map(|rate| ar.mul(rate, &rates.mean_glue));
+        let exposure_roundings: f64 = 2.0 * tally.of_rates + 1.0;
         let fits = |glue: &UnitGlue<V>| {
             glue.shape.as_ref().is_some_and(|known| Arc::ptr_eq(known, shape))
                 && glue.exposure == exposure

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use gluepoll_codegen::layout::{retrial, retrial_len, sticking_len};
+use gluepoll_codegen::layout::{Sizes, retrial, retrial_len, sticking_len};
 
 use crate::arithmetic::{Field, Masks, Real};
 use crate::model::Itinerary;
@@ -41,8 +41,39 @@ impl Orders {
 pub(crate) struct Inputs<V> {
     pub itinerary: Arc<Itinerary>,
     pub(super) orders: Orders,
+    parts: Parts,
     stride: usize,
     pub values: Vec<V>,
+}
+
+/// The lengths of the arrays that follow a visit's single numbers. Those that a model or a task has no use for are 0.
+#[derive(Clone, Copy, Debug)]
+struct Parts {
+    /// Of the service's series, and of the switchover's.
+    series: usize,
+    retrials: usize,
+    own_service: usize,
+    sticking: usize,
+    drops: usize,
+    batches: usize,
+}
+
+impl Parts {
+    fn new(itinerary: &Itinerary, Orders { degree, wait }: Orders) -> Self {
+        let retrials: usize = retrial_len(degree + 1);
+        Self {
+            series: degree + 1,
+            retrials,
+            own_service: if wait > 0 { wait + 1 } else { 0 },
+            sticking: if wait > 0 { sticking_len(wait + 1) } else { 0 },
+            drops: if itinerary.has_drops() { 1 + 2 * retrials } else { 0 },
+            batches: if itinerary.has_batches() { degree + Sizes::len(degree) } else { 0 },
+        }
+    }
+
+    fn stride(self) -> usize {
+        SCALARS + 2 * self.series + self.retrials + self.own_service + self.sticking + self.drops + self.batches
+    }
 }
 
 /// The figures of the whole system; the methods of [`Inputs`] say what each is.
@@ -72,15 +103,19 @@ pub(crate) struct StationInputs<'a, V> {
     /// 1 where that time is random, and else 0.
     pub random_glue: &'a V,
     pub random_switchover: &'a V,
-    /// λE[Bⁿ] / n! for n ≥ 1, after a 0.
+    /// λE[Bⁿ] / n! for n ≥ 1, after a 0. With batches B is the service of a whole one.
     pub service: &'a [V],
     /// E[Sⁿ] / n!.
     pub switchover: &'a [V],
-    /// g(a, m, n), at `layout::retrial`.
+    /// κᵃ g(a, m, n), at `layout::retrial`. Without drops κ is 1.
     pub retrials: &'a [V],
-    /// For waiting times only: E[Bⁿ] / n!, and the integrals at `layout::sticking`.
+    /// For waiting times only: one customer's E[Bⁿ] / n!, and the integrals at `layout::sticking`.
     pub own_service: &'a [V],
     pub sticking: &'a [V],
+    /// If any station drops: κ, then g itself, and then (1 − κᵃ) g.
+    drops: &'a [V],
+    /// If any station has batches: the tables `ahead` and `sizes` of `steps::batches`.
+    batches: &'a [V],
 }
 
 /// The same places, to be written.
@@ -95,6 +130,8 @@ pub(super) struct StationSlots<'a, V> {
     pub retrials: &'a mut [V],
     pub own_service: &'a mut [V],
     pub sticking: &'a mut [V],
+    pub drops: &'a mut [V],
+    pub batches: &'a mut [V],
 }
 
 impl<'a, V> StationInputs<'a, V> {
@@ -119,7 +156,7 @@ impl<'a, V> StationInputs<'a, V> {
         &self.retrials[retrial(0, 0, n)]
     }
 
-    /// The chance that an orbiting customer misses a glue period.
+    /// The chance that an orbiting customer misses a glue period, and is not dropped.
     #[inline(always)]
     pub fn stays(&self) -> &'a V {
         &self.retrials[retrial(1, 0, 0)]
@@ -130,13 +167,55 @@ impl<'a, V> StationInputs<'a, V> {
     pub fn sticks(&self) -> &'a V {
         &self.retrials[retrial(0, 1, 0)]
     }
+
+    /// The chance that an orbiting customer sticks or is dropped.
+    #[inline(always)]
+    pub fn leaves<A: Field<Value = V>>(&self, ar: &A) -> V
+    where
+        V: Clone,
+    {
+        match self.lost() {
+            Some(lost) => ar.add(self.sticks(), &lost[retrial(1, 0, 0)]),
+            None => self.sticks().clone(),
+        }
+    }
+
+    /// κ, if any station drops.
+    #[inline(always)]
+    pub fn keeps(&self) -> Option<&'a V> {
+        self.drops.first()
+    }
+
+    /// g(a, m, n) itself.
+    #[inline(always)]
+    pub fn before_drop(&self) -> &'a [V] {
+        self.drops.get(1..=self.retrials.len()).unwrap_or(self.retrials)
+    }
+
+    /// (1 − κᵃ) g(a, m, n), if any station drops.
+    #[inline(always)]
+    pub fn lost(&self) -> Option<&'a [V]> {
+        self.drops.get(1 + self.retrials.len()..)
+    }
+
+    /// If any station has batches: E[X] times the series of the services ahead of a customer in its own batch.
+    #[inline(always)]
+    pub fn ahead(&self) -> Option<&'a [V]> {
+        self.batches.get(..self.service.len() - 1)
+    }
+
+    /// Laid out by [`Sizes`]. Only a model with batches has them.
+    #[inline(always)]
+    pub fn sizes(&self) -> &'a [V] {
+        &self.batches[self.service.len() - 1..]
+    }
 }
 
 impl<V: Clone> Inputs<V> {
     pub fn new(itinerary: &Arc<Itinerary>, orders: Orders, zero: V) -> Self {
-        let for_waits: usize = if orders.wait > 0 { orders.wait + 1 + sticking_len(orders.wait + 1) } else { 0 };
-        let stride: usize = SCALARS + 2 * (orders.degree + 1) + retrial_len(orders.degree + 1) + for_waits;
-        Self { itinerary: itinerary.clone(), orders, stride, values: vec![zero; HEADER + itinerary.visits() * stride] }
+        let parts = Parts::new(itinerary, orders);
+        let values: Vec<V> = vec![zero; HEADER + itinerary.visits() * parts.stride()];
+        Self { itinerary: itinerary.clone(), orders, parts, stride: parts.stride(), values }
     }
 
     pub fn for_task(task: &Task, zero: V) -> Self {
@@ -148,6 +227,7 @@ impl<V: Clone> Inputs<V> {
         Inputs {
             itinerary: self.itinerary.clone(),
             orders: self.orders,
+            parts: self.parts,
             stride: self.stride,
             values: self.values.iter().map(convert).collect(),
         }
@@ -156,10 +236,12 @@ impl<V: Clone> Inputs<V> {
     #[inline(always)]
     pub fn visit(&self, index: usize) -> StationInputs<'_, V> {
         let values: &[V] = &self.values[HEADER + index * self.stride..][..self.stride];
-        let (service, rest) = values[SCALARS..].split_at(self.orders.degree + 1);
-        let (switchover, rest) = rest.split_at(self.orders.degree + 1);
-        let (retrials, rest) = rest.split_at(retrial_len(self.orders.degree + 1));
-        let (own_service, sticking) = rest.split_at(rest.len().min(self.orders.wait + 1));
+        let (service, rest) = values[SCALARS..].split_at(self.parts.series);
+        let (switchover, rest) = rest.split_at(self.parts.series);
+        let (retrials, rest) = rest.split_at(self.parts.retrials);
+        let (own_service, rest) = rest.split_at(self.parts.own_service);
+        let (sticking, rest) = rest.split_at(self.parts.sticking);
+        let (drops, batches) = rest.split_at(self.parts.drops);
         let [arrival_rate, retrial_time, exhaustive, random_glue, random_switchover] =
             std::array::from_fn(|at| &values[at]);
         StationInputs {
@@ -173,6 +255,8 @@ impl<V: Clone> Inputs<V> {
             retrials,
             own_service,
             sticking,
+            drops,
+            batches,
         }
     }
 
@@ -195,10 +279,12 @@ impl<V: Clone> Inputs<V> {
     pub(super) fn slots(&mut self, index: usize) -> StationSlots<'_, V> {
         let values: &mut [V] = &mut self.values[HEADER + index * self.stride..][..self.stride];
         let (scalars, rest) = values.split_first_chunk_mut::<SCALARS>().expect("a stride has the scalars");
-        let (service, rest) = rest.split_at_mut(self.orders.degree + 1);
-        let (switchover, rest) = rest.split_at_mut(self.orders.degree + 1);
-        let (retrials, rest) = rest.split_at_mut(retrial_len(self.orders.degree + 1));
-        let (own_service, sticking) = rest.split_at_mut(rest.len().min(self.orders.wait + 1));
+        let (service, rest) = rest.split_at_mut(self.parts.series);
+        let (switchover, rest) = rest.split_at_mut(self.parts.series);
+        let (retrials, rest) = rest.split_at_mut(self.parts.retrials);
+        let (own_service, rest) = rest.split_at_mut(self.parts.own_service);
+        let (sticking, rest) = rest.split_at_mut(self.parts.sticking);
+        let (drops, batches) = rest.split_at_mut(self.parts.drops);
         let [arrival_rate, retrial_time, exhaustive, random_glue, random_switchover] = scalars;
         StationSlots {
             arrival_rate,
@@ -211,6 +297,8 @@ impl<V: Clone> Inputs<V> {
             retrials,
             own_service,
             sticking,
+            drops,
+            batches,
         }
     }
 
@@ -230,7 +318,7 @@ impl<V: Clone> Inputs<V> {
         &self.values[STICKING_ERROR]
     }
 
-    /// 1 − ρ.
+    /// 1 − ρ. With drops, each station counts in ρ by the chance that a customer in its orbit sticks in the end.
     pub fn slack(&self) -> &V {
         &self.values[SLACK]
     }
@@ -282,9 +370,13 @@ impl<V: Clone> Inputs<V> {
     }
 
     /// What the inputs add to the relative error of a binomial moment. Its sum takes moments of the top degree, and as many
-    /// factors λ. The mass that normalises it is of degree at most 1, as a ratio of two such products.
+    /// factors λ. The mass that normalises it is of degree at most 1, as a ratio of two such products. Batches add two factors of
+    /// the top degree, from their sizes and from the batch in service, and drops a few of degree 1.
     #[inline(always)]
     pub fn figure_error<A: Field<Value = V>>(&self, ar: &A) -> V {
-        ar.mul_add(&ar.count(2 * self.orders.degree + 4), self.moment_error(), self.closed_form_error())
+        let of_batches: usize = if self.itinerary.has_batches() { 2 * self.orders.degree } else { 0 };
+        let of_drops: usize = if self.itinerary.has_drops() { 4 } else { 0 };
+        let factors: usize = 2 * self.orders.degree + 4 + of_batches + of_drops;
+        ar.mul_add(&ar.count(factors), self.moment_error(), self.closed_form_error())
     }
 }

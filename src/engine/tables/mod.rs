@@ -9,6 +9,7 @@ mod service;
 mod setup;
 mod state;
 mod tally;
+mod traffic;
 mod turn;
 mod weights;
 

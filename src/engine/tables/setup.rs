@@ -5,9 +5,10 @@ use gluepoll_codegen::layout::retrial;
 use super::glues::{Glues, UnitGlue};
 use super::inputs::{Header, Inputs, Orders, StationSlots};
 use super::tally::Tally;
+use super::traffic::{Batches, write_drops};
 use crate::Distribution;
 use crate::arithmetic::Scalar;
-use crate::model::times::Roundings;
+use crate::model::times::{Chances, Roundings};
 use crate::model::{CheckedStation, CheckedVisit, Model, Rates};
 
 /// An irrational mean is rounded twice: when it is evaluated, and into the arithmetic.
@@ -19,7 +20,17 @@ pub(crate) struct Setup<A: Scalar> {
     glues: Glues<A::Value>,
     /// The mean switchover of each visit.
     switchovers: Vec<A::Value>,
+    /// From the first model that has any.
+    batches: Option<Batches<A::Value>>,
     scratch: Vec<A::Value>,
+}
+
+/// The two sums of E[C] = `idle` / (1 − `load`).
+struct Balance<V> {
+    /// Σ ρᵢ(1 − δᵢ), where δᵢ is the chance that a customer in orbit is dropped in the end.
+    load: V,
+    /// All switchovers and glues of a cycle, and Σ ρᵢδᵢGᵢ: those who arrive in their glue are never dropped.
+    idle: V,
 }
 
 /// What all visits of one model share while they are written.
@@ -33,7 +44,13 @@ struct Pass<V> {
 
 impl<A: Scalar<Value: PartialEq>> Setup<A> {
     pub fn new(ar: A, stations: usize, degree: usize) -> Self {
-        Self { glues: Glues::new(&ar, stations, degree), switchovers: Vec::new(), scratch: Vec::new(), ar }
+        Self {
+            glues: Glues::new(&ar, stations, degree),
+            switchovers: Vec::new(),
+            batches: None,
+            scratch: Vec::new(),
+            ar,
+        }
     }
 
     /// The inputs of `model`, or `None` if this arithmetic cannot hold them.
@@ -59,20 +76,10 @@ impl<A: Scalar<Value: PartialEq>> Setup<A> {
         inputs: &mut Inputs<A::Value>,
     ) -> Option<()> {
         let ar: A = self.ar.clone();
-        let mut load: A::Value = ar.zero();
-        for rates in rates {
-            load = ar.mul_add(&rates.arrival_rate, &rates.mean_service, &load);
-        }
-        let mut idle: A::Value = ar.zero();
-        self.switchovers.clear();
-        for visit in &model.visits {
-            let switchover: A::Value = match &visit.switchover {
-                Some(own) => own.mean_in(&ar).ok()?,
-                None => rates[visit.station].mean_switchover.clone(),
-            };
-            idle = ar.add(&idle, &ar.add(&rates[visit.station].mean_glue, &switchover));
-            self.switchovers.push(switchover);
-        }
+        // A load has the roundings of two rates, and a mean batch adds two.
+        let of_rates: f64 = rate_roundings + if model.itinerary.has_batches() { 1.0 } else { 0.0 };
+        let mut tally = Tally::new(of_rates, rates.len(), inputs.orders.degree);
+        let Balance { load, idle } = self.balance(model, rates, inputs.orders, &mut tally)?;
         let is_instant: bool = model.itinerary.is_instant();
         let slack: A::Value = ar.sub(&ar.one(), &load);
         if !ar.above(&slack, &ar.zero()) || !(is_instant || ar.above(&idle, &ar.zero())) {
@@ -81,13 +88,8 @@ impl<A: Scalar<Value: PartialEq>> Setup<A> {
         // In a unit near a common wait, moments of a high order stay within the range of `f64`.
         let cycle: A::Value = ar.div(&idle, &slack);
         let unit: A::Value =
-            ar.unit_near(&if is_instant { busy_scale(&ar, rates, &load, &slack) } else { cycle.clone() });
-        let mut pass = Pass {
-            orders: inputs.orders,
-            per_unit: ar.div(&ar.one(), &unit),
-            unit,
-            tally: Tally::new(rate_roundings, rates.len(), inputs.orders.degree),
-        };
+            ar.unit_near(&if is_instant { busy_scale(&ar, model, rates, &load, &slack) } else { cycle.clone() });
+        let mut pass = Pass { orders: inputs.orders, per_unit: ar.div(&ar.one(), &unit), unit, tally };
         for (visit, CheckedVisit { station, .. }) in model.visits.iter().enumerate() {
             let mut slots: StationSlots<A::Value> = inputs.slots(visit);
             self.write_station(&mut pass, *station, &model.stations[*station], &rates[*station], &mut slots)?;
@@ -101,6 +103,42 @@ impl<A: Scalar<Value: PartialEq>> Setup<A> {
         let errors = pass.tally.errors(&ar, &slack);
         inputs.set_header(Header { cycle, slack, unit: pass.unit, errors });
         Some(())
+    }
+
+    /// It also notes the mean switchover of each visit.
+    fn balance(
+        &mut self,
+        model: &Model,
+        rates: &[Rates<A::Value>],
+        orders: Orders,
+        tally: &mut Tally,
+    ) -> Option<Balance<A::Value>> {
+        let ar: &A = &self.ar;
+        let mut load: A::Value = ar.zero();
+        let mut idle: A::Value = ar.zero();
+        for (index, (station, rates)) in model.stations.iter().zip(rates).enumerate() {
+            let mut customers: A::Value = station.customers_of(ar, rates.arrival_rate.clone());
+            if let Some(drop) = &station.drop {
+                let glue: &UnitGlue<A::Value> = self.glues.recall(ar, index, station, rates, tally, orders)?;
+                let (sticks, dropped) = Chances::of(&glue.retrials).fates(ar, &ar.parameter(&drop.chance));
+                tally.add_fate(glue.roundings);
+                let in_glue: A::Value = ar.mul(&rates.mean_glue, &ar.count(model.itinerary.visits_of(index).len()));
+                let spared: A::Value = ar.mul(&ar.mul(&customers, &dropped), &in_glue);
+                idle = ar.mul_add(&spared, &rates.mean_service, &idle);
+                customers = ar.mul(&customers, &sticks);
+            }
+            load = ar.mul_add(&customers, &rates.mean_service, &load);
+        }
+        self.switchovers.clear();
+        for visit in &model.visits {
+            let switchover: A::Value = match &visit.switchover {
+                Some(own) => own.mean_in(ar).ok()?,
+                None => rates[visit.station].mean_switchover.clone(),
+            };
+            idle = ar.add(&idle, &ar.add(&rates[visit.station].mean_glue, &switchover));
+            self.switchovers.push(switchover);
+        }
+        Some(Balance { load, idle })
     }
 
     /// Writes all of one visit but its switchover.
@@ -119,13 +157,26 @@ impl<A: Scalar<Value: PartialEq>> Setup<A> {
         *slots.exhaustive = flag(station.is_exhaustive());
         *slots.random_glue = flag(station.has_random_glue());
 
-        self.write_moments(pass, &station.service, &rates.mean_service, slots.arrival_rate, slots.service)?;
-        slots.service[0] = ar.zero();
+        if slots.batches.is_empty() {
+            self.write_moments(pass, &station.service, &rates.mean_service, slots.arrival_rate, slots.service)?;
+            slots.service[0] = ar.zero();
+        } else {
+            let mut batches = self.batches.take().unwrap_or_else(|| Batches::new(&ar, pass.orders.degree));
+            let of_service: f64 =
+                self.write_moments(pass, &station.service, &rates.mean_service, &ar.one(), &mut batches.own_service)?;
+            pass.tally.add_shape(of_service + batches.write(&ar, station.batch.as_ref(), slots));
+            self.batches = Some(batches);
+        }
         if pass.orders.wait > 0 {
             self.write_moments(pass, &station.service, &rates.mean_service, &ar.one(), slots.own_service)?;
         }
 
-        let of_glue: Roundings = self.write_glue(pass, index, station, rates, slots)?;
+        let mut of_glue: Roundings = self.write_glue(pass, index, station, rates, slots)?;
+        if !slots.drops.is_empty() {
+            let added: Roundings = write_drops(&ar, station.drop.as_ref(), pass.orders.degree, slots);
+            of_glue.fixed += added.fixed;
+            of_glue.per_degree += added.per_degree;
+        }
         pass.tally.add_step(of_glue);
         if station.is_exhaustive() {
             let load: &A::Value = &slots.service[1];
@@ -134,7 +185,8 @@ impl<A: Scalar<Value: PartialEq>> Setup<A> {
         Some(())
     }
 
-    /// Writes `factor` · E[Tⁿ] / n! from n = 1, for the shape of `time` with this `mean`.
+    /// Writes `factor` · E[Tⁿ] / n! from n = 1, for the shape of `time` with this `mean`. Returns the shape's roundings per
+    /// degree.
     #[inline(always)]
     fn write_moments(
         &mut self,
@@ -143,16 +195,17 @@ impl<A: Scalar<Value: PartialEq>> Setup<A> {
         mean: &A::Value,
         factor: &A::Value,
         series: &mut [A::Value],
-    ) -> Option<()> {
+    ) -> Option<f64> {
         let ar: &A = &self.ar;
-        pass.tally.add_shape(time.shape.moment_series(ar, series, &mut self.scratch).ok()?);
+        let roundings: f64 = time.shape.moment_series(ar, series, &mut self.scratch).ok()?;
+        pass.tally.add_shape(roundings);
         let mean: A::Value = ar.mul(mean, &pass.per_unit);
         let mut power: A::Value = factor.clone();
         for term in &mut series[1..] {
             power = ar.mul(&power, &mean);
             *term = ar.mul(term, &power);
         }
-        Some(())
+        Some(roundings)
     }
 
     /// Writes the glue's weights and integrals, and returns the roundings of the weights.
@@ -166,7 +219,7 @@ impl<A: Scalar<Value: PartialEq>> Setup<A> {
     ) -> Option<Roundings> {
         let ar: &A = &self.ar;
         let orders: Orders = pass.orders;
-        let Some(glue) = &station.glue else {
+        if station.glue.is_none() {
             // Everybody sticks, and no time passes.
             slots.retrials.fill(ar.zero());
             slots.sticking.fill(ar.zero());
@@ -174,12 +227,8 @@ impl<A: Scalar<Value: PartialEq>> Setup<A> {
                 slots.retrials[retrial(0, stick, 0)] = ar.one();
             }
             return Some(Roundings::default());
-        };
-        // νE[G] has the roundings of two rates and of their product.
-        let exposure: Option<A::Value> = rates.retrial_rate.as_ref().map(|rate| ar.mul(rate, &rates.mean_glue));
-        let exposure_roundings: f64 = 2.0 * pass.tally.of_rates + 1.0;
-        let unit_glue: &UnitGlue<A::Value> =
-            self.glues.recall(ar, index, &glue.length.shape, exposure, exposure_roundings, orders)?;
+        }
+        let unit_glue: &UnitGlue<A::Value> = self.glues.recall(ar, index, station, rates, &pass.tally, orders)?;
         let mean: A::Value = ar.mul(&rates.mean_glue, &pass.per_unit);
         unit_glue.stretch_weights(ar, &mean, orders.degree, slots.retrials);
         if orders.wait > 0 {
@@ -190,15 +239,21 @@ impl<A: Scalar<Value: PartialEq>> Setup<A> {
     }
 }
 
-/// The time scale of a model without any switchover: the mean of the service in progress, over 1 − ρ.
-fn busy_scale<A: Scalar>(ar: &A, rates: &[Rates<A::Value>], load: &A::Value, slack: &A::Value) -> A::Value {
+/// The time scale of a model without any switchover: the mean of the batch's service in progress, over 1 − ρ.
+fn busy_scale<A: Scalar>(
+    ar: &A,
+    model: &Model,
+    rates: &[Rates<A::Value>],
+    load: &A::Value,
+    slack: &A::Value,
+) -> A::Value {
     if ar.is_zero(load) {
         return ar.one();
     }
     let mut weighted: A::Value = ar.zero();
-    for rates in rates {
-        let own_load: A::Value = ar.mul(&rates.arrival_rate, &rates.mean_service);
-        weighted = ar.mul_add(&own_load, &rates.mean_service, &weighted);
+    for (station, rates) in model.stations.iter().zip(rates) {
+        let service: A::Value = station.customers_of(ar, rates.mean_service.clone());
+        weighted = ar.mul_add(&ar.mul(&rates.arrival_rate, &service), &service, &weighted);
     }
     ar.div(&weighted, &ar.mul(load, slack))
 }

@@ -17,6 +17,8 @@ pub(super) struct Tally {
     of_sticking: f64,
     /// The most that a division by 1 − ρᵢ adds; 0 if no station is exhaustive.
     of_division: f64,
+    /// The most that a chance to stick or be dropped in the end has; 0 without drops.
+    of_fates: f64,
 }
 
 impl Tally {
@@ -30,6 +32,7 @@ impl Tally {
             of_shapes: 0.0,
             of_sticking: 0.0,
             of_division: 0.0,
+            of_fates: 0.0,
         }
     }
 
@@ -39,6 +42,11 @@ impl Tally {
 
     pub fn add_sticking(&mut self, roundings: f64) {
         self.of_sticking = self.of_sticking.max(roundings);
+    }
+
+    /// Such a chance is a ratio of weights of degree 1 that have `glue`, with q. It multiplies a load and a glue.
+    pub fn add_fate(&mut self, glue: Roundings) {
+        self.of_fates = self.of_fates.max(2.0 * (glue.fixed + glue.per_degree) + self.of_rates + 10.0);
     }
 
     /// One step of the lap, whose glue weights have `glue`.
@@ -73,7 +81,8 @@ impl Tally {
 
     pub fn errors<A: Scalar>(&self, ar: &A, slack: &A::Value) -> Errors<A::Value> {
         // ρ is a sum of N products of two rates, and 1 − ρ magnifies its error by ρ / (1 − ρ).
-        let slack_error: A::Value = ar.div(&ar.roundings(self.stations + 2.0 * self.of_rates + 1.0), slack);
+        let slack_error: A::Value =
+            ar.div(&ar.roundings(self.stations + 2.0 * self.of_rates + 1.0 + self.of_fates), slack);
         // The longest closed form is the approximate wait. It divides by 1 − ρ twice, chains sums
         // over 2N times and N loads to 8N additions, multiplies moments of degree 4 in all, and takes
         // under 20 other operations.

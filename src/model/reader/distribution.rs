@@ -12,7 +12,7 @@ use crate::model::times::Distribution;
 use crate::model::times::repair::{entries, proportions};
 use crate::number::quantity::Quantity;
 
-const DIST: Spellings = &["dist", "distribution"];
+pub(super) const DIST: Spellings = &["dist", "distribution"];
 const MEAN: Spellings = &["mean"];
 const SHAPE: Spellings = &["shape"];
 const PROBABILITIES: Spellings = &["probabilities", "probs"];
@@ -76,10 +76,7 @@ pub(super) fn read(node: &Node, key: &'static str) -> Result<Distribution, Fault
             None => Ok(time),
         }
     };
-    read_table().map_err(|fault| Fault {
-        error: fault.error.amend(|error| error.message.insert_str(0, &format!("{key}: "))),
-        ..fault
-    })
+    read_table().map_err(|fault| fault.within(key))
 }
 
 /// Refuses a spread that is given as `sd` or `cv`, with the `scv` that means the same.

@@ -1,5 +1,6 @@
 //! Model files: bytes to text, text to a tree with positions, and the tree to a model.
 
+mod batch_size;
 mod decimal_mark;
 mod decode;
 mod distribution;

@@ -2,14 +2,14 @@
 
 use num_traits::ToPrimitive;
 
-use super::distribution;
 use super::fields::Fields;
 use super::tree::{Fault, Node, Value};
+use super::{batch_size, distribution};
 use crate::error::{Error, StationLabel};
 use crate::limits::MAX_STATIONS;
 use crate::model::keyword::{STATION_KEYS, TOP_KEYS, find, normalise};
 use crate::model::times::Distribution;
-use crate::model::{CheckedStation, Discipline, Station};
+use crate::model::{BatchSize, CheckedStation, Discipline, Dropping, Station};
 use crate::number::quantity::{Quantity, show};
 
 /// The newest version of the file format.
@@ -48,6 +48,7 @@ pub(super) fn read(root: &Node) -> Result<Vec<CheckedStation>, Fault> {
         let label = StationLabel { number: stations.len() + 1, name: name_of(node) };
         add(node, &defaults, &mut stations).map_err(|fault| Fault { error: fault.error.at_station(label), ..fault })?;
     }
+    defaults.check_used(&stations)?;
     Ok(stations)
 }
 
@@ -94,6 +95,7 @@ struct Description<'a> {
     /// `Some(None)` is `glue = "none"`.
     glue: Option<Option<Distribution>>,
     discipline: Option<Discipline>,
+    batch: Option<BatchSize>,
 }
 
 impl<'a> Description<'a> {
@@ -108,6 +110,7 @@ impl<'a> Description<'a> {
             .map(|node| node.text().unwrap_or_default().parse().map_err(|error: Error| fields.blame(error)));
         Ok(Self {
             discipline: discipline.transpose()?,
+            batch: fields.get("batch_size").map(batch_size::read).transpose()?,
             service: time("service")?,
             switchover: time("switchover")?,
             glue: if declines_glue { Some(None) } else { time("glue")?.map(Some) },
@@ -123,6 +126,20 @@ impl<'a> Description<'a> {
             {
                 value.nonnegative(key).map_err(|error| self.fields.blame(error))?;
             }
+        }
+        self.drop().map(drop)
+    }
+
+    fn drop(&self) -> Result<Option<Dropping>, Fault> {
+        let chance: Quantity = self.fields.optional_number("drop_probability")?.unwrap_or(0.into());
+        Dropping::new(chance).map_err(|error| self.fields.blame(error))
+    }
+
+    /// A default drop is for the stations with retrials, so there must be one.
+    fn check_used(&self, stations: &[CheckedStation]) -> Result<(), Fault> {
+        if self.drop()?.is_some() && stations.iter().all(|station| station.retrial_rate().is_none()) {
+            let complaint = "needs retrials, which no station has: only those who miss a glue period are dropped";
+            return Err(self.fields.blame(Error::value("drop_probability", complaint)));
         }
         Ok(())
     }
@@ -142,6 +159,14 @@ impl<'a> Description<'a> {
             Some(None) => self.fields.optional_number("retrial_rate")?,
             _ => fields.optional_number("retrial_rate")?,
         };
+        let has_retrials: bool = retrial_rate.as_ref().is_some_and(|rate| !rate.is_infinite());
+        let drop_fields: &Fields = if has_retrials { &fields } else { &self.fields };
+        if let Some(chance) = drop_fields.optional_number("drop_probability")? {
+            station = station.drop_probability(chance);
+        }
+        if let Some(size) = self.batch.or_else(|| defaults.batch.clone()) {
+            station = station.batch_size(size);
+        }
         match (self.glue.or_else(|| defaults.glue.clone()).flatten(), retrial_rate) {
             (Some(glue), Some(rate)) => station = station.glue(glue, rate),
             (None, None) => {}

@@ -1,6 +1,7 @@
 //! Service, switchover and glue times: each a mean and a [`Shape`].
 
 mod chain;
+mod chances;
 mod differences;
 mod families;
 mod listed_moments;
@@ -16,6 +17,7 @@ mod sticking;
 
 use std::sync::Arc;
 
+pub(crate) use chances::Chances;
 pub(crate) use gluepoll_codegen::layout::triples;
 use mean::Mean;
 use num_rational::BigRational;
@@ -114,20 +116,32 @@ impl Distribution {
         }
     }
 
+    /// Every value with its chance, if the time is constant or discrete.
+    pub(crate) fn exact_atoms(&self) -> Option<Vec<(BigRational, BigRational)>> {
+        let base: &Self = self.without_shift();
+        match &*base.shape {
+            Shape::Deterministic => Some(vec![(self.exact_mean()?.clone(), Rationals.one())]),
+            Shape::Discrete(mixture) => {
+                let mean: &BigRational = base.exact_mean()?;
+                let shift: BigRational = self.shift();
+                let value = |share: &BigRational| Rationals.mul_add(share, mean, &shift);
+                Some(mixture.iter().map(|(chance, share)| (value(&share.exact), chance.exact.clone())).collect())
+            }
+            _ => None,
+        }
+    }
+
     /// The values that have a positive chance, with those chances.
     pub(crate) fn atoms(&self) -> Vec<(f64, f64)> {
-        let base: &Self = self.without_shift();
-        match (&*base.shape, base.exact_mean()) {
-            (Shape::Deterministic, _) => vec![(self.mean(), 1.0)],
-            (Shape::Discrete(mixture), Some(mean)) => {
-                let shift: BigRational = self.shift();
-                let value = |share: &BigRational| DOUBLE.rational(&Rationals.mul_add(share, mean, &shift));
-                mixture.iter().map(|(chance, share)| (value(&share.exact), chance.rounded)).collect()
-            }
-            (Shape::PhaseType(chain), _) if chain.instant.rounded > 0.0 => {
+        match self.shape.unshifted() {
+            Shape::Deterministic => vec![(self.mean(), 1.0)],
+            Shape::PhaseType(chain) if chain.instant.rounded > 0.0 => {
                 vec![(DOUBLE.rational(&self.shift()), chain.instant.rounded)]
             }
-            _ => Vec::new(),
+            _ => {
+                let atoms = self.exact_atoms().into_iter().flatten();
+                atoms.map(|(value, chance)| (DOUBLE.rational(&value), DOUBLE.rational(&chance))).collect()
+            }
         }
     }
 

@@ -9,7 +9,7 @@ use crate::report::layout::Table;
 use crate::report::text::comma_separated;
 use crate::{Moments, Number, Route, Solution, StationSolution, Workload};
 
-/// The paper's closed forms are missing for a table of visits, here and at the stations.
+/// The paper's closed forms are missing for a table of visits, drops or batches, here and at the stations.
 fn system_figures(solution: &Solution) -> [(&'static str, Option<&Number>); 6] {
     [
         ("relative_error", Some(&solution.relative_error)),
@@ -128,6 +128,10 @@ pub(super) fn records(report: &SolveReport) -> Table {
         let here: Option<usize> = Some(index);
         for (key, value) in station_figures(station).into_iter().filter(|figure| figure.1.is_some()) {
             add(here, "", key, String::new(), value);
+        }
+        if report.traffic.shows_throughput() {
+            add(here, "", "throughput", String::new(), Some(&station.throughput));
+            add(here, "", "loss", String::new(), Some(&station.loss));
         }
         for (count, moments) in counts(station).into_iter().chain(times(station)) {
             for (key, list) in lists(moments) {

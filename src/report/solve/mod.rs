@@ -6,6 +6,7 @@ mod tables;
 use serde_json::Value;
 
 use super::layout::{Block, Table};
+use super::traffic::Traffic;
 use super::{Format, Report, Views};
 use crate::{KernelKind, Method, Model, Moments, Solution, StationSolution};
 
@@ -22,12 +23,13 @@ impl Format {
 impl<'a> Report<'a> {
     /// The report of [`solve`](crate::solve()) on `model`.
     pub fn solution(model: &Model, solution: &'a Solution) -> Self {
-        Self(Box::new(SolveReport { names: model.station_names(), solution }))
+        Self(Box::new(SolveReport { names: model.station_names(), traffic: Traffic::of(model), solution }))
     }
 }
 
 struct SolveReport<'a> {
     names: Vec<String>,
+    traffic: Traffic,
     solution: &'a Solution,
 }
 

@@ -12,6 +12,7 @@ pub(super) fn blocks(report: &SolveReport) -> Vec<Block> {
     let centred =
         |value: Option<&Number>| Cell::optional(value, Digits::of(solution.precision).within(&solution.centred_error));
     let spread_columns: usize = if solution.order >= 2 { 2 } else { 0 };
+    let flow_columns: usize = usize::from(report.traffic.shows_throughput()) + usize::from(report.traffic.can_lose);
 
     let sizes = report.stations().map(|(name, station)| {
         let spread = [&station.total.std_dev, &station.total.scv]
@@ -23,16 +24,24 @@ pub(super) fn blocks(report: &SolveReport) -> Vec<Block> {
         };
         let approximation = [station.approximate_wait().map(plain), station.approximation_error().map(percent)];
         let waits = [plain(&station.mean_wait)].into_iter().chain(approximation.into_iter().flatten());
-        [name.into(), plain(&station.total.raw[0])].into_iter().chain(spread).chain(waits).collect()
+        let flows = [&station.throughput, &station.loss].into_iter().take(flow_columns).map(plain);
+        [name.into(), plain(&station.total.raw[0])].into_iter().chain(spread).chain(waits).chain(flows).collect()
     });
     let wait_columns: &[&str] =
         if solution.conservation_law().is_some() { &["mean wait", "approx. wait", "off by %"] } else { &["mean wait"] };
-    let header = [&["station", "mean"][..], &["std dev", "SCV"][..spread_columns], wait_columns].concat();
+    let header = [
+        &["station", "mean"][..],
+        &["std dev", "SCV"][..spread_columns],
+        wait_columns,
+        &["throughput", "loss"][..flow_columns],
+    ]
+    .concat();
     let title: String = match solution.epoch {
         Epoch::Any => "Customers at an arbitrary time, and waits".to_owned(),
         epoch => format!("Customers at {epoch}, and waits"),
     };
     let mut blocks: Vec<Block> = vec![summary(report), Block::Table(title, Table::new(header, sizes))];
+    blocks.extend(report.traffic.note());
 
     let higher = report.stations().flat_map(|(name, station)| {
         let total = &station.total;

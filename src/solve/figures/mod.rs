@@ -10,7 +10,7 @@ pub(crate) use ledger::Publish;
 use moments::MomentMaker;
 
 use crate::arithmetic::{DOUBLE_BITS, Function};
-use crate::engine::{Inputs, Observed};
+use crate::engine::{Inputs, Observed, StationInputs};
 use crate::model::Rates;
 use crate::request::Task;
 use crate::{JointMoment, KernelKind, Method, Moments, Route, Solution, StationSolution, Warning};
@@ -33,6 +33,7 @@ pub(crate) struct Finisher<A: Publish> {
     means: Vec<A::Value>,
     variances: Vec<A::Value>,
     waits: Vec<A::Value>,
+    wait_series: Vec<A::Value>,
     arrivals: Vec<A::Value>,
     mg1_work: Vec<A::Value>,
 }
@@ -46,6 +47,7 @@ impl<A: Publish> Finisher<A> {
             means: per_station.clone(),
             variances: per_station.clone(),
             waits: per_station,
+            wait_series: per_order.clone(),
             arrivals: per_order.clone(),
             mg1_work: per_order,
         }
@@ -90,12 +92,19 @@ impl<A: Publish> Finisher<A> {
             if ar.bits() != Some(DOUBLE_BITS) {
                 task.options.progress.report("moments", index, task.stations);
             }
-            let wait: A::Value = ar.mul(&observed.mean_wait[index], inputs.unit());
+            let own: StationInputs<A::Value> = inputs.station(index);
+            let mut wait: A::Value = observed.mean_wait[index].clone();
+            let mut customers: A::Value = rates[index].arrival_rate.clone();
+            if let Some(ahead) = own.ahead() {
+                wait = ar.add(&wait, &ar.div(&ahead[1], &ahead[0]));
+                customers = ar.mul(&customers, &ahead[0]);
+            }
+            let wait: A::Value = ar.mul(&wait, inputs.unit());
             cost = ar.mul_add(&rates[index].weight, &wait, &cost);
-            station.load = self.ledger.number(inputs.station(index).load());
+            station.load = self.ledger.number(own.load());
             if task.wanted.throughput_and_loss {
-                station.throughput = self.ledger.number(&rates[index].arrival_rate);
-                station.loss = self.ledger.number(&ar.zero());
+                station.throughput = self.ledger.product(&customers, observed.served.get(index).unwrap_or(&ar.one()));
+                station.loss = self.ledger.number(observed.loss.get(index).unwrap_or(&ar.zero()));
             }
             station.mean_sojourn = self.ledger.number(&ar.add(&wait, &rates[index].mean_service));
             station.mean_wait = self.ledger.number(&wait);
@@ -116,6 +125,8 @@ impl<A: Publish> Finisher<A> {
         }
         if task.wanted.workload {
             relative = ar.larger(relative, self.workload(inputs, observed, out));
+        } else {
+            out.workload = None;
         }
         out.warnings.clear();
         out.warnings.extend(self.ledger.zeroed.then_some(Warning::IndistinguishableFromZero));
@@ -165,11 +176,23 @@ impl<A: Publish> Finisher<A> {
         let (ar, series) = (self.ledger.ar.clone(), &observed.wait[index * (task.wait_order + 1)..]);
         let service: &[A::Value] = inputs.station(index).own_service;
         // The first two terms are known more directly.
-        let wait = |n: usize| match n {
+        let of_batch = |n: usize| match n {
             0 => ar.one(),
             1 => observed.mean_wait[index].clone(),
             _ => series[n].clone(),
         };
+        // A customer also waits for those ahead of it in its batch.
+        let waits: &mut [A::Value] = &mut self.wait_series;
+        for (n, wait) in waits.iter_mut().enumerate() {
+            *wait = match inputs.station(index).ahead() {
+                Some(ahead) => {
+                    let sum: A::Value = (0..=n).fold(ar.zero(), |sum, k| ar.mul_add(&of_batch(k), &ahead[n - k], &sum));
+                    ar.div(&sum, &ahead[0])
+                }
+                None => of_batch(n),
+            };
+        }
+        let wait = |n: usize| waits[n].clone();
         let sojourn = |n: usize| (0..=n).fold(ar.zero(), |sum, k| ar.mul_add(&wait(k), &service[n - k], &sum));
         for (term, moments) in [(&wait as &dyn Fn(usize) -> A::Value, &mut out.wait), (&sojourn, &mut out.sojourn)] {
             let moments: &mut Moments = moments.get_or_insert_default();

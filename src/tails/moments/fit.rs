@@ -114,7 +114,8 @@ impl Fit {
         let unresolved: f64 =
             caution.start_weight * self.missed_start * (tail.abs() / self.traits.mass).min(1.0).powi(caution.fading);
         let t: f64 = x / ripples.unit;
-        let rippling: f64 = ripples.size(t, tail, |frequency| frequency * t > RADIANS_PER_MOMENT * self.order as f64);
+        let is_unseen = |frequency: f64| is_count || frequency * t > RADIANS_PER_MOMENT * self.order as f64;
+        let rippling: f64 = ripples.size(t, tail, is_unseen);
         (caution.safety * disagreement).max(unseen).max(unresolved).max(rippling)
     }
 }

@@ -1,9 +1,11 @@
 //! The moment route: ever more moments, until the approximants that they give agree, or more would not help.
 
+mod by_batches;
 mod exponentials;
 mod fit;
 mod pade;
 
+use by_batches::ByBatches;
 use fit::{Fit, Traits};
 
 use super::atoms::{Atoms, WithAtoms};
@@ -19,6 +21,7 @@ use super::transform::{self, Ripples};
 use crate::arithmetic::{Extended, WIDE_BITS, Wide, WideFloats};
 use crate::error::{Error, Result};
 use crate::request::cost;
+use crate::solve::finite_order;
 use crate::{Model, Options, threads};
 
 /// The orders that are tried. Each gives the approximants of all lower ones too.
@@ -54,17 +57,23 @@ struct Job<'a> {
     model: &'a Model,
     options: &'a DistributionOptions,
     indices: &'a [usize],
-    /// One for each of them.
+    /// One for each of them, as is the next.
+    atoms: Vec<Atoms>,
     ripples: Vec<Ripples>,
 }
 
 /// The distributions at the stations of `indices`.
 pub(super) fn distributions(model: &Model, options: &DistributionOptions, indices: &[usize]) -> Result<Vec<Reading>> {
-    let job = Job { model, options, indices, ripples: transform::ripples(model, options.of, indices) };
-    let mut orders: Vec<usize> = ORDERS.map(|order| order.min(model.highest_order().max(1))).into();
+    let atoms = indices.iter().map(|&index| Atoms::of(model, index, options.of)).collect::<Result<_>>()?;
+    let job = Job { model, options, indices, atoms, ripples: transform::ripples(model, options.of, indices) };
+    // A solve that meets an infinite moment stops there, and names the highest order that is finite.
+    let highest: usize = finite_order(model, FIRST_ORDER, &options.resources.clone().max_work(job.brief_work()))
+        .filter(|&order| order < FIRST_ORDER)
+        .unwrap_or(model.highest_order());
+    let mut orders: Vec<usize> = ORDERS.map(|order| order.min(highest.max(1))).into();
     orders.dedup();
     let (first, mut stations) = job.first_fit(&orders)?;
-    let end: Cause = job.raise(&orders[first + 1..], &mut stations);
+    let end: Cause = job.raise(&orders[first + 1..], highest, &mut stations);
     let finish = |Fitted { mut curve, bounds, mut reading, .. }: Fitted| {
         add_lists(
             &mut Reader { curve: &mut *curve, bounds: &bounds, route: TailRoute::Moments, options },
@@ -92,8 +101,8 @@ impl Job<'_> {
         Ok((0, self.fit(orders[0], limit)?))
     }
 
-    /// Improves the `stations` by each of `orders` in turn. Returns what stopped that, in case the aim is not met.
-    fn raise(&self, orders: &[usize], stations: &mut [Fitted]) -> Cause {
+    /// Improves the `stations` by each of `orders` in turn, up to the `highest` finite one. Returns what stopped that, in case the aim is not met.
+    fn raise(&self, orders: &[usize], highest: usize, stations: &mut [Fitted]) -> Cause {
         let share: f64 = RAISING_SHARE / 2.0 * self.options.resources.max_work;
         for &order in orders {
             if stations.iter().all(|station| station.reading.is_accurate()) {
@@ -105,6 +114,9 @@ impl Job<'_> {
             let higher: Vec<Fitted> = match self.fit(order, allowed) {
                 Ok(higher) => higher,
                 Err(Error::Limit(_)) if allowed == share => return Cause::CostlyMoments,
+                Err(Error::InfiniteMoment { highest_order }) => {
+                    return self.raise(&[highest_order], highest_order, stations);
+                }
                 Err(_) => return Cause::SlowMoments,
             };
             stations.iter_mut().zip(higher).for_each(|(station, higher)| station.improve(higher));
@@ -113,7 +125,7 @@ impl Job<'_> {
                 return Cause::SlowMoments;
             }
         }
-        if self.model.highest_order() < ORDERS[ORDERS.len() - 1] { Cause::FewMoments } else { Cause::SlowMoments }
+        if highest < ORDERS[ORDERS.len() - 1] { Cause::FewMoments } else { Cause::SlowMoments }
     }
 
     /// Whoever raises the work limit is willing to wait that much longer.
@@ -127,21 +139,32 @@ impl Job<'_> {
         let is_costly = || cost::of_floats(model.itinerary.size(), order, &request, WIDE_BITS).work > CHEAP_WORK;
         let tries_f64: bool = order <= FIRST_ORDER || order <= LAST_IN_F64 && is_costly();
         let series = Series::new(model, options.of, &request, tries_f64)?;
-        let is_heavy: bool = model.times().any(|(.., time)| time.shape.may_be_heavy());
-        let read = |(&index, ripples): (&usize, &Ripples)| {
-            let atoms = Atoms::of(model, index, options.of);
+        let is_heavy: bool = model.may_run_away() || model.times().any(|(.., time)| time.shape.may_be_heavy());
+        let read = |(place, &index): (usize, &usize)| {
+            let atoms: Atoms = self.atoms[place].clone();
             let terms: Vec<Wide> = series.terms(index, if atoms.hold_all_undelayed { atoms.rest } else { 1.0 });
-            let curve: Box<dyn Curve + Send> = if terms.iter().all(|term| WideFloats::exponent(term).is_some()) {
+            let curve: Box<dyn Curve + Send> = if terms.iter().any(|term| WideFloats::exponent(term).is_none()) {
+                Box::new(Empty)
+            } else {
                 let traits = Traits {
                     is_count: options.of.is_count(),
                     is_heavy,
                     mass: atoms.rest,
                     offset: series.offset(index),
-                    ripples: ripples.clone(),
+                    ripples: self.ripples[place].clone(),
                 };
-                Box::new(Fit::new(&terms, series.error(), traits))
-            } else {
-                Box::new(Empty)
+                let fit = Fit::new(&terms, series.error(), traits);
+                match by_batches::sizes_at(&model.stations[index]) {
+                    Some(sizes) if options.of.is_count() => Box::new(ByBatches::new(
+                        sizes,
+                        options.of,
+                        series.in_batches(index),
+                        series.error(),
+                        is_heavy,
+                        fit,
+                    )),
+                    _ => Box::new(fit),
+                }
             };
             let mut curve: Box<dyn Curve + Send> = Box::new(WithAtoms { atoms, curve });
             let bounds: Bounds = series.bounds(index);
@@ -149,7 +172,7 @@ impl Job<'_> {
                 Reader { curve: &mut *curve, bounds: &bounds, route: TailRoute::Moments, options }.read();
             Fitted { curve, bounds, reading: Reading { order: Some(order), ..reading }, gain: 0.0 }
         };
-        Ok(threads::map(indices.iter().zip(&self.ripples), read))
+        Ok(threads::map(indices.iter().enumerate(), read))
     }
 }
 

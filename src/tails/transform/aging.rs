@@ -5,7 +5,7 @@ use super::ring::Factor;
 use super::target::Target;
 use crate::tails::cause::Cause;
 
-/// The sum is given up after this many times the terms that the chance to stick promises. They grow without bound near
+/// The sum is given up after this many times the terms that the chance to leave the orbit promises. They grow without bound near
 /// the edge of the transform's domain.
 const PATIENCE: f64 = 8.0;
 /// The terms that the sum may always take.
@@ -13,7 +13,7 @@ const LEAST_TERM_LIMIT: f64 = 50.0;
 /// However little a term counts, it gets this relative accuracy, as its size decides when the sum ends.
 const ROUGHEST: f64 = 1e-3;
 /// A term that is lost in rounding has a random ratio to the one before. So the terms are taken to fall by at least this
-/// share of the chance to stick.
+/// share of the chance to leave the orbit.
 const SLOWEST_FALL: f64 = 1e-3;
 
 /// The two series at a glue start, at one value of the station's own variable.
@@ -43,7 +43,7 @@ pub(super) fn at_glue_starts(
 
 /// The same at the `turn`th of them.
 ///
-/// Let a = pe^(θG) be the weight of one missed glue, and Tₖ the product of F, k of the station's glue starts back, and of the
+/// Let a = κpe^(θG) be the weight of one missed glue, and Tₖ the product of F, k of the station's glue starts back, and of the
 /// factors of aging on the way there.
 /// Then θH = (1 − a) Σ aᵏ⁻¹Tₖ − T₀. For a small θ every Tₖ is near 1, so the ones are summed apart: up to term K they
 /// come to −aᴷ.
@@ -58,7 +58,7 @@ fn at_glue_start(
         let stop = target.stop;
         let missed: Points = (theta * stop.glue.mean).exp_minus_one() * stop.stays + stop.stays;
         let allowed: Reals = allowed * theta.size().map(|size| size.min(1.0));
-        let for_each_term: Reals = allowed * (stop.sticks / 4.0);
+        let for_each_term: Reals = allowed * (stop.leaves / 4.0);
 
         let mut variables: Vec<Points> = target.alone(own);
         let mut walked: Vec<Points> = variables.clone();
@@ -71,7 +71,7 @@ fn at_glue_start(
         let mut previous_size = Reals::splat(f64::INFINITY);
         let mut was_small = false;
         let digits: f64 = (Reals::splat(1.0) / allowed).largest().ln().clamp(1.0, f64::MAX.ln());
-        for _ in 0..(LEAST_TERM_LIMIT + PATIENCE * digits / stop.sticks) as usize {
+        for _ in 0..(LEAST_TERM_LIMIT + PATIENCE * digits / stop.leaves) as usize {
             let mut size = Reals::splat(0.0);
             for _ in 0..target.starts.len() {
                 target.ring.meter.pulse();
@@ -92,7 +92,7 @@ fn at_glue_start(
             // From lap to lap the terms fall about geometrically, so the rest is the latest over 1 less their ratio.
             let ratio: Reals = size / (previous_size + f64::MIN_POSITIVE);
             let is_small: bool =
-                size.is_within(allowed * ratio.map(|ratio| (1.0 - ratio).max(SLOWEST_FALL * stop.sticks)));
+                size.is_within(allowed * ratio.map(|ratio| (1.0 - ratio).max(SLOWEST_FALL * stop.leaves)));
             if is_small && was_small {
                 return Ok(AtGlueStart { plain: first + 1.0, aged: (sum - weight).over_any(theta) });
             }

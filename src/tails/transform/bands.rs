@@ -20,6 +20,8 @@ use crate::tails::curve::{Need, Rough};
 const FIRST_TERMS: usize = 48;
 /// The range of the most terms of a band. The work limit decides within it.
 const TERM_LIMITS: (f64, f64) = (200.0, 20_000.0);
+/// The work of the integral over a glue, for each radian that it turns through.
+const RADIAN_WORK: f64 = 200.0;
 /// The work of a value up to which a tail gets all the digits that `f64` has, as far as some hundred terms give them.
 const CHEAP_VALUE: f64 = 2e5;
 const AMBITIOUS_TERMS: usize = 800;
@@ -38,6 +40,7 @@ const IN_SIGHT: f64 = 3.0;
 pub(super) struct Bands<'a> {
     pub subject: &'a Subject<'a>,
     pub profile: Option<Profile>,
+    max_work: f64,
     most_terms: usize,
     ripples: Ripples,
     /// By the binary logarithm of their top, in multiples of the scale, one for each plan that was tried.
@@ -51,6 +54,7 @@ impl<'a> Bands<'a> {
         Self {
             subject,
             profile,
+            max_work,
             most_terms: (max_work / subject.value_work()).clamp(fewest, most) as usize,
             ripples: Ripples::new(subject),
             bands: BTreeMap::new(),
@@ -106,7 +110,12 @@ impl<'a> Bands<'a> {
         });
         let band: &mut Band = &mut bands[place];
         // A count's transform repeats itself beyond the frequency π.
-        let highest: f64 = if subject.of.is_count() { band.term_at(PI) } else { f64::INFINITY };
+        let mut highest: f64 = if subject.of.is_count() { band.term_at(PI) } else { f64::INFINITY };
+        if subject.has_aging() {
+            // Each term's integral follows its oscillation through the glue, so n terms take work in proportion to n².
+            let terms_per_radian: f64 = band.term_at(subject.target.stop.glue.mean.recip());
+            highest = (2.0 * terms_per_radian * self.max_work / RADIAN_WORK).sqrt().max(TERM_LIMITS.0);
+        }
         let most_terms: usize = self.most_terms.min(highest as usize);
         let mut len: usize = FIRST_TERMS * band.plan.stretch as usize;
         loop {
@@ -141,7 +150,7 @@ impl<'a> Bands<'a> {
 /// On a tilted line the errors are relative to Chernoff's bound. Otherwise the aliasing is relative to the tail itself, so
 /// less damping will do, and the rounding is absolute, so less damping is needed.
 fn plans(subject: &Subject, is_tilted: bool) -> (Option<Plan>, Plan) {
-    let noise: f64 = subject.target.ring.noise();
+    let noise: f64 = subject.noise();
     let fine = Plan { stretch: 1.0, damping: 22.0, tolerance: noise, ambition: 0, is_tilted };
     if subject.of.is_count() || !subject.has_aging() && subject.value_work() <= CHEAP_VALUE {
         let damping: f64 = if is_tilted { 36.0 } else { 26.0 };

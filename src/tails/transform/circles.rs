@@ -66,7 +66,7 @@ impl Circle {
 
 /// Where the function is small, its error is still that of terms of size 1.
 fn value_error(subject: &Subject, value: Complex64) -> f64 {
-    subject.target.ring.noise() * value.norm() + 4.0 * f64::EPSILON
+    subject.noise() * value.norm() + 4.0 * f64::EPSILON
 }
 
 /// The points on each circle of [`light_tails`].
@@ -74,13 +74,13 @@ pub(super) fn points_for(profile: &Profile) -> f64 {
     profile.reach(NEGLECTED).max(FEWEST_POINTS).log2().ceil().exp2()
 }
 
-/// All tails down to [`NEGLECTED`]. The unit circle gives the probabilities to absolute accuracy. A wider one weights the
-/// far ones, and gives those to relative accuracy.
-pub(super) fn light_tails(subject: &Subject, profile: &Profile) -> Result<Vec<Rough>, Cause> {
+/// The unit circle gives the probabilities to absolute accuracy. A wider one weights the far ones, and gives those to
+/// relative accuracy. `profile` bounds the subject times `weight`.
+fn light_chances(subject: &Subject, profile: &Profile, weight: f64) -> Result<Vec<Rough>, Cause> {
     let points: f64 = points_for(profile);
     let bound: Chernoff = profile.best_for(NEGLECTED);
     let on_circle = |log_radius: f64| -> Result<Vec<Rough>, Cause> {
-        let aliased = |count: usize| 2.0 * (bound.log_at(count as f64 + points) + log_radius * points).exp();
+        let aliased = |count: usize| 2.0 * (bound.log_at(count as f64 + points) + log_radius * points).exp() / weight;
         let chances = Circle { points: points as usize, log_radius }.probabilities(subject)?;
         Ok(chances.enumerate().map(|(count, chance)| chance.widened(aliased(count))).collect())
     };
@@ -90,12 +90,22 @@ pub(super) fn light_tails(subject: &Subject, profile: &Profile) -> Result<Vec<Ro
             *chance = tilted;
         }
     }
+    Ok(chances)
+}
+
+/// All tails down to [`NEGLECTED`].
+pub(super) fn light_tails(subject: &Subject, profile: &Profile) -> Result<Vec<Rough>, Cause> {
+    let bound: Chernoff = profile.best_for(NEGLECTED);
+    let chances: Vec<Rough> = light_chances(subject, profile, 1.0)?;
+    let own_slopes: Option<Vec<Rough>> =
+        subject.glue_slope().map(|slope| light_chances(slope, profile, subject.glue_share())).transpose()?;
+    let slopes: &[Rough] = own_slopes.as_ref().unwrap_or(&chances);
     let mut tail = Rough::rounded(0.0, NEGLECTED);
     let mut tails: Vec<Rough> = vec![tail; chances.len()];
     for count in (1..chances.len()).rev() {
-        let chance: Rough = chances[count].plus(subject.glue_share() / count as f64, chances[count - 1]);
+        let chance: Rough = chances[count].plus(subject.glue_share() / count as f64, slopes[count - 1]);
         // The rounding of the parameters moves the rate of decay.
-        let drift: f64 = subject.target.ring.noise() * (1.0 + bound.rate * count as f64) * chance.value.abs();
+        let drift: f64 = subject.noise() * (1.0 + bound.rate * count as f64) * chance.value.abs();
         tail = tail.plus(1.0, chance).widened(drift);
         tails[count - 1] = tail;
     }
@@ -126,17 +136,21 @@ pub(super) fn first_tails(subject: &Subject, len: usize) -> Result<Vec<Rough>, C
 
 /// During the glue the tail above k is (λ/ν) Σ Dⱼ / (j + 1) for j ≥ k. The whole sum is the integral of D from 0 to 1.
 fn add_orbit_in_glue(subject: &Subject, tails: &mut [Rough]) -> Result<(), Cause> {
+    let (slope, slope_tails): (&Subject, Vec<Rough>) = match subject.glue_slope() {
+        Some(slope) => (slope, first_tails(slope, tails.len())?),
+        None => (subject, tails.to_vec()),
+    };
     let place = |index: usize| LOGISTIC_STEP * (index as f64 - LOGISTIC_STEPS as f64);
     let values: Vec<Complex64> =
-        subject.values(2 * LOGISTIC_STEPS + 1, |index| (-place(index).exp().ln_1p()).into(), f64::EPSILON)?;
+        slope.values(2 * LOGISTIC_STEPS + 1, |index| (-place(index).exp().ln_1p()).into(), f64::EPSILON)?;
     let weight = |index: usize| LOGISTIC_STEP / (2.0 + 2.0 * place(index).cosh());
     let integral: f64 = values.iter().enumerate().map(|(index, value)| weight(index) * value.re).sum();
 
     let mut rest = Rough::rounded(integral, value_error(subject, integral.into()));
-    let mut before = Rough::rounded(subject.mass(), 0.0);
-    for (count, tail) in tails.iter_mut().enumerate() {
-        let chance: Rough = before.plus(-1.0, *tail);
-        before = *tail;
+    let mut before = Rough::rounded(slope.mass(), 0.0);
+    for (count, (tail, slope_tail)) in tails.iter_mut().zip(slope_tails).enumerate() {
+        let chance: Rough = before.plus(-1.0, slope_tail);
+        before = slope_tail;
         *tail = tail.plus(subject.glue_share(), rest);
         rest = rest.plus(-1.0 / (count + 1) as f64, chance);
     }

@@ -30,7 +30,10 @@ impl Closure {
             let stretch: f64 = if station.is_exhaustive() { (1.0 - numbers.load()).recip() } else { 1.0 };
             let served: f64 = numbers.arrival_rate * inputs.cycle();
             if served > 0.0 {
-                per_lap += served * stretch.powf(power) * moment(&station.service);
+                // For a batch's whole service, by the inequalities of Minkowski and Jensen.
+                let of_batch: f64 =
+                    station.batch.as_ref().map_or(1.0, |size| (size.mean() * size.seen_size()).powf(power / 2.0));
+                per_lap += served * stretch.powf(power) * moment(&station.service) * of_batch;
             }
             let glue: Option<&Distribution> = station.glue.as_ref().map(|glue| &glue.length);
             for &visit in model.itinerary.visits_of(index) {

@@ -24,6 +24,9 @@ const RESOLVED_REST: f64 = 1e-12;
 
 pub(super) struct Counts<'a> {
     bands: Bands<'a>,
+    /// Those of [`Subject::glue_slope`], once they are needed.
+    slope_bands: Option<Bands<'a>>,
+    band_work: f64,
     /// Every tail that is not negligible, if the tail is light and its circles are within the limits.
     whole: Option<Vec<Rough>>,
     /// Otherwise the first tails, by their number.
@@ -43,6 +46,8 @@ impl<'a> Counts<'a> {
         let listable: f64 = LIST_WORK.min(max_work) / subject.value_work() / POINTS_PER_TAIL as f64;
         Self {
             bands: Bands::new(subject, profile, band_work),
+            slope_bands: None,
+            band_work,
             whole,
             inner: BTreeMap::new(),
             list_len: (listable as usize).clamp(FIRST_LEN, LONGEST_LIST).next_power_of_two(),
@@ -66,7 +71,11 @@ impl<'a> Counts<'a> {
             return Ok(outside_glue);
         }
         // The orbit during the glue adds (λ/ν) Σ Dⱼ / (j + 1) for j ≥ k, which lies between 0 and this.
-        let earlier: Rough = self.bands.tail(count - 1.0, need)?;
+        let bands: &mut Bands = match self.bands.subject.glue_slope() {
+            Some(slope) => self.slope_bands.get_or_insert_with(|| Bands::new(slope, slope.profile(), self.band_work)),
+            None => &mut self.bands,
+        };
+        let earlier: Rough = bands.tail(count - 1.0, need)?;
         let most: f64 = share * (earlier.value + earlier.error) / (count + 1.0);
         let cause: Cause = if most > outside_glue.error { Cause::LongOrbit } else { outside_glue.cause };
         Ok(Rough { value: outside_glue.value + most / 2.0, error: outside_glue.error + most / 2.0, cause })

@@ -2,7 +2,7 @@
 //!
 //! | Modules | Job |
 //! |---|---|
-//! | `points`, `times` | Complex numbers on lanes, and the transform of each time |
+//! | `points`, `times`, `sizes` | Complex numbers on lanes, and the transform of each time and batch size |
 //! | `stop`, `ring`, `closure`, `target` | The backward walk, which gives the series at a glue start |
 //! | `aging`, `sticking`, `subject` | From that series to the transform of a count or a time |
 //! | `profile`, `circles`, `band`, `ripples`, `bands` | Its inversion |
@@ -18,6 +18,7 @@ mod points;
 mod profile;
 mod ring;
 mod ripples;
+mod sizes;
 mod sticking;
 mod stop;
 mod subject;
@@ -65,9 +66,9 @@ pub(super) fn distributions(
         return Err(refusal(model, index, "retrials in a random glue"));
     }
     let ring = Ring::new(model, &options.resources.progress)?;
-    let subject = |index: usize| Subject::new(&ring, model, index, options.of);
-    let work: f64 =
-        indices.iter().map(|&index| subject(index)).map(|own| typical_values(&own) * own.value_work()).sum();
+    let subjects: Vec<Subject> =
+        indices.iter().map(|&index| Subject::new(&ring, model, index, options.of)).collect::<Result<_>>()?;
+    let work: f64 = subjects.iter().map(|own| typical_values(own) * own.value_work()).sum();
     if work > max_work {
         return Err(Error::Limit(format!(
             "the transform route needs an estimated {work:.1e} operations here, against a limit of {max_work:.1e}; \
@@ -78,16 +79,15 @@ pub(super) fn distributions(
     }
     let station_work: f64 = max_work / indices.len() as f64;
     let series: Option<Series> = Series::for_checks(model, options, LEAST_CHECK_WORK.max(CHECK_SHARE * work));
-    ring.meter.start("values of the transform", typical_values(&subject(indices[0])) as usize * indices.len());
+    ring.meter.start("values of the transform", typical_values(&subjects[0]) as usize * indices.len());
     let mut readings: Vec<Reading> = Vec::new();
-    for &index in indices {
-        let subject: Subject = subject(index);
+    for (subject, &index) in subjects.iter().zip(indices) {
         let curve: Box<dyn Curve> = if subject.is_empty() {
             Box::new(Empty)
         } else if options.of.is_count() {
-            Box::new(Counts::new(&subject, station_work, BAND_SHARE * station_work, options.resources.max_memory))
+            Box::new(Counts::new(subject, station_work, BAND_SHARE * station_work, options.resources.max_memory))
         } else {
-            Box::new(Waits::new(&subject, BAND_SHARE * station_work))
+            Box::new(Waits::new(subject, BAND_SHARE * station_work))
         };
         let mut curve = WithAtoms { atoms: subject.atoms.clone(), curve };
         let bounds: Bounds = series.as_ref().map_or_else(Bounds::none, |series| series.bounds(index));
@@ -102,8 +102,9 @@ pub(super) fn distributions(
 
 /// The ripples in the tail of `of` at each station of `indices`, as far as the times are known.
 pub(super) fn ripples(model: &Model, of: Observable, indices: &[usize]) -> Vec<Ripples> {
-    let ring: Option<Ring> = if of.is_count() { None } else { Ring::new(model, &Reporter::default()).ok() };
-    let at = |index: usize| Some(Ripples::new(&Subject::new(ring.as_ref()?, model, index, of)));
+    let is_smooth: bool = of.is_count() && !model.itinerary.has_batches();
+    let ring: Option<Ring> = if is_smooth { None } else { Ring::new(model, &Reporter::default()).ok() };
+    let at = |index: usize| Some(Ripples::new(&Subject::new(ring.as_ref()?, model, index, of).ok()?));
     indices.iter().map(|&index| at(index).unwrap_or_default()).collect()
 }
 

@@ -1,7 +1,10 @@
 //! A lap of the marginal route's backward walk, on complex numbers. docs/mathematics.md derives its step.
 
+use gluepoll_codegen::layout::retrial;
+
 use super::closure::Closure;
 use super::points::Points;
+use super::sizes;
 use super::stop::{Stop, Visit};
 use super::times::{Time, Times};
 use crate::arithmetic::DOUBLE;
@@ -63,7 +66,7 @@ impl Ring {
     pub fn new(model: &Model, progress: &Reporter) -> Result<Self> {
         let too_near = || Error::Computation("the load is too near 1 for the transform route".to_owned());
         let inputs: Inputs<f64> = Setup::inputs_of(&DOUBLE, model, 1).ok_or_else(too_near)?;
-        let is_enough = |means: &Means<f64>| model.itinerary.has_closed_forms() || means.error <= MEANS_ERROR;
+        let is_enough = |means: &Means<f64>| model.itinerary.has_closed_means() || means.error <= MEANS_ERROR;
         let means: Means<f64> = Means::in_f64(&inputs, progress).filter(is_enough).ok_or_else(too_near)?;
         let mut times = Times::new(*inputs.unit());
         let mut stops: Vec<Stop> = Vec::new();
@@ -76,6 +79,7 @@ impl Ring {
             let mut stop = Stop {
                 station: index,
                 arrival_rate: *numbers.arrival_rate,
+                batch: station.batch.clone(),
                 service: time(&station.service)?,
                 switchover: match model.itinerary.is_instant() {
                     true => Time::constant(inputs.pause(&DOUBLE, &numbers)),
@@ -83,8 +87,10 @@ impl Ring {
                 },
                 glue: station.glue.as_ref().map_or(Ok(Time::default()), |glue| time(&glue.length))?,
                 retrial_time: *numbers.retrial_time,
-                stays: *numbers.stays(),
+                misses: numbers.before_drop()[retrial(1, 0, 0)],
                 sticks: *numbers.sticks(),
+                stays: *numbers.stays(),
+                leaves: numbers.leaves(&DOUBLE),
                 visit: Visit::Gated,
             };
             if station.is_exhaustive() {
@@ -171,6 +177,7 @@ pub(super) fn refusal(model: &Model, index: usize, what: &str) -> Error {
 fn step_work(stop: &Stop) -> f64 {
     let of_constant: f64 = if stop.service.constant > 0.0 { 3.0 } else { 0.0 };
     let evaluations: f64 = if matches!(stop.visit, Visit::Gated) { 1.0 } else { BUSY_EVALUATIONS };
-    let service: f64 = evaluations * (of_constant + stop.service.effort());
+    let service: f64 =
+        evaluations * (of_constant + stop.service.effort() + stop.batch.as_ref().map_or(0.0, sizes::effort));
     EVALUATION_WORK * (1.0 + service + stop.switchover.effort() + stop.glue.effort())
 }

@@ -3,6 +3,7 @@
 //! Services start on a grid if the times are constant, and the density of the wait then has a step in each period of that
 //! grid. Far out, the frequency of those steps is beyond the series, which then looks settled without having them. So
 //! their size is estimated from the times themselves, and counts as error until the series reaches their frequency.
+//! Batches of one size put a count on a grid likewise.
 
 use std::f64::consts::TAU;
 
@@ -10,8 +11,10 @@ use num_complex::Complex64;
 
 use super::points::Points;
 use super::ring::Ring;
+use super::sizes;
 use super::subject::Subject;
 use super::times::Time;
+use crate::model::SizeLaw;
 
 /// A discrete time with more values than this counts as smooth.
 const MOST_ATOMS: usize = 16;
@@ -21,6 +24,8 @@ const MOST_PERIODS: usize = 32;
 const FINEST_GRID: f64 = 1e-3;
 /// A ripple that starts below this share of its undamped size is left out.
 const FAINT: f64 = 1e-9;
+/// The share of a count's ripple that one batch must leave. A fainter one is gone after a few, and shows in the moments.
+const PLAIN_GRID: f64 = 0.5;
 
 #[derive(Clone)]
 struct Ripple {
@@ -37,12 +42,14 @@ pub(in crate::tails) struct Ripples {
     ripples: Vec<Ripple>,
     /// The unit of their times, in the model's own units.
     pub unit: f64,
+    /// For a count, a value below its mean. It tells how fast the tail falls at its start.
+    lead: f64,
 }
 
 impl Ripples {
     pub(super) fn new(subject: &Subject) -> Self {
         if subject.of.is_count() {
-            return Self::default();
+            return Self::of_batches(subject);
         }
         let ring: &Ring = subject.target.ring;
         // A long wait without retrials lies within two cycles, so the idle times blur it only once. Where the station has
@@ -61,14 +68,35 @@ impl Ripples {
             ripples.push(Ripple { period, gap: subject.target.stop.glue.mean, start: 1.0, fading });
         }
         ripples.retain(|ripple| ripple.start > FAINT);
-        Self { ripples, unit: *ring.inputs.unit() }
+        Self { ripples, unit: *ring.inputs.unit(), lead: 0.0 }
+    }
+
+    fn of_batches(subject: &Subject) -> Self {
+        let stop = subject.target.stop;
+        let Some(size) = &stop.batch else { return Self::default() };
+        let SizeLaw::Listed(listed) = &size.law else { return Self::default() };
+        let values: Vec<f64> = listed.iter().map(|&(value, _)| f64::from(value)).collect();
+        let grid: u32 = listed.iter().fold(0, |grid, &(value, _)| num_integer::gcd(grid, value));
+        let mut likely: Vec<(f64, f64)> =
+            values.into_iter().zip(listed.iter().map(|(_, chance)| chance.rounded)).collect();
+        likely.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let periods = likely.iter().take(MOST_ATOMS).map(|&(value, _)| value).chain([f64::from(grid), size.mean()]);
+        let ripple = |period: f64| {
+            let turn: Points = Points::from_fn(|_| Complex64::new(0.0, TAU / period)).exp_minus_one();
+            let left: f64 = (1.0 + sizes::excess(Some(size), turn).lane(0)).norm().min(1.0);
+            Ripple { period, gap: period, start: left, fading: -left.ln() / size.mean() }
+        };
+        let ripples = periods.filter(|&period| period >= 2.0).map(ripple).filter(|ripple| ripple.start > PLAIN_GRID);
+        let at_glue_start: f64 =
+            stop.arrival_rate * size.mean() * subject.target.own_mean() / subject.target.visit_count();
+        Self { ripples: ripples.collect(), unit: 1.0, lead: (at_glue_start / 2.0).max(size.mean()) }
     }
 
     /// The largest ripple in a `tail` at `t`, among those whose angular frequency `is_unseen`.
     pub fn size(&self, t: f64, tail: f64, is_unseen: impl Fn(f64) -> bool) -> f64 {
         let tail: f64 = tail.abs().clamp(f64::MIN_POSITIVE, 1.0);
         // About the rate at which the tail falls.
-        let hazard: f64 = (1.0 - tail.ln()) / t;
+        let hazard: f64 = (1.0 - tail.ln()) / (t + self.lead);
         let share = |ripple: &Ripple| {
             // A gap holds the tail level. Steps in the density turn an exponential into its chords.
             let undamped: f64 = hazard * ripple.gap / 2.0 + (hazard * ripple.period).powi(2) / 8.0;

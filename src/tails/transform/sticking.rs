@@ -41,7 +41,7 @@ pub(super) fn wait_transform(target: &Target, theta: Points, tolerance: f64) -> 
     }
     // The most by which the integral multiplies an error of H.
     let gain: Reals = theta.re.zip(work.re, |theta, work| (stop.glue.mean * (theta + work.max(0.0))).exp().max(1.0));
-    let allowed: Reals = Reals::splat(tolerance * target.ring.cycle() / stop.sticks) / gain;
+    let allowed: Reals = Reals::splat(tolerance * target.served_time() / stop.sticks) / gain;
     let node = |share: f64| {
         let stuck: f64 = stop.sticks * (PI * share / 2.0).sin().powi(2);
         Ok(Node { stuck, series: at_glue_starts(target, work * stuck, theta, allowed)? })
@@ -63,7 +63,7 @@ pub(super) fn wait_transform(target: &Target, theta: Points, tolerance: f64) -> 
     Err(Cause::UnsettledIntegral)
 }
 
-/// ∫₀ᴳ e^(θ(G − t) + tb) (F + νe^((θ − ν)t) H) dt / E[C], in panels between the nodes.
+/// ∫₀ᴳ e^(θ(G − t) + tb) (F + νe^((θ − ν)t) H) dt / (E[C] (1 − loss)), in panels between the nodes.
 fn integral(target: &Target, nodes: &[Node], theta: Points, work: Points) -> Result<Points, Cause> {
     let glue: f64 = target.stop.glue.mean;
     let retrial_rate: f64 = target.stop.retrial_time.recip();
@@ -94,7 +94,7 @@ fn integral(target: &Target, nodes: &[Node], theta: Points, work: Points) -> Res
                 start = next;
             }
         }
-        Ok(sum * target.ring.cycle().recip())
+        Ok(sum * target.served_time().recip())
     })
 }
 

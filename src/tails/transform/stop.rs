@@ -1,7 +1,9 @@
 //! One visit, as the walk on complex numbers sees it.
 
 use super::points::{Points, Reals, on_registers};
+use super::sizes;
 use super::times::Time;
+use crate::BatchSize;
 use crate::tails::cause::Cause;
 
 /// A plain iteration for a busy period gains the factor 1 − ρᵢ at each step, so this serves loads up to 0.99 even if
@@ -25,14 +27,19 @@ pub(super) struct Stop {
     pub station: usize,
     /// λ.
     pub arrival_rate: f64,
+    pub batch: Option<BatchSize>,
+    /// One customer's.
     pub service: Time,
     pub switchover: Time,
     pub glue: Time,
     /// 1/ν, which is 0 where everybody sticks.
     pub retrial_time: f64,
     /// The chances p and 1 − p that a customer in orbit misses a glue period, or sticks in it.
-    pub stays: f64,
+    pub misses: f64,
     pub sticks: f64,
+    /// The chances κp and 1 − κp that it is still in orbit afterwards, or has stuck or been dropped.
+    pub stays: f64,
+    pub leaves: f64,
     pub visit: Visit,
 }
 
@@ -41,14 +48,29 @@ impl Stop {
         self.retrial_time > 0.0
     }
 
-    pub fn load(&self) -> f64 {
-        self.arrival_rate * self.service.mean
+    /// Whether it drops enough customers to show in `f64`.
+    pub fn has_drops(&self) -> bool {
+        self.leaves > self.sticks
     }
 
-    /// b(x) = λ(E[e^(xB)] − 1).
+    pub fn mean_batch(&self) -> f64 {
+        self.batch.as_ref().map_or(1.0, BatchSize::mean)
+    }
+
+    pub fn load(&self) -> f64 {
+        self.arrival_rate * self.mean_batch() * self.service.mean
+    }
+
+    /// The variable v = λ(X(z) − 1), at z = 1 + `excess`.
+    #[inline(always)]
+    pub fn variable(&self, excess: Points) -> Points {
+        sizes::excess(self.batch.as_ref(), excess) * self.arrival_rate
+    }
+
+    /// b(x), which is that variable at z = E[e^(xB)].
     #[inline(always)]
     pub fn work(&self, x: Points) -> Points {
-        if self.arrival_rate == 0.0 { Points::ZERO } else { self.service.excess(x) * self.arrival_rate }
+        if self.arrival_rate == 0.0 { Points::ZERO } else { self.variable(self.service.excess(x)) }
     }
 
     /// By ternary search, as x − b(x) is concave.
@@ -88,7 +110,7 @@ impl Stop {
                     return Err(Cause::InfiniteTransform);
                 }
                 // Rounding φ + R moves b by its slope times that rounding.
-                let slope: Reals = (busy + self.arrival_rate).size() * self.service.mean;
+                let slope: Reals = (busy + self.arrival_rate).size() * (self.mean_batch() * self.service.mean);
                 let noise: Reals = (busy.size() + slope * (busy + others).size()) * (4.0 * f64::EPSILON);
                 let unsettled: Reals = residual.size() - noise - f64::MIN_POSITIVE;
                 if unsettled.is_within(Reals::splat(0.0)) {

@@ -30,6 +30,14 @@ pub(super) struct GlueStart {
     means: Vec<f64>,
 }
 
+/// Sums over the visits, where Y is the series at a visit's start.
+pub(super) struct Crossings {
+    /// (Y(v, v) − Y(v, b)) / ((v − b) E[C]), over the starts of the services. Without retrials it is the wait's transform too.
+    pub served: Points,
+    /// (F(v) e^(Gv) − Y(v, v)) / (v E[C]).
+    pub dropped: Points,
+}
+
 impl<'a> Target<'a> {
     pub fn new(ring: &'a Ring, index: usize) -> Self {
         let visits: &[usize] = ring.inputs.itinerary.visits_of(index);
@@ -46,13 +54,22 @@ impl<'a> Target<'a> {
         self.starts.iter().map(|start| start.means[self.index]).sum()
     }
 
+    /// E[C] (1 − loss): the arrivals of a cycle that are served, divided by λ.
+    pub fn served_time(&self) -> f64 {
+        if !self.stop.has_drops() {
+            return self.ring.cycle();
+        }
+        self.visit_count() * self.stop.glue.mean + self.own_mean() * self.stop.sticks
+    }
+
     /// A time of the order of a common wait. It needs no variance.
     pub fn time_scale(&self) -> f64 {
         if self.ring.inputs.itinerary.is_instant() {
             // The unit of time was chosen so.
             return 1.0;
         }
-        let residual_work: f64 = self.ring.stations().map(|stop| stop.load() * stop.service.mean).sum();
+        let residual_work: f64 =
+            self.ring.stations().map(|stop| stop.load() * stop.service.mean * stop.mean_batch()).sum();
         self.own_mean().max(self.ring.cycle()) / self.visit_count() + residual_work / self.ring.inputs.slack()
     }
 
@@ -98,34 +115,41 @@ impl<'a> Target<'a> {
         })
     }
 
-    /// The generating function of the waiting count at v = `own`, to about `tolerance`. Without retrials it is the wait's
-    /// transform too. Each visit adds (Y(v, v) − Y(v, b)) / ((v − b) E[C]), with Y the series at its start.
-    pub fn waiting(&self, own: Points, tolerance: f64) -> Result<Points, Cause> {
+    /// The two parts of the generating function of the waiting batches at v = `own`, to about `tolerance`.
+    pub fn crossings(&self, own: Points, tolerance: f64) -> Result<Crossings, Cause> {
         let stop: &Stop = self.stop;
         let work: Points = stop.work(own);
         let divisor: Points = (own - work) * self.ring.cycle();
-        let allowed: Reals = allowance(divisor, tolerance / self.visit_count());
-        let mut sum = Points::ZERO;
+        let mut allowed: Reals = allowance(divisor, tolerance / self.visit_count());
+        if stop.has_drops() {
+            allowed = allowed.zip(allowance(own * self.ring.cycle(), tolerance / self.visit_count()), f64::min);
+        }
+        let mut served = Points::ZERO;
+        let mut dropped = Points::ZERO;
         for start in &self.starts {
-            let at_visit = |glued: Points| {
-                let mut variables: Vec<Points> = self.alone(own * stop.stays + glued * stop.sticks);
-                let at_glue: Points = self.walk(start, &mut variables, Factor::default(), allowed)?;
+            let after_glue = |in_orbit: Points, glued: Points| {
+                let at_glue: Points = self.walk(start, &mut self.alone(in_orbit), Factor::default(), allowed)?;
                 Ok(stop.glue.excess(glued).compound(at_glue))
             };
+            let at_visit = |glued: Points| after_glue(own * stop.stays + glued * stop.sticks, glued);
             let at_its_end: Points = if matches!(stop.visit, Visit::Gated) { at_visit(work)? } else { Points::ZERO };
-            sum += at_visit(own)? - at_its_end;
+            let at_its_start: Points = at_visit(own)?;
+            served += at_its_start - at_its_end;
+            if stop.has_drops() {
+                dropped += (after_glue(own, own)? - at_its_start).over_any(own * self.ring.cycle());
+            }
         }
-        Ok(sum.over_any(divisor))
+        Ok(Crossings { served: served.over_any(divisor), dropped })
     }
 
-    /// That of the orbit outside the glue, D, to which each visit adds (F(v) − F(pv)) / (v E[C]).
-    pub fn orbit_outside_glue(&self, own: Points, tolerance: f64) -> Result<Points, Cause> {
+    /// The sum of (F(v) − F(`stays`·v)) / (v E[C]) over the visits. With κp it is the generating function of the orbit outside the glue.
+    pub fn orbit_crossings(&self, own: Points, stays: f64, tolerance: f64) -> Result<Points, Cause> {
         let divisor: Points = own * self.ring.cycle();
         let allowed: Reals = allowance(divisor, tolerance / self.visit_count());
         let mut sum = Points::ZERO;
         for start in &self.starts {
             let at_glue = |own: Points| self.walk(start, &mut self.alone(own), Factor::default(), allowed);
-            sum += at_glue(own)? - at_glue(own * self.stop.stays)?;
+            sum += at_glue(own)? - at_glue(own * stays)?;
         }
         Ok(sum.over_any(divisor))
     }

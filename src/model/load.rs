@@ -1,0 +1,126 @@
+//! The work that arrives, the part of it that is served, and whether the server can keep up.
+
+use num_bigint::BigInt;
+use num_rational::BigRational;
+use num_traits::{One, Signed, Zero};
+
+use super::CheckedStation;
+use super::times::{Chances, Distribution};
+use crate::Number;
+use crate::arithmetic::{Arithmetic, DOUBLE, Field, Irrational, LongFloats, Parameter, Rationals, Scalar};
+use crate::error::{Error, Result};
+use crate::limits::MAX_EXACT_ERLANG_SHAPE;
+
+/// The precision at which an irrational load is compared with 1, and scaled.
+const IRRATIONAL_BITS: usize = 1024;
+/// Those of them that no rounding reaches.
+const SURE_BITS: usize = IRRATIONAL_BITS - 64;
+/// The same for a load in `f64`, whose glue may have been integrated numerically.
+const ROUGH_BITS: usize = 20;
+
+/// A load, and how well it is known.
+#[derive(Clone, Debug)]
+pub(super) struct Load {
+    pub value: Parameter,
+    /// The bits that are right, unless it is exact.
+    bits: Option<usize>,
+}
+
+impl Load {
+    /// ρ = Σ λᵢE[Xᵢ]E[Bᵢ].
+    pub fn offered(stations: &[CheckedStation]) -> Self {
+        let mut load = BigRational::zero();
+        let mut bits: Option<usize> = None;
+        for station in stations.iter().filter(|station| !station.arrival_rate.exact.is_zero()) {
+            let mean: BigRational = station.service.mean_in(&Rationals).unwrap_or_else(|Irrational| {
+                bits = Some(SURE_BITS);
+                LongFloats::to_rational(&station.service.long_mean(IRRATIONAL_BITS))
+            });
+            load = Rationals.mul_add(&station.customer_rate_in(&Rationals), &mean, &load);
+        }
+        Self { value: Parameter::new(load), bits }
+    }
+
+    /// Σ ρᵢ(1 − δᵢ), where δᵢ is the chance that a customer in orbit is dropped in the end. The model is stable if that is
+    /// below 1, so near 1 and above it is exact if it is rational.
+    pub fn kept(stations: &[CheckedStation]) -> Self {
+        let in_f64 = |glue: &Distribution, rate: &f64| glue.rough_chances(*rate).ok_or(Irrational);
+        let rough: Option<Self> = kept_in(&DOUBLE, stations, in_f64)
+            .ok()
+            .and_then(BigRational::from_float)
+            .map(|load| Self { value: Parameter::new(load), bits: Some(ROUGH_BITS) });
+        if let Some(rough) = &rough
+            && rough.is_below_one()
+            && stations.iter().all(|station| station.beyond_double().is_none())
+        {
+            return rough.clone();
+        }
+        let is_brief = |station: &CheckedStation| {
+            station.retrial_shape().is_none_or(|shape| shape.phases() <= MAX_EXACT_ERLANG_SHAPE)
+        };
+        if stations.iter().all(is_brief)
+            && let Ok(load) = kept_in(&Rationals, stations, |glue, rate| glue.chances_in(&Rationals, rate))
+        {
+            return Self { value: Parameter::new(load), bits: None };
+        }
+        let long = LongFloats::new(IRRATIONAL_BITS);
+        match kept_in(&long, stations, |glue, rate| glue.chances_in(&long, rate)) {
+            Ok(load) => Self { value: Parameter::new(LongFloats::to_rational(&load)), bits: Some(SURE_BITS) },
+            Err(Irrational) => rough.unwrap_or_else(|| Self::offered(stations)),
+        }
+    }
+
+    pub fn is_exact(&self) -> bool {
+        self.bits.is_none()
+    }
+
+    /// Whether it is so beyond doubt.
+    pub fn is_below_one(&self) -> bool {
+        let slack: BigRational = Rationals.sub(&BigRational::one(), &self.value.exact);
+        let doubt =
+            self.bits.map_or_else(BigRational::zero, |bits| BigRational::new_raw(1.into(), BigInt::one() << bits));
+        Rationals.sub(&slack, &doubt).is_positive()
+    }
+
+    fn as_number(&self) -> Number {
+        let exact = Number::Exact(Box::new(self.value.exact.clone()));
+        match self.bits {
+            None => exact,
+            Some(ROUGH_BITS) => exact.rounded(6).into(),
+            Some(_) => Number::nearest(&LongFloats::new(64).rational(&self.value.exact)),
+        }
+    }
+
+    /// Refuses this offered load unless the part of it that is `kept` is below 1.
+    pub fn check_stable(&self, kept: &Self) -> Result<()> {
+        if kept.is_below_one() {
+            return Ok(());
+        }
+        // The chances to be dropped do not depend on the arrival rates.
+        let bound = Parameter::new(Rationals.div(&self.value.exact, &kept.value.exact));
+        let is_raised: bool = !bound.exact.is_one();
+        let bits: Option<usize> = if is_raised { kept.bits.or(self.bits) } else { None };
+        Err(Error::Unstable {
+            load: Box::new(self.as_number()),
+            stable_below: Box::new(Self { value: bound, bits }.as_number()),
+            cause: if is_raised { "its drops".to_owned() } else { String::new() },
+        })
+    }
+}
+
+fn kept_in<A: Scalar>(
+    ar: &A,
+    stations: &[CheckedStation],
+    chances: impl Fn(&Distribution, &A::Value) -> Result<Chances<A::Value>, Irrational>,
+) -> Result<A::Value, Irrational> {
+    let mut load: A::Value = ar.zero();
+    for station in stations.iter().filter(|station| station.has_work()) {
+        let mut work: A::Value = ar.mul(&station.customer_rate_in(ar), &station.service.mean_in(ar)?);
+        if let (Some(drop), Some(glue), Some(rate)) = (&station.drop, &station.glue, station.retrial_rate()) {
+            let (sticks, _) = chances(&glue.length, &ar.parameter(rate))?.fates(ar, &ar.parameter(&drop.chance));
+            work = ar.mul(&work, &sticks);
+        }
+        load = ar.add(&load, &work);
+    }
+    Ok(load)
+}
