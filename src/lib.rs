@@ -76,7 +76,7 @@ pub use simulation::{
 };
 pub use solve::solution::{JointMoment, Moments, Solution, StationSolution, Workload};
 pub use solve::{Solver, forecast, solve};
-pub use study::{Axis, Batch, Column, Mark, Metric, Row, Selection, SolvedSweep, Sweep};
+pub use study::{Axis, Batch, Column, EstimatePart, Mark, Metric, Row, Selection, SolvedSweep, Sweep};
 pub use tails::{DistributionOptions, Distributions, Quantile, StationDistribution, Tail, TailRoute, distribution};
 #[doc(hidden)]
 pub use threads::on_this_thread;

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::process::Command;
 
-use gluepoll::{Discipline, Distribution, Model, Options, Station};
+use gluepoll::{Discipline, Distribution, Model, Options, Simulation, SimulationOptions, Station};
 use tempfile::TempDir;
 
 use crate::measure::{duration, printed_numbers, race, report, report_ratio, seconds};
@@ -15,6 +15,33 @@ pub fn peer() {
     for discipline in [Discipline::Gated, Discipline::Exhaustive] {
         against_line_solver(&python, discipline);
     }
+    against_its_simulator(&python);
+}
+
+/// Its simulator's samples are services.
+fn against_its_simulator(python: &std::ffi::OsStr) {
+    const SAMPLES: f64 = 5e6;
+    let stations: [[f64; 3]; 2] = [[0.1, 1.0, 0.5], [0.2, 0.5, 0.25]];
+    let mut script = Command::new(python);
+    script.args([concat!(env!("CARGO_MANIFEST_DIR"), "/benches/line_solver_simulation.py"), &SAMPLES.to_string()]);
+    script.args(stations.map(|[rate, service, switchover]| format!("{rate},{service},{switchover}")));
+    let printed: Vec<f64> = printed_numbers(&mut script);
+    let &[their_seconds, their_count, _] = printed.last_chunk().expect("it prints three numbers");
+    let exponential = |mean: f64| Distribution::exponential(mean).expect("the mean is positive");
+    let station = |[rate, service, switchover]: [f64; 3]| {
+        Station::new(rate, exponential(service), exponential(switchover)).discipline(Discipline::Exhaustive).limit(2)
+    };
+    let model: Model = Model::builder().stations(stations.map(station)).build().expect("the model is valid");
+    let simulate = || gluepoll::simulate(&model, &SimulationOptions::new().cycles(10_000_000)).expect("it is stable");
+    let ours: Simulation = simulate();
+    assert!((ours.stations[0].total[0].estimate / their_count - 1.0).abs() < 0.02, "the answers differ");
+    let per_customer: f64 = race(3, [&mut || seconds(simulate)])[0] / ours.customers as f64;
+    report_ratio(
+        "2-limited, a simulated customer: line-solver / gluepoll",
+        their_seconds / SAMPLES,
+        per_customer,
+        "10",
+    );
 }
 
 fn against_line_solver(python: &std::ffi::OsStr, discipline: Discipline) {

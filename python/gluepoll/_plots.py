@@ -115,7 +115,14 @@ def _scale(values: Array) -> Literal["log", "linear"]:
     return "log" if is_geometric and ratios[0] > 1.001 else "linear"
 
 
-def sweep(axes: Mapping[str, Array], metrics: Mapping[str, Mapping[str, Array]], log_y: bool) -> Figure:
+class Values(NamedTuple):
+    """One column of a sweep, with the ends of its intervals if it was simulated."""
+
+    values: Array
+    band: tuple[Array, Array] | None
+
+
+def sweep(axes: Mapping[str, Array], metrics: Mapping[str, Mapping[str, Values]], log_y: bool) -> Figure:
     """`axes` has each parameter's column, and `metrics` each metric's columns by their stations."""
     axes = {path: values.astype(float) for path, values in axes.items()}
     counts: dict[str, int] = {path: len(numpy.unique(values)) for path, values in axes.items()}
@@ -127,17 +134,20 @@ def sweep(axes: Mapping[str, Array], metrics: Mapping[str, Mapping[str, Array]],
         groups.setdefault("".join(f", {path} = {axes[path][row]:g}" for path in axes if path != across), []).append(row)
     figure, panels = _panels(len(metrics))
     for panel, (metric, columns) in zip(panels, metrics.items(), strict=True):
-        for values in columns.values():
+        for values, band in columns.values():
             for rows in groups.values():
-                panel.plot(axes[across][rows], values[rows].astype(float), marker="." if len(rows) < 20 else "")
+                xs: Array = axes[across][rows]
+                (line,) = panel.plot(xs, values[rows].astype(float), marker="." if len(rows) < 20 else "")
+                if band is not None:
+                    panel.fill_between(xs, band[0][rows], band[1][rows], color=line.get_color(), alpha=0.2, linewidth=0)
         panel.set(xscale=_scale(numpy.unique(axes[across])), yscale="log" if log_y else "linear")
         _finish(panel, across, metric, [name + group for name in columns for group in groups])
     return figure
 
 
-def _maps(axes: Mapping[str, Array], metrics: Mapping[str, Mapping[str, Array]], is_logarithmic: bool) -> Figure:
+def _maps(axes: Mapping[str, Array], metrics: Mapping[str, Mapping[str, Values]], is_logarithmic: bool) -> Figure:
     (xs, x_places), (ys, y_places) = (numpy.unique(values, return_inverse=True) for values in axes.values())
-    columns = [(metric, name, values) for metric, own in metrics.items() for name, values in own.items()]
+    columns = [(metric, name, values) for metric, own in metrics.items() for name, (values, _) in own.items()]
     figure, panels = _panels(len(columns))
     for panel, (metric, name, values) in zip(panels, columns, strict=True):
         grid: Array = numpy.full((len(ys), len(xs)), numpy.nan)

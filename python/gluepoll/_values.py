@@ -15,7 +15,7 @@ from .errors import ModelError
 if TYPE_CHECKING:
     from . import _native
 
-TIME_KEYS: frozenset[str] = frozenset({"service", "switchover", "glue"})
+TIME_KEYS: frozenset[str] = frozenset({"service", "switchover", "glue", "interarrival"})
 
 Quantity: TypeAlias = SupportsFloat | str
 """An `int`, `float`, `Fraction`, `Decimal`, NumPy number or text. A float stands for its shortest decimal."""

@@ -45,6 +45,15 @@ def _powers(joint: Powers) -> list[list[Any]]:
     return [items] if items and not isinstance(items[0], Iterable) else [listed(item) for item in items]
 
 
+def _run(cycles: float | None, precision: float | None, seed: SupportsIndex | None) -> dict[str, Any]:
+    """The keywords that say how a simulation runs."""
+    return {
+        "cycles": int(cycles) if isinstance(cycles, float) and cycles.is_integer() else cycles,
+        "precision": precision,
+        "seed": int.from_bytes(os.urandom(6), "big") if seed is None else seed,
+    }
+
+
 @overload
 def solve(
     model: Model,
@@ -113,23 +122,39 @@ def sweep(
     metrics: str | Iterable[str] | None = None,
     stations: Stations = None,
     order: SupportsIndex | None = None,
+    simulate: bool = False,
+    cycles: float | None = None,
+    precision: float | None = None,
+    seed: SupportsIndex = 1,
     **options: Unpack[SolverOptions],
 ) -> SweepRows:
     """Solves `model` at every point of a grid, in which the last path of `vary` varies fastest.
 
     A path's values are numbers, or a range as text, such as `"0.1:10:50:log"`. `metrics` are names such as
     `"mean_wait"`, `"raw:4"` or `"wait_quantile:0.99"`; without any you get the raw moments up to `order` and the mean wait.
+
+    `simulate=True` simulates each point with the same random numbers, and takes `cycles`, `precision` and `seed` as the
+    function of that name does. Each column is then followed by the ends of its 95% interval.
     """
+    if simulate and (given := options.keys() & {"exact", "digits", "at", "route", "method", "kernel"}):
+        raise InputError(f"`{min(given)}` does not apply to a simulation")
+    if not simulate and (cycles, precision, seed) != (None, None, 1):
+        raise InputError("`cycles`, `precision` and `seed` need `simulate=True`")
     if not isinstance(vary, Mapping):
         raise InputError('`vary` must be a dictionary of paths and their values, such as {"load": [0.5, 0.9]}')
     axes: list[tuple[str, str | list[str]]] = [
         (str(path), values if isinstance(values, str) else _texts(values)) for path, values in vary.items()
     ]
-    found = _native.sweep(
-        inner(model),
-        axes,
-        request(SolverOptions, options, metrics=listed(metrics), stations=_stations(stations, model), order=order),
+    asked = request(
+        SolverOptions,
+        options,
+        metrics=listed(metrics),
+        stations=_stations(stations, model),
+        order=order,
+        simulate=simulate,
+        **_run(cycles, precision, seed),
     )
+    found = _native.sweep(inner(model), axes, asked)
     _heard(found.outcome)
     return SweepRows(found, len(axes), model.names, options.get("exact", False))
 
@@ -214,6 +239,7 @@ def simulate(
     model: Model,
     *,
     cycles: float | None = None,
+    precision: float | None = None,
     seed: SupportsIndex | None = 1,
     order: SupportsIndex = 2,
     tails: Points = None,
@@ -223,15 +249,13 @@ def simulate(
 ) -> Simulation:
     """Estimates moments, tails and quantiles by simulation, each with a 95% interval and the computed value.
 
-    `seed=None` draws a seed, which the result reports.
+    `precision=0.01` runs until the mean waits are known to 1%. `seed=None` draws a seed, which the result reports.
     """
-    whole = int(cycles) if isinstance(cycles, float) and cycles.is_integer() else cycles
     kinds: list[str] | None = None if of is None else listed(of)
     asked = request(
         Resources,
         resources,
-        cycles=whole,
-        seed=int.from_bytes(os.urandom(6), "big") if seed is None else seed,
+        **_run(cycles, precision, seed),
         order=order,
         tails=floats(tails),
         quantiles=floats(quantiles),

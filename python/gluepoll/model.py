@@ -39,11 +39,14 @@ class Station:
 
     With a `batch_size`, which is a whole number, `Geometric`, `Discrete` or `Samples`, `arrival_rate` counts batches.
     `drop_probability` is the chance that a customer who misses a glue period is lost.
+
+    Four keys can only be simulated. `interarrival` is a time between arrivals, in place of `arrival_rate`. A visit serves at
+    most `limit` customers, and starts no service after `time_limit`. The station holds at most `capacity` customers.
     """
 
     name: str | None = None
     count: SupportsIndex | None = None
-    arrival_rate: Quantity
+    arrival_rate: Quantity | None = None
     service: Time | Frozen | Quantity
     switchover: Time | Frozen | Quantity
     glue: Time | Frozen | Quantity | None = None
@@ -52,6 +55,10 @@ class Station:
     weight: Quantity | None = None
     drop_probability: Quantity | None = None
     batch_size: Geometric | Time | Quantity | None = None
+    interarrival: Time | Frozen | Quantity | None = None
+    limit: Quantity | None = None
+    time_limit: Quantity | None = None
+    capacity: Quantity | None = None
 
     @property
     def _keys(self) -> dict[str, Any]:

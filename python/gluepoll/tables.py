@@ -135,15 +135,21 @@ class SweepRows(Columns):
         return {**super().__getstate__(), "_swept": None}
 
     def plot(self, *, log_y: bool = False) -> Figure:
-        """Draws a panel of curves for each metric, or for a fine grid of two parameters a heat map for each column."""
+        """Draws a panel of curves for each metric, or for a fine grid of two parameters a heat map for each column.
+
+        A simulated curve lies in the band of its intervals.
+        """
         from . import _plots
 
         keys: list[str] = self.keys()
-        metrics: dict[str, dict[str, Array]] = {}
+        metrics: dict[str, dict[str, _plots.Values]] = {}
         for key in keys[self._axes : -2]:
+            if key.endswith(("_low", "_high")):
+                continue
             metric: str = re.sub(r"(_\d+)+$", "", key)
             stations = [self._names[int(number) - 1] for number in key[len(metric) :].split("_")[1:]]
-            metrics.setdefault(metric, {})[" and ".join(stations) or metric] = self[key]
+            band = (self[f"{key}_low"], self[f"{key}_high"]) if f"{key}_low" in self else None
+            metrics.setdefault(metric, {})[" and ".join(stations) or metric] = _plots.Values(self[key], band)
         return _plots.sweep({key: self[key] for key in keys[: self._axes]}, metrics, log_y)
 
 

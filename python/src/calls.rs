@@ -151,18 +151,15 @@ pub fn simulate(py: Python<'_>, model: &Model, request: Request) -> PyResult<Out
             .get::<Vec<String>>("of")?
             .map_or(Ok(Observable::ALL.to_vec()), |of| of.iter().map(|of| of.parse()).collect()),
     );
-    let mut asked = SimulationOptions::new()
-        .seed(request.or_default("seed")?)
+    let asked: SimulationOptions = request
+        .run()?
         .order(request.or_default("order")?)
         .tails(request.or_default::<Vec<f64>>("tails")?)
         .quantiles(request.or_default::<Vec<f64>>("quantiles")?)
         .of(of.map_err(raised)?);
-    if let Some(cycles) = request.get("cycles")? {
-        asked = asked.cycles(cycles);
-    }
     job::run(py, &request, request.options()?, move |options| {
         let simulation = gluepoll::simulate(&model, &asked.resources(&options))?;
-        let warnings: Vec<String> = simulation.warnings.iter().map(ToString::to_string).collect();
+        let warnings: Vec<String> = simulation.warnings.iter().map(with_hints).collect();
         // The report solves the model too.
         Ok(Outcome::written(&Report::simulation(&model, &simulation, &options), warnings))
     })

@@ -50,6 +50,7 @@ fn hint(remedy: Remedy) -> Option<&'static str> {
         Remedy::MoreCycles | Remedy::FewerCycles => "cycles=",
         Remedy::NoOrder => "order=None",
         Remedy::SeparateMetrics => "as the items of a list",
+        Remedy::SimulateEachPoint => "simulate=True",
         Remedy::Batch => "gluepoll.batch",
         _ => return None,
     })

@@ -1,6 +1,6 @@
 //! Keyword arguments, which arrive as a dictionary.
 
-use gluepoll::{Epoch, KernelKind, Method, Model, Options, Precision, Route};
+use gluepoll::{Epoch, KernelKind, Method, Model, Options, Precision, Route, SimulationOptions};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -46,6 +46,18 @@ impl<'py> Request<'py> {
     /// The epoch, in which a station's name is looked up in `model`.
     pub fn epoch(&self, model: &Model) -> PyResult<Epoch> {
         self.get::<String>("at")?.map_or(Ok(Epoch::Any), |text| Epoch::parse_for(&text, model).map_err(raised))
+    }
+
+    /// The seed of a simulation, and how long it runs.
+    pub fn run(&self) -> PyResult<SimulationOptions> {
+        let mut run: SimulationOptions = SimulationOptions::new().seed(self.or_default("seed")?);
+        if let Some(cycles) = self.get("cycles")? {
+            run = run.cycles(cycles);
+        }
+        if let Some(share) = self.get("precision")? {
+            run = run.precision(share);
+        }
+        Ok(run)
     }
 
     /// All options of a solve that were given, apart from the epoch.

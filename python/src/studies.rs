@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
 
 use gluepoll::report::{Answer, BatchWriter, FloatRows, Format, Report, SweepWriter, Tally};
-use gluepoll::{Axis, Batch, Column, Epoch, Error, Selection, SolvedSweep, Sweep};
+use gluepoll::{Axis, Batch, Column, Epoch, Error, Selection, SimulationOptions, SolvedSweep, Sweep};
 use pyo3::prelude::*;
 
 use crate::errors::raised;
@@ -73,13 +73,17 @@ fn selection(request: &Request) -> PyResult<Selection> {
 #[pyfunction]
 pub fn sweep(py: Python<'_>, model: &Model, axes: Vec<(String, Values)>, request: Request) -> PyResult<Swept> {
     let (model, selection) = (model.0.clone(), selection(&request)?);
+    let run: Option<SimulationOptions> = request.or_default::<bool>("simulate")?.then(|| request.run()).transpose()?;
     let (solved, outcome) = job::run(py, &request, request.options()?.at(request.epoch(&model)?), move |options| {
         let axis = |(path, values): (String, Values)| match values {
             Values::Range(range) => format!("{path}={range}").parse(),
             Values::List(list) => Axis::list(&path, list.iter().map(String::as_str)),
         };
-        let solved: SolvedSweep =
-            Sweep::of(&model, axes.into_iter().map(axis).collect::<Result<_, Error>>()?, &selection, &options)?.solve();
+        let axes: Vec<Axis> = axes.into_iter().map(axis).collect::<Result<_, Error>>()?;
+        let solved: SolvedSweep = match run {
+            Some(run) => Sweep::simulated(&model, axes, &selection, &run.resources(&options))?.solve(),
+            None => Sweep::of(&model, axes, &selection, &options)?.solve(),
+        };
         let mut tally = Tally::new("points");
         solved.rows().for_each(|row| tally.count(row.error, row.warnings));
         let warnings: Vec<String> =

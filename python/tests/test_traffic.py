@@ -3,10 +3,9 @@
 import pickle
 from fractions import Fraction
 
+import gluepoll as gp
 import pandas
 import pytest
-
-import gluepoll as gp
 
 
 def overloaded(**changes):

@@ -41,8 +41,8 @@ pub struct Approximation {
 pub fn approximate(model: &Model, options: &Options) -> Result<Approximation> {
     let precision: Precision = options.precision;
     check_options(model.itinerary.size(), options)?;
+    model.check_analytic()?;
     model.check_closed_forms("the paper's approximation", "`solve` gives the exact mean waits")?;
-    model.check_stable()?;
     model.check_solvable(1, precision)?;
     let is_enough = |inputs: &Inputs<f64>| {
         *inputs.closed_form_error() <= PROMISE

@@ -5,7 +5,7 @@ use gluepoll_codegen::monomials::Monomials;
 use gluepoll_codegen::steps;
 
 use crate::arithmetic::{LongFloats, Rationals};
-use crate::error::{Error, Result};
+use crate::error::{Error, Remedy, Result};
 use crate::limits::MAX_LISTED;
 use crate::model::times::Distribution;
 use crate::request::check_options;
@@ -112,6 +112,7 @@ pub(super) fn multinomial<A: Publish>(ar: &A, powers: &[usize], rate: impl Fn(us
 /// ```
 pub fn coefficients(model: &Model, options: &Options) -> Result<Vec<Coefficient>> {
     let (stations, order) = (model.station_count(), options.order);
+    model.check_has_formulas(Remedy::Simulate)?;
     check_options(model.itinerary.size(), options)?;
     let length: f64 = 1.0 + options.precision.digits().unwrap_or(0).max(order) as f64 / 200.0;
     check_listing(stations as f64 * slot_count(stations, order) * length, stations)?;

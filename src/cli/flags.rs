@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum, value_parser};
 use gluepoll::report::Format;
-use gluepoll::{Epoch, Error, KernelKind, Method, Model, Options, Precision, Route, Selection};
+use gluepoll::{Epoch, Error, KernelKind, Method, Model, Options, Precision, Route, Selection, SimulationOptions};
 
 use crate::cli::failure::Failure;
 use crate::cli::progress;
@@ -236,6 +236,40 @@ impl ColumnArguments {
     pub fn selection(&self, order: Option<usize>, waits: bool) -> Result<Selection, Error> {
         let selection: Selection = self.station.iter().fold(Selection::parse(&self.metric, order)?, Selection::station);
         Ok(if waits { selection.with_waits() } else { selection })
+    }
+}
+
+/// How long a simulation runs, and with which random numbers.
+#[derive(Args)]
+pub struct RunArguments {
+    /// The cycles to measure [default: a million; fewer if cycles are long, and more if a limited model needs them]
+    #[arg(long, value_name = "C", value_parser = parse_cycles)]
+    cycles: Option<u64>,
+    /// Run until each mean wait's interval is within this share of its estimate, such as 0.01 or 1%
+    #[arg(id = "run_precision", long = "precision", value_name = "P", value_parser = parse_mark, conflicts_with = "cycles")]
+    precision: Option<f64>,
+    /// The seed of the random numbers; it repeats a run on the same platform [default: 1]
+    #[arg(long, value_name = "S")]
+    seed: Option<u64>,
+}
+
+fn parse_cycles(text: &str) -> Result<u64, &'static str> {
+    match text.trim().replace('_', "").parse::<f64>() {
+        Ok(cycles) if (1.0..=1e18).contains(&cycles) && cycles.fract() == 0.0 => Ok(cycles as u64),
+        _ => Err("write a whole number from 1 to 1e18, such as 50000 or 1e7"),
+    }
+}
+
+impl RunArguments {
+    pub fn is_given(&self) -> bool {
+        self.cycles.is_some() || self.precision.is_some() || self.seed.is_some()
+    }
+
+    pub fn options(&self, resources: &Options) -> SimulationOptions {
+        let mut options = SimulationOptions::new().resources(resources);
+        options = self.cycles.into_iter().fold(options, SimulationOptions::cycles);
+        options = self.precision.into_iter().fold(options, SimulationOptions::precision);
+        self.seed.into_iter().fold(options, SimulationOptions::seed)
     }
 }
 

@@ -21,6 +21,7 @@ fn hint(remedy: Remedy) -> &'static str {
         Remedy::FewerCycles => "lower --cycles",
         Remedy::NoOrder => "leave out --order",
         Remedy::SeparateMetrics => "give --metric once for each",
+        Remedy::SimulateEachPoint => "add --simulate; for one point, use `gluepoll simulate`",
         Remedy::Batch => "`gluepoll batch` takes a file with one model on each line",
     }
 }

@@ -41,6 +41,8 @@ pub enum Remedy {
     SeparateMetrics,
     /// A [`Batch`](crate::Batch) in place of one model.
     Batch,
+    /// [`Sweep::simulated`](crate::Sweep::simulated).
+    SimulateEachPoint,
 }
 
 const REMEDIES: &[(Remedy, &str)] = &[
@@ -57,6 +59,7 @@ const REMEDIES: &[(Remedy, &str)] = &[
     (Remedy::NoOrder, "leave the order to the metrics"),
     (Remedy::SeparateMetrics, "give each metric on its own"),
     (Remedy::Batch, "solve them as a batch"),
+    (Remedy::SimulateEachPoint, "simulate each point"),
 ];
 
 impl Remedy {

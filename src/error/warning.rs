@@ -104,9 +104,17 @@ pub enum Warning {
         /// What would help.
         advice: String,
     },
+    /// A point of a simulated sweep has a [`SimulationWarning`](crate::SimulationWarning).
+    #[non_exhaustive]
+    Simulated {
+        /// The same for all warnings of its kind.
+        kind: &'static str,
+        /// What it says.
+        text: String,
+    },
     /// A file was read as Windows-1252, which may have garbled a name.
     GuessedEncoding,
-    /// A study's tail or quantile has no supported digit, so its column has no value.
+    /// A study's tail, quantile or estimate has no supported digit, so its column has no value.
     #[non_exhaustive]
     LeftOut {
         /// The name of the column.
@@ -183,6 +191,7 @@ impl fmt::Display for Warning {
                 "{}: the distribution is only roughly known, as {reason}. Go by its errors and upper bounds, or {advice}",
                 some_of(stations)
             ),
+            Self::Simulated { text, .. } => formatter.write_str(text),
             Self::GuessedEncoding => formatter.write_str(
                 "the file is not all UTF-8, and was read as Windows-1252; if a name looks wrong, save it as UTF-8",
             ),

@@ -21,8 +21,8 @@ macro_rules! bundle {
     };
 }
 
-/// The paper's examples, a switch that shows more of the file format, two exhaustive systems, a table of visits, and
-/// a switch that loses packets.
+/// The paper's examples, a switch that shows more of the file format, two exhaustive systems, a table of visits,
+/// a switch that loses packets, and two that can only be simulated.
 pub const EXAMPLES: &[Example] = bundle![
     "example1",
     "table1",
@@ -39,7 +39,9 @@ pub const EXAMPLES: &[Example] = bundle![
     "pon",
     "vacation",
     "revisit",
-    "lossy-switch"
+    "lossy-switch",
+    "max-grant",
+    "traffic-light"
 ];
 
 impl Example {

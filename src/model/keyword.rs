@@ -59,6 +59,7 @@ pub(crate) const SWITCHOVER: Spellings = &["switchover", "switch_over"];
 pub(crate) const DISCIPLINE: Spellings = &["discipline", "service_discipline"];
 pub(crate) const DROP_PROBABILITY: Spellings = &["drop_probability"];
 pub(crate) const BATCH_SIZE: Spellings = &["batch_size"];
+pub(crate) const INTERARRIVAL: Spellings = &["interarrival", "inter_arrival"];
 pub(crate) const STATION: Spellings = &["station", "stations"];
 pub(crate) const VISITS: Spellings = &["visits"];
 pub(crate) const TOP_KEYS: &[Spellings] = &[STATION, VISITS, &["defaults", "default"], &["version"]];
@@ -75,4 +76,8 @@ pub(crate) const STATION_KEYS: &[Spellings] = &[
     DISCIPLINE,
     DROP_PROBABILITY,
     BATCH_SIZE,
+    INTERARRIVAL,
+    &["limit"],
+    &["time_limit"],
+    &["capacity"],
 ];

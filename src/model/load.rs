@@ -28,10 +28,10 @@ pub(super) struct Load {
 
 impl Load {
     /// ρ = Σ λᵢE[Xᵢ]E[Bᵢ].
-    pub fn offered(stations: &[CheckedStation]) -> Self {
+    pub fn offered<'a>(stations: impl IntoIterator<Item = &'a CheckedStation>) -> Self {
         let mut load = BigRational::zero();
         let mut bits: Option<usize> = None;
-        for station in stations.iter().filter(|station| !station.arrival_rate.exact.is_zero()) {
+        for station in stations.into_iter().filter(|station| !station.arrival_rate.exact.is_zero()) {
             let mean: BigRational = station.service.mean_in(&Rationals).unwrap_or_else(|Irrational| {
                 bits = Some(SURE_BITS);
                 LongFloats::to_rational(&station.service.long_mean(IRRATIONAL_BITS))
@@ -41,7 +41,8 @@ impl Load {
         Self { value: Parameter::new(load), bits }
     }
 
-    /// Σ ρᵢ(1 − δᵢ), where δᵢ is the chance that a customer in orbit is dropped in the end. The model is stable if that is
+    /// Σ ρᵢ(1 − δᵢ), where δᵢ is the chance that a customer in orbit is dropped in the end, over the stations without a
+    /// finite buffer. The model is stable if that is
     /// below 1, so near 1 and above it is exact if it is rational.
     pub fn kept(stations: &[CheckedStation]) -> Self {
         let in_f64 = |glue: &Distribution, rate: &f64| glue.rough_chances(*rate).ok_or(Irrational);
@@ -66,7 +67,8 @@ impl Load {
         let long = LongFloats::new(IRRATIONAL_BITS);
         match kept_in(&long, stations, |glue, rate| glue.chances_in(&long, rate)) {
             Ok(load) => Self { value: Parameter::new(LongFloats::to_rational(&load)), bits: Some(SURE_BITS) },
-            Err(Irrational) => rough.unwrap_or_else(|| Self::offered(stations)),
+            Err(Irrational) => rough
+                .unwrap_or_else(|| Self::offered(stations.iter().filter(|own| own.restrictions.capacity.is_none()))),
         }
     }
 
@@ -82,7 +84,7 @@ impl Load {
         Rationals.sub(&slack, &doubt).is_positive()
     }
 
-    fn as_number(&self) -> Number {
+    pub fn as_number(&self) -> Number {
         let exact = Number::Exact(Box::new(self.value.exact.clone()));
         match self.bits {
             None => exact,
@@ -92,7 +94,7 @@ impl Load {
     }
 
     /// Refuses this offered load unless the part of it that is `kept` is below 1.
-    pub fn check_stable(&self, kept: &Self) -> Result<()> {
+    pub fn check_stable(&self, kept: &Self, stations: &[CheckedStation]) -> Result<()> {
         if kept.is_below_one() {
             return Ok(());
         }
@@ -100,10 +102,15 @@ impl Load {
         let bound = Parameter::new(Rationals.div(&self.value.exact, &kept.value.exact));
         let is_raised: bool = !bound.exact.is_one();
         let bits: Option<usize> = if is_raised { kept.bits.or(self.bits) } else { None };
+        let causes = [
+            ("its drops", stations.iter().any(|station| station.drop.is_some())),
+            ("its finite buffers", stations.iter().any(|station| station.restrictions.capacity.is_some())),
+        ];
+        let causes = causes.into_iter().filter_map(|(cause, applies)| (applies && is_raised).then_some(cause));
         Err(Error::Unstable {
             load: Box::new(self.as_number()),
             stable_below: Box::new(Self { value: bound, bits }.as_number()),
-            cause: if is_raised { "its drops".to_owned() } else { String::new() },
+            cause: Vec::from_iter(causes).join(" and "),
         })
     }
 }
@@ -114,7 +121,7 @@ fn kept_in<A: Scalar>(
     chances: impl Fn(&Distribution, &A::Value) -> Result<Chances<A::Value>, Irrational>,
 ) -> Result<A::Value, Irrational> {
     let mut load: A::Value = ar.zero();
-    for station in stations.iter().filter(|station| station.has_work()) {
+    for station in stations.iter().filter(|station| station.has_work() && station.restrictions.capacity.is_none()) {
         let mut work: A::Value = ar.mul(&station.customer_rate_in(ar), &station.service.mean_in(ar)?);
         if let (Some(drop), Some(glue), Some(rate)) = (&station.drop, &station.glue, station.retrial_rate()) {
             let (sticks, _) = chances(&glue.length, &ar.parameter(rate))?.fates(ar, &ar.parameter(&drop.chance));

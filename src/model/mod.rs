@@ -7,6 +7,7 @@ pub(crate) mod keyword;
 mod load;
 mod path;
 mod reader;
+mod restrictions;
 mod setting;
 mod solvable;
 mod station;
@@ -27,6 +28,7 @@ use num_rational::BigRational;
 use num_traits::One;
 pub use path::Path;
 pub use reader::ModelLines;
+pub(crate) use restrictions::Restrictions;
 pub(crate) use station::{CheckedStation, Dropping, Glue, Rates};
 pub use station::{Discipline, Station};
 pub use view::{StationView, VisitView};
@@ -34,7 +36,7 @@ pub(crate) use visit::CheckedVisit;
 pub use visit::Visit;
 
 use crate::arithmetic::{Field, Irrational, Rationals, Scalar};
-use crate::error::{Error, Result, StationLabel, some_of};
+use crate::error::{Error, Remedy, Result, StationLabel, some_of};
 use crate::limits::MAX_STATIONS;
 use crate::number::quantity::quote;
 use crate::{Distribution, Warning};
@@ -161,7 +163,8 @@ impl Model {
         }
         let has_drops: bool = stations.iter().any(|station| station.drop.is_some());
         let load = Load::offered(&stations);
-        let kept_load: Load = if has_drops { Load::kept(&stations) } else { load.clone() };
+        let kept_load: Load =
+            if stations.iter().any(CheckedStation::can_lose) { Load::kept(&stations) } else { load.clone() };
         let own_switchovers = || visits.iter().filter_map(|visit| visit.switchover.as_deref());
         let takes_no_time = |visit: &CheckedVisit| {
             stations[visit.station].glue.is_none() && visit.switchover_among(&stations).is_zero()
@@ -179,7 +182,7 @@ impl Model {
             fits_double: stations.iter().all(|station| station.beyond_double().is_none())
                 && own_switchovers().all(Distribution::fits_double),
             history: History::default(),
-            stability: load.check_stable(&kept_load),
+            stability: load.check_stable(&kept_load, &stations),
             load,
             kept_load,
             stations,
@@ -255,16 +258,24 @@ impl Model {
 
     /// Whether a run of long glues can let the customers multiply, so that moments of a high order may be infinite.
     pub(crate) fn may_run_away(&self) -> bool {
-        !self.load.is_below_one() && self.stations.iter().any(CheckedStation::retries_in_random_glue)
+        let is_free = |own: &&CheckedStation| own.restrictions.capacity.is_none() && !own.restrictions.cuts_visits();
+        !self.load.is_below_one()
+            && self.stations.iter().any(CheckedStation::retries_in_random_glue)
+            && !Load::offered(self.stations.iter().filter(is_free)).is_below_one()
     }
 
     /// Whether any customer can be lost.
     pub fn can_lose(&self) -> bool {
-        self.itinerary.has_drops()
+        self.stations.iter().any(CheckedStation::can_lose)
     }
 
     /// Every time that a cycle takes, with its station's index and its key.
     pub(crate) fn times(&self) -> impl Iterator<Item = (usize, &'static str, &Distribution)> {
+        self.drawn_times().filter(|&(_, key, _)| key != "interarrival")
+    }
+
+    /// The same with the times between arrivals, where those are not exponential.
+    pub(crate) fn drawn_times(&self) -> impl Iterator<Item = (usize, &'static str, &Distribution)> {
         let is_replaced =
             |index: usize| self.itinerary.visits_of(index).iter().all(|&visit| self.visits[visit].switchover.is_some());
         let of_stations =
@@ -302,8 +313,15 @@ impl Model {
         })
     }
 
-    /// Refuses a model that has no steady state.
+    /// Refuses a model that is known to have no steady state.
     pub(crate) fn check_stable(&self) -> Result<()> {
+        self.check_limits()?;
+        self.stability.clone()
+    }
+
+    /// The same, and one that only a simulation can take.
+    pub(crate) fn check_analytic(&self) -> Result<()> {
+        self.check_has_formulas(Remedy::Simulate)?;
         self.stability.clone()
     }
 

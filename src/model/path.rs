@@ -5,8 +5,8 @@ use std::str::FromStr;
 
 use super::Model;
 use super::keyword::{
-    ARRIVAL_RATE, BATCH_SIZE, DISCIPLINE, DROP_PROBABILITY, RETRIAL_RATE, STATION, SWITCHOVER, Spellings, VISITS, find,
-    recognise,
+    ARRIVAL_RATE, BATCH_SIZE, DISCIPLINE, DROP_PROBABILITY, INTERARRIVAL, RETRIAL_RATE, STATION, SWITCHOVER, Spellings,
+    VISITS, find, recognise,
 };
 use super::suggestion::{self, Place};
 use crate::error::{Error, Result};
@@ -23,6 +23,10 @@ const KEYS: &[Spellings] = &[
     DISCIPLINE,
     DROP_PROBABILITY,
     BATCH_SIZE,
+    INTERARRIVAL,
+    &["limit"],
+    &["time_limit"],
+    &["capacity"],
     &["load"],
     VISITS,
     STATION,
@@ -44,6 +48,8 @@ const PARAMETERS: &[Spellings] = &[&["mean"], &["rate"], &["scale"], &["shape"],
 /// | `drop_probability` | Sets it where customers retry. A setting that ends the retrials ends the drops too |
 /// | `batch_size` | Makes the batches of that fixed size |
 /// | `batch_size.mean` | Sets it for geometric batches; where the path finds none, it makes single arrivals so |
+/// | `interarrival`, `interarrival.…` | As for the other times. Poisson arrivals count as exponential |
+/// | `limit`, `time_limit`, `capacity` | Sets it; `inf` lifts it |
 /// | `discipline` | Sets it to `gated` or `exhaustive` |
 /// | `load` | Scales every arrival rate |
 /// | `visits` | Replaces the table of visits by stations between commas, such as `1,2,1,3` |
@@ -112,7 +118,7 @@ impl Path {
         let key: &'static str = recognise(word, keys, "key")
             .map_err(|unknown| invalid(suggestion::for_key(word, Place::Path).unwrap_or(unknown)))?;
         let parameter: Option<&'static str> = match key {
-            "service" | "switchover" | "glue" => {
+            "service" | "switchover" | "glue" | "interarrival" => {
                 words.next().map(|word| recognise(word, PARAMETERS, "parameter")).transpose().map_err(invalid)?
             }
             "batch_size" => {

@@ -3,7 +3,7 @@
 use num_rational::BigRational;
 use num_traits::Zero;
 
-use super::{BatchSize, CheckedStation, Dropping, Glue, History, Load, Model, Path, Rates};
+use super::{BatchSize, CheckedStation, Dropping, Glue, History, Load, Model, Path, Rates, Restrictions};
 use crate::arithmetic::{Arithmetic, Field, Parameter, Rationals};
 use crate::error::{Error, Result, Warning};
 use crate::model::times::{Distribution, Shape};
@@ -42,6 +42,10 @@ impl Path {
                 let targets = if geometric.is_empty() { having(|station| station.batch.is_none()) } else { geometric };
                 (targets, "only a geometric size has a mean to set; `batch_size` sets a fixed one")
             }
+            ("interarrival", Some(_)) => (
+                having(|station| !station.arrival_rate.exact.is_zero()),
+                "nobody arrives there, so there is no time to change",
+            ),
             _ => (having(|_| true), ""),
         };
         if targets.is_empty() {
@@ -95,8 +99,10 @@ impl Path {
 
     /// Whether setting either path can undo the other.
     pub(crate) fn conflicts_with(&self, other: &Self) -> bool {
-        let is_same_aspect = (self.station, self.key, self.aspect()) == (other.station, other.key, other.aspect());
-        is_same_aspect || matches!((self.key, other.key), ("load", "arrival_rate") | ("arrival_rate", "load"))
+        let key = |path: &Self| if path.key == "interarrival" { "arrival_rate" } else { path.key };
+        let is_same_aspect = (self.station, key(self), self.aspect()) == (other.station, key(other), other.aspect());
+        let sets_rate = |path: &Self| key(path) == "arrival_rate" && path.aspect() != Aspect::Shape;
+        is_same_aspect || self.key == "load" && sets_rate(other) || other.key == "load" && sets_rate(self)
     }
 
     /// Paths that do not conflict all hold if they are set in this order: shapes, sizes, shifts, the load
@@ -105,9 +111,19 @@ impl Path {
         (self.key == "load", self.aspect(), self.station.is_some())
     }
 
+    pub(crate) fn is_restriction(&self) -> bool {
+        Restrictions::KEYS.contains(&self.key)
+    }
+
+    /// Whether it gives, or may give, a model that only a simulation can take.
+    pub(crate) fn needs_simulation(&self) -> bool {
+        self.is_restriction()
+            || self.key == "interarrival" && !matches!(self.parameter, Some("mean" | "rate" | "scale"))
+    }
+
     /// Whether [`Path::set_rounded`] applies: the path changes no shape of `model`.
     pub(crate) fn keeps_shapes(&self, model: &Model) -> bool {
-        if matches!(self.key, "drop_probability" | "batch_size") {
+        if matches!(self.key, "drop_probability" | "batch_size" | "interarrival") || self.is_restriction() {
             return false;
         }
         if self.parameter == Some("mean") {
@@ -153,7 +169,13 @@ impl Path {
 
     fn set_at(&self, station: &mut CheckedStation, value: Quantity) -> Result<()> {
         match (self.key, &mut station.glue) {
-            ("arrival_rate", _) => station.arrival_rate = Parameter::new(value.nonnegative(self.key)?),
+            ("arrival_rate", _) => station.set_arrival_rate(value.nonnegative(self.key)?)?,
+            ("interarrival", _) => {
+                let before: Distribution =
+                    station.time_between_arrivals().map_or(Distribution::deterministic(1), Ok)?;
+                station.set_interarrival(self.changed(&before, value)?)?;
+            }
+            _ if self.is_restriction() => station.restrictions.set(self.key, value)?,
             ("weight", _) => station.weight = Parameter::new(value.nonnegative(self.key)?),
             ("discipline", _) => station.discipline = value.word().unwrap_or("a number").parse()?,
             ("drop_probability", _) => station.drop = Dropping::new(value)?,
@@ -219,7 +241,7 @@ impl Model {
             }
             let factor: BigRational = Rationals.div(&value.nonnegative("load")?, &load.value.exact);
             for station in &mut stations {
-                station.arrival_rate = Parameter::new(Rationals.mul(&station.arrival_rate.exact, &factor));
+                station.set_arrival_rate(Rationals.mul(&station.arrival_rate.exact, &factor))?;
             }
             history.has_rounded_rates |= !load.is_exact();
             history.has_set_load = true;

@@ -6,12 +6,15 @@ use std::str::FromStr;
 use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
 
-use super::BatchSize;
 use super::keyword::recognise;
-use crate::arithmetic::{Field, Irrational, Long, LongFloats, Parameter, Rationals, Scalar};
+use super::{BatchSize, Restrictions};
+use crate::arithmetic::{DOUBLE, Field, Irrational, Long, LongFloats, Parameter, Rationals, Scalar};
 use crate::error::{Error, Result};
 use crate::model::times::{Distribution, Shape};
 use crate::number::quantity::{Quantity, show};
+
+/// The precision of an arrival rate that comes from an irrational time between arrivals.
+const RATE_BITS: usize = 128;
 
 /// Whom a visit serves.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -54,6 +57,9 @@ pub struct Station {
     discipline: Discipline,
     drop_probability: Quantity,
     batch: Option<BatchSize>,
+    interarrival: Option<Distribution>,
+    /// Each with its key.
+    restrictions: Vec<(&'static str, Quantity)>,
 }
 
 impl Station {
@@ -70,7 +76,14 @@ impl Station {
             discipline: Discipline::Gated,
             drop_probability: 0.into(),
             batch: None,
+            interarrival: None,
+            restrictions: Vec::new(),
         }
+    }
+
+    /// The same with any independent times between the arrivals. Unless they are exponential, it can only be simulated.
+    pub fn with_interarrival(interarrival: Distribution, service: Distribution, switchover: Distribution) -> Self {
+        Self { interarrival: Some(interarrival), ..Self::new(0, service, switchover) }
     }
 
     /// Adds a glue period (G) before each visit, and the rate (ν) at which each orbiting customer
@@ -94,6 +107,27 @@ impl Station {
         Self { batch: size.if_several(), ..self }
     }
 
+    /// Lets a visit serve at most this many customers. Those left keep their places, and do not retry. Like the next two, it can
+    /// only be simulated, and an infinite value is no restriction.
+    pub fn limit(self, customers: impl Into<Quantity>) -> Self {
+        self.restricted("limit", customers.into())
+    }
+
+    /// Lets no service start this long after the visit's start, or later.
+    pub fn time_limit(self, time: impl Into<Quantity>) -> Self {
+        self.restricted("time_limit", time.into())
+    }
+
+    /// Loses an arrival that would take the station's total above this many customers. A batch is lost whole.
+    pub fn capacity(self, customers: impl Into<Quantity>) -> Self {
+        self.restricted("capacity", customers.into())
+    }
+
+    pub(crate) fn restricted(mut self, key: &'static str, value: Quantity) -> Self {
+        self.restrictions.push((key, value));
+        self
+    }
+
     /// Names the station in reports and errors.
     pub fn name(self, name: impl Into<String>) -> Self {
         Self { name: Some(name.into()), ..self }
@@ -105,7 +139,7 @@ impl Station {
     }
 
     pub(crate) fn check(self) -> Result<CheckedStation> {
-        let station = CheckedStation {
+        let mut station = CheckedStation {
             name: self.name,
             arrival_rate: Parameter::new(self.arrival_rate.nonnegative("arrival_rate")?),
             service: self.service,
@@ -115,7 +149,15 @@ impl Station {
             discipline: self.discipline,
             drop: Dropping::new(self.drop_probability)?,
             batch: self.batch,
+            interarrival: None,
+            restrictions: Restrictions::default(),
         };
+        if let Some(time) = self.interarrival {
+            station.set_interarrival(time)?;
+        }
+        for (key, value) in self.restrictions {
+            station.restrictions.set(key, value)?;
+        }
         if station.drop.is_some() && station.retrial_rate().is_none() {
             let complaint = "needs retrials, since only those who miss a glue period are dropped; give the station a \
                 `glue` and a finite `retrial_rate`";
@@ -182,6 +224,9 @@ pub(crate) struct CheckedStation {
     pub drop: Option<Dropping>,
     /// `None` where customers come one by one.
     pub batch: Option<BatchSize>,
+    /// `None` for Poisson arrivals. Its mean is 1 over the arrival rate.
+    pub interarrival: Option<Distribution>,
+    pub restrictions: Restrictions,
 }
 
 /// The numbers of a station that can change while its distributions keep their shapes.
@@ -209,6 +254,51 @@ impl CheckedStation {
     /// Whether the chance to stick differs from one cycle to the next, so that its series is no product.
     pub fn retries_in_random_glue(&self) -> bool {
         self.retrial_rate().is_some() && self.has_random_glue()
+    }
+
+    pub(super) fn set_interarrival(&mut self, time: Distribution) -> Result<()> {
+        if time.is_zero() {
+            return Err(Error::value("interarrival", "must have a positive mean"));
+        }
+        let mean = time.exact_mean().cloned().unwrap_or_else(|| LongFloats::to_rational(&time.long_mean(RATE_BITS)));
+        self.arrival_rate = Parameter::new(mean.recip());
+        // An irrational rate would make an exact run wrong in silence.
+        let is_poisson: bool = time.shape.is_exponential() && time.exact_mean().is_some();
+        self.interarrival = (!is_poisson).then_some(time);
+        Ok(())
+    }
+
+    /// The times between arrivals keep their shape.
+    pub(super) fn set_arrival_rate(&mut self, rate: BigRational) -> Result<()> {
+        match self.interarrival.take() {
+            Some(time) if !rate.is_zero() => self.set_interarrival(time.with_mean(rate.recip())?),
+            _ => {
+                self.arrival_rate = Parameter::new(rate);
+                Ok(())
+            }
+        }
+    }
+
+    /// The time between its arrivals, also if they are Poisson; `None` without any.
+    pub(super) fn time_between_arrivals(&self) -> Option<Distribution> {
+        let rate: &BigRational = &self.arrival_rate.exact;
+        if rate.is_zero() {
+            return None;
+        }
+        self.interarrival.clone().or_else(|| Distribution::exponential(rate.recip()).ok())
+    }
+
+    pub fn can_lose(&self) -> bool {
+        self.drop.is_some() || self.restrictions.capacity.is_some()
+    }
+
+    /// The chance 1 − δ that a customer in orbit sticks in the end, to some nine digits.
+    pub fn kept_share(&self) -> f64 {
+        let share = || {
+            let chances = self.glue.as_ref()?.length.rough_chances(self.retrial_rate()?.rounded)?;
+            Some(chances.fates(&DOUBLE, &self.drop.as_ref()?.chance.rounded).0)
+        };
+        self.drop.as_ref().and_then(|_| share()).unwrap_or(1.0)
     }
 
     /// The customers of an arrival, on average.
@@ -267,7 +357,8 @@ impl CheckedStation {
     /// Each time with its key.
     pub fn times(&self) -> impl Iterator<Item = (&'static str, &Distribution)> {
         let glue = self.glue.iter().map(|glue| ("glue", &glue.length));
-        [("service", &self.service), ("switchover", &self.switchover)].into_iter().chain(glue)
+        let interarrival = self.interarrival.iter().map(|time| ("interarrival", time));
+        [("service", &self.service), ("switchover", &self.switchover)].into_iter().chain(glue).chain(interarrival)
     }
 
     /// The key of the first number that is not well inside the range of `f64`.
@@ -276,6 +367,7 @@ impl CheckedStation {
             ("arrival_rate", Some(&self.arrival_rate)),
             ("retrial_rate", self.retrial_rate()),
             ("weight", Some(&self.weight)),
+            ("time_limit", self.restrictions.time_limit.as_ref()),
             ("drop_probability", self.drop.as_ref().map(|drop| &drop.chance)),
             ("drop_probability", self.drop.as_ref().map(|drop| &drop.keeps)),
         ];

@@ -86,7 +86,7 @@ pub(super) fn for_key(word: &str, place: Place) -> Option<String> {
     Some(format!("unknown key {}; {advice}", quote(word.trim())))
 }
 
-/// Other words for losses and bursts.
+/// Other words for losses, bursts and restrictions.
 fn for_traffic(word: &str) -> Option<String> {
     let advice: &str = match normalise(word).as_str() {
         "drop" | "drop_prob" | "loss_probability" | "loss_prob" => {
@@ -94,6 +94,12 @@ fn for_traffic(word: &str) -> Option<String> {
         }
         "batch" | "burst" | "burst_size" | "bulk_size" | "group_size" => {
             "`batch_size` is the number of customers who arrive together, and `arrival_rate` then counts batches"
+        }
+        "buffer" | "buffer_size" | "queue_size" | "queue_capacity" => {
+            "`capacity` is the most customers at a station, with the one in service"
+        }
+        "k" | "k_limit" | "quantum" | "budget" | "max_served" => {
+            "`limit` is the most customers that a visit serves, and `time_limit` the time in which their services may start"
         }
         _ => return None,
     };

@@ -78,6 +78,26 @@ impl<'a> StationView<'a> {
         self.0.batch.as_ref()
     }
 
+    /// The time between its arrivals; `None` where they are Poisson.
+    pub fn interarrival(self) -> Option<&'a Distribution> {
+        self.0.interarrival.as_ref()
+    }
+
+    /// The most customers that a visit serves, if that is limited.
+    pub fn limit(self) -> Option<u64> {
+        self.0.restrictions.limit
+    }
+
+    /// The time from a visit's start at which no service starts any more, if there is one.
+    pub fn time_limit(self) -> Option<&'a BigRational> {
+        self.0.restrictions.time_limit.as_ref().map(|limit| &limit.exact)
+    }
+
+    /// The most customers that it holds, if that is limited.
+    pub fn capacity(self) -> Option<u64> {
+        self.0.restrictions.capacity
+    }
+
     /// Whom its visits serve.
     pub fn discipline(self) -> Discipline {
         self.0.discipline

@@ -33,7 +33,7 @@ impl Model {
     pub(crate) fn parameter_warnings(&self, precision: Precision) -> Vec<Warning> {
         let shows_noise = precision == Precision::Exact || precision.digits() > Some(NOISE_DIGITS);
         let mut groups: Vec<(&'static str, &str, Vec<StationLabel>)> = Vec::new();
-        let of_times = self.times().map(|(index, key, time)| (index, key, &time.repairs));
+        let of_times = self.drawn_times().map(|(index, key, time)| (index, key, &time.repairs));
         let of_batches = (0..)
             .zip(&self.stations)
             .filter_map(|(index, station)| Some((index, "batch_size", &station.batch.as_ref()?.repairs)));

@@ -61,9 +61,11 @@ impl Syntax {
 
     fn station(&self, station: StationView) -> Vec<String> {
         let retrial_rate = || station.retrial_rate().map_or_else(|| string("inf"), number);
-        let entries: [(&str, Option<String>); 10] = [
+        let whole = |count: u64| number(&BigRational::from_integer(count.into()));
+        let entries: [(&str, Option<String>); 14] = [
             ("name", station.name().map(string)),
-            ("arrival_rate", Some(number(station.arrival_rate()))),
+            ("arrival_rate", station.interarrival().is_none().then(|| number(station.arrival_rate()))),
+            ("interarrival", station.interarrival().map(|time| self.time(time))),
             ("batch_size", station.batch_size().map(|size| self.distribution(size.family(), &size.parameters()))),
             ("service", Some(self.time(station.service()))),
             ("switchover", Some(self.time(station.switchover()))),
@@ -74,6 +76,9 @@ impl Syntax {
                 "discipline",
                 Some(station.discipline()).filter(|&own| own != Default::default()).map(|own| string(&own.to_string())),
             ),
+            ("limit", station.limit().map(whole)),
+            ("time_limit", station.time_limit().map(number)),
+            ("capacity", station.capacity().map(whole)),
             ("weight", Some(station.weight()).filter(|weight| !weight.is_one()).map(number)),
         ];
         entries.into_iter().filter_map(|(key, value)| Some((self.key)(key) + &value?)).collect()

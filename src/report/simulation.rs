@@ -7,6 +7,7 @@ use super::distribution::{percentage, supported};
 use super::json::texts;
 use super::layout::{Block, Table};
 use super::solve::{counts, times};
+use super::study::ESTIMATE_DIGITS;
 use super::traffic::Traffic;
 use super::{Report, Views};
 use crate::tails::has_a_digit;
@@ -39,8 +40,8 @@ impl<'a> Report<'a> {
             let limits: Options = options.clone().max_work((10.0 * COMPARISON_WORK).min(resources.max_work));
             distribution(model, &request.probabilities(false).resources(&limits)).ok()
         };
-        let computed =
-            simulation.stations.first().into_iter().flat_map(|station| &station.distributions).map(compute).collect();
+        let asked = simulation.stations.iter().map(|station| &station.distributions).find(|own| !own.is_empty());
+        let computed = asked.into_iter().flatten().map(compute).collect();
         Self(Box::new(SimulateReport {
             names: model.station_names(),
             traffic: Traffic::of(model),
@@ -185,7 +186,7 @@ impl Views for SimulateReport<'_> {
         let is_repeat = |figure: &Figure| matches!((figure.count, figure.index), (Some("wait" | "sojourn"), Some(1)));
         let rows = self.shown_figures().filter(|figure| !is_repeat(figure)).map(|figure| {
             let name: Cell = figure.station.map_or(Cell::Empty, |station| (&self.names[station]).into());
-            [&[name, figure.label().into()][..], &figure.cells(Digits::Significant(5))].concat()
+            [&[name, figure.label().into()][..], &figure.cells(Digits::Significant(ESTIMATE_DIGITS))].concat()
         });
         let mut blocks: Vec<Block> = vec![
             Block::note(format!(

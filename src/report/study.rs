@@ -9,6 +9,8 @@ use crate::{Column, Error, Metric, Number, Precision, Row, Warning};
 /// The most digits that a table shows of a tail, and of a time's quantile. Either route aims at these.
 const TAIL_DIGITS: usize = 2;
 const QUANTILE_DIGITS: usize = 3;
+/// Those of an estimate, whose interval stands beside it.
+pub(super) const ESTIMATE_DIGITS: usize = 5;
 
 /// The digits that the error bounds of one solution support.
 #[derive(Clone, Copy)]
@@ -31,6 +33,7 @@ impl<'a> Supported<'a> {
         match column.metric {
             Metric::Correlation => self.centred.as_places(),
             Metric::Quantile(_) => Digits::Given,
+            _ if column.part.is_some() => Digits::Significant(ESTIMATE_DIGITS),
             _ if let Some(point) = column.metric.point() => {
                 let most = Digits::Significant(if point.is_quantile { QUANTILE_DIGITS } else { TAIL_DIGITS });
                 let figure = self.tails.and_then(|tails| tails.get(&column.to_string()));
@@ -42,9 +45,10 @@ impl<'a> Supported<'a> {
     }
 }
 
-/// The `error` column of a row of a sweep or a batch: why it has no values, or which of them are left out.
+/// The `error` column of a row of a sweep or a batch: why it has no values, or which of them are left out or in doubt.
 pub fn row_error(error: Option<&Error>, warnings: &[Warning]) -> Option<String> {
-    let left_out = warnings.iter().filter(|warning| matches!(warning, Warning::LeftOut { .. }));
+    let left_out =
+        warnings.iter().filter(|warning| matches!(warning, Warning::LeftOut { .. } | Warning::Simulated { .. }));
     let reasons: Vec<String> =
         error.map(Error::to_string).into_iter().chain(left_out.map(Warning::to_string)).collect();
     (!reasons.is_empty()).then(|| reasons.join("; "))
@@ -72,7 +76,10 @@ impl Tally {
         self.rows += 1;
         self.failed += u64::from(error.is_some());
         for (place, warning) in warnings.iter().enumerate() {
-            let is_alike = |other: &Warning| discriminant(other) == discriminant(warning);
+            let is_alike = |other: &Warning| match (other, warning) {
+                (Warning::Simulated { kind: other, .. }, Warning::Simulated { kind, .. }) => other == kind,
+                _ => discriminant(other) == discriminant(warning),
+            };
             if warning.is_routine() || warnings[..place].iter().any(is_alike) {
                 continue;
             }

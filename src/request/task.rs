@@ -208,7 +208,7 @@ impl Task {
     }
 
     pub fn check_model(&self, model: &Model) -> Result<()> {
-        model.check_stable()?;
+        model.check_analytic()?;
         self.check_shapes(model)?;
         self.options.epoch.check_occurs(model)?;
         match self.options.precision {

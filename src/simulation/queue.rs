@@ -4,12 +4,23 @@ use std::collections::VecDeque;
 
 use rand::{RngExt, SeedableRng};
 
+use super::discipline::{Discipline, Progress};
 use super::record::{Counts, Recorder, Tally};
 use super::sampler::{Sampler, SizeSampler, exponential};
 use super::{Generator, SimulationOptions};
 use crate::error::{Error, Result};
 use crate::limits::MAX_SIMULATED_CUSTOMERS;
 use crate::{Distribution, Model, StationLabel};
+
+/// An overloaded finite buffer can keep the server for ever. So its visit pauses after this many services, and the run counts
+/// that as a cycle.
+pub(super) const SERVICES_PER_PAUSE: u64 = 1024;
+
+/// Where the serving has stopped, and when.
+pub(super) enum Halt {
+    Ended(f64),
+    Paused(f64),
+}
 
 /// Customers who arrived together, and have not started service.
 #[derive(Clone, Copy)]
@@ -23,7 +34,9 @@ pub(super) struct Queue {
     /// `None` where everybody sticks.
     mean_retrial: Option<f64>,
     drop_probability: f64,
-    is_exhaustive: bool,
+    capacity: Option<usize>,
+    discipline: Discipline,
+    visit: Progress,
     interarrival: Sampler,
     batch_size: SizeSampler,
     glue: Sampler,
@@ -42,14 +55,21 @@ impl Queue {
     pub fn new(model: &Model, index: usize, recorder: Recorder, seeds: &mut Generator) -> Result<Self> {
         let station = &model.stations[index];
         let rates = &model.rates[index];
-        let mut interarrival = Sampler::exponential(rates.arrival_rate.recip(), seeds);
+        let mut interarrival: Sampler = match &station.interarrival {
+            Some(time) => Sampler::new(time, seeds)?,
+            None => Sampler::exponential(rates.arrival_rate.recip(), seeds),
+        };
+        // A random start keeps constant times at several stations from all falling together.
+        let first_share: f64 = seeds.random();
         let no_glue = Distribution::deterministic(0)?;
         Ok(Self {
             label: model.label(index),
             mean_retrial: rates.retrial_rate.map(f64::recip),
             drop_probability: station.drop.as_ref().map_or(0.0, |drop| drop.chance.rounded),
-            is_exhaustive: station.is_exhaustive(),
-            next_arrival: if rates.arrival_rate > 0.0 { interarrival.sample() } else { f64::INFINITY },
+            capacity: station.restrictions.capacity.map(|capacity| capacity.try_into().unwrap_or(usize::MAX)),
+            discipline: Discipline::of(station),
+            visit: Progress::default(),
+            next_arrival: if rates.arrival_rate > 0.0 { first_share * interarrival.sample() } else { f64::INFINITY },
             interarrival,
             batch_size: SizeSampler::new(station.batch.as_ref(), seeds),
             glue: Sampler::new(station.glue.as_ref().map_or(&no_glue, |glue| &glue.length), seeds)?,
@@ -67,17 +87,22 @@ impl Queue {
         self.recorder.hold(self.counts, time);
     }
 
-    /// Moves on to the next arrival. The caller places it.
-    #[inline]
-    fn arrive(&mut self) -> Result<Party> {
+    /// Moves on to the next arrival. The caller places it, unless it is lost.
+    #[inline(always)]
+    fn arrive(&mut self) -> Result<Option<Party>> {
         let party = Party { arrival: self.next_arrival, size: self.batch_size.sample() };
         self.hold_until(party.arrival);
+        self.recorder.tally.arrived += party.size as u64;
         self.next_arrival += self.interarrival.sample();
         let total: usize = self.counts.total() + party.size;
+        if self.capacity.is_some_and(|capacity| total > capacity) {
+            self.recorder.tally.lost += party.size as u64;
+            return Ok(None);
+        }
         if total > self.recorder.room() {
             self.make_room(total)?;
         }
-        Ok(party)
+        Ok(Some(party))
     }
 
     #[cold]
@@ -85,7 +110,7 @@ impl Queue {
         if total > MAX_SIMULATED_CUSTOMERS {
             let label: &StationLabel = &self.label;
             return Err(Error::Limit(format!(
-                "{label} grew past the limit of {MAX_SIMULATED_CUSTOMERS} simulated customers"
+                "{label}: the queue grew past the limit of {MAX_SIMULATED_CUSTOMERS} simulated customers, and may be unstable"
             )));
         }
         self.recorder.make_room(total);
@@ -103,9 +128,10 @@ impl Queue {
 
     #[inline]
     pub fn arrive_in_orbit(&mut self) -> Result<()> {
-        let party: Party = self.arrive()?;
-        self.orbit.push(party);
-        self.counts.in_orbit += party.size;
+        if let Some(party) = self.arrive()? {
+            self.orbit.push(party);
+            self.counts.in_orbit += party.size;
+        }
         Ok(())
     }
 
@@ -113,9 +139,10 @@ impl Queue {
     #[inline]
     fn admit_until(&mut self, time: f64) -> Result<()> {
         while self.next_arrival < time {
-            let party: Party = self.arrive()?;
-            self.glued.push_back(party);
-            self.counts.glued += party.size;
+            if let Some(party) = self.arrive()? {
+                self.glued.push_back(party);
+                self.counts.glued += party.size;
+            }
         }
         Ok(())
     }
@@ -125,22 +152,39 @@ impl Queue {
         self.counts.total() == 0 && self.next_arrival >= time
     }
 
-    /// The glue period and the visit, from `now`. Returns the time at their end.
-    pub fn attend(&mut self, now: f64) -> Result<f64> {
+    /// The glue period and the visit, from `now`.
+    pub fn attend(&mut self, now: f64) -> Result<Halt> {
         self.catch_up(now)?;
-        let mut now: f64 = self.glue_period(now)?;
-        while let Some(arrival) = self.next_in_line() {
+        let start: f64 = self.glue_period(now)?;
+        self.visit = Progress::default();
+        self.serve(start)
+    }
+
+    /// The rest of the visit, from `now`.
+    pub fn serve(&mut self, mut now: f64) -> Result<Halt> {
+        while self.discipline.goes_on(self.visit)
+            && let Some(arrival) = self.next_in_line()
+        {
             self.hold_until(now);
             self.counts.glued -= 1;
             self.counts.in_service = 1;
             let service: f64 = self.service.sample();
             self.recorder.add_service((now - arrival).max(0.0), service);
+            self.visit = Progress { served: self.visit.served + 1, elapsed: self.visit.elapsed + service };
             now += service;
-            if self.is_exhaustive { self.admit_until(now)? } else { self.catch_up(now)? }
+            if self.discipline.admits_arrivals() {
+                self.admit_until(now)?
+            } else {
+                self.catch_up(now)?
+            }
+            if self.visit.served.is_multiple_of(SERVICES_PER_PAUSE) && self.capacity.is_some() {
+                return Ok(Halt::Paused(now));
+            }
         }
         self.hold_until(now);
         self.counts.in_service = 0;
-        Ok(now)
+        self.recorder.tally.has_cleared |= self.glued.is_empty();
+        Ok(Halt::Ended(now))
     }
 
     /// Takes the first of the glued from its party, and returns the time of its arrival.

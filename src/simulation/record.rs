@@ -7,15 +7,20 @@ use crate::{Model, Observable};
 /// What one station saw in one batch of cycles.
 #[derive(Default)]
 pub(super) struct Tally {
+    pub arrived: u64,
     pub served: u64,
     pub lost: u64,
+    /// Whether some visit left no glued customer behind.
+    pub has_cleared: bool,
     pub wait_time: f64,
     pub service_time: f64,
-    /// The mean services of those who are lost.
-    lost_work: f64,
+    /// The mean services of those who arrived, less those of the served. Unless some are lost or left to pile up, it is small.
+    unserved_work: f64,
     pub percentiles: [f64; PERCENTILES.len()],
     /// The integrals over time of each power of the orbit, waiting and total counts.
     pub power_integrals: [Vec<f64>; 3],
+    /// That of the squared total, whatever the order.
+    pub squared_total: f64,
     /// The sums of each power of the waits and of the sojourn times, in multiples of the time scale.
     pub time_powers: Vec<[f64; 2]>,
     /// For each observable whose tails are wanted: the time at each value of a count, or the customers in each bin of a time.
@@ -28,7 +33,7 @@ impl Tally {
     }
 
     pub fn offered_work(&self) -> f64 {
-        self.service_time + self.lost_work
+        self.service_time + self.unserved_work
     }
 }
 
@@ -138,7 +143,8 @@ impl Recorder {
             self.time_at.iter().enumerate().map(|(size, times)| times[count] * (size as f64).powi(power as i32)).sum()
         };
         let tally = Tally {
-            lost_work: self.tally.lost as f64 * self.mean_service,
+            unserved_work: (self.tally.arrived as f64 - self.tally.served as f64) * self.mean_service,
+            squared_total: integral(2, 2),
             masses: options.with_tails().iter().map(masses).collect(),
             percentiles: PERCENTILES.map(|percent| self.batch_waits.percentile(percent)),
             power_integrals: [0, 1, 2].map(|count| (1..=order).map(|power| integral(count, power)).collect()),

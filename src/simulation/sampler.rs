@@ -14,7 +14,8 @@ use crate::model::times::{Mixture, PhaseType, Shape};
 use crate::{BatchSize, Distribution, Model};
 
 pub(super) fn check_can_sample(model: &Model) -> Result<()> {
-    if let Some((index, name, _)) = model.times().find(|(.., time)| matches!(time.shape.unshifted(), Shape::Moments(_)))
+    if let Some((index, name, _)) =
+        model.drawn_times().find(|(.., time)| matches!(time.shape.unshifted(), Shape::Moments(_)))
     {
         let reason = format!("the {name} is given by its moments alone, which cannot be sampled");
         return Err(Error::Unsupported { station: model.label(index), reason });

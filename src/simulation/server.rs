@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 
-use super::queue::Queue;
+use super::queue::{Halt, Queue};
 use super::record::Recorder;
 use super::sampler::Sampler;
 use super::{Generator, SimulationOptions};
@@ -21,6 +21,10 @@ pub(super) struct Server {
     is_instant: bool,
     /// For where it is then, when an idle period ends.
     luck: Generator,
+    /// The leg whose visit has paused.
+    paused: Option<usize>,
+    /// The cycles that it has finished.
+    pub cycles: u64,
 }
 
 impl Server {
@@ -34,22 +38,30 @@ impl Server {
         for visit in model.visits() {
             legs.push(Leg { station: visit.station() - 1, switchover: Sampler::new(visit.switchover(), &mut seeds)? });
         }
-        Ok(Self { queues, legs, is_instant: model.itinerary.is_instant(), luck: seeds })
+        Ok(Self { queues, legs, is_instant: model.itinerary.is_instant(), luck: seeds, paused: None, cycles: 0 })
     }
 
-    /// One cycle from `now`. Returns the time at its end.
+    /// Goes on from `now` to the end of the cycle, or to a pause in a visit. Returns the time then.
     #[inline]
-    pub fn cycle(&mut self, mut now: f64) -> Result<f64> {
-        let mut first: usize = 0;
-        if self.is_instant && self.queues.iter().all(|queue| queue.is_empty_at(now)) {
+    pub fn advance(&mut self, mut now: f64) -> Result<f64> {
+        let paused: Option<usize> = self.paused.take();
+        let mut first: usize = paused.unwrap_or(0);
+        if self.is_instant && paused.is_none() && self.queues.iter().all(|queue| queue.is_empty_at(now)) {
             now = self.await_arrival()?;
             // Meanwhile it has gone round and round, and is as likely to be on its way to one visit as to another.
             first = self.luck.random_range(0..self.legs.len());
         }
-        for leg in &mut self.legs[first..] {
-            now = self.queues[leg.station].attend(now)?;
-            now += leg.switchover.sample();
+        for (place, leg) in self.legs.iter_mut().enumerate().skip(first) {
+            let queue: &mut Queue = &mut self.queues[leg.station];
+            match if paused == Some(place) { queue.serve(now)? } else { queue.attend(now)? } {
+                Halt::Ended(end) => now = end + leg.switchover.sample(),
+                Halt::Paused(time) => {
+                    self.paused = Some(place);
+                    return Ok(time);
+                }
+            }
         }
+        self.cycles += 1;
         Ok(now)
     }
 

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::error::{Remedy, StationLabel, Warning, some_of};
+use crate::number::{BOUND_DIGITS, rounded_up};
 
 /// Keeps a figure that is printed to two digits from being rounded down.
 const ROUNDING_ROOM: f64 = 1.05;
@@ -39,6 +40,20 @@ pub enum SimulationWarning {
     },
     /// The load is above 1 and a glue is random, and it is not known which moments are finite.
     MayBeInfinite,
+    /// The visits of a station with a limit stopped catching up with its queue, so its counts and waits are left out.
+    #[non_exhaustive]
+    GrowingQueue {
+        /// Where.
+        stations: Vec<StationLabel>,
+    },
+    /// The limit on work ended the run before it had the precision that was asked for.
+    #[non_exhaustive]
+    PrecisionMissed {
+        /// That precision.
+        asked: f64,
+        /// The widest interval of a mean wait, as a share of its estimate; infinite if some station saw nobody.
+        reached: f64,
+    },
     /// Fewer than half the batches reached some tail or quantile.
     #[non_exhaustive]
     RareTails {
@@ -47,6 +62,21 @@ pub enum SimulationWarning {
     },
     /// One of [`Model::warnings`](crate::Model::warnings).
     Model(Warning),
+}
+
+impl SimulationWarning {
+    /// It as a warning of one point of a sweep, unless that says the same in other ways.
+    pub(crate) fn in_sweep(&self) -> Option<Warning> {
+        let kind: &'static str = match self {
+            Self::Model(_) | Self::RareTails { .. } => return None,
+            Self::ShortBatches { .. } => "short batches",
+            Self::InfiniteMoments { .. } | Self::MayBeInfinite => "infinite moments",
+            Self::HeavyTail { .. } => "heavy tail",
+            Self::GrowingQueue { .. } => "growing queue",
+            Self::PrecisionMissed { .. } => "precision missed",
+        };
+        Some(Warning::Simulated { kind, text: self.to_string() })
+    }
 }
 
 impl fmt::Display for SimulationWarning {
@@ -69,6 +99,21 @@ impl fmt::Display for SimulationWarning {
                 "{}: some tails or quantiles are too rare for this run, so those tails are rough and those quantiles left out; {}",
                 some_of(stations),
                 Remedy::MoreCycles
+            ),
+            Self::GrowingQueue { stations } => write!(
+                formatter,
+                "{}: the queue kept growing, so its counts and waits are left out. Its limit makes it unstable at this load, \
+                 or so nearly that it needs a far longer run",
+                some_of(stations)
+            ),
+            Self::PrecisionMissed { asked, reached } => write!(
+                formatter,
+                "the run stopped at the limit on work with {}, short of the precision {asked}; {}",
+                match reached.is_finite() {
+                    true => format!("the mean waits within {}", rounded_up(*reached, BOUND_DIGITS)),
+                    false => "a station that saw nobody".to_owned(),
+                },
+                Remedy::HigherLimits
             ),
             Self::Model(warning) => warning.fmt(formatter),
             Self::InfiniteMoments { order: 0, cause } => {

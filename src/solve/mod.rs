@@ -35,7 +35,7 @@ use crate::{Method, Model, Options, Precision, Route, Solution, Warning, paper};
 /// # Ok::<(), gluepoll::Error>(())
 /// ```
 pub fn solve(model: &Model, options: &Options) -> Result<Solution> {
-    model.check_stable()?;
+    model.check_analytic()?;
     let mut solver = Solver::for_model(model, options).map_err(|error| match error {
         // Only the model tells whose limits count.
         Error::Limit(_) if options.route.is_none() && station_in_the_way(model, options).is_some() => {

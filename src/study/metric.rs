@@ -173,7 +173,12 @@ impl Metric {
     /// One column for each station or pair of a system.
     pub fn columns(self, stations: usize) -> Result<Vec<Column>> {
         self.point().map(Point::check).transpose()?;
-        let pair = |station: usize, other: usize| Column { metric: Self::Correlation, station, other: Some(other) };
+        let pair = |station: usize, other: usize| Column {
+            metric: Self::Correlation,
+            station,
+            other: Some(other),
+            part: None,
+        };
         match self {
             Self::Correlation if stations > 1 => Ok((1..stations)
                 .flat_map(|first| (first + 1..=stations).map(move |second| pair(first, second)))
@@ -184,8 +189,8 @@ impl Metric {
             Self::Correlation | Self::CorrelationOf(..) | Self::Raw(0) | Self::WaitRaw(0) => {
                 Err(Error::Request(format!("a model of {stations} station(s) has no metric {self}")))
             }
-            Self::Cost => Ok(vec![Column { metric: self, station: 0, other: None }]),
-            _ => Ok((1..=stations).map(|station| Column { metric: self, station, other: None }).collect()),
+            Self::Cost => Ok(vec![Column { metric: self, station: 0, other: None, part: None }]),
+            _ => Ok((1..=stations).map(|station| Column { metric: self, station, other: None, part: None }).collect()),
         }
     }
 }
@@ -258,6 +263,19 @@ pub struct Column {
     pub station: usize,
     /// The second station of a correlation.
     pub other: Option<usize>,
+    /// In a simulated sweep, the part of the estimate that it holds. An end of the interval prints as `mean_3_low`.
+    pub part: Option<EstimatePart>,
+}
+
+/// One of the three numbers of an [`Estimate`](crate::Estimate).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum EstimatePart {
+    /// The estimate itself.
+    Value,
+    /// The lower end of its interval.
+    Low,
+    /// The upper end.
+    High,
 }
 
 impl Column {
@@ -297,6 +315,11 @@ impl fmt::Display for Column {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(&self.metric.to_string().replace(':', ""))?;
         let mut stations = [self.station].into_iter().filter(|&station| station > 0).chain(self.other);
-        stations.try_for_each(|station| write!(formatter, "_{station}"))
+        stations.try_for_each(|station| write!(formatter, "_{station}"))?;
+        formatter.write_str(match self.part {
+            Some(EstimatePart::Low) => "_low",
+            Some(EstimatePart::High) => "_high",
+            _ => "",
+        })
     }
 }

@@ -2,16 +2,19 @@
 
 mod axis;
 mod batch;
+mod grid;
 mod metric;
 mod rows;
 mod selection;
+mod simulated;
+mod solved;
 mod sweep;
 mod tails;
 mod worker;
 
 pub use axis::Axis;
 pub use batch::Batch;
-pub use metric::{Column, Mark, Metric};
+pub use metric::{Column, EstimatePart, Mark, Metric};
 pub use rows::Row;
 pub use selection::Selection;
 pub use sweep::{SolvedSweep, Sweep};

@@ -13,7 +13,7 @@ pub struct Row<'a> {
     /// The value of each column; all `None` if there is an error. A tail or quantile that is not reliable is `None` too,
     /// and has a [`Warning::LeftOut`].
     pub values: &'a [Option<Number>],
-    /// This point's own [`Solution::relative_error`].
+    /// This point's own [`Solution::relative_error`], unless it was simulated.
     pub relative_error: Option<&'a Number>,
     /// This point's own [`Solution::centred_error`].
     pub centred_error: Option<&'a Number>,
@@ -27,8 +27,9 @@ pub struct Row<'a> {
 
 /// What a solved point has beside its values.
 struct Remarks {
-    relative_error: Number,
-    centred_error: Number,
+    /// Like the next, `None` for a simulated point.
+    relative_error: Option<Number>,
+    centred_error: Option<Number>,
     warnings: Vec<Warning>,
     tails: TailFigures,
 }
@@ -46,12 +47,23 @@ impl Chunk {
     pub fn record(&mut self, columns: &[Column], solution: Result<&Solution, &Error>) {
         self.values.extend(columns.iter().map(|column| column.value(solution.ok()?).cloned()));
         let outcome = solution.map(|solution| Remarks {
-            relative_error: solution.relative_error.clone(),
-            centred_error: solution.centred_error.clone(),
+            relative_error: Some(solution.relative_error.clone()),
+            centred_error: Some(solution.centred_error.clone()),
             warnings: solution.warnings.clone(),
             tails: solution.tails.clone(),
         });
         self.outcomes.push(outcome.map_err(|error| Box::new(error.clone())));
+    }
+
+    /// The same for a simulated point.
+    pub fn record_estimates(&mut self, values: Vec<Option<Number>>, warnings: Vec<Warning>) {
+        self.values.extend(values);
+        self.outcomes.push(Ok(Remarks {
+            relative_error: None,
+            centred_error: None,
+            warnings,
+            tails: TailFigures::new(),
+        }));
     }
 
     pub fn rows(&self, axes: usize, columns: usize) -> impl Iterator<Item = Row<'_>> {
@@ -61,8 +73,8 @@ impl Chunk {
             Row {
                 point,
                 values,
-                relative_error: solved.map(|solved| &solved.relative_error),
-                centred_error: solved.map(|solved| &solved.centred_error),
+                relative_error: solved.and_then(|solved| solved.relative_error.as_ref()),
+                centred_error: solved.and_then(|solved| solved.centred_error.as_ref()),
                 warnings: solved.map_or(&[], |solved| &solved.warnings),
                 error: outcome.as_ref().err().map(|error| &**error),
                 tails: solved.map(|solved| &solved.tails),

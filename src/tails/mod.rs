@@ -53,7 +53,7 @@ pub fn distribution(model: &Model, options: &DistributionOptions) -> Result<Dist
     if let Some(number) = options.stations.iter().find(|number| !(1..=count).contains(*number)) {
         return Err(Error::Request(format!("there is no station {number}: the stations are numbered 1 to {count}")));
     }
-    model.check_stable()?;
+    model.check_analytic()?;
     model.check_glues(Precision::Float)?;
     model.check_fits_double("a distribution")?;
     let numbers: Vec<usize> =

@@ -13,10 +13,21 @@ pub(super) fn period(model: &Model) -> usize {
     (1..count).filter(|period| count.is_multiple_of(*period)).find(repeats).unwrap_or(count)
 }
 
-/// Names and weights change no distribution.
+/// Names and weights change no distribution, and a model with restrictions never gets here.
 fn are_alike(station: &CheckedStation, other: &CheckedStation) -> bool {
-    let CheckedStation { name: _, weight: _, arrival_rate, service, switchover, glue, discipline, drop, batch } =
-        station;
+    let CheckedStation {
+        name: _,
+        weight: _,
+        arrival_rate,
+        service,
+        switchover,
+        glue,
+        discipline,
+        drop,
+        batch,
+        interarrival: _,
+        restrictions: _,
+    } = station;
     (arrival_rate, service, switchover, glue) == (&other.arrival_rate, &other.service, &other.switchover, &other.glue)
         && (discipline, drop, batch) == (&other.discipline, &other.drop, &other.batch)
 }

@@ -102,7 +102,9 @@ fn every_example_is_listed_and_solves_from_a_pipe() {
             .count()
     );
     for name in listing.lines().map(|line| line.split(' ').next().unwrap()) {
-        assert!(gluepoll("solve -", gluepoll(&format!("example {name}"), "").output()).output().contains("mean wait"));
+        let file = gluepoll(&format!("example {name}"), "").output();
+        let command = if model(&file).is_simulated_only() { "simulate - --cycles 1e4" } else { "solve -" };
+        assert!(gluepoll(command, file).output().contains("mean wait"));
     }
     gluepoll("example nine", "").assert_refused(&["example1"]);
 }

@@ -12,6 +12,7 @@ mod extreme_models;
 mod forms;
 mod generated;
 mod hints;
+mod limited;
 mod model_files;
 mod naive;
 mod no_switchover;

@@ -217,7 +217,7 @@ fn search_from(starts: &[Vec<f64>], problem: &Problem, region: &Region, progress
 }
 
 fn check(model: &Model, total: Option<f64>) -> Result<()> {
-    model.check_stable()?;
+    model.check_analytic()?;
     let refuse = |reason: &str| Err(Error::Request(format!("there is nothing to optimise: {reason}")));
     if model.stations.iter().all(|station| station.glue.is_none()) {
         return refuse("no station has a glue period");

@@ -85,7 +85,7 @@ impl Verification {
 /// # Ok::<(), gluepoll::Error>(())
 /// ```
 pub fn verify(model: &Model, options: &Options) -> Result<Verification> {
-    model.check_stable()?;
+    model.check_analytic()?;
     let (order, options) = (options.order, options.clone().method(Method::Fast).route(Route::Joint));
     let precision: Precision = match options.precision {
         Precision::Float if task_for(model, &options.clone().precision(Precision::Exact)).is_ok() => Precision::Exact,

@@ -5,18 +5,14 @@ use gluepoll::report::Report;
 use gluepoll::{Model, Observable, Options, Simulation, SimulationOptions};
 
 use crate::cli::failure::{Failure, warn};
-use crate::cli::flags::{ModelArguments, ReportArguments, Resources, parse_mark};
+use crate::cli::flags::{ModelArguments, ReportArguments, Resources, RunArguments, parse_mark};
 
 #[derive(Args)]
 pub struct Arguments {
     #[command(flatten)]
     model: ModelArguments,
-    /// The cycles to measure [default: a million, or fewer if cycles are long]
-    #[arg(long, value_name = "C", value_parser = parse_cycles)]
-    cycles: Option<u64>,
-    /// The seed of the random numbers; it repeats a run on the same platform
-    #[arg(long, value_name = "S", default_value_t = 1)]
-    seed: u64,
+    #[command(flatten)]
+    run: RunArguments,
     /// Accepted as in `solve`; the waits' moments are estimated with or without it
     #[arg(long = "waits")]
     _waits: bool,
@@ -38,30 +34,14 @@ pub struct Arguments {
     resources: Resources,
 }
 
-fn parse_cycles(text: &str) -> Result<u64, &'static str> {
-    let cycles: Option<f64> = text
-        .trim()
-        .replace('_', "")
-        .parse()
-        .ok()
-        .filter(|cycles: &f64| (1.0..=1e18).contains(cycles) && cycles.fract() == 0.0);
-    cycles.map(|cycles| cycles as u64).ok_or("write a whole number from 1 to 1e18, such as 50000 or 1e7")
-}
-
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let Arguments { cycles, seed, order, tail, quantile, of, resources, .. } = arguments;
+    let Arguments { run, order, tail, quantile, of, resources, .. } = arguments;
     let model: Model = arguments.model.read()?;
     let printer = arguments.report.printer(Some(&arguments.model.model))?;
     let resources: Options = resources.start()?;
-    let options = SimulationOptions::new()
-        .seed(*seed)
-        .order(*order)
-        .tails(tail.clone())
-        .quantiles(quantile.clone())
-        .of(of.clone())
-        .resources(&resources);
-    let simulation: Simulation =
-        gluepoll::simulate(&model, &cycles.iter().fold(options, |options, &cycles| options.cycles(cycles)))?;
+    let options: SimulationOptions =
+        run.options(&resources).order(*order).tails(tail.clone()).quantiles(quantile.clone()).of(of.clone());
+    let simulation: Simulation = gluepoll::simulate(&model, &options)?;
     simulation.warnings.iter().for_each(warn);
     printer.print(&Report::simulation(&model, &simulation, &resources))
 }

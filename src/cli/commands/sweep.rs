@@ -6,10 +6,10 @@ use std::time::{Duration, Instant};
 
 use clap::Args;
 use gluepoll::report::{Format, SweepWriter};
-use gluepoll::{Axis, Model, Options, Sweep};
+use gluepoll::{Axis, Model, Options, Selection, Sweep};
 
 use crate::cli::failure::{Failure, warn};
-use crate::cli::flags::{ColumnArguments, ModelArguments, ReportArguments, SolverArguments};
+use crate::cli::flags::{ColumnArguments, ModelArguments, ReportArguments, RunArguments, SolverArguments};
 use crate::cli::output::Output;
 use crate::cli::plot::Plot;
 use crate::cli::printer::close;
@@ -36,6 +36,11 @@ pub struct Arguments {
     /// Draw the values on a logarithmic scale
     #[arg(long, requires = "plot")]
     log_y: bool,
+    /// Simulate each point, with the same random numbers; each column is followed by the ends of its 95% interval
+    #[arg(long, conflicts_with_all = ["exact", "digits", "at", "route", "method", "kernel"])]
+    simulate: bool,
+    #[command(flatten)]
+    run: RunArguments,
     #[command(flatten)]
     report: ReportArguments,
     #[command(flatten)]
@@ -45,12 +50,15 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let model: Model = arguments.model.read()?;
     let options: Options = arguments.solver.start()?.at(arguments.solver.epoch(&model)?);
-    let sweep = Sweep::of(
-        &model,
-        arguments.vary.clone(),
-        &arguments.columns.selection(arguments.order, arguments.solver.waits)?,
-        &options,
-    )?;
+    let selection: Selection = arguments.columns.selection(arguments.order, arguments.solver.waits)?;
+    let axes: Vec<Axis> = arguments.vary.clone();
+    let sweep: Sweep = if arguments.simulate {
+        Sweep::simulated(&model, axes, &selection, &arguments.run.options(&options))?
+    } else if arguments.run.is_given() {
+        return Err(Failure::Input("--cycles, --precision and --seed need --simulate".to_owned()));
+    } else {
+        Sweep::of(&model, axes, &selection, &options)?
+    };
     sweep.warnings().iter().for_each(warn);
     let mut plot: Option<(Plot, Output)> =
         arguments.plot.as_deref().map(|path| open_plot(path, arguments, &sweep, &model)).transpose()?;

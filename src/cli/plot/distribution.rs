@@ -32,12 +32,16 @@ pub fn draw_distributions(found: &Distributions, names: &[String]) -> Result<Str
     let mut chances: Vec<Curve> = Vec::new();
     let mut tails: Vec<Curve> = Vec::new();
     for station in &found.stations {
-        chances.push(Curve { name: name(station), points: probabilities(station) });
-        tails.push(Curve { name: name(station), points: positive(&station.outline) });
+        chances.push(Curve { name: name(station), points: probabilities(station), band: Vec::new() });
+        tails.push(Curve { name: name(station), points: positive(&station.outline), band: Vec::new() });
     }
     // After all the estimates, so that a station has one colour in both panels.
     for station in found.stations.iter().filter(|station| !station.bound_outline.is_empty()) {
-        tails.push(Curve { name: format!("{}, upper bound", name(station)), points: positive(&station.bound_outline) });
+        tails.push(Curve {
+            name: format!("{}, upper bound", name(station)),
+            points: positive(&station.bound_outline),
+            band: Vec::new(),
+        });
     }
     let panel = |up: &str, is_logarithmic: bool, curves: Vec<Curve>| Panel {
         across: Caption { text: across.to_owned(), is_logarithmic: false },

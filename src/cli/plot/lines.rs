@@ -23,11 +23,14 @@ const CHART_WIDTH: u32 = 640;
 const LEGEND_ROW: u32 = 22;
 /// Up to this many points, each is marked.
 const MARKED_POINTS: usize = 25;
+const BAND_OPACITY: f64 = 0.25;
 
 pub(super) struct Curve {
     pub name: String,
     /// NaN where there is no value.
     pub points: Vec<(f64, f64)>,
+    /// For estimates, each place with the ends of its interval. A lower end that a logarithmic axis has no place for is NaN.
+    pub band: Vec<(f64, [f64; 2])>,
 }
 
 impl Curve {
@@ -91,10 +94,14 @@ fn value_scale(values: impl Iterator<Item = f64>, is_logarithmic: bool) -> Scale
 
 fn draw_chart(area: &Area, Panel { across, up, curves }: &Panel) -> Drawn {
     let points = || curves.iter().flat_map(|curve| &curve.points);
-    let mut chart = ChartBuilder::on(area).margin(20).x_label_area_size(44).y_label_area_size(72).build_cartesian_2d(
-        Scale::new(extent(points().map(|point| point.0)), across.is_logarithmic, 10),
-        value_scale(points().map(|point| point.1), up.is_logarithmic),
-    )?;
+    let band_ends = curves.iter().flat_map(|curve| &curve.band).flat_map(|&(_, ends)| ends);
+    let values: Scale = value_scale(points().map(|point| point.1).chain(band_ends), up.is_logarithmic);
+    let bottom: f64 = values.value(0.0);
+    let mut chart = ChartBuilder::on(area)
+        .margin(20)
+        .x_label_area_size(44)
+        .y_label_area_size(72)
+        .build_cartesian_2d(Scale::new(extent(points().map(|point| point.0)), across.is_logarithmic, 10), values)?;
     chart
         .configure_mesh()
         .x_desc(&across.text)
@@ -107,6 +114,18 @@ fn draw_chart(area: &Area, Panel { across, up, curves }: &Panel) -> Drawn {
         let mut points: Vec<(f64, f64)> = curve.points.clone();
         points.sort_by(|a, b| a.0.total_cmp(&b.0));
         let (style, dash) = stroke(index);
+        let mut band: Vec<(f64, [f64; 2])> = curve.band.clone();
+        band.sort_by(|a, b| a.0.total_cmp(&b.0));
+        for run in band.split(|(_, [_, high])| high.is_nan()).filter(|run| !run.is_empty()) {
+            let lows = run.iter().map(|&(x, [low, _])| (x, low.max(bottom)));
+            let outline: Vec<(f64, f64)> = lows.chain(run.iter().rev().map(|&(x, [_, high])| (x, high))).collect();
+            let shade: RGBAColor = style.color.mix(BAND_OPACITY);
+            if run.len() == 1 {
+                chart.draw_series([PathElement::new(outline, shade.stroke_width(6))])?;
+            } else {
+                chart.draw_series([Polygon::new(outline, shade)])?;
+            }
+        }
         for run in points.split(|point| point.1.is_nan()) {
             match dash {
                 Some(dash) => chart.draw_series(DashedLineSeries::new(run.iter().copied(), dash, 4, style))?,

@@ -1,7 +1,7 @@
 //! A sweep as curves or heat maps.
 
 use gluepoll::report::row_error;
-use gluepoll::{Axis, Column, Metric, Number, Row, Sweep};
+use gluepoll::{Axis, Column, EstimatePart, Metric, Number, Row, Sweep};
 
 use super::grid::Grid;
 use super::lines::{Caption, Curve, Panel};
@@ -19,6 +19,8 @@ struct Series {
     metric: Metric,
     name: String,
     values: Vec<f64>,
+    /// The ends of each value's interval, if it is an estimate.
+    intervals: Vec<[f64; 2]>,
 }
 
 /// Collects rows in bounded memory, then draws them.
@@ -79,7 +81,9 @@ fn curve_axis(axes: &[Axis]) -> Option<usize> {
 
 impl Plot {
     pub fn new(sweep: &Sweep, names: &[String], is_logarithmic: bool) -> Result<Self, Failure> {
-        let (axes, columns) = (sweep.axes(), sweep.columns());
+        let axes: &[Axis] = sweep.axes();
+        let is_figure = |column: &&Column| matches!(column.part, None | Some(EstimatePart::Value));
+        let columns: Vec<&Column> = sweep.columns().iter().filter(is_figure).collect();
         if axes.len() > 2 {
             return Err(Failure::Input(format!("--plot draws one or two varied parameters, not {}", axes.len())));
         }
@@ -101,12 +105,16 @@ impl Plot {
                 Number::Float(value)
             )));
         }
-        let series =
-            |column: &Column| Series { metric: column.metric, name: series_name(column, names), values: Vec::new() };
+        let series = |column: &Column| Series {
+            metric: column.metric,
+            name: series_name(column, names),
+            values: Vec::new(),
+            intervals: Vec::new(),
+        };
         Ok(Self {
             grids,
             across,
-            series: columns.iter().map(series).collect(),
+            series: columns.into_iter().map(series).collect(),
             is_logarithmic,
             rows: 0,
             first_gap: None,
@@ -123,8 +131,13 @@ impl Plot {
             self.first_gap = row_error(row.error, row.warnings);
         }
         let has_place = |value: &f64| scale::is_drawable(*value) && (*value > 0.0 || !self.is_logarithmic);
-        for (series, value) in self.series.iter_mut().zip(row.values).filter(|_| is_kept) {
-            series.values.push(value.as_ref().map(Number::to_f64).filter(has_place).unwrap_or(f64::NAN));
+        let placed = |value: &Option<Number>| value.as_ref().map(Number::to_f64).filter(has_place).unwrap_or(f64::NAN);
+        let figures = row.values.chunks(row.values.len() / self.series.len());
+        for (series, figure) in self.series.iter_mut().zip(figures).filter(|_| is_kept) {
+            series.values.push(placed(&figure[0]));
+            if let [_, low, high] = figure {
+                series.intervals.push([placed(low), placed(high)]);
+            }
         }
     }
 
@@ -153,13 +166,24 @@ impl Plot {
             up: Caption { text, is_logarithmic: self.is_logarithmic },
             curves,
         };
-        let curve = |name: String, values: &[f64], stride: usize| Curve {
+        let curve = |name: String, series: &Series, first: usize, stride: usize| Curve {
             name,
-            points: grid.values.iter().copied().zip(values.iter().copied().step_by(stride)).collect(),
+            points: grid
+                .values
+                .iter()
+                .copied()
+                .zip(series.values.iter().copied().skip(first).step_by(stride))
+                .collect(),
+            band: grid
+                .values
+                .iter()
+                .copied()
+                .zip(series.intervals.iter().copied().skip(first).step_by(stride))
+                .collect(),
         };
         let Some(other) = self.grids.get(1 - across) else {
             let curves =
-                |group: &[Series]| group.iter().map(|series| curve(series.name.clone(), &series.values, 1)).collect();
+                |group: &[Series]| group.iter().map(|series| curve(series.name.clone(), series, 0, 1)).collect();
             return self
                 .series
                 .chunk_by(|a, b| a.metric == b.metric)
@@ -169,7 +193,7 @@ impl Plot {
         let (gap, stride) = if across == 0 { (1, other.values.len()) } else { (grid.values.len(), 1) };
         let curves = |series: &Series| {
             let names = other.values.iter().map(|&value| format!("{} = {}", other.label, scale::label(value)));
-            names.enumerate().map(|(index, name)| curve(name, &series.values[index * gap..], stride)).collect()
+            names.enumerate().map(|(index, name)| curve(name, series, index * gap, stride)).collect()
         };
         self.series
             .iter()

@@ -153,7 +153,7 @@ mod tests {
         let mut system = Dense(vec![vec![0, 1], vec![prime, 3]]);
         let rhs = [BigInt::from(2), BigInt::from(5)];
         let only_unlucky = solve(&mut system, &rhs, Residues::primes().take(1), &Reporter::default());
-        assert!(matches!(only_unlucky, Err(Error::Computation(_))));
+        assert!(only_unlucky.is_none());
         let solution = solve(&mut system, &rhs, Residues::primes(), &Reporter::default()).unwrap();
         assert_eq!(solution, (vec![BigInt::from(-1), BigInt::from(2 * prime)], BigInt::from(prime)));
     }

@@ -9,7 +9,7 @@ use crate::error::{Error, StationLabel};
 use crate::limits::MAX_STATIONS;
 use crate::model::keyword::{STATION_KEYS, TOP_KEYS, find, normalise};
 use crate::model::times::Distribution;
-use crate::model::{BatchSize, CheckedStation, Discipline, Dropping, Station};
+use crate::model::{BatchSize, CheckedStation, Discipline, Dropping, Restrictions, Station};
 use crate::number::quantity::{Quantity, show};
 
 /// The newest version of the file format.
@@ -87,6 +87,12 @@ fn name_of(station: &Node) -> Option<String> {
     (!name.is_empty()).then(|| name.to_owned())
 }
 
+/// Those that `fields` gives, each with its key.
+fn restrictions(fields: &Fields) -> Result<Vec<(&'static str, Quantity)>, Fault> {
+    let given = Restrictions::KEYS.into_iter().filter(|key| fields.get(key).is_some());
+    given.map(|key| Ok((key, fields.number(key)?))).collect()
+}
+
 /// What a station's table, or the defaults, say.
 struct Description<'a> {
     fields: Fields<'a>,
@@ -96,6 +102,7 @@ struct Description<'a> {
     glue: Option<Option<Distribution>>,
     discipline: Option<Discipline>,
     batch: Option<BatchSize>,
+    interarrival: Option<Distribution>,
 }
 
 impl<'a> Description<'a> {
@@ -108,7 +115,11 @@ impl<'a> Description<'a> {
         let discipline = fields
             .get("discipline")
             .map(|node| node.text().unwrap_or_default().parse().map_err(|error: Error| fields.blame(error)));
+        if fields.get("interarrival").is_some() {
+            fields.one_of(&["arrival_rate", "interarrival"])?;
+        }
         Ok(Self {
+            interarrival: time("interarrival")?,
             discipline: discipline.transpose()?,
             batch: fields.get("batch_size").map(batch_size::read).transpose()?,
             service: time("service")?,
@@ -126,6 +137,9 @@ impl<'a> Description<'a> {
             {
                 value.nonnegative(key).map_err(|error| self.fields.blame(error))?;
             }
+        }
+        for (key, value) in restrictions(&self.fields)? {
+            Restrictions::default().set(key, value).map_err(|error| self.fields.blame(error))?;
         }
         self.drop().map(drop)
     }
@@ -149,12 +163,22 @@ impl<'a> Description<'a> {
         let time = |key: &'static str, own: Option<Distribution>, default: &Option<Distribution>| {
             own.or_else(|| default.clone()).ok_or_else(|| fields.missing(key))
         };
-        let mut station = Station::new(
-            fields.number("arrival_rate")?,
-            time("service", self.service, &defaults.service)?,
-            time("switchover", self.switchover, &defaults.switchover)?,
-        )
-        .discipline(self.discipline.or(defaults.discipline).unwrap_or_default());
+        // A station's own arrivals replace those of the defaults, in whichever form.
+        let interarrival: Option<Distribution> = match self.fields.get("arrival_rate") {
+            Some(_) => None,
+            None => self.interarrival.or_else(|| defaults.interarrival.clone()),
+        };
+        let arrival_rate: Quantity = if interarrival.is_some() { 0.into() } else { fields.number("arrival_rate")? };
+        let service: Distribution = time("service", self.service, &defaults.service)?;
+        let switchover: Distribution = time("switchover", self.switchover, &defaults.switchover)?;
+        let mut station: Station = match interarrival {
+            Some(time) => Station::with_interarrival(time, service, switchover),
+            None => Station::new(arrival_rate, service, switchover),
+        };
+        station = station.discipline(self.discipline.or(defaults.discipline).unwrap_or_default());
+        for (key, value) in restrictions(&fields)? {
+            station = station.restricted(key, value);
+        }
         let retrial_rate: Option<Quantity> = match self.glue {
             Some(None) => self.fields.optional_number("retrial_rate")?,
             _ => fields.optional_number("retrial_rate")?,

@@ -6,7 +6,7 @@ use super::decimal_mark::{Marks, is_numeric};
 use super::tree::{Entry, Fault, Node, Value};
 use super::{json, quotes};
 use crate::Warning;
-use crate::model::keyword::{ARRIVAL_RATE, DISCIPLINE, STATION, STATION_KEYS, find};
+use crate::model::keyword::{ARRIVAL_RATE, DISCIPLINE, INTERARRIVAL, STATION, STATION_KEYS, find};
 use crate::model::suggestion::{self, Place};
 
 const DELIMITERS: &[u8] = b",;\t|";
@@ -76,8 +76,10 @@ fn is_number(cell: &Cell) -> bool {
 
 /// Whether `row` reads as a station under `header`, wherever it was found.
 fn is_station(row: &[Cell], header: &[Cell]) -> bool {
-    let rate_column: Option<usize> = header.iter().position(|cell| find(heading(cell), &[ARRIVAL_RATE]).is_some());
-    let has_rate: bool = rate_column.and_then(|column| row.get(column)).is_some_and(is_number);
+    let is_arrivals = |cell: &Cell| {
+        find(heading(cell).split('.').next().unwrap_or_default(), &[ARRIVAL_RATE, INTERARRIVAL]).is_some()
+    };
+    let has_rate: bool = header.iter().zip(row).any(|(heading, cell)| is_arrivals(heading) && is_number(cell));
     has_rate && (row.len() == header.len() || row.iter().filter(|cell| is_number(cell)).count() >= 3)
 }
 
