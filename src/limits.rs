@@ -30,6 +30,8 @@ pub const MAX_ORDER: usize = 1000;
 pub const MAX_DIGITS: usize = 10_000;
 /// The points of a sweep.
 pub const MAX_POINTS: u64 = 1_000_000_000;
+/// The pairs of a parameter and a column in one call of `sensitivity`.
+pub const MAX_SENSITIVITIES: usize = 1_000_000;
 /// The coefficients, or the terms of their formulas, in one listing. Long entries count as several.
 pub const MAX_LISTED: usize = 1_000_000;
 /// The order of the coefficients' formulas.

@@ -9,7 +9,8 @@
 from . import _native
 from ._requests import Arithmetic, Resources, SolverOptions
 from ._stations import Stations
-from .calls import approximate, batch, coefficients, distribution, optimize, simulate, solve, sweep, verify
+from .calls import approximate, batch, coefficients, distribution, optimize, sensitivity, simulate, solve, sweep, verify
+from .designs import ParameterOptimum, Requirement, Sensitivities, Sensitivity, VisitDesign, VisitOptimum
 from .errors import ComputationError, GluepollError, GluepollWarning, InputError, LimitError, ModelError, UnstableError
 from .model import Model, Station, example, examples
 from .results import (
@@ -86,12 +87,16 @@ __all__ = [
     "ModelError",
     "Moments",
     "Optimum",
+    "ParameterOptimum",
     "Pareto",
     "PhaseType",
     "Quantile",
     "RawMoments",
+    "Requirement",
     "Resources",
     "Samples",
+    "Sensitivities",
+    "Sensitivity",
     "SimulatedStation",
     "Simulation",
     "Solution",
@@ -107,6 +112,8 @@ __all__ = [
     "Uniform",
     "UnstableError",
     "Verification",
+    "VisitDesign",
+    "VisitOptimum",
     "Weibull",
     "Workload",
     "approximate",
@@ -116,6 +123,7 @@ __all__ = [
     "example",
     "examples",
     "optimize",
+    "sensitivity",
     "simulate",
     "solve",
     "sweep",

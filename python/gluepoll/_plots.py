@@ -160,3 +160,14 @@ def _maps(axes: Mapping[str, Array], metrics: Mapping[str, Mapping[str, Values]]
         panel.set_title(name if known.size else f"{name} (no reliable value)", parse_math=False)
         _label(panel, *axes)
     return figure
+
+
+def bars(lengths: Mapping[str, float], across: str) -> Figure:
+    """A bar for each label, from the top down."""
+    figure, (panel,) = _panels(1)
+    figure.set_figheight(1 + 0.25 * max(len(lengths), 4))
+    panel.barh(list(lengths), list(lengths.values()), color=["C1" if own < 0 else "C0" for own in lengths.values()])
+    panel.invert_yaxis()
+    panel.set_xlabel(across)
+    panel.grid(axis="x", alpha=0.3)
+    return figure

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal, SupportsIndex, TypeAlias, overlo
 from . import _native
 from ._requests import Arithmetic, MethodOptions, Resources, SolverOptions, request
 from ._values import Quantity, floats, listed
+from .designs import ParameterOptimum, Sensitivities, VisitOptimum
 from .errors import InputError, warn
 from .model import Model, inner
 from .results import Approximation, Coefficients, Distributions, Optimum, Simulation, Solution, Verification
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 Observable: TypeAlias = Literal["total", "waiting", "orbit", "wait", "sojourn"]
 Stations: TypeAlias = SupportsIndex | str | Iterable[SupportsIndex | str] | None
 Points: TypeAlias = Quantity | Iterable[Quantity] | None
+Ranges: TypeAlias = Mapping[str, Iterable[Quantity]]
 Powers: TypeAlias = Iterable[SupportsIndex] | Iterable[Iterable[SupportsIndex]] | None
 
 
@@ -212,6 +214,13 @@ def batch(
     return BatchRows(_heard(outcome), names, is_exact) if has_columns else Solutions(_heard(outcome), each, is_exact)
 
 
+def _ranges(free: Ranges) -> list[tuple[str, ...]]:
+    if not isinstance(free, Mapping) or any(len(listed(ends)) != 2 for ends in free.values()):
+        raise InputError('`free` must be a dictionary of paths and their ranges, such as {"load": (0.1, 0.99)}')
+    return [(str(path), *_texts(ends)) for path, ends in free.items()]
+
+
+@overload
 def optimize(
     model: Model,
     *,
@@ -219,20 +228,86 @@ def optimize(
     objective: Literal["exact", "approximate"] = "exact",
     deterministic: bool = False,
     **resources: Unpack[Resources],
-) -> Optimum:
-    """The mean glue lengths that minimise the weighted mean waits, with their sum fixed if `total` is given.
+) -> Optimum: ...
+@overload
+def optimize(
+    model: Model,
+    *,
+    free: Ranges,
+    minimize: str | None = None,
+    maximize: str | None = None,
+    require: str | Iterable[str] | None = None,
+    stations: Stations = None,
+    **resources: Unpack[Resources],
+) -> ParameterOptimum: ...
+@overload
+def optimize(model: Model, *, visits: SupportsIndex, **resources: Unpack[Resources]) -> VisitOptimum: ...
+def optimize(
+    model: Model,
+    *,
+    total: Quantity | None = None,
+    objective: Literal["exact", "approximate"] = "exact",
+    deterministic: bool = False,
+    free: Ranges | None = None,
+    minimize: str | None = None,
+    maximize: str | None = None,
+    require: str | Iterable[str] | None = None,
+    stations: Stations = None,
+    visits: SupportsIndex | None = None,
+    **resources: Unpack[Resources],
+) -> Optimum | ParameterOptimum | VisitOptimum:
+    """The best design, of one of three kinds.
 
+    By default it is the mean glue lengths that minimise the weighted mean waits, with their sum fixed if `total` is given.
     Each glue keeps its shape unless `deterministic` makes it constant.
+
+    With `free={"load": (0.1, 0.99)}` it is the values of those paths that `minimize` or `maximize` a free path, or a metric
+    summed over the `stations` with their weights. Each of `require`, such as `"loss<=1e-6"`, holds at all of them. If no
+    such design is found, a `ComputationError` says how near the search came.
+
+    With `visits` it is the table of at most that many visits with the least weighted mean waits.
     """
+    has_goal: bool = any(own is not None for own in (minimize, maximize, require, stations))
+    is_for_glue: bool = total is not None or objective != "exact" or deterministic
+    if is_for_glue + (free is not None) + (visits is not None) > 1:
+        raise InputError("`free`, `visits` and the options for the glue lengths are three searches; give one")
+    if has_goal and free is None:
+        raise InputError("`minimize`, `maximize`, `require` and `stations` need `free` parameters")
+    if minimize is not None and maximize is not None:
+        raise InputError("give `minimize` or `maximize`, not both")
     asked = request(
         Resources,
         resources,
         total=None if total is None else str(total),
         objective=objective,
         deterministic=deterministic,
+        free=None if free is None else _ranges(free),
+        minimize=minimize,
+        maximize=maximize,
+        require=listed(require),
+        stations=_stations(stations, model),
+        visits=visits,
     )
+    if free is not None:
+        outcome, best = _native.optimize_parameters(inner(model), asked)
+        return ParameterOptimum(_heard(outcome), Model._of(best))
+    if visits is not None:
+        outcome, best = _native.optimize_visits(inner(model), asked)
+        return VisitOptimum(_heard(outcome), Model._of(best))
     outcome, best = _native.optimize(inner(model), asked)
     return Optimum(_heard(outcome), Model._of(best))
+
+
+def sensitivity(
+    model: Model,
+    *,
+    metrics: str | Iterable[str] | None = None,
+    stations: Stations = None,
+    **resources: Unpack[Resources],
+) -> Sensitivities:
+    """The derivative and elasticity of each of the `metrics` of `sweep`, or of the mean waits, by each continuous parameter."""
+    asked = request(Resources, resources, metrics=listed(metrics) or ["mean_wait"], stations=_stations(stations, model))
+    return Sensitivities(_heard(_native.sensitivity(inner(model), asked)))
 
 
 def simulate(

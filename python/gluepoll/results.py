@@ -10,6 +10,7 @@ from . import _native
 from ._records import Field, Record, Result, array, each, figure, given, optional
 from ._stations import StationRecord, Stations, stations_of
 from ._values import Number, number
+from .designs import Search
 from .model import Model
 
 if TYPE_CHECKING:
@@ -276,22 +277,15 @@ class Design(Record):
     loss = Field(optional(array))
 
 
-class Optimum(Result, Design):
-    """The results of `optimize`: the best design, which `model` has."""
+class Optimum(Search, Design):
+    """The results of `optimize` for the glue lengths."""
 
     objective = Field(given(str))
-    converged = Field(given(bool))
     is_global = Field(given(bool), "global")
     starts = Field(given(int))
     agreeing_starts = Field(given(int))
     vanishing = Field(each(given(int)))
     before = Field(optional(Design))
-    notes = Field(each(given(str)))
-    warnings = Field(each(given(str)))
-
-    def __init__(self, source: _native.Outcome, model: Model) -> None:
-        super().__init__(source)
-        self.model: Model = model
 
 
 class Estimate(Record):

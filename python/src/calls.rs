@@ -3,10 +3,7 @@
 use std::sync::Arc;
 
 use gluepoll::report::Report;
-use gluepoll::{
-    DistributionOptions, Objective, Observable, OptimizeOptions, Options, Precision, SimulationOptions, TailRoute,
-    Warning,
-};
+use gluepoll::{DistributionOptions, Observable, Options, Precision, SimulationOptions, TailRoute, Warning};
 use pyo3::prelude::*;
 
 use crate::errors::{raised, with_hints};
@@ -117,29 +114,6 @@ pub fn formulas(py: Python<'_>, request: Request) -> PyResult<Outcome> {
     let (stations, order): (usize, usize) = (request.or_default("stations")?, request.or_default("order")?);
     job::run(py, &request, Options::new(), move |_| {
         Ok(Outcome::of(gluepoll::formulas(stations, order)?, Vec::new(), move |found| Report::formulas(found, order)))
-    })
-}
-
-/// With the outcome comes the best design.
-#[pyfunction]
-pub fn optimize(py: Python<'_>, model: &Model, request: Request) -> PyResult<(Outcome, Model)> {
-    let objective: Objective =
-        request.choice("objective", &[("exact", Objective::Exact), ("approximate", Objective::Approximate)])?;
-    let (model, mut asked) = (
-        model.0.clone(),
-        OptimizeOptions::new().objective(objective).deterministic(request.or_default("deterministic")?),
-    );
-    if let Some(total) = request.get::<String>("total")? {
-        asked = asked.total(total.as_str());
-    }
-    job::run(py, &request, request.options()?, move |options| {
-        let optimum = gluepoll::optimize(&model, &asked.resources(&options))?;
-        let (best, mut warnings) = (Model(Arc::new(optimum.model.clone())), notable(&optimum.warnings));
-        warnings.extend(
-            (!optimum.converged)
-                .then(|| "the search did not converge; the design is only the best that it found".to_owned()),
-        );
-        Ok((Outcome::of(optimum, warnings, |optimum| Report::optimum(optimum)), best))
     })
 }
 

@@ -1,6 +1,7 @@
 //! The native part of the Python package: thin calls into the library. `gluepoll/_native.pyi` has their types.
 
 mod calls;
+mod design;
 mod errors;
 mod job;
 mod model;
@@ -21,9 +22,11 @@ fn command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
 #[pymodule]
 mod _native {
     #[pymodule_export]
-    use super::calls::{approximate, coefficients, distribution, formulas, optimize, simulate, solve, verify};
+    use super::calls::{approximate, coefficients, distribution, formulas, simulate, solve, verify};
     #[pymodule_export]
     use super::command;
+    #[pymodule_export]
+    use super::design::{optimize, optimize_parameters, optimize_visits, sensitivity};
     #[pymodule_export]
     use super::model::{Model, Time, examples, is_heading, mean_batch_size};
     #[pymodule_export]

@@ -62,7 +62,7 @@ pub fn restore_sweep(columns: Columns, digits: Vec<u8>, errors: BTreeMap<usize, 
     Outcome::of_rows(Vec::new(), rows.row_count(), "points", move |format, count, out| rows.write(format, count, out))
 }
 
-fn selection(request: &Request) -> PyResult<Selection> {
+pub fn selection(request: &Request) -> PyResult<Selection> {
     let metrics =
         Selection::parse(request.or_default::<Vec<String>>("metrics")?, request.get("order")?).map_err(raised)?;
     let selection: Selection =

@@ -3,5 +3,9 @@
 pub(crate) mod approximate;
 pub(crate) mod coefficients;
 pub(crate) mod formulas;
+mod losses;
 pub(crate) mod optimize;
+pub(crate) mod parameters;
+pub(crate) mod sensitivity;
 pub(crate) mod verify;
+pub(crate) mod visits;

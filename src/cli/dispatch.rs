@@ -5,7 +5,7 @@ use std::ffi::OsString;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::cli::commands::{
-    approximate, batch, coefficients, distribution, optimize, simulate, solve, sweep, tools, verify,
+    approximate, batch, coefficients, distribution, optimize, sensitivity, simulate, solve, sweep, tools, verify,
 };
 use crate::cli::failure::Failure;
 use crate::cli::flags::ReportArguments;
@@ -55,9 +55,12 @@ enum Command {
     /// Solve a JSON Lines file of models, line by line
     #[command(after_help = "Example:\n  gluepoll batch examples/batch.jsonl --metric mean_wait")]
     Batch(batch::Arguments),
-    /// Find the glue lengths that minimise the weighted mean waits
+    /// Find the best glue lengths, the best values of any parameters, or the best table of visits
     #[command(visible_alias = "optimise", after_help = "Example:\n  gluepoll optimize examples/table7.toml --total 3")]
     Optimize(optimize::Arguments),
+    /// The derivative and elasticity of each metric by each parameter, largest first
+    #[command(after_help = "Example:\n  gluepoll sensitivity examples/switch.toml --metric cost")]
+    Sensitivity(sensitivity::Arguments),
     /// Estimate waits and station sizes by simulation, with confidence intervals
     #[command(after_help = "Example:\n  gluepoll simulate examples/table1.toml --cycles 100000 --seed 7")]
     Simulate(simulate::Arguments),
@@ -86,6 +89,7 @@ pub fn run(arguments: Vec<OsString>) -> Result<(), Failure> {
         Command::Sweep(arguments) => sweep::run(&arguments),
         Command::Batch(arguments) => batch::run(&arguments),
         Command::Optimize(arguments) => optimize::run(&arguments),
+        Command::Sensitivity(arguments) => sensitivity::run(&arguments),
         Command::Simulate(arguments) => simulate::run(&arguments),
         Command::Generate(arguments) => tools::generate(&arguments),
         Command::Kernels(arguments) => tools::kernels(&arguments),

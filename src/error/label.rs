@@ -20,10 +20,10 @@ impl fmt::Display for StationLabel {
 }
 
 /// The first of `stations`, and how many more there are.
-pub(crate) fn some_of(stations: &[StationLabel]) -> String {
+pub(crate) fn some_of(stations: &[impl fmt::Display]) -> String {
     /// More labels than this would bury the message.
     const NAMED: usize = 3;
-    let named: Vec<String> = stations.iter().take(NAMED).map(StationLabel::to_string).collect();
+    let named: Vec<String> = stations.iter().take(NAMED).map(ToString::to_string).collect();
     match stations.len().saturating_sub(NAMED) {
         0 => named.join(", "),
         more => format!("{} and {more} more", named.join(", ")),

@@ -124,6 +124,20 @@ pub enum Warning {
         /// Why it is not reliable.
         reason: &'static str,
     },
+    /// A search stopped at a design whose neighbours have no figures.
+    #[non_exhaustive]
+    DesignAtEdge {
+        /// Why one of them has none.
+        reason: String,
+    },
+    /// A search of tables left out the switchovers that the model's visits have of their own.
+    LostSwitchovers,
+    /// Some figure has no reliable values on both sides of these parameters, so that derivative is left out.
+    #[non_exhaustive]
+    NoDerivatives {
+        /// Their paths.
+        parameters: Vec<String>,
+    },
 }
 
 impl Warning {
@@ -206,6 +220,17 @@ impl fmt::Display for Warning {
             Self::LossUnderflow(station) => {
                 write!(formatter, "{station}: the loss underflows (it is below e^(-1e12)), and is given as 0")
             }
+            Self::DesignAtEdge { reason } => {
+                write!(formatter, "this design is at the edge of what can be solved; just beyond it, {reason}")
+            }
+            Self::LostSwitchovers => formatter.write_str(
+                "the model's visits have switchovers of their own, and the tables that were tried have their stations'",
+            ),
+            Self::NoDerivatives { parameters } => write!(
+                formatter,
+                "derivatives by {} are left out, as the models beside this one have no reliable figures",
+                some_of(parameters)
+            ),
             Self::LossRises { stations } => write!(
                 formatter,
                 "{}: the loss rises. The waits count only those who are served, so they gain from dropping customers",

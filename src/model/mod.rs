@@ -1,6 +1,7 @@
 //! A polling system: its stations, and the order of the server's visits.
 
 mod batch_size;
+mod dial;
 pub(crate) mod examples;
 mod itinerary;
 pub(crate) mod keyword;
@@ -22,6 +23,7 @@ use std::sync::Arc;
 
 pub use batch_size::BatchSize;
 pub(crate) use batch_size::SizeLaw;
+pub(crate) use dial::Dial;
 pub(crate) use itinerary::{Features, Itinerary, Size};
 use load::Load;
 use num_rational::BigRational;

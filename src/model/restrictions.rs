@@ -4,16 +4,14 @@ use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use super::{CheckedStation, Model};
-use crate::arithmetic::{Arithmetic, Field, LongFloats, Parameter, Rationals};
+use crate::Number;
+use crate::arithmetic::{Arithmetic, Field, Parameter, Rationals};
 use crate::error::{Error, Remedy, Result};
 use crate::number::quantity::{Quantity, show};
-use crate::{Distribution, Number};
 
 /// The halvings that find the highest stable load, and the digits of it that are shown.
 const BISECTIONS: usize = 60;
 const SHOWN_DIGITS: usize = 6;
-/// The precision of an irrational mean.
-const MEAN_BITS: usize = 128;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Restrictions {
@@ -95,10 +93,6 @@ enum Obstacle {
     Limit(usize, &'static str),
 }
 
-fn mean_of(time: &Distribution) -> BigRational {
-    time.exact_mean().cloned().unwrap_or_else(|| LongFloats::to_rational(&time.long_mean(MEAN_BITS)))
-}
-
 impl Model {
     /// Whether it has a key that only a simulation can take.
     pub fn is_simulated_only(&self) -> bool {
@@ -132,8 +126,9 @@ impl Model {
         let mut idle = BigRational::zero();
         for visit in 0..self.visits.len() {
             let glue = self.stations[self.visits[visit].station].glue.iter().map(|glue| &glue.length);
-            idle =
-                glue.chain([self.switchover_after(visit)]).fold(idle, |sum, time| Rationals.add(&sum, &mean_of(time)));
+            idle = glue
+                .chain([self.switchover_after(visit)])
+                .fold(idle, |sum, time| Rationals.add(&sum, &time.mean_as_fraction()));
         }
         let mut unstable = BigRational::one();
         let Some(mut obstacle) = self.obstacle_at(&demands, &idle, &unstable) else { return Ok(()) };
@@ -165,10 +160,10 @@ impl Model {
         let mut in_glue = BigRational::zero();
         if let (Some(glue), None) = (&station.glue, &station.interarrival) {
             let glues: BigRational =
-                Rationals.mul(&mean_of(&glue.length), &Rationals.count(self.itinerary.visits_of(index).len()));
+                Rationals.mul(&glue.length.mean_as_fraction(), &Rationals.count(self.itinerary.visits_of(index).len()));
             in_glue = Rationals.mul(&Rationals.sub(&customers, &per_time), &glues);
         }
-        Some(Demand { index, per_time, in_glue, mean_service: mean_of(&station.service) })
+        Some(Demand { index, per_time, in_glue, mean_service: station.service.mean_as_fraction() })
     }
 
     /// `None` if the arrival rates times `factor` can be served.

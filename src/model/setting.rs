@@ -1,5 +1,7 @@
 //! Changing one parameter of a model by its path.
 
+use std::borrow::Cow;
+
 use num_rational::BigRational;
 use num_traits::Zero;
 
@@ -55,11 +57,11 @@ impl Path {
             let mut times = model.stations[index].times().map(|(key, time)| (key, time.without_shift()));
             let takes = |time: &Distribution| {
                 matches!(*time.shape, Shape::Gamma { .. })
-                    || self.parameter == Some("scv") && time.with_scv(1.into()).is_some()
+                    || self.parameter == Some("scv") && time.scv_parameter().is_some()
             };
             if let Some((_, time)) = times.find(|(key, time)| *key == self.key && !takes(time)) {
                 let settable: &str =
-                    if time.with_scv(1.into()).is_some() { "`mean`, `scv` and `shift`" } else { "`mean` and `shift`" };
+                    if time.scv_parameter().is_some() { "`mean`, `scv` and `shift`" } else { "`mean` and `shift`" };
                 return refuse(format!(
                     "at {} it is {}, and only its {settable} can be set",
                     model.label(index),
@@ -192,7 +194,7 @@ impl Path {
         station.check_discipline()
     }
 
-    fn changed(&self, time: &Distribution, value: Quantity) -> Result<Distribution> {
+    pub(super) fn changed(&self, time: &Distribution, value: Quantity) -> Result<Distribution> {
         let shift: BigRational = time.shift();
         let time: &Distribution = time.without_shift();
         let changed: Result<Distribution> = match (self.parameter, &*time.shape) {
@@ -226,6 +228,16 @@ impl Model {
     /// ```
     pub fn set(&self, path: &str, value: impl Into<Quantity>) -> Result<Self> {
         self.set_path(&Path::parse_for(path, self)?, value.into())
+    }
+
+    /// Sets several paths that do not conflict, so that each holds.
+    pub(crate) fn set_paths(&self, mut settings: Vec<(Path, Quantity)>) -> Result<Self> {
+        settings.sort_by_key(|(path, _)| path.precedence());
+        let mut model: Cow<Self> = Cow::Borrowed(self);
+        for (path, value) in settings {
+            model = Cow::Owned(model.set_path(&path, value)?);
+        }
+        Ok(model.into_owned())
     }
 
     pub(crate) fn set_path(&self, path: &Path, value: Quantity) -> Result<Self> {

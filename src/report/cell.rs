@@ -80,6 +80,16 @@ impl Cell {
         Self::Number(Number::Float(value), Digits::of(Precision::Float))
     }
 
+    pub fn count(count: usize) -> Self {
+        Self::Number(Number::Float(count as f64), Digits::Given)
+    }
+
+    /// With no more digits than its absolute `error` supports.
+    pub fn with_error(value: f64, error: f64) -> Self {
+        let relative = Number::Float(if error == 0.0 { 0.0 } else { error / value.abs() });
+        Self::Number(Number::Float(value), Digits::of(Precision::Float).within(&relative))
+    }
+
     pub fn is_number(&self) -> bool {
         matches!(self, Self::Number(..) | Self::Remarked(..))
     }

@@ -22,6 +22,8 @@ mod kernels;
 mod layout;
 mod notation;
 mod optimum;
+mod parameters;
+mod sensitivity;
 mod simulation;
 mod solve;
 mod stream;
@@ -30,6 +32,7 @@ mod sweep;
 mod text;
 mod traffic;
 mod verification;
+mod visits;
 
 use std::fmt;
 use std::io::{self, Write};

@@ -2,13 +2,24 @@
 
 use super::cost::{self, Cost, WALK_OVERHEAD};
 use super::{Task, budget};
+use crate::arithmetic::DOUBLE_BITS;
 use crate::error::{Error, Remedy, Result};
 use crate::{Model, Options, Route};
 
 /// How many times faster generated kernels make the joint route than its estimate.
 const GENERATED_SPEED: f64 = 4.0;
 
+/// The mixing of a model at a load of about 0.8.
+const USUAL_MIXING: f64 = 0.1;
+
 impl Task {
+    /// About the work of one solve in `f64` of a model like `model`, for planning many of them.
+    pub fn usual_work(&self, model: &Model) -> f64 {
+        let may_walk: bool = self.may_walk && station_in_the_way(model, &self.options).is_none();
+        let walk = may_walk.then(|| cost::of_walk(self.itinerary.size(), self.degree - 1, DOUBLE_BITS, USUAL_MIXING));
+        walk.map_or(f64::INFINITY, |cost| cost.work).min(self.float_cost().work)
+    }
+
     /// The cheaper route in floats of `bits` bits, among those that the model and the limits allow. `mixing`
     /// is that of [`cost::walk_laps`]. Unless it fails, it allocates nothing in the task's own precision.
     pub fn route(&self, model: &Model, mixing: f64, bits: usize) -> Result<Route> {

@@ -279,6 +279,19 @@ pub enum EstimatePart {
 }
 
 impl Column {
+    /// The absolute error of this figure of `solution`.
+    pub(crate) fn error(&self, solution: &Solution) -> f64 {
+        let size: f64 = self.value(solution).map_or(0.0, |value| value.to_f64().abs());
+        match self.metric {
+            metric if metric.point().is_some() => {
+                size * solution.tails.get(&self.to_string()).map_or(0.0, |figure| figure.relative_error)
+            }
+            Metric::Correlation => solution.centred_error.to_f64(),
+            metric if metric.is_centred() => size * solution.centred_error.to_f64(),
+            _ => size * solution.relative_error.to_f64(),
+        }
+    }
+
     /// This figure of `solution`; `None` if it is undefined, of too high an order, or a tail or quantile that is not reliable.
     pub fn value<'a>(&self, solution: &'a Solution) -> Option<&'a Number> {
         if self.metric.point().is_some() {

@@ -1,6 +1,6 @@
 //! The columns that a study reports.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 
 use super::metric::{Column, Metric};
 use crate::error::{Error, Remedy, Result};
@@ -29,6 +29,15 @@ impl Selection {
     /// `metrics` at every station.
     pub fn new(metrics: &[Metric]) -> Self {
         Self { metrics: metrics.iter().map(|&metric| (metric, None)).collect(), stations: Vec::new() }
+    }
+
+    /// One that has at least these `columns`.
+    pub(crate) fn covering(columns: &[Column]) -> Self {
+        let mut metrics: Vec<Metric> = columns.iter().map(|column| column.metric).collect();
+        metrics.dedup();
+        let stations: BTreeSet<usize> =
+            columns.iter().flat_map(|own| own.other.into_iter().chain([own.station])).collect();
+        stations.into_iter().filter(|&station| station > 0).fold(Self::new(&metrics), Self::station)
     }
 
     /// The metrics called `names`, or without any the raw moments up to `order` and the mean wait. An
@@ -116,7 +125,7 @@ impl Selection {
     }
 
     /// `options` cut down to what the metrics need.
-    pub(super) fn request(&self, options: &Options) -> (Options, Wanted) {
+    pub(crate) fn request(&self, options: &Options) -> (Options, Wanted) {
         let any = |test: fn(Metric) -> bool| self.metrics.iter().any(|entry| test(entry.0));
         let order = self.metrics.iter().map(|entry| entry.0.order()).fold(1, usize::max);
         let wanted = Wanted {

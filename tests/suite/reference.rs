@@ -12,6 +12,10 @@ fn case(name: &str) -> Value {
     serde_json::from_slice(&std::fs::read(format!("tests/reference/{name}.json")).unwrap()).unwrap()
 }
 
+pub fn reference_model(name: &str) -> gluepoll::Model {
+    model(&case(name)["model"].to_string())
+}
+
 fn cases() -> Vec<(String, Value)> {
     let names = std::fs::read_dir("tests/reference")
         .unwrap()

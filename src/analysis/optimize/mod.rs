@@ -10,6 +10,7 @@ use num_traits::Zero;
 
 use self::cost::{Problem, Tolerance};
 use self::search::{Minimum, Region};
+use super::losses::rising_loss;
 use crate::arithmetic::float::is_moderate;
 use crate::arithmetic::{DOUBLE, Scalar};
 use crate::error::{Error, Result};
@@ -19,8 +20,6 @@ use crate::{Distribution, Model, Number, Options, Precision, Quantity, Solution,
 
 /// Costs closer than this are taken for the same minimum.
 const SAME_COST: f64 = 1e-7;
-/// A search finds the lengths to about this share, and the losses with them.
-const SAME_LOSS: f64 = 1e-4;
 /// The total that stands in for 0, as a share of the shortest time between retrials.
 const LEAST_TOTAL_SHARE: f64 = 1e-4;
 /// The most work spent on an exact cost that is only shown beside an approximate one.
@@ -172,7 +171,7 @@ pub fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optimum> {
     let before: Option<Design> = design(model, options).ok();
     let after: Design = design(&best_model, options)?;
     let mut warnings: Vec<Warning> = model.warnings(Precision::Float);
-    warnings.extend(before.as_ref().and_then(|before| rising_loss(model, before.loss.as_ref()?, after.loss.as_ref()?)));
+    warnings.extend(rising_loss(model, &best_model, &options.solver));
     Ok(Optimum {
         objective: options.objective,
         warnings,
@@ -185,13 +184,6 @@ pub fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optimum> {
         agreeing_starts,
         vanishing: region.at_floor(&best.glue).map(|variable| problem.variables[variable] + 1).collect(),
     })
-}
-
-/// A warning if some station loses more `after` than `before`, by more than the search could tell.
-fn rising_loss(model: &Model, before: &[f64], after: &[f64]) -> Option<Warning> {
-    let has_risen = |index: &usize| after[*index] > before[*index] * (1.0 + SAME_LOSS);
-    let stations = Vec::from_iter((0..after.len()).filter(has_risen).map(|index| model.label(index)));
-    (!stations.is_empty()).then_some(Warning::LossRises { stations })
 }
 
 /// The best of several descents.

@@ -5,6 +5,7 @@ pub mod batch;
 pub mod coefficients;
 pub mod distribution;
 pub mod optimize;
+pub mod sensitivity;
 pub mod simulate;
 pub mod solve;
 pub mod sweep;

@@ -10,7 +10,7 @@ use super::scale::{Scale, extent};
 use super::{Area, Drawn, FONT};
 
 /// Okabe and Ito's colours, which stay apart under colour blindness, without their pale yellow.
-const COLOURS: [RGBColor; 7] = [
+pub(super) const COLOURS: [RGBColor; 7] = [
     RGBColor(0, 114, 178),
     RGBColor(230, 159, 0),
     RGBColor(0, 158, 115),

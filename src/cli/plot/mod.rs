@@ -1,5 +1,6 @@
 //! Results as SVG pictures.
 
+mod bars;
 mod distribution;
 mod grid;
 mod heat_map;
@@ -7,6 +8,7 @@ mod lines;
 mod scale;
 mod sweep;
 
+pub use bars::draw_elasticities;
 pub use distribution::{check_curves, draw_distributions};
 use gluepoll::report::plain;
 use plotters::coord::Shift;

@@ -245,17 +245,26 @@ impl Distribution {
         Ok(Self::new(Shape::pareto(shape), mean))
     }
 
-    /// This time with another squared coefficient of variation, or `None` if its family has no such parameter.
-    pub(crate) fn with_scv(&self, scv: Quantity) -> Option<Result<Self>> {
-        let unit: Result<Self> = match &*self.shape {
-            Shape::Gamma { .. } => Self::gamma_with_scv(1, scv),
-            Shape::Lognormal(Spread::Scv(_)) => Self::lognormal(1, scv),
+    /// Its squared coefficient of variation, if that is a parameter of its family.
+    pub(crate) fn scv_parameter(&self) -> Option<BigRational> {
+        match &*self.shape {
+            Shape::Gamma { shape, .. } => Some(shape.exact.recip()),
+            Shape::Lognormal(Spread::Scv(scv)) => Some(scv.exact.clone()),
             Shape::PhaseType(chain) if chain.exits.len() == 2 => {
                 let own: BigRational = Some(&chain.moves[2].exact).filter(|rate| rate.is_positive())?.recip();
-                (Self::balanced_hyperexponential(1, own).ok()?.shape == self.shape)
-                    .then(|| Self::balanced_hyperexponential(1, scv))?
+                (Self::balanced_hyperexponential(1, own.clone()).ok()?.shape == self.shape).then_some(own)
             }
-            _ => return None,
+            _ => None,
+        }
+    }
+
+    /// This time with another one, or `None` if it has no such parameter.
+    pub(crate) fn with_scv(&self, scv: Quantity) -> Option<Result<Self>> {
+        self.scv_parameter()?;
+        let unit: Result<Self> = match &*self.shape {
+            Shape::Gamma { .. } => Self::gamma_with_scv(1, scv),
+            Shape::Lognormal(_) => Self::lognormal(1, scv),
+            _ => Self::balanced_hyperexponential(1, scv),
         };
         Some(unit.map(|unit| self.with_shape_of(&unit)))
     }

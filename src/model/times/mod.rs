@@ -28,7 +28,7 @@ use repair::{Repair, Repairs};
 pub(crate) use retrials::Roundings;
 pub(crate) use shape::{Mixture, Shape, Shifted, Spread};
 
-use crate::arithmetic::{Arithmetic, DOUBLE, Irrational, Long, Rationals, Scalar, float};
+use crate::arithmetic::{Arithmetic, DOUBLE, Irrational, Long, LongFloats, Rationals, Scalar, float};
 use crate::error::Result;
 use crate::number::quantity::Quantity;
 
@@ -107,6 +107,11 @@ impl Distribution {
     /// This mean with the shape of `other`, which has no shift.
     pub(crate) fn with_shape_of(&self, other: &Self) -> Self {
         Self { shape: other.shape.clone(), parts: None, repairs: other.repairs.clone(), ..self.clone() }
+    }
+
+    /// The mean; an irrational one to 38 digits.
+    pub(crate) fn mean_as_fraction(&self) -> BigRational {
+        self.exact_mean().cloned().unwrap_or_else(|| LongFloats::to_rational(&self.long_mean(128)))
     }
 
     pub(crate) fn exact_mean(&self) -> Option<&BigRational> {

@@ -1,0 +1,182 @@
+//! How good a design is.
+
+use std::cell::{Cell, RefCell};
+
+use super::question::{Bound, Free, Goal};
+use crate::error::{Error, Result};
+use crate::request::Reporter;
+use crate::{Batch, Column, Metric, Model, Options, Selection, Solution, Warning, threads};
+
+/// A design, by the values of its free parameters, with its figures or why it has none.
+#[derive(Clone)]
+pub(super) struct Trial {
+    pub values: Vec<f64>,
+    pub figures: Result<Figures>,
+}
+
+#[derive(Clone)]
+pub(super) struct Figures {
+    /// The goal, with the sign that makes less better.
+    pub badness: f64,
+    /// For each bound.
+    pub margins: Vec<f64>,
+    /// The length of the negative margins. It is 0 only if every bound holds.
+    pub shortfall: f64,
+}
+
+impl Trial {
+    /// A design that meets the bounds beats one that does not, and that beats one without figures.
+    pub fn rank(&self) -> (f64, f64) {
+        self.figures.as_ref().map_or((f64::INFINITY, 0.0), |own| (own.shortfall, own.badness))
+    }
+
+    pub fn beats(&self, other: &Self) -> bool {
+        self.rank() < other.rank()
+    }
+
+    /// Whether it beats `other` by more than the share `gain`.
+    pub fn clearly_beats(&self, other: &Self, gain: f64) -> bool {
+        let ((shortfall, badness), (other_shortfall, other_badness)) = (self.rank(), other.rank());
+        match other.is_feasible() {
+            true => self.is_feasible() && badness < other_badness - gain * other_badness.abs(),
+            false => shortfall < other_shortfall * (1.0 - gain),
+        }
+    }
+
+    pub fn is_feasible(&self) -> bool {
+        self.rank().0 == 0.0
+    }
+}
+
+/// How closely a search looks. Moments are cheap and smooth, while tails are slow and have a few digits.
+pub(super) struct Care {
+    /// The designs of a first look, for each parameter.
+    pub scan: usize,
+    /// The best of those, from which a search starts.
+    pub starts: usize,
+    /// The distance between places that ends a search.
+    pub resolution: f64,
+    /// The step of a difference in a place.
+    pub step: f64,
+    /// The least share of the goal that counts as a gain.
+    pub gain: f64,
+    /// The margin below which a bound is binding.
+    pub binding: f64,
+    /// The fewest digits that are given of a parameter.
+    pub digits: usize,
+}
+
+const FOR_MOMENTS: Care =
+    Care { scan: 64, starts: 4, resolution: 1e-11, step: 1e-5, gain: 1e-8, binding: 1e-6, digits: 7 };
+const FOR_TAILS: Care = Care { scan: 8, starts: 1, resolution: 1e-4, step: 1e-2, gain: 3e-4, binding: 1e-2, digits: 3 };
+/// The designs whose models are in memory together.
+const GROUP: usize = 64;
+
+pub(super) struct Judge<'a> {
+    model: &'a Model,
+    pub free: Vec<Free>,
+    pub goal: Goal,
+    pub is_maximum: bool,
+    pub bounds: Vec<Bound>,
+    pub care: Care,
+    batch: RefCell<Batch>,
+    progress: Reporter,
+    pub trials: Cell<usize>,
+}
+
+impl<'a> Judge<'a> {
+    pub fn new(model: &'a Model, free: Vec<Free>, goal: (Goal, bool), bounds: Vec<Bound>, options: &Options) -> Self {
+        let (goal, is_maximum) = goal;
+        let guides = bounds.iter().filter_map(Bound::as_tail).map(|guide| guide.column);
+        let columns: Vec<Column> = goal.columns().chain(bounds.iter().map(|own| own.column)).chain(guides).collect();
+        let has_tails: bool = columns.iter().any(|column| column.metric.point().is_some());
+        Self {
+            batch: RefCell::new(Batch::of(&Selection::covering(&columns), options)),
+            care: if has_tails { FOR_TAILS } else { FOR_MOMENTS },
+            progress: options.progress.clone(),
+            trials: Cell::new(0),
+            model,
+            free,
+            goal,
+            is_maximum,
+            bounds,
+        }
+    }
+
+    pub fn has_stepped_goal(&self) -> bool {
+        self.goal.columns().any(|column| matches!(column.metric, Metric::Quantile(_)))
+    }
+
+    pub fn places_of(&self, trial: &Trial) -> Vec<f64> {
+        self.free.iter().zip(&trial.values).map(|(free, &value)| free.place_of(value).clamp(0.0, 1.0)).collect()
+    }
+
+    pub fn try_place(&self, places: Vec<f64>) -> Trial {
+        self.try_places(vec![places]).swap_remove(0)
+    }
+
+    pub fn try_places(&self, designs: Vec<Vec<f64>>) -> Vec<Trial> {
+        let values =
+            |places: Vec<f64>| self.free.iter().zip(places).map(|(free, place)| free.value_at(place)).collect();
+        self.try_values(designs.into_iter().map(values).collect())
+    }
+
+    pub fn try_values(&self, designs: Vec<Vec<f64>>) -> Vec<Trial> {
+        let mut trials: Vec<Trial> = Vec::new();
+        for group in designs.chunks(GROUP) {
+            // Nobody knows how many are to come, so the bar is kept short of its end.
+            let done: usize = self.trials.replace(self.trials.get() + group.len());
+            self.progress.report("designs", done, done + group.len() + self.care.scan * self.free.len());
+            for (values, solved) in group.iter().zip(self.solve(group)) {
+                let figures: Result<Figures> = solved.and_then(|(_, solution)| self.figures(values, &solution));
+                trials.push(Trial { values: values.clone(), figures });
+            }
+        }
+        trials
+    }
+
+    pub fn solve(&self, designs: &[Vec<f64>]) -> Vec<Result<(Model, Solution)>> {
+        let (model, free): (&Model, &[Free]) = (self.model, &self.free);
+        let model_of = |values: &Vec<f64>| {
+            let settings = free.iter().zip(values).map(|(own, &value)| (own.path, value.into()));
+            Ok((model.set_paths(settings.collect())?, crate::Epoch::Any))
+        };
+        self.batch.borrow_mut().solve_each(threads::map(designs, model_of))
+    }
+
+    /// The goal and its error.
+    pub fn goal_of(&self, values: &[f64], solution: &Solution) -> Result<(f64, f64)> {
+        match &self.goal {
+            Goal::Parameter(index) => Ok((values[*index], 0.0)),
+            Goal::Sum(terms) => terms.iter().try_fold((0.0, 0.0), |(sum, error), (column, weight)| {
+                Ok((sum + weight * read(column, solution)?, error + weight * column.error(solution)))
+            }),
+        }
+    }
+
+    fn figures(&self, values: &[f64], solution: &Solution) -> Result<Figures> {
+        let (goal, _) = self.goal_of(values, solution)?;
+        let mut figures =
+            Figures { badness: if self.is_maximum { -goal } else { goal }, margins: Vec::new(), shortfall: 0.0 };
+        for bound in &self.bounds {
+            let value: f64 = read(&bound.column, solution)?;
+            let by_tail = |guide: Bound| Some(guide.margin(read(&guide.column, solution).ok()?));
+            let margin: f64 = bound.as_tail().and_then(by_tail).unwrap_or(bound.margin(value));
+            figures.margins.push(margin);
+            if !bound.holds_for(value) {
+                figures.shortfall = figures.shortfall.hypot(margin.min(-f64::EPSILON));
+            }
+        }
+        Ok(figures)
+    }
+}
+
+pub(super) fn read(column: &Column, solution: &Solution) -> Result<f64> {
+    let missing = || {
+        let is_about =
+            |own: &&Warning| matches!(own, Warning::LeftOut { column: name, .. } if *name == column.to_string());
+        let reason: Option<String> = solution.warnings.iter().find(is_about).map(Warning::to_string);
+        Error::Computation(reason.unwrap_or_else(|| format!("{column} is undefined, or beyond the range of f64")))
+    };
+    column.value(solution).map(crate::Number::to_f64).filter(|value| value.is_finite()).ok_or_else(missing)
+}

@@ -1,0 +1,128 @@
+//! The continuous parameters that a model has.
+
+use std::fmt;
+
+use num_rational::BigRational;
+use num_traits::Zero;
+
+use super::times::{Distribution, Shape};
+use super::{CheckedStation, Model, Path};
+use crate::arithmetic::{DOUBLE, Scalar};
+use crate::error::Result;
+
+/// A continuous parameter with its value.
+pub(crate) struct Dial {
+    path: Path,
+    /// The index of the visit, if `path` stands for the switchover that this has of its own.
+    visit: Option<usize>,
+    pub value: BigRational,
+    /// The ends of its range.
+    pub least: f64,
+    pub greatest: f64,
+}
+
+impl Dial {
+    fn new(index: usize, key: &'static str, parameter: Option<&'static str>, value: BigRational) -> Self {
+        let path = Path { station: Some(index + 1), key, parameter };
+        Self { path, visit: None, value, least: 0.0, greatest: f64::INFINITY }
+    }
+
+    pub fn is_weight(&self) -> bool {
+        self.path.key == "weight"
+    }
+
+    /// A size that matters for it in `model`, even where its value is 0.
+    pub fn scale(&self, model: &Model) -> f64 {
+        let own: f64 = DOUBLE.rational(&self.value);
+        let longest = |times: &mut dyn Iterator<Item = f64>| times.fold(0.0, f64::max);
+        let time: f64 = longest(&mut model.times().map(|(_, _, time)| time.mean()));
+        let typical: f64 = match self.path.key {
+            "arrival_rate" => time.recip(),
+            "service" => time.min(longest(&mut model.rates.iter().map(|rates| rates.arrival_rate)).recip()),
+            "switchover" => time,
+            _ => 1.0,
+        };
+        [own, typical].into_iter().find(|size| size.is_normal()).unwrap_or(1.0)
+    }
+
+    /// `model` with it at `value`.
+    pub fn turned(&self, model: &Model, value: BigRational) -> Result<Model> {
+        let Some(visit) = self.visit else { return model.set_path(&self.path, value.into()) };
+        let mut visits = model.visits.clone();
+        visits[visit].switchover = Some(Box::new(self.path.changed(model.switchover_after(visit), value.into())?));
+        Model::from_parts(model.stations.clone(), visits)
+    }
+}
+
+impl fmt::Display for Dial {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.visit {
+            Some(visit) => write!(formatter, "visits.{}.{}", visit + 1, self.path.everywhere()),
+            None => self.path.fmt(formatter),
+        }
+    }
+}
+
+/// The mean of a time, and its shift and its `scv` if it has those to set.
+fn of_time(index: usize, key: &'static str, time: &Distribution) -> Vec<Dial> {
+    let dial = |parameter: &'static str, value: BigRational| Dial::new(index, key, Some(parameter), value);
+    let base: &Distribution = time.without_shift();
+    let mut dials: Vec<Dial> = vec![dial("mean", base.mean_as_fraction())];
+    dials.extend(Some(time.shift()).filter(|shift| !shift.is_zero()).map(|shift| dial("shift", shift)));
+    if let Some(scv) = base.scv_parameter().filter(|_| !base.shape.is_exponential()) {
+        let least: f64 = if matches!(*base.shape, Shape::PhaseType(_)) { 1.0 } else { 0.0 };
+        dials.push(Dial { least, ..dial("scv", scv) });
+    }
+    dials
+}
+
+fn of_station(index: usize, station: &CheckedStation, has_switchover: bool) -> Vec<Dial> {
+    let dial = |key: &'static str, value: &BigRational| Dial::new(index, key, None, value.clone());
+    let mut dials: Vec<Dial> = vec![dial("arrival_rate", &station.arrival_rate.exact)];
+    let times = station.times().filter(|&(key, _)| has_switchover || key != "switchover");
+    dials.extend(times.flat_map(|(key, time)| of_time(index, key, time)));
+    dials.extend(station.retrial_rate().map(|rate| dial("retrial_rate", &rate.exact)));
+    dials.extend(
+        station.drop.as_ref().map(|drop| Dial { greatest: 1.0, ..dial("drop_probability", &drop.chance.exact) }),
+    );
+    if let Some(size) = station.batch.as_ref().filter(|size| size.family() == "geometric") {
+        dials.push(Dial { least: 1.0, ..Dial::new(index, "batch_size", Some("mean"), size.mean.exact.clone()) });
+    }
+    dials.push(dial("weight", &station.weight.exact));
+    dials
+}
+
+impl Model {
+    /// Without any switchover none is among them, as one alone would make another kind of model.
+    pub(crate) fn dials(&self) -> Vec<Dial> {
+        let takes_time: bool = !self.itinerary.is_instant();
+        let mut dials: Vec<Dial> = Vec::new();
+        for (index, station) in self.stations.iter().enumerate() {
+            let is_used: bool = self.itinerary.visits_of(index).iter().any(|&at| self.visits[at].switchover.is_none());
+            dials.extend(of_station(index, station, takes_time && is_used));
+        }
+        for (place, visit) in self.visits.iter().enumerate().filter(|_| takes_time) {
+            let own = visit.switchover.iter().flat_map(|time| of_time(visit.station, "switchover", time));
+            dials.extend(own.map(|dial| Dial { visit: Some(place), ..dial }));
+        }
+        dials
+    }
+}
+
+impl Path {
+    pub(crate) fn is_continuous(self) -> bool {
+        self.non_number().is_none() && (self.key != "batch_size" || self.parameter.is_some())
+    }
+
+    /// Its value in `model`, at the first station that has it.
+    pub(crate) fn value_in(self, model: &Model) -> Option<f64> {
+        if self.key == "load" {
+            return Some(model.load());
+        }
+        let is_named = |dial: &Dial| {
+            (dial.path.key, dial.path.parameter.unwrap_or("mean")) == (self.key, self.parameter.unwrap_or("mean"))
+                && self.station.is_none_or(|number| dial.path.station == Some(number))
+        };
+        model.dials().into_iter().find(is_named).map(|dial| DOUBLE.rational(&dial.value))
+    }
+}
