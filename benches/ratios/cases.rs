@@ -291,3 +291,18 @@ pub fn traffic() {
         }
     }
 }
+
+pub fn design() {
+    let read = |file: &str| std::fs::read_to_string(file).expect("benchmarks run in the project's folder");
+    let weighted = |model: Model, number: u32| model.set(&format!("station.{number}.weight"), 3_i32.pow(number % 4));
+    let eight: Model = stretched(8, 0.5).parse().expect("the model is valid");
+    let eight: Model = (1..=8).try_fold(eight, weighted).expect("the weights are valid");
+    for (case, model, arguments, most) in [
+        ("the best of 388 tables", read("tests/inputs/busy-station.toml"), "optimize --visits 7", 50),
+        ("8 stations, up to 24 visits", eight.to_toml(), "optimize --visits 24", 2000),
+        ("the sensitivities of Example 1", read("examples/example1.toml"), "sensitivity", 10),
+        ("the glue of 32 stations", stretched(32, 0.5), "optimize", 300),
+    ] {
+        report_units(case, &model, arguments, 3, most);
+    }
+}

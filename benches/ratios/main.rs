@@ -12,7 +12,7 @@ mod outside;
 mod peak;
 
 use cases::{
-    against_baseline, cliffs, exact, huge, rare_tail, simulation, small, sweep, tails, traffic, visits, waits,
+    against_baseline, cliffs, design, exact, huge, rare_tail, simulation, small, sweep, tails, traffic, visits, waits,
 };
 use outside::{build, peer, python, serve_one_solve};
 
@@ -22,7 +22,7 @@ fn main() {
     }
     rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global().expect("no pool exists yet");
     let names: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    let groups: [(&str, fn()); 16] = [
+    let groups: [(&str, fn()); 17] = [
         ("small", small),
         ("waits", waits),
         ("visits", visits),
@@ -36,6 +36,7 @@ fn main() {
         ("tails", tails),
         ("rare", rare_tail),
         ("simulation", simulation),
+        ("design", design),
         ("peer", peer),
         ("python", python),
         ("build", build),

@@ -7,9 +7,9 @@ use crate::error::{Error, Result};
 use crate::model::Rates;
 use crate::request::{Task, Wanted};
 use crate::solve::figures::approximate_waits;
-use crate::solve::{Outcome, Solver};
+use crate::solve::{MAX_LANES, Outcome, Solver, fits_lanes};
 use crate::study::{Job, Worker};
-use crate::{Model, Options, Precision, Solution};
+use crate::{Model, Options, Precision, Route, Solution};
 
 /// The error bound up to which a cost in `f64` is used. Bounds are wide in heavy traffic, and where a
 /// station of weight 0 has almost no glue; true errors are some hundred times smaller.
@@ -44,6 +44,15 @@ pub(super) fn mean_waits(solution: &Solution) -> impl Iterator<Item = f64> {
     solution.stations.iter().map(|station| station.mean_wait.to_f64())
 }
 
+/// A gradient fills whole registers, and only the joint route gains from that.
+fn task_for(model: &Model, options: &Options) -> Result<Task> {
+    let task = Task::new(&model.itinerary, options, Wanted::default())?;
+    let joint = Task::new(&model.itinerary, &options.clone().route(Route::Joint), Wanted::default());
+    let is_faster =
+        |joint: &Task| fits_lanes(joint) && joint.float_cost().work <= MAX_LANES as f64 * task.usual_work(model);
+    Ok(joint.ok().filter(is_faster).unwrap_or(task))
+}
+
 pub(super) struct Problem {
     pub model: Model,
     /// Its stations in the paper's cycle, which the approximation needs. For any other model that only suggests where to start.
@@ -58,9 +67,7 @@ impl Problem {
     pub fn new(model: Model, objective: Objective, options: &Options) -> Result<Self> {
         model.check_solvable(1, Precision::Float)?;
         let options: Options = for_mean_waits(options);
-        let task = (objective == Objective::Exact)
-            .then(|| Task::new(&model.itinerary, &options, Wanted::default()))
-            .transpose()?;
+        let task = (objective == Objective::Exact).then(|| task_for(&model, &options)).transpose()?;
         Ok(Self {
             variables: (0..model.station_count()).filter(|&index| model.stations[index].glue.is_some()).collect(),
             plain: Model::from_checked(model.stations.clone())?,

@@ -23,10 +23,10 @@ pub struct VisitOptions {
 impl VisitOptions {
     /// For tables of at most this many visits.
     pub fn new(most: usize) -> Self {
-        Self { most, try_all_up_to: 50_000, solver: Options::new() }
+        Self { most, try_all_up_to: 200_000, solver: Options::new() }
     }
 
-    /// Every table is tried if there are about this many or fewer, and that is within the limit on work. The default is 50,000.
+    /// Every table is tried if there are about this many or fewer, and that is within the limit on work. The default is 200,000.
     pub fn try_all_up_to(self, tables: usize) -> Self {
         Self { try_all_up_to: tables, ..self }
     }

@@ -13,8 +13,8 @@ use crate::{Model, Options, Solution, threads};
 const SAME_COST: f64 = 1e-11;
 /// The tables that are solved side by side. It is fixed, so that the result does not depend on the threads.
 const GROUP: usize = 16;
-/// Further descents start while fewer tables than this have been tried.
-const PATIENCE: usize = 4000;
+/// Further descents start until this much work is done, in `f64` operations.
+const PATIENCE: f64 = 5e9;
 /// The work of a solve beyond its arithmetic, in `f64` operations.
 const OVERHEAD: f64 = 3e5;
 
@@ -43,7 +43,7 @@ pub(super) struct Search<'a> {
     pub costs: HashMap<Table, f64>,
     /// The tables that the limit on work allows.
     pub affordable: usize,
-    /// For the progress.
+    /// The tables of [`PATIENCE`], or all that are to be tried.
     expected: usize,
 }
 
@@ -67,7 +67,7 @@ impl<'a> Search<'a> {
         let longest: Table = (0..model.station_count()).cycle().take(most).collect();
         let work: f64 = OVERHEAD + task_for(&with_table(model, &longest)?, options)?.usual_work(model);
         let affordable = (options.max_work / work).max(1.0) as usize;
-        Ok(Self { model, most, options, costs: HashMap::new(), affordable, expected: PATIENCE })
+        Ok(Self { model, most, options, costs: HashMap::new(), affordable, expected: (PATIENCE / work) as usize })
     }
 
     pub fn is_spent(&self) -> bool {
@@ -105,7 +105,7 @@ impl<'a> Search<'a> {
         starts.sort_by(|a, b| a.cost.total_cmp(&b.cost));
         let mut best: Priced = self.descend(starts.remove(0));
         for start in starts {
-            if self.costs.len() < PATIENCE {
+            if self.costs.len() < self.expected {
                 best = best.better(self.descend(start));
             }
         }
