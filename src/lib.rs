@@ -67,7 +67,9 @@ pub use arithmetic::instruction_set::InstructionSet;
 pub use error::{Error, Location, ModelError, Remedy, StationLabel, Warning};
 pub use model::examples::{EXAMPLES, Example, example};
 pub use model::times::{Distribution, ParameterValue};
-pub use model::{BatchSize, Discipline, Model, ModelBuilder, ModelLines, Path, Station, StationView, Visit, VisitView};
+pub use model::{
+    Asymptote, BatchSize, Discipline, Model, ModelBuilder, ModelLines, Path, Station, StationView, Visit, VisitView,
+};
 pub use num_rational::BigRational;
 pub use number::quantity::Quantity;
 pub use number::{Decimal, Number, Precision};

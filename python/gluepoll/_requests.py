@@ -30,6 +30,7 @@ class MethodOptions(Resources, total=False):
     """How a model is solved, apart from the arithmetic."""
 
     at: str
+    asymptote: Literal["long-glue", "heavy-traffic"] | None
     waits: bool
     marginals: bool
     route: Literal["auto", "joint", "marginal"]

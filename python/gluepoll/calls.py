@@ -75,8 +75,8 @@ def solve(
     """The moments of the station sizes up to `order`, the mean waits and the workload.
 
     `waits=True` adds the moments of the waits, and `joint=[(2, 1, 0)]` adds E[M₁²M₂]. `marginals=True` leaves out
-    the covariances, which makes large systems cheap. `at` is an epoch, such as `"visit-start:1"`. For the other
-    keywords see `SolverOptions`.
+    the covariances, which makes large systems cheap. `at` is an epoch, such as `"visit-start:1"`.
+    `asymptote="long-glue"` or `"heavy-traffic"` gives that limit of the scaled counts and waits. For the other keywords see `SolverOptions`.
     """
     outcome = _native.solve(inner(model), request(SolverOptions, options, order=order, joint=_powers(joint)))
     return Solution(_heard(outcome), options.get("exact", False))
@@ -138,7 +138,7 @@ def sweep(
     `simulate=True` simulates each point with the same random numbers, and takes `cycles`, `precision` and `seed` as the
     function of that name does. Each column is then followed by the ends of its 95% interval.
     """
-    if simulate and (given := options.keys() & {"exact", "digits", "at", "route", "method", "kernel"}):
+    if simulate and (given := options.keys() & {"exact", "digits", "at", "asymptote", "route", "method", "kernel"}):
         raise InputError(f"`{min(given)}` does not apply to a simulation")
     if not simulate and (cycles, precision, seed) != (None, None, 1):
         raise InputError("`cycles`, `precision` and `seed` need `simulate=True`")

@@ -102,6 +102,7 @@ class Solution(Result, Generic[N_co]):
 
     order = Field(given(int))
     at = Field(given(str))
+    asymptote = Field(optional(given(str)))
     method = Field(given(str))
     kernel = Field(given(str))
     route = Field(given(str))

@@ -33,7 +33,8 @@ pub fn solve(py: Python<'_>, model: &Model, request: Request) -> PyResult<Outcom
     };
     let is_small = precision == Precision::Float
         && model.station_count() <= SMALL.0
-        && request.or_default::<usize>("order")? <= SMALL.1;
+        && request.or_default::<usize>("order")? <= SMALL.1
+        && request.get::<String>("asymptote")?.is_none();
     let is_plain = request.get::<Py<PyAny>>("progress")?.is_none() && request.get::<usize>("threads")?.is_none();
     if let Some(outcome) =
         (is_small && is_plain).then(|| job::try_here(py, options.clone(), work(model.clone()))).flatten()

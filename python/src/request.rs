@@ -1,6 +1,6 @@
 //! Keyword arguments, which arrive as a dictionary.
 
-use gluepoll::{Epoch, KernelKind, Method, Model, Options, Precision, Route, SimulationOptions};
+use gluepoll::{Asymptote, Epoch, KernelKind, Method, Model, Options, Precision, Route, SimulationOptions};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -82,6 +82,10 @@ impl<'py> Request<'py> {
             self.choice("route", &[("auto", None), ("joint", Some(Route::Joint)), ("marginal", Some(Route::Marginal))])?
         {
             options = options.route(route);
+        }
+        if self.get::<String>("asymptote")?.is_some() {
+            let choices = [("long-glue", Asymptote::LongGlue), ("heavy-traffic", Asymptote::HeavyTraffic)];
+            options = options.asymptote(self.choice("asymptote", &choices)?);
         }
         Ok(self.or_default::<Vec<Vec<usize>>>("joint")?.into_iter().fold(options, Options::joint))
     }

@@ -4,7 +4,9 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum, value_parser};
 use gluepoll::report::Format;
-use gluepoll::{Epoch, Error, KernelKind, Method, Model, Options, Precision, Route, Selection, SimulationOptions};
+use gluepoll::{
+    Asymptote, Epoch, Error, KernelKind, Method, Model, Options, Precision, Route, Selection, SimulationOptions,
+};
 
 use crate::cli::failure::Failure;
 use crate::cli::progress;
@@ -141,6 +143,14 @@ enum RouteChoice {
     Marginal,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+enum AsymptoteChoice {
+    /// Counts and waits divided by c, as every glue is stretched by a factor c
+    LongGlue,
+    /// Counts and waits times 1 - load, as the arrival rates are scaled to load 1
+    HeavyTraffic,
+}
+
 /// How a model is solved.
 #[derive(Args)]
 pub struct SolverArguments {
@@ -152,6 +162,9 @@ pub struct SolverArguments {
     /// Add the moments of the waiting and sojourn times
     #[arg(long)]
     pub waits: bool,
+    /// Give this limit of the scaled counts and waits
+    #[arg(long, ignore_case = true)]
+    asymptote: Option<AsymptoteChoice>,
     /// Leave out the covariances and correlations, which lets large systems take the marginal route
     #[arg(long)]
     marginals: bool,
@@ -183,6 +196,11 @@ impl SolverArguments {
                     MethodChoice::Direct => Method::Direct,
                 },
             );
+        let options: Options = match self.asymptote {
+            None => options,
+            Some(AsymptoteChoice::LongGlue) => options.asymptote(Asymptote::LongGlue),
+            Some(AsymptoteChoice::HeavyTraffic) => options.asymptote(Asymptote::HeavyTraffic),
+        };
         let options: Options = match self.route {
             RouteChoice::Auto => options,
             RouteChoice::Joint => options.route(Route::Joint),

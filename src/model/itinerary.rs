@@ -2,6 +2,26 @@
 //! share a solver.
 
 use std::collections::BTreeSet;
+use std::fmt;
+
+/// A limit in which the counts and waits grow without bound, and are scaled down to stay finite.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Asymptote {
+    /// Every glue is stretched by a factor c that grows without bound. Counts and times are divided by c.
+    LongGlue,
+    /// The arrival rates are scaled until the load ρ reaches 1. Counts and times are multiplied by 1 − ρ.
+    HeavyTraffic,
+}
+
+impl fmt::Display for Asymptote {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::LongGlue => "long-glue",
+            Self::HeavyTraffic => "heavy-traffic",
+        })
+    }
+}
 
 /// One cycle. Visits and stations are indices from 0.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -26,6 +46,7 @@ pub(crate) struct Features {
     pub is_instant: bool,
     pub has_drops: bool,
     pub has_batches: bool,
+    pub asymptote: Option<Asymptote>,
 }
 
 /// What the cost of a solve depends on.
@@ -133,7 +154,27 @@ impl Itinerary {
 
     /// Whether its conservation law, approximation and algorithm apply too.
     pub fn has_closed_forms(&self) -> bool {
-        self.has_closed_means() && !self.has_batches()
+        self.has_closed_means() && !self.has_batches() && !self.is_fluid()
+    }
+
+    /// The limit that the model stands for, if it is one.
+    pub fn asymptote(&self) -> Option<Asymptote> {
+        self.features.asymptote
+    }
+
+    pub(super) fn set_asymptote(&mut self, asymptote: Asymptote) {
+        self.features.asymptote = Some(asymptote);
+    }
+
+    /// Whether it is either limit, where one customer is nothing.
+    #[inline(always)]
+    pub fn is_fluid(&self) -> bool {
+        self.features.asymptote.is_some()
+    }
+
+    /// Whether it is that of heavy traffic, where nothing flows into a degree.
+    pub fn is_critical(&self) -> bool {
+        self.features.asymptote == Some(Asymptote::HeavyTraffic)
     }
 
     /// Whether any station drops customers from its orbit.

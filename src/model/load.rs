@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::limits::MAX_EXACT_ERLANG_SHAPE;
 
 /// The precision at which an irrational load is compared with 1, and scaled.
-const IRRATIONAL_BITS: usize = 1024;
+pub(super) const IRRATIONAL_BITS: usize = 1024;
 /// Those of them that no rounding reaches.
 const SURE_BITS: usize = IRRATIONAL_BITS - 64;
 /// The same for a load in `f64`, whose glue may have been integrated numerically.

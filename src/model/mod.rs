@@ -3,8 +3,10 @@
 mod batch_size;
 mod dial;
 pub(crate) mod examples;
+mod fluid;
 mod itinerary;
 pub(crate) mod keyword;
+mod limited;
 mod load;
 mod path;
 mod reader;
@@ -24,6 +26,7 @@ use std::sync::Arc;
 pub use batch_size::BatchSize;
 pub(crate) use batch_size::SizeLaw;
 pub(crate) use dial::Dial;
+pub use itinerary::Asymptote;
 pub(crate) use itinerary::{Features, Itinerary, Size};
 use load::Load;
 use num_rational::BigRational;
@@ -175,6 +178,7 @@ impl Model {
             has_own_switchovers: own_switchovers().next().is_some(),
             is_instant: visits.iter().all(takes_no_time),
             has_drops,
+            asymptote: None,
             has_batches: stations.iter().any(|station| station.batch.is_some()),
         };
         let itinerary = Itinerary::new(stations.len(), visits.iter().map(|visit| visit.station).collect(), features);
@@ -261,7 +265,8 @@ impl Model {
     /// Whether a run of long glues can let the customers multiply, so that moments of a high order may be infinite.
     pub(crate) fn may_run_away(&self) -> bool {
         let is_free = |own: &&CheckedStation| own.restrictions.capacity.is_none() && !own.restrictions.cuts_visits();
-        !self.load.is_below_one()
+        self.itinerary.has_drops()
+            && !self.load.is_below_one()
             && self.stations.iter().any(CheckedStation::retries_in_random_glue)
             && !Load::offered(self.stations.iter().filter(is_free)).is_below_one()
     }

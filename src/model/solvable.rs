@@ -2,7 +2,7 @@
 
 use num_rational::BigRational;
 
-use super::{CheckedStation, Model};
+use super::{Asymptote, CheckedStation, Model};
 use crate::Precision;
 use crate::arithmetic::{Arithmetic, Field, Rationals};
 use crate::error::{Error, Remedy, Result};
@@ -15,7 +15,9 @@ const DIGITS_WITH_ROUNDED_RATES: usize = 200;
 impl Model {
     /// Refuses a model whose moments of `order` cannot be computed in `precision`.
     pub(crate) fn check_solvable(&self, order: usize, precision: Precision) -> Result<()> {
-        self.check_glues(precision)?;
+        if self.itinerary.asymptote() != Some(Asymptote::LongGlue) {
+            self.check_glues(precision)?;
+        }
         self.check_moments(order, precision)
     }
 
@@ -61,7 +63,7 @@ impl Model {
         self.times().map(|(.., time)| time.shape.moment_count() - 1).min().unwrap_or(0)
     }
 
-    fn check_glue(&self, index: usize, shape: &Shape, precision: Precision) -> Result<()> {
+    pub(super) fn check_glue(&self, index: usize, shape: &Shape, precision: Precision) -> Result<()> {
         let unsupported = |reason: String| Err(Error::Unsupported { station: self.label(index), reason });
         let irrational = |reason: String| Err(Error::NotRational { station: self.label(index), reason });
         match shape {

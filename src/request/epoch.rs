@@ -6,8 +6,8 @@ use std::str::FromStr;
 use num_traits::Zero;
 
 use crate::error::{Error, Result};
-use crate::model::Model;
 use crate::model::keyword::{Spellings, recognise};
+use crate::model::{Asymptote, Model};
 use crate::number::quantity::quote;
 
 /// When the system is observed. The number is a place in the cycle, from 1, which without a table of visits is a
@@ -72,6 +72,21 @@ impl Epoch {
             _ => return Ok(()),
         };
         Err(Error::Request(format!("the epoch {self} never occurs: {} {reason}", model.label(index))))
+    }
+
+    /// Refuses an epoch of `model` that the limit has no time for.
+    pub(crate) fn check_lasts(self, model: &Model, asymptote: Asymptote) -> Result<()> {
+        let is_heavy: bool = asymptote == Asymptote::HeavyTraffic;
+        let instead: Self = match self {
+            Self::Any => return Ok(()),
+            _ if is_heavy && model.is_one_busy_period() => Self::Any,
+            Self::Switchover(number) => Self::SwitchoverStart(number),
+            Self::Glue(number) if is_heavy => Self::GlueStart(number),
+            _ => return Ok(()),
+        };
+        Err(Error::Request(format!(
+            "the epoch {self} has no part in the {asymptote} limit of this model; observe at {instead}"
+        )))
     }
 
     /// Whether the orbit of the station at `index` is certainly empty.

@@ -16,4 +16,4 @@ pub use options::{KernelKind, Method, Options, Route};
 pub use progress::Progress;
 pub(crate) use progress::{Meter, Reporter};
 pub(crate) use routing::station_in_the_way;
-pub(crate) use task::{Powers, Task, Wanted, check_options};
+pub(crate) use task::{Powers, Task, Wanted, check_kind, check_options};

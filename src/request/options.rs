@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::progress::{Progress, Reporter};
 use crate::kernel::KernelSet;
-use crate::{Epoch, InstructionSet, Precision};
+use crate::{Asymptote, Epoch, InstructionSet, Precision};
 
 /// The algorithm.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -54,6 +54,7 @@ pub enum Route {
 pub struct Options {
     pub(crate) order: usize,
     pub(crate) epoch: Epoch,
+    pub(crate) asymptote: Option<Asymptote>,
     pub(crate) joint: Vec<Vec<usize>>,
     pub(crate) waits: bool,
     pub(crate) marginals: bool,
@@ -73,6 +74,7 @@ impl Default for Options {
         Self {
             order: 2,
             epoch: Epoch::Any,
+            asymptote: None,
             joint: Vec::new(),
             waits: false,
             marginals: false,
@@ -108,6 +110,20 @@ impl Options {
     /// When the station sizes are observed.
     pub fn at(self, epoch: Epoch) -> Self {
         Self { epoch, ..self }
+    }
+
+    /// Gives a limit of the scaled counts and waits, in a solve, a sweep or a batch.
+    ///
+    /// ```
+    /// use gluepoll::{Asymptote, Options, Precision};
+    ///
+    /// let options = Options::new().asymptote(Asymptote::LongGlue).precision(Precision::Exact);
+    /// let limit = gluepoll::solve(&gluepoll::example("example1")?, &options)?;
+    /// assert_eq!(limit.stations[0].total.raw[1], limit.stations[0].total.factorial[1]);
+    /// # Ok::<(), gluepoll::Error>(())
+    /// ```
+    pub fn asymptote(self, asymptote: Asymptote) -> Self {
+        Self { asymptote: Some(asymptote), ..self }
     }
 
     /// Adds the joint moment E(Π Mᵢ^powersᵢ), with one power for each station.

@@ -10,7 +10,7 @@ use crate::error::{Error, Remedy, Result};
 use crate::kernel::KernelSet;
 use crate::limits::{MAX_DIGITS, MAX_ORDER};
 use crate::model::{Itinerary, Size};
-use crate::{Epoch, InstructionSet, KernelKind, Method, Model, Options, Precision, Route};
+use crate::{Asymptote, Epoch, InstructionSet, KernelKind, Method, Model, Options, Precision, Route};
 
 /// (station index, positive power) pairs, by rising station.
 pub(crate) type Powers = Vec<(usize, usize)>;
@@ -87,7 +87,7 @@ impl Task {
         let highest: usize = options.highest_order();
         let wanted = Wanted {
             covariance: asked.covariance && options.order >= 2 && !options.marginals,
-            workload: asked.workload && options.epoch == Epoch::Any && !itinerary.has_drops(),
+            workload: asked.workload && options.epoch == Epoch::Any && !itinerary.has_drops() && !itinerary.is_fluid(),
             approximation: asked.approximation && itinerary.has_closed_forms(),
             batch_series: asked.batch_series && itinerary.has_batches(),
             ..asked
@@ -121,7 +121,7 @@ impl Task {
             may_walk,
             walk_kernels,
             instruction_set: choose_instruction_set(options)?,
-            keeps_everything: false,
+            keeps_everything: itinerary.is_critical(),
             wait_order: if options.waits { options.order } else { 0 },
         };
         task.list_targets();
@@ -194,11 +194,20 @@ impl Task {
         self.options.order
     }
 
+    /// The limit that is asked for, unless this task is for its fluid model already.
+    pub fn limit_to_take(&self) -> Option<Asymptote> {
+        self.options.asymptote.filter(|_| !self.itinerary.is_fluid())
+    }
+
     /// Refuses what no change of rates or means would make solvable.
     pub fn check_shapes(&self, model: &Model) -> Result<()> {
         if model.station_count() != self.stations {
             let (prepared, given) = (self.stations, model.station_count());
             return Err(Error::Request(format!("this solver is for {prepared} stations, and the model has {given}")));
+        }
+        if let Some(asymptote) = self.limit_to_take() {
+            self.options.epoch.check_lasts(model, asymptote)?;
+            return model.check_has_limit(asymptote, self.degree - 1, self.options.precision);
         }
         model.check_solvable(self.degree - 1, self.options.precision)?;
         match self.joint.is_err() || self.options.route == Some(Route::Marginal) {
@@ -208,7 +217,7 @@ impl Task {
     }
 
     pub fn check_model(&self, model: &Model) -> Result<()> {
-        model.check_analytic()?;
+        check_kind(model, &self.options)?;
         self.check_shapes(model)?;
         self.options.epoch.check_occurs(model)?;
         match self.options.precision {
@@ -219,6 +228,11 @@ impl Task {
             _ => Ok(()),
         }
     }
+}
+
+/// Refuses a model without formulas, or an unstable one. Of a limit it is the fluid model that must be stable.
+pub(crate) fn check_kind(model: &Model, options: &Options) -> Result<()> {
+    if options.asymptote.is_some() { model.check_has_formulas(Remedy::Simulate) } else { model.check_analytic() }
 }
 
 /// Refuses options that make no sense for a model of this size, whatever they cost.
@@ -257,6 +271,9 @@ pub(crate) fn check_options(size: Size, options: &Options) -> Result<()> {
             "the paper's methods run in f64 only; `verify` checks an exact solution against the paper's equations"
                 .to_owned(),
         ),
+        _ if options.method != Method::Fast && options.asymptote.is_some() => {
+            refuse(format!("the paper's methods give no limit; {}", Remedy::FastMethod))
+        }
         _ if options.method != Method::Fast && options.waits => {
             refuse(format!("the paper's methods give only the mean wait; {}", Remedy::FastMethod))
         }
@@ -272,6 +289,7 @@ fn walk_obstacle(options: &Options, wanted: Wanted, has_kernels: bool) -> Option
     Some(match options {
         _ if options.method != Method::Fast => "is part of the fast method",
         _ if options.precision == Precision::Exact => "is an infinite product, and gives no fractions",
+        _ if options.asymptote == Some(Asymptote::HeavyTraffic) => "never ends in heavy traffic",
         _ if options.epoch != Epoch::Any => "observes at an arbitrary time only",
         _ if wanted.covariance || !options.joint.is_empty() => "gives no correlations or joint moments",
         _ if options.kernel == Some(KernelKind::Generated) && !has_kernels => "has no kernel compiled for this order",

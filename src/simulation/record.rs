@@ -1,8 +1,11 @@
 //! What is measured at one station.
 
+use super::SimulationOptions;
 use super::histogram::Histogram;
-use super::{PERCENTILES, SimulationOptions};
 use crate::{Model, Observable};
+
+/// The percentiles of the wait that are estimated.
+pub const PERCENTILES: [u32; 4] = [50, 90, 95, 99];
 
 /// What one station saw in one batch of cycles.
 #[derive(Default)]

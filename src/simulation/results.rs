@@ -2,9 +2,6 @@
 
 use super::{Estimate, SimulatedDistribution, SimulationWarning};
 
-/// The percentiles of the wait that are estimated.
-pub const PERCENTILES: [u32; 4] = [50, 90, 95, 99];
-
 /// The results of [`simulate`](super::simulate).
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]

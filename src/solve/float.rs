@@ -25,7 +25,9 @@ pub(crate) const MAX_LANES: usize = 8;
 const LANES_BYTES: f64 = 64e6;
 
 pub(crate) fn runs_in_f64(task: &Task) -> bool {
-    task.options.method == Method::Fast && task.options.precision == Precision::Float
+    task.options.method == Method::Fast
+        && task.options.precision == Precision::Float
+        && task.options.asymptote.is_none()
 }
 
 pub(crate) fn fits_lanes(task: &Task) -> bool {

@@ -2,6 +2,7 @@
 
 pub(crate) mod figures;
 mod float;
+mod limit;
 mod precise;
 mod raised;
 pub(crate) mod solution;
@@ -17,7 +18,7 @@ use crate::engine::Setup;
 use crate::error::{Error, Remedy, Result};
 use crate::limits::MAX_STATIONS;
 use crate::model::Itinerary;
-use crate::request::{Task, Wanted, budget, check_options, cost, station_in_the_way};
+use crate::request::{Task, Wanted, budget, check_kind, check_options, cost, station_in_the_way};
 use crate::solve::figures::Finisher;
 use crate::{Method, Model, Options, Precision, Route, Solution, Warning, paper};
 
@@ -35,7 +36,7 @@ use crate::{Method, Model, Options, Precision, Route, Solution, Warning, paper};
 /// # Ok::<(), gluepoll::Error>(())
 /// ```
 pub fn solve(model: &Model, options: &Options) -> Result<Solution> {
-    model.check_analytic()?;
+    check_kind(model, options)?;
     let mut solver = Solver::for_model(model, options).map_err(|error| match error {
         // Only the model tells whose limits count.
         Error::Limit(_) if options.route.is_none() && station_in_the_way(model, options).is_some() => {
@@ -179,6 +180,9 @@ pub(crate) fn solve_once(model: &Model, task: &Task) -> Result<Solution> {
 
 /// Solves a checked model that the `f64` engine is not for, or has failed on.
 pub(crate) fn solve_slowly(model: &Model, task: &Task) -> Result<Solution> {
+    if let Some(asymptote) = task.limit_to_take() {
+        return limit::solve_limit(model, task, asymptote);
+    }
     match (task.options.method, task.options.precision) {
         (Method::Paper | Method::Direct, _) => solve_by_paper(model, task),
         (_, Precision::Exact) => precise::solve_exactly(model, task),

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::{Epoch, KernelKind, Method, Number, Precision, Route, Warning};
+use crate::{Asymptote, Epoch, KernelKind, Method, Number, Precision, Route, Warning};
 
 /// Everything that [`solve`](crate::solve()) computes. Lists of moments start at order 1, and
 /// stations at index 0.
@@ -13,6 +13,8 @@ pub struct Solution {
     pub order: usize,
     /// When the station sizes were observed. Waits do not depend on it.
     pub epoch: Epoch,
+    /// The limit that the counts and times are scaled to, if any. It has no workload and none of the paper's closed forms.
+    pub asymptote: Option<Asymptote>,
     /// The algorithm that ran.
     pub method: Method,
     /// The route that ran.

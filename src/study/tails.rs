@@ -20,6 +20,7 @@ pub(super) fn check_tails(columns: &[Column], options: &Options) -> Result<()> {
         _ if options.precision != Precision::Float => {
             "are floats with an estimated error, and never exact or to a number of digits"
         }
+        _ if options.asymptote.is_some() => "are not computed for a limit",
         _ if options.method != Method::Fast => "are not among the paper's methods",
         _ if has_counts && options.epoch != Epoch::Any => "of a count are those at an arbitrary time",
         _ => return Ok(()),

@@ -2,6 +2,7 @@
 
 mod accuracy;
 mod architecture;
+mod asymptotes;
 mod coefficients;
 mod command_line;
 mod common;

@@ -37,7 +37,7 @@ pub struct Arguments {
     #[arg(long, requires = "plot")]
     log_y: bool,
     /// Simulate each point, with the same random numbers; each column is followed by the ends of its 95% interval
-    #[arg(long, conflicts_with_all = ["exact", "digits", "at", "route", "method", "kernel"])]
+    #[arg(long, conflicts_with_all = ["exact", "digits", "at", "asymptote", "route", "method", "kernel"])]
     simulate: bool,
     #[command(flatten)]
     run: RunArguments,

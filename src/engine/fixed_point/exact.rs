@@ -8,6 +8,7 @@ use num_rational::BigRational;
 use num_traits::{One, Signed};
 
 use super::aging::{Ager, ByAge, by_age};
+use super::critical::{self, Pinned};
 use super::dixon::{self, IntegerSystem};
 use crate::arithmetic::{Arithmetic, Integers, Limbs, Rationals, Residues, fraction, lcm};
 use crate::engine::tables::{
@@ -27,21 +28,32 @@ pub(crate) fn exact_state(
     let mut weights = Weights::new(&rational, &task.itinerary);
     Weigher::fill_in_parallel(&rational, inputs, &mut weights);
 
-    let mut system = LapSystem::new(&rational, &weights.steps, task);
-    let mut series: Vec<Vec<BigInt>> = empty_series(&system.runner, task);
-    series.iter_mut().zip(&system.scales).for_each(|(series, scale)| series[0] = scale.clone());
-    let first_sources = vanishing_sources(&system.runner, task, |visit| system.scales[visit + 1].clone());
-    system.solve(1, &mut series, &first_sources)?;
-    for degree in 2..=task.degree {
-        system.solve(degree, &mut series, &[])?;
+    let mut state = State { weights, series: empty_series(&rational, task), ages: empty_ages(&rational, task) };
+    if task.itinerary.is_critical() {
+        critical::fill_series(&mut rational, inputs, &mut state, |runner, pinned| solve_pinned(runner, pinned, task))?;
+    } else {
+        state.series = LapSystem::new(&rational, &state.weights.steps, task).solve_series()?;
     }
-    let unscale = |(series, scale): (Vec<BigInt>, &BigInt)| series.iter().map(|term| fraction(term, scale)).collect();
-    let series: Vec<Vec<BigRational>> = series.into_iter().zip(&system.scales).map(unscale).collect();
-    let mut state = State { weights, series, ages: empty_ages(&rational, task) };
     if task.wait_order > 0 {
         solve_ages(&mut rational, inputs, &mut state, task)?;
     }
     Ok((rational, state))
+}
+
+/// Any multiple of the solution serves.
+fn solve_pinned(rational: &Runner<Rationals>, pinned: Pinned<BigRational>, task: &Task) -> Result<()> {
+    let Pinned { degree, steps, sources, series } = pinned;
+    let mut system = LapSystem::new(rational, steps, task);
+    let common: BigInt = common_denominator(sources.iter().flatten());
+    let mut whole: Vec<Vec<BigInt>> = empty_series(&system.runner, task);
+    let sources: Vec<Vec<BigInt>> = system.scaled_sources(sources, &common);
+    system.solve(degree, &mut whole, &sources)?;
+    for ((series, whole), scale) in series.iter_mut().zip(whole).zip(&system.scales) {
+        for index in rational.monomials.block(degree) {
+            series[index] = fraction(&whole[index], scale);
+        }
+    }
+    Ok(())
 }
 
 fn solve_ages(
@@ -106,6 +118,27 @@ impl<'a> LapSystem<'a> {
         Self { lap: Lap::new(&runner), runner, steps, scales, degree: 0, short: None, task }
     }
 
+    fn solve_series(mut self) -> Result<Vec<Vec<BigRational>>> {
+        let mut series: Vec<Vec<BigInt>> = empty_series(&self.runner, self.task);
+        series.iter_mut().zip(&self.scales).for_each(|(series, scale)| series[0] = scale.clone());
+        let first_sources = vanishing_sources(&self.runner, self.task, |visit| self.scales[visit + 1].clone());
+        self.solve(1, &mut series, &first_sources)?;
+        for degree in 2..=self.task.degree {
+            self.solve(degree, &mut series, &[])?;
+        }
+        let unscale =
+            |(series, scale): (Vec<BigInt>, &BigInt)| series.iter().map(|term| fraction(term, scale)).collect();
+        Ok(series.into_iter().zip(&self.scales).map(unscale).collect())
+    }
+
+    /// What each visit adds after its step, times their `common` denominator and the scale there.
+    fn scaled_sources(&self, sources: &[Vec<BigRational>], common: &BigInt) -> Vec<Vec<BigInt>> {
+        let scaled = |(source, scale): (&Vec<BigRational>, &BigInt)| {
+            source.iter().map(|term| term.numer() * (common / term.denom()) * scale).collect()
+        };
+        sources.iter().zip(&self.scales[1..]).map(scaled).collect()
+    }
+
     /// Fills `degree` of `series`, all of which gains the denominator that is returned.
     fn solve(&mut self, degree: usize, series: &mut [Vec<BigInt>], sources: &[Vec<BigInt>]) -> Result<BigInt> {
         let block = self.runner.monomials.block(degree);
@@ -147,11 +180,7 @@ impl<'a> LapSystem<'a> {
     ) -> Result<()> {
         let first: usize = own_visits[0];
         let mut common: BigInt = common_denominator(sources.iter().flatten().flatten());
-        let scaled = |(source, scale): (&Vec<BigRational>, &BigInt)| {
-            source.iter().map(|term| term.numer() * (&common / term.denom()) * scale).collect()
-        };
-        let mut sources: ByAge<BigInt> =
-            sources.iter().map(|sources| sources.iter().zip(&self.scales[1..]).map(scaled).collect()).collect();
+        let mut sources: ByAge<BigInt> = sources.iter().map(|own| self.scaled_sources(own, &common)).collect();
         let mut ager = Ager::new(&self.runner, sources.len() - 1);
         let mut series: Vec<Vec<BigInt>> = sources[0].clone();
         let mut orbits: Vec<Vec<BigInt>> = vec![self.runner.zeros(ages[first].len()); own_visits.len()];

@@ -1,11 +1,13 @@
 //! The series at the glue starts in floating point, degree by degree, with a bound on their error.
 
 use super::aging::{Ager, ByAge, by_age};
+use super::critical::{self, Pinned};
 use super::refinement::{Refiner, Shortcut, magnitude};
 use super::system::System;
 use crate::arithmetic::vectors::dot;
 use crate::arithmetic::{Real, vectorized};
 use crate::engine::tables::{Inputs, Runner, Service, State, Step, accumulate, kept_block, vanishing_sources};
+use crate::error::Result;
 use crate::request::Task;
 
 /// A guess at the laps of a system, until one has been solved.
@@ -120,6 +122,31 @@ impl<A: Real> FloatState<A> {
             refiner.extent = ar.select(station.is_exhaustive(&ar), &with_busy, &refiner.extent);
         }
         self.solve_ages(inputs, error)
+    }
+
+    /// The same in heavy traffic. Its extent means nothing, so it is for floats of a wide range.
+    pub fn solve_critical(&mut self, inputs: &Inputs<A::Value>) -> Result<A::Value> {
+        let Self { runner, state, refiner, presence, .. } = self;
+        let ar: A = runner.ar.clone();
+        runner.meter.start("solving", FIRST_LAPS * state.series.len() * state.series[0].len());
+        let (mut error, mut of_mean): (A::Value, A::Value) = (ar.zero(), ar.zero());
+        critical::fill_series(runner, inputs, state, |runner, Pinned { degree, steps, sources, series }| {
+            let len: usize = runner.monomials.block(degree).len();
+            refiner.lap.gather_inflow(runner, steps, degree, series, sources, &mut refiner.inflow[..len]);
+            let system =
+                System { inputs, steps, degree, lap_error: inputs.lap_error(&ar, degree), presence, orbit_of: None };
+            let of_terms: A::Value =
+                ar.add(&refiner.solve(runner, &system, series), &inputs.gathering_error(&ar, degree));
+            // A term is divided by the sum of all, and each degree gives the work one more factor of its mean or its scale.
+            let of_sum: A::Value = ar.mul_add(&ar.count(len), &ar.roundoff(), inputs.closed_form_error());
+            let own: A::Value = ar.mul_add(&ar.count(2), &of_terms, &of_sum);
+            if degree == 1 {
+                of_mean = ar.add(&own, &own);
+            }
+            error = ar.max(&error, &ar.mul_add(&ar.count(degree), &of_mean, &own));
+            Ok(())
+        })?;
+        Ok(self.solve_ages(inputs, error))
     }
 
     /// Fills degree 1 and the presence, starts the extent, and returns the error of those terms.

@@ -35,7 +35,8 @@ pub(crate) fn long_state<A: Extended>(
     let mut float = FloatState::new(runner, task, restart, 20 + ar.precision() / 10);
     Weigher::fill_in_parallel(&float.runner, inputs, &mut float.state.weights);
     float.set_shortcut(Shadow::new(ar, in_doubles, task.visits()));
-    let error: A::Value = float.solve(inputs);
+    let error: A::Value =
+        if task.itinerary.is_critical() { float.solve_critical(inputs)? } else { float.solve(inputs) };
     match float.infinite_degree {
         Some(degree) => Err(Error::infinite_at(degree)),
         None => Ok((float.runner, float.state, error)),

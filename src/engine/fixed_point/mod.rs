@@ -2,6 +2,7 @@
 
 mod aging;
 mod corrector;
+mod critical;
 mod dixon;
 mod exact;
 mod float;

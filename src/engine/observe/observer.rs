@@ -299,11 +299,9 @@ impl<A: Field> Observer<A> {
                         continue;
                     }
                     if window.own > 0 {
-                        term = ar.mul_add(
-                            &term,
-                            visited.inputs.arrival_rate,
-                            &self.phases.serving[window.at(window.own - 1, window.others)],
-                        );
+                        let serving: &A::Value = &self.phases.serving[window.at(window.own - 1, window.others)];
+                        let serving: A::Value = if inputs.itinerary.is_fluid() { ar.zero() } else { serving.clone() };
+                        term = ar.mul_add(&term, visited.inputs.arrival_rate, &serving);
                     }
                     for &(station, power) in &self.targets[target] {
                         term = ar.mul(

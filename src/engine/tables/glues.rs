@@ -29,6 +29,8 @@ pub(super) struct Glues<V> {
     by_station: Vec<UnitGlue<V>>,
     /// The one that was used last.
     latest: usize,
+    /// Whether the glues are those of [`Asymptote::LongGlue`](crate::Asymptote). All models of one set-up agree in that.
+    pub are_long: bool,
     scratch: Vec<V>,
 }
 
@@ -43,7 +45,7 @@ impl<V: Clone + PartialEq> Glues<V> {
             sticking: Vec::new(),
             sticking_roundings: 0.0,
         };
-        Self { by_station: (0..stations).map(empty).collect(), latest: 0, scratch: Vec::new() }
+        Self { by_station: (0..stations).map(empty).collect(), latest: 0, are_long: false, scratch: Vec::new() }
     }
 
     /// The weights for the `station` at `index`; `None` if it has no glue, or they are irrational in an exact arithmetic.
@@ -74,7 +76,11 @@ impl<V: Clone + PartialEq> Glues<V> {
         let previous: Option<Arc<Shape>> = glue.shape.take();
         glue.exposure = exposure;
         glue.exposure_roundings = exposure_roundings;
-        glue.compute(ar, shape, orders, &mut self.scratch)?;
+        if self.are_long && glue.exposure.is_some() {
+            glue.compute_long(ar, shape, orders, &mut self.scratch)?;
+        } else {
+            glue.compute(ar, shape, orders, &mut self.scratch)?;
+        }
         // Keeping the handle spares a reference count that all threads share.
         glue.shape = match previous {
             Some(held) if Arc::ptr_eq(&held, shape) => Some(held),
@@ -105,6 +111,28 @@ impl<V: Clone> UnitGlue<V> {
                 }
                 None => 0.0,
             };
+        }
+        Some(())
+    }
+
+    /// The orbit then sticks at once, in random order: a customer is behind m others with the chance 1 / (m + 1).
+    fn compute_long<A: Scalar<Value = V>>(
+        &mut self,
+        ar: &A,
+        shape: &Shape,
+        orders: Orders,
+        scratch: &mut Vec<V>,
+    ) -> Option<()> {
+        self.roundings = shape.long_retrials(ar, orders.degree, &mut self.retrials, scratch).ok()?;
+        self.sticking = vec![ar.zero(); sticking_len(orders.wait + 1)];
+        self.sticking_roundings = 1.0;
+        for [stick, before, after] in triples(orders.wait) {
+            self.sticking[sticking(false, stick, before, after)] =
+                self.retrials[retrial(0, 0, before + after + 1)].clone();
+            if before == 0 {
+                self.sticking[sticking(true, stick, 0, after)] =
+                    ar.div(&self.retrials[retrial(0, 1, after)], &ar.count(stick + 1));
+            }
         }
         Some(())
     }

@@ -16,9 +16,10 @@ const LAP_ERROR: usize = 4;
 const LAP_ERROR_PER_DEGREE: usize = 5;
 const MOMENT_ERROR: usize = 6;
 const STICKING_ERROR: usize = 7;
-const HEADER: usize = 8;
+const WORK_SCALE: usize = 8;
+const HEADER: usize = 9;
 /// The single numbers of a visit, before its series.
-const SCALARS: usize = 5;
+const SCALARS: usize = 6;
 
 /// How far the series go.
 #[derive(Clone, Copy, Debug)]
@@ -98,6 +99,8 @@ pub(crate) struct StationInputs<'a, V> {
     pub arrival_rate: &'a V,
     /// 1/ν.
     pub retrial_time: &'a V,
+    /// 1 where customers retry, and else 0.
+    retries: &'a V,
     /// 1 at an exhaustive station, and else 0.
     pub exhaustive: &'a V,
     /// 1 where that time is random, and else 0.
@@ -122,6 +125,7 @@ pub(crate) struct StationInputs<'a, V> {
 pub(super) struct StationSlots<'a, V> {
     pub arrival_rate: &'a mut V,
     pub retrial_time: &'a mut V,
+    pub retries: &'a mut V,
     pub exhaustive: &'a mut V,
     pub random_glue: &'a mut V,
     pub random_switchover: &'a mut V,
@@ -147,7 +151,7 @@ impl<'a, V> StationInputs<'a, V> {
 
     #[inline(always)]
     pub fn has_retrials<A: Masks<Value = V>>(&self, ar: &A) -> A::Mask {
-        ar.is_positive(self.retrial_time)
+        ar.is_positive(self.retries)
     }
 
     /// E[Gⁿ] / n!.
@@ -242,11 +246,12 @@ impl<V: Clone> Inputs<V> {
         let (own_service, rest) = rest.split_at(self.parts.own_service);
         let (sticking, rest) = rest.split_at(self.parts.sticking);
         let (drops, batches) = rest.split_at(self.parts.drops);
-        let [arrival_rate, retrial_time, exhaustive, random_glue, random_switchover] =
+        let [arrival_rate, retrial_time, retries, exhaustive, random_glue, random_switchover] =
             std::array::from_fn(|at| &values[at]);
         StationInputs {
             arrival_rate,
             retrial_time,
+            retries,
             exhaustive,
             random_glue,
             random_switchover,
@@ -285,10 +290,11 @@ impl<V: Clone> Inputs<V> {
         let (own_service, rest) = rest.split_at_mut(self.parts.own_service);
         let (sticking, rest) = rest.split_at_mut(self.parts.sticking);
         let (drops, batches) = rest.split_at_mut(self.parts.drops);
-        let [arrival_rate, retrial_time, exhaustive, random_glue, random_switchover] = scalars;
+        let [arrival_rate, retrial_time, retries, exhaustive, random_glue, random_switchover] = scalars;
         StationSlots {
             arrival_rate,
             retrial_time,
+            retries,
             exhaustive,
             random_glue,
             random_switchover,
@@ -313,12 +319,28 @@ impl<V: Clone> Inputs<V> {
         self.values[STICKING_ERROR] = header.errors.sticking;
     }
 
+    /// Makes the customers a fluid, in which a service or a retrial takes no time, and only its work counts.
+    pub(super) fn make_fluid<A: Field<Value = V>>(&mut self, ar: &A) {
+        self.values[WORK_SCALE] = ar.sum(self.stations().map(|station| &station.service[2]));
+        for visit in 0..self.itinerary.visits() {
+            let slots: StationSlots<V> = self.slots(visit);
+            let higher = slots.service[2..].iter_mut().chain(slots.own_service.iter_mut().skip(1));
+            higher.chain([slots.retrial_time]).for_each(|term| *term = ar.zero());
+        }
+    }
+
+    /// Of a fluid: Σ λE[B²] / 2, which in heavy traffic is the scale of the work's gamma distribution.
+    pub fn work_scale(&self) -> &V {
+        &self.values[WORK_SCALE]
+    }
+
     /// The relative error of the sticking integrals, beyond that of the glue's weights.
     pub fn sticking_error(&self) -> &V {
         &self.values[STICKING_ERROR]
     }
 
-    /// 1 − ρ. With drops, each station counts in ρ by the chance that a customer in its orbit sticks in the end.
+    /// 1 − ρ. With drops, each station counts in ρ by the chance that a customer in its orbit sticks in the end. In heavy
+    /// traffic it is 1, as all times are multiplied by it.
     pub fn slack(&self) -> &V {
         &self.values[SLACK]
     }

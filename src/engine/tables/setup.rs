@@ -9,7 +9,7 @@ use super::traffic::{Batches, write_drops};
 use crate::Distribution;
 use crate::arithmetic::Scalar;
 use crate::model::times::{Chances, Roundings};
-use crate::model::{CheckedStation, CheckedVisit, Model, Rates};
+use crate::model::{Asymptote, CheckedStation, CheckedVisit, Model, Rates};
 
 /// An irrational mean is rounded twice: when it is evaluated, and into the arithmetic.
 const MEAN_ROUNDINGS: f64 = 2.0;
@@ -39,6 +39,8 @@ struct Pass<V> {
     /// The unit of time, and its reciprocal.
     unit: V,
     per_unit: V,
+    /// The same for a glue. In heavy traffic that takes no time.
+    per_glue_unit: V,
     tally: Tally,
 }
 
@@ -79,9 +81,11 @@ impl<A: Scalar<Value: PartialEq>> Setup<A> {
         // A load has the roundings of two rates, and a mean batch adds two.
         let of_rates: f64 = rate_roundings + if model.itinerary.has_batches() { 1.0 } else { 0.0 };
         let mut tally = Tally::new(of_rates, rates.len(), inputs.orders.degree);
+        self.glues.are_long = model.itinerary.asymptote() == Some(Asymptote::LongGlue);
         let Balance { load, idle } = self.balance(model, rates, inputs.orders, &mut tally)?;
         let is_instant: bool = model.itinerary.is_instant();
-        let slack: A::Value = ar.sub(&ar.one(), &load);
+        let is_critical: bool = model.itinerary.is_critical();
+        let slack: A::Value = if is_critical { ar.one() } else { ar.sub(&ar.one(), &load) };
         if !ar.above(&slack, &ar.zero()) || !(is_instant || ar.above(&idle, &ar.zero())) {
             return None;
         }
@@ -89,12 +93,14 @@ impl<A: Scalar<Value: PartialEq>> Setup<A> {
         let cycle: A::Value = ar.div(&idle, &slack);
         let unit: A::Value =
             ar.unit_near(&if is_instant { busy_scale(&ar, model, rates, &load, &slack) } else { cycle.clone() });
-        let mut pass = Pass { orders: inputs.orders, per_unit: ar.div(&ar.one(), &unit), unit, tally };
+        let per_unit: A::Value = ar.div(&ar.one(), &unit);
+        let per_glue_unit: A::Value = if is_critical { ar.zero() } else { per_unit.clone() };
+        let mut pass = Pass { orders: inputs.orders, per_unit, per_glue_unit, unit, tally };
         for (visit, CheckedVisit { station, .. }) in model.visits.iter().enumerate() {
             let mut slots: StationSlots<A::Value> = inputs.slots(visit);
             self.write_station(&mut pass, *station, &model.stations[*station], &rates[*station], &mut slots)?;
             let switchover: &Distribution = model.switchover_after(visit);
-            let mean: A::Value = self.switchovers[visit].clone();
+            let mean: A::Value = if is_critical { ar.zero() } else { self.switchovers[visit].clone() };
             *slots.random_switchover = ar.count(usize::from(switchover.is_random() && !is_instant));
             self.write_moments(&mut pass, switchover, &mean, &ar.one(), slots.switchover)?;
         }
@@ -102,6 +108,9 @@ impl<A: Scalar<Value: PartialEq>> Setup<A> {
             if is_instant { ar.div(&ar.count(model.visits.len()), &slack) } else { ar.mul(&cycle, &pass.per_unit) };
         let errors = pass.tally.errors(&ar, &slack);
         inputs.set_header(Header { cycle, slack, unit: pass.unit, errors });
+        if model.itinerary.is_fluid() {
+            inputs.make_fluid(&ar);
+        }
         Some(())
     }
 
@@ -154,6 +163,7 @@ impl<A: Scalar<Value: PartialEq>> Setup<A> {
         let flag = |is_set: bool| ar.count(usize::from(is_set));
         *slots.arrival_rate = ar.mul(&rates.arrival_rate, &pass.unit);
         *slots.retrial_time = rates.retrial_rate.as_ref().map_or(ar.zero(), |rate| ar.div(&pass.per_unit, rate));
+        *slots.retries = flag(rates.retrial_rate.is_some());
         *slots.exhaustive = flag(station.is_exhaustive());
         *slots.random_glue = flag(station.has_random_glue());
 
@@ -229,7 +239,7 @@ impl<A: Scalar<Value: PartialEq>> Setup<A> {
             return Some(Roundings::default());
         }
         let unit_glue: &UnitGlue<A::Value> = self.glues.recall(ar, index, station, rates, &pass.tally, orders)?;
-        let mean: A::Value = ar.mul(&rates.mean_glue, &pass.per_unit);
+        let mean: A::Value = ar.mul(&rates.mean_glue, &pass.per_glue_unit);
         unit_glue.stretch_weights(ar, &mean, orders.degree, slots.retrials);
         if orders.wait > 0 {
             unit_glue.stretch_integrals(ar, &mean, orders.wait, slots.sticking);

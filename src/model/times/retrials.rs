@@ -4,6 +4,8 @@
 //! subtraction here, or goes to [`differences`], which pays for the loss in precision.
 
 use gluepoll_codegen::layout::{retrial, retrial_len};
+use num_rational::BigRational;
+use num_traits::One;
 
 use super::differences::Table;
 use super::{Shape, differences};
@@ -95,6 +97,24 @@ impl Shape {
         };
         out[0] = ar.one();
         Ok(roundings)
+    }
+
+    /// The same as ν grows without bound, so that p is 1 for a glue of length 0, and 0 otherwise.
+    pub fn long_retrials<A: Scalar>(
+        &self,
+        ar: &A,
+        degree: usize,
+        out: &mut [A::Value],
+        scratch: &mut Vec<A::Value>,
+    ) -> Result<Roundings, Irrational> {
+        let of_moments: Roundings = self.retrials(ar, None, 0.0, degree, out, scratch)?;
+        let missed: BigRational = self.chance_of_zero();
+        let [stays, sticks] = [ar.rational(&missed), ar.rational(&(BigRational::one() - &missed))];
+        for power in 1..=degree {
+            out[retrial(power, 0, 0)] = stays.clone();
+            out[retrial(0, power, 0)] = sticks.clone();
+        }
+        Ok(Roundings { fixed: 1.0, ..of_moments })
     }
 
     /// With p = 0 everybody sticks, and only the moments of the glue matter.

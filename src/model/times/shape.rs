@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use num_rational::BigRational;
+use num_traits::Zero;
 use num_traits::{One, ToPrimitive};
 
 use super::{Distribution, PhaseType};
@@ -109,6 +110,16 @@ impl Shape {
             Self::Lognormal(_) | Self::Pareto { .. } | Self::Moments(_) => true,
             Self::Weibull { shape } => shape.rounded < 1.0,
             _ => false,
+        }
+    }
+
+    pub fn chance_of_zero(&self) -> BigRational {
+        match self {
+            Self::Discrete(parts) | Self::Hyperexponential(parts) => {
+                parts.iter().filter(|(_, time)| time.exact.is_zero()).map(|(chance, _)| &chance.exact).sum()
+            }
+            Self::PhaseType(chain) => chain.instant.exact.clone(),
+            _ => BigRational::zero(),
         }
     }
 

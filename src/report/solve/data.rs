@@ -77,9 +77,10 @@ pub(super) fn json(report: &SolveReport) -> Value {
     });
     let correlation =
         solution.correlation.iter().map(|row| row.iter().map(|entry| optional(entry.as_ref())).collect::<Value>());
-    let run: [(&str, Value); 5] = [
+    let run: [(&str, Value); 6] = [
         ("order", json!(solution.order)),
         ("at", json!(solution.epoch.to_string())),
+        ("asymptote", json!(solution.asymptote.map(|own| own.to_string()))),
         ("method", json!(report.method())),
         ("kernel", json!(report.kernel())),
         ("precision_bits", json!(solution.precision_bits)),

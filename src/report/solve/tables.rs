@@ -4,7 +4,7 @@ use super::{SolveReport, WIDEST_MATRIX, times};
 use crate::report::cell::{Cell, Digits};
 use crate::report::layout::{Block, Table};
 use crate::report::text::comma_separated;
-use crate::{Epoch, Number, Route, Solution};
+use crate::{Asymptote, Epoch, Number, Route, Solution};
 
 pub(super) fn blocks(report: &SolveReport) -> Vec<Block> {
     let solution: &Solution = report.solution;
@@ -143,7 +143,11 @@ fn summary(report: &SolveReport) -> Block {
             format!("{arithmetic}, relative error bound {}", solution.relative_error.rounded(2))
         }
     };
-    Block::Lines(vec![
+    let scaling = solution.asymptote.map(|asymptote| match asymptote {
+        Asymptote::LongGlue => "The limit as every glue is stretched by a factor c: counts and times are divided by c",
+        Asymptote::HeavyTraffic => "The limit as the load ρ rises to 1: counts and times are multiplied by 1 − ρ",
+    });
+    let lines: [Vec<Cell>; 2] = [
         vec![
             "Load ".into(),
             Cell::number(&solution.load, digits),
@@ -151,5 +155,6 @@ fn summary(report: &SolveReport) -> Block {
             Cell::number(&solution.mean_cycle, digits),
         ],
         vec![format!("Order {}, {route}, {accuracy}", solution.order).into()],
-    ])
+    ];
+    Block::Lines(scaling.map(|line| vec![line.into()]).into_iter().chain(lines).collect())
 }

@@ -42,7 +42,7 @@ impl<A: Publish> Finisher<A> {
     pub fn new(ar: A, task: &Task) -> Self {
         let (per_station, per_order) = (vec![ar.zero(); task.stations], vec![ar.zero(); task.order() + 1]);
         Self {
-            moments: MomentMaker::new(&ar, task.order(), task.degree - 1),
+            moments: MomentMaker::new(&ar, task.order(), task.degree - 1, task.itinerary.is_fluid()),
             ledger: Ledger::new(ar, task.options.precision.digits()),
             means: per_station.clone(),
             variances: per_station.clone(),
@@ -68,6 +68,7 @@ impl<A: Publish> Finisher<A> {
             (task.order(), task.options.epoch, task.options.method, ar.bits());
         out.precision = task.options.precision;
         out.route = observed.route;
+        out.asymptote = task.itinerary.asymptote();
         let kernels = if out.route == Route::Marginal {
             task.walk_kernels.filter(|_| ar.bits() == Some(DOUBLE_BITS))
         } else {
@@ -106,7 +107,9 @@ impl<A: Publish> Finisher<A> {
                 station.throughput = self.ledger.product(&customers, observed.served.get(index).unwrap_or(&ar.one()));
                 station.loss = self.ledger.number(observed.loss.get(index).unwrap_or(&ar.zero()));
             }
-            station.mean_sojourn = self.ledger.number(&ar.add(&wait, &rates[index].mean_service));
+            let service: A::Value =
+                if task.itinerary.is_fluid() { ar.zero() } else { rates[index].mean_service.clone() };
+            station.mean_sojourn = self.ledger.number(&ar.add(&wait, &service));
             station.mean_wait = self.ledger.number(&wait);
             if task.options.waits {
                 self.times(task, inputs, observed, index, &relative, station);
@@ -149,7 +152,7 @@ impl<A: Publish> Finisher<A> {
         let counts = [
             (&observed.orbit, &mut out.orbit),
             (&observed.waiting, &mut out.waiting),
-            (&observed.total, &mut out.total),
+            (if task.itinerary.is_fluid() { &observed.waiting } else { &observed.total }, &mut out.total),
         ];
         for (binomial, moments) in counts.into_iter().skip(if task.wanted.orbit_and_waiting { 0 } else { 2 }) {
             self.moments.raw(&mut self.ledger, &binomial[index * task.order()..], moments);

@@ -23,7 +23,7 @@ pub(super) struct MomentMaker<V> {
 
 impl<V: Clone + PartialEq> MomentMaker<V> {
     /// The tables reach `table_order`, which joint moments may need.
-    pub fn new<A: Publish<Value = V>>(ar: &A, order: usize, table_order: usize) -> Self {
+    pub fn new<A: Publish<Value = V>>(ar: &A, order: usize, table_order: usize, is_fluid: bool) -> Self {
         let mut binomials: Vec<V> = vec![ar.one(); triangle(0, table_order + 1)];
         let mut surjections: Vec<V> = binomials.clone();
         for n in 1..=table_order {
@@ -36,6 +36,10 @@ impl<V: Clone + PartialEq> MomentMaker<V> {
                 binomials[triangle(k, n)] = above(&binomials);
                 surjections[triangle(k, n)] = ar.mul(&ar.count(k), &above(&surjections));
             }
+        }
+        // The factorial moments of a fluid are its raw ones.
+        for n in (1..=table_order).filter(|_| is_fluid) {
+            surjections[triangle(0, n)..triangle(n, n)].fill(ar.zero());
         }
         let list: Vec<V> = vec![ar.one(); order + 1];
         Self {
