@@ -506,8 +506,8 @@ mod phases {
                 glued[3] = h_0_1_0;
 
                 let t7 = ar.mul(glue_0_0_1_1, x_0_0);
-                let t8 = ar.mul_add(glue_0_0_1_0, x_0_1, &t7);
-                let t9 = ar.mul_add(glue_0_1_0_1, x_1_0, &t8);
+                let t8 = ar.mul_add(glue_0_1_0_1, x_1_0, &t7);
+                let t9 = ar.mul_add(glue_0_0_1_0, x_0_1, &t8);
                 let h_0_1_1 = ar.mul_add(glue_0_1_0_0, x_1_1, &t9);
                 glued[4] = h_0_1_1;
             },

@@ -13,6 +13,10 @@ pub trait Arithmetic {
     #[doc(hidden)]
     const IS_CHEAP: bool = false;
 
+    /// Whether it serves only for laps, so that no code is built for it to find weights or to observe.
+    #[doc(hidden)]
+    const IS_FOR_LAPS: bool = false;
+
     /// The integer `value`.
     fn integer(&self, value: u32) -> Self::Value;
 
@@ -26,6 +30,28 @@ pub trait Arithmetic {
     #[inline(always)]
     fn mul_add(&self, a: &Self::Value, b: &Self::Value, c: &Self::Value) -> Self::Value {
         self.add(&self.mul(a, b), c)
+    }
+
+    /// `start` plus the product of each of `terms`. A slow arithmetic can spare itself the rounding of the sums between.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn add_products<'a, const FACTORS: usize>(
+        &self,
+        start: Self::Value,
+        terms: impl Iterator<Item = [&'a Self::Value; FACTORS]> + Clone,
+    ) -> Self::Value
+    where
+        Self::Value: 'a,
+    {
+        let mut sum: Self::Value = start;
+        for factors in terms {
+            sum = match factors[..] {
+                [a, b] => self.mul_add(a, b, &sum),
+                [a, b, c] => self.mul_add(&self.mul(a, b), c, &sum),
+                _ => unreachable!("a term has two or three factors"),
+            };
+        }
+        sum
     }
 
     /// The integer 0.

@@ -13,6 +13,7 @@ pub(crate) struct Integers;
 
 impl Arithmetic for Integers {
     type Value = BigInt;
+    const IS_FOR_LAPS: bool = true;
 
     fn integer(&self, value: u32) -> BigInt {
         value.into()

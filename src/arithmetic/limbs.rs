@@ -33,6 +33,7 @@ impl Limbs {
 
 impl Arithmetic for Limbs {
     type Value = [u64; MOST_WORDS];
+    const IS_FOR_LAPS: bool = true;
 
     fn integer(&self, value: u32) -> Self::Value {
         Self::reduce([value.into()])

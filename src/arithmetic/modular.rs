@@ -66,6 +66,7 @@ impl Residues {
 
 impl Arithmetic for Residues {
     type Value = u64;
+    const IS_FOR_LAPS: bool = true;
 
     fn integer(&self, value: u32) -> u64 {
         u64::from(value) % self.prime

@@ -20,12 +20,27 @@ const LEAST_SHARE: usize = 8192;
 pub(crate) struct Wide {
     mantissa: u128,
     exponent: i64,
-    is_negative: bool,
+    sign: Sign,
+}
+
+/// A whole word, as a `bool` with padding is copied in overlapping pieces, which stalls the next read.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(u64)]
+enum Sign {
+    Plus,
+    Minus,
+}
+
+impl Sign {
+    #[inline(always)]
+    fn of(is_negative: bool) -> Self {
+        if is_negative { Self::Minus } else { Self::Plus }
+    }
 }
 
 impl Wide {
-    /// Its exponent is below every other, so that a sum needs no case for it.
-    const ZERO: Self = Self { mantissa: 0, exponent: i64::MIN / 2, is_negative: false };
+    /// Its exponent is below every other, so that a sum needs no case for it. Three of them can be added.
+    const ZERO: Self = Self { mantissa: 0, exponent: i64::MIN / 4, sign: Sign::Plus };
 
     #[inline(always)]
     fn new(mantissa: u128, exponent: i64, is_negative: bool) -> Self {
@@ -33,13 +48,26 @@ impl Wide {
             return Self::ZERO;
         }
         let shift: u32 = mantissa.leading_zeros();
-        Self { mantissa: mantissa << shift, exponent: exponent - i64::from(shift), is_negative }
+        Self { mantissa: mantissa << shift, exponent: exponent - i64::from(shift), sign: Sign::of(is_negative) }
+    }
+
+    #[inline(always)]
+    fn is_negative(&self) -> bool {
+        self.sign == Sign::Minus
     }
 
     #[inline(always)]
     fn outweighs(&self, other: &Self) -> bool {
         (self.exponent, self.mantissa) > (other.exponent, other.mantissa)
     }
+}
+
+/// The upper half of a product, less up to 3.
+#[inline(always)]
+fn upper_product(a: u128, b: u128) -> u128 {
+    let halves = |value: u128| (value >> 64, value & u128::from(u64::MAX));
+    let ((a_high, a_low), (b_high, b_low)) = (halves(a), halves(b));
+    a_high * b_high + ((a_high * b_low) >> 64) + ((a_low * b_high) >> 64)
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -59,7 +87,7 @@ impl WideFloats {
             return into.zero();
         }
         let magnitude: Long = into.adopt(Long::from_parts(IBig::from(value.mantissa), value.exponent as isize - 128));
-        if value.is_negative { -magnitude } else { magnitude }
+        if value.is_negative() { -magnitude } else { magnitude }
     }
 }
 
@@ -79,11 +107,11 @@ impl Arithmetic for WideFloats {
             return *large;
         }
         let aligned: u128 = small.mantissa >> gap;
-        if a.is_negative != b.is_negative {
+        if a.sign != b.sign {
             return Wide::new(
                 large.mantissa.abs_diff(aligned),
                 large.exponent,
-                large.is_negative ^ (aligned > large.mantissa),
+                large.is_negative() ^ (aligned > large.mantissa),
             );
         }
         match large.mantissa.overflowing_add(aligned) {
@@ -94,9 +122,7 @@ impl Arithmetic for WideFloats {
 
     #[inline]
     fn mul(&self, a: &Wide, b: &Wide) -> Wide {
-        let halves = |value: &Wide| (value.mantissa >> 64, value.mantissa & u128::from(u64::MAX));
-        let ((a_high, a_low), (b_high, b_low)) = (halves(a), halves(b));
-        let product: u128 = a_high * b_high + ((a_high * b_low) >> 64) + ((a_low * b_high) >> 64);
+        let product: u128 = upper_product(a.mantissa, b.mantissa);
         if product == 0 {
             return Wide::ZERO;
         }
@@ -104,8 +130,44 @@ impl Arithmetic for WideFloats {
         Wide {
             mantissa: if is_short { product << 1 } else { product },
             exponent: a.exponent + b.exponent - i64::from(is_short),
-            is_negative: a.is_negative != b.is_negative,
+            sign: Sign::of(a.sign != b.sign),
         }
+    }
+
+    #[inline(always)]
+    fn add_products<'a, const FACTORS: usize>(
+        &self,
+        start: Wide,
+        terms: impl Iterator<Item = [&'a Wide; FACTORS]> + Clone,
+    ) -> Wide {
+        // Positive terms are summed in three words, at the last place of the one with the largest exponent. That one may have two
+        // leading zeros, so each term adds an error of up to 4 units.
+        let exponent_of = |factors: [&Wide; FACTORS]| factors.iter().fold(0, |sum: i64, factor| sum + factor.exponent);
+        let (mut top, mut signs): (i64, u64) = (Wide::ZERO.exponent, 0);
+        for factors in terms.clone() {
+            top = top.max(exponent_of(factors));
+            signs |= factors.iter().fold(0, |signs, factor| signs | factor.sign as u64);
+        }
+        if signs != 0 {
+            let product = |factors: [&Wide; FACTORS]| {
+                factors[1..].iter().fold(*factors[0], |product, factor| self.mul(&product, factor))
+            };
+            return terms.fold(start, |sum, factors| self.add(&sum, &product(factors)));
+        }
+        let (mut sum, mut carries): (u128, u64) = (0, 0);
+        for factors in terms {
+            let gap: i64 = top - exponent_of(factors);
+            if gap < 128 {
+                let product: u128 = factors[1..]
+                    .iter()
+                    .fold(factors[0].mantissa, |product, factor| upper_product(product, factor.mantissa));
+                let (next, carry) = sum.overflowing_add(product >> gap);
+                (sum, carries) = (next, carries + u64::from(carry));
+            }
+        }
+        let surplus: u32 = u64::BITS - carries.leading_zeros();
+        let mantissa: u128 = sum >> surplus | u128::from(carries).unbounded_shl(128 - surplus);
+        self.add(&start, &Wide::new(mantissa, top + i64::from(surplus), false))
     }
 
     fn fill(&self, out: &mut [Wide], _scattered: bool, body: impl Fn(&Self, usize, &mut [Wide]) + Sync) {
@@ -114,7 +176,7 @@ impl Arithmetic for WideFloats {
 }
 
 impl Masks for WideFloats {
-    one_lane!(|a, b| match (a.is_negative, b.is_negative) {
+    one_lane!(|a, b| match (a.is_negative(), b.is_negative()) {
         (false, false) => a.outweighs(b),
         (true, true) => b.outweighs(a),
         (_, b_is_negative) => b_is_negative,
@@ -124,7 +186,7 @@ impl Masks for WideFloats {
 impl Field for WideFloats {
     #[inline]
     fn sub(&self, a: &Wide, b: &Wide) -> Wide {
-        self.add(a, &Wide { is_negative: !b.is_negative && b.mantissa != 0, ..*b })
+        self.add(a, &Wide { sign: Sign::of(b.sign == Sign::Plus && b.mantissa != 0), ..*b })
     }
 
     /// Two corrections by the `f64` reciprocal, each of which gains 52 bits.
@@ -137,7 +199,7 @@ impl Field for WideFloats {
 
     #[inline]
     fn abs(&self, a: &Wide) -> Wide {
-        Wide { is_negative: false, ..*a }
+        Wide { sign: Sign::Plus, ..*a }
     }
 }
 
@@ -177,7 +239,7 @@ impl Extended for WideFloats {
         // Beyond ±2000 the result is 0 or infinite either way.
         let exponent = (value.exponent + shift as i64 - 64).clamp(-2000, 2000) as i32;
         let magnitude: f64 = libm::scalbn((value.mantissa >> 64) as u64 as f64, exponent);
-        if value.is_negative { -magnitude } else { magnitude }
+        if value.is_negative() { -magnitude } else { magnitude }
     }
 
     /// As in long floats, NaN becomes 0, and infinities the largest `f64`.
@@ -220,6 +282,15 @@ mod tests {
                 );
             }
             assert_eq!(ar.above(&x, &y), a > b);
+        }
+        for some in (3..30).flat_map(|len| values.windows(len)) {
+            let short = Vec::from_iter(some.iter().map(WideFloats::narrow));
+            let got = ar.add_products(ar.zero(), short.array_windows::<3>().map(<[Wide; 3]>::each_ref));
+            let products = some.windows(3).map(|three| exact.adopt(three[0].clone()) * &three[1] * &three[2]);
+            let (want, size) =
+                products.fold((exact.zero(), exact.zero()), |(sum, size), own| (sum + &own, size + exact.abs(&own)));
+            let allowed = size * exact.count(some.len() - 1) * WideFloats::widen(&ar.roundoff(), &exact);
+            assert!(exact.abs(&(WideFloats::widen(&got, &exact) - want)) <= allowed);
         }
         assert_eq!(WideFloats::widen(&ar.roundoff(), &exact), LongFloats::new(WIDE_BITS).roundings(1.0));
         assert_eq!(WideFloats::to_double(&ar.add(&ar.mul(&ar.zero(), &ar.zero()), &ar.float(-0.3)), 1), -0.6);

@@ -9,6 +9,8 @@ use crate::{Method, Options, Precision};
 
 /// GMRES iterations before a restart, in `f64`.
 pub(crate) const RESTART: usize = 80;
+/// From this degree on, index tables keep only the short table of a glue's weights. The whole one would leave the caches.
+pub(crate) const SHORT_GLUE_DEGREE: usize = 16;
 /// Laps per degree: about twice what Example 1 takes, to allow for lopsided models.
 const TYPICAL_LAPS: f64 = 25.0;
 /// Sweeps per degree of the paper's iteration, per station, on Example 1.
@@ -42,8 +44,9 @@ impl Counts {
         let (lower, all): (f64, f64) =
             (monomial_count(stations.saturating_add(1), order), monomial_count(stations.saturating_add(1), order + 1));
         let weight_indices: usize = if stations == 1 && !options.waits { 4 } else { 5 };
+        let stored_indices: usize = if order + 1 >= SHORT_GLUE_DEGREE { 4 } else { weight_indices };
         let (weights, weight_work) =
-            (monomial_count(weight_indices, order + 1), monomial_count(weight_indices + 1, order + 1));
+            (monomial_count(stored_indices, order + 1), monomial_count(weight_indices + 1, order + 1));
         let lap: f64 = steps * ((n - 1.0) * lower + 2.0 * all);
         let pairs: f64 = if order >= 2 { n * n / 2.0 } else { 0.0 };
         let joint_terms = options
@@ -60,6 +63,7 @@ impl Counts {
         Self {
             unknowns,
             values: aged_visits * (2.0 * aged + k * k * k)
+                + aged_visits.min(1.0) * monomial_count(5, order + 1)
                 + steps * (lower + 2.0 * monomial_count(stations, order) + weights + k.powi(3) / 2.0)
                 + 8.0 * unknowns
                 + 20.0 * pairs

@@ -123,3 +123,28 @@ fn progress_moves_within_a_degree_and_never_passes_its_total() {
     done.dedup();
     assert!(done.is_sorted() && done.len() > 4, "{done:?}");
 }
+
+/// From degree 16 on the glue's table is short, and slow arithmetics share sums between the kernels.
+#[test]
+fn a_high_order_has_the_moments_of_a_lower_one() {
+    for seed in 0..6 {
+        let mut random = Random::new(seed, 1.0);
+        let model = random.model(2 + seed as usize / 5, Glue::Any, 0.8);
+        let model = if seed % 2 == 0 { random.with_traffic(&model) } else { random.with_table(&model, 1) };
+        let powers = [&[3, 2][..], &[3, 2, 1]][model.station_count() - 2];
+        for precision in [Precision::Float, Precision::Digits(20)] {
+            let options = Options::new().waits(true).joint(powers).precision(precision);
+            let [low, high] = [13, 16].map(|order| solve(&model, &options.clone().order(order)));
+            for (low, high) in low.stations.iter().zip(&high.stations) {
+                assert_close(high.total.raw[12].to_f64(), low.total.raw[12].to_f64(), 1e-9);
+                assert_close(high.orbit.raw[12].to_f64(), low.orbit.raw[12].to_f64(), 1e-9);
+                assert_close(
+                    high.wait.as_ref().unwrap().raw[12].to_f64(),
+                    low.wait.as_ref().unwrap().raw[12].to_f64(),
+                    1e-9,
+                );
+            }
+            assert_close(high.joint[0].raw.to_f64(), low.joint[0].raw.to_f64(), 1e-9);
+        }
+    }
+}

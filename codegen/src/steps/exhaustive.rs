@@ -1,5 +1,6 @@
 //! Exhaustive service. Arrivals during the visit join y, so the visit turns y into the busy period φ(R).
 
+use super::GlueTable;
 use super::horner::{own_powers, sum_of_powers};
 use crate::layout::{self, Busy, triangle};
 use crate::{Arithmetic, Window};
@@ -87,7 +88,8 @@ pub(super) fn step<A: Arithmetic>(
     ar: &A,
     degree: usize,
     lone: bool,
-    [glue, busy]: [&[A::Value]; 2],
+    glue: &GlueTable<A::Value>,
+    busy: &[A::Value],
     sums: &mut [A::Value],
     out: &mut [A::Value],
 ) {
@@ -108,11 +110,9 @@ pub(super) fn step<A: Arithmetic>(
                         }
                         let mut left: A::Value = ar.zero();
                         for during_visit in from..others + 1 {
-                            for m in from..during_visit + 1 {
-                                let weight: &A::Value =
-                                    &glue[layout::glue(lone, 0, from, m - from, others - during_visit)];
-                                left = ar.mul_add(weight, &busy[Busy::Period.at(m, during_visit)], &left);
-                            }
+                            let term = |m: usize| ([0, from, m - from], &busy[Busy::Period.at(m, during_visit)]);
+                            left =
+                                glue.add_weighted(ar, left, others - during_visit, (from..during_visit + 1).map(term));
                         }
                         ar.mul_add(&left, &busy[Busy::Switchover.at(0, power)], &sum)
                     },

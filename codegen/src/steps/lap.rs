@@ -41,11 +41,9 @@ pub(super) fn inflow<A: Arithmetic>(
         let weights: &[A::Value] = &weights[layout::step(gain, 0, to)..][..gain + usize::from(age > 0)];
         let first: usize = monomials.level(level).start;
         #[inline(always)]
-        move |ar: &A, position: usize, mut sum: A::Value| {
-            for (from, weight) in weights.iter().enumerate() {
-                sum = ar.mul_add(weight, &lower[monomials.block(from + level).start + first + position], &sum);
-            }
-            sum
+        move |ar: &A, position: usize, sum: A::Value| {
+            let term = |(from, weight)| [weight, &lower[monomials.block(from + level).start + first + position]];
+            ar.add_products(sum, weights.iter().enumerate().map(term))
         }
     });
 }
@@ -53,7 +51,7 @@ pub(super) fn inflow<A: Arithmetic>(
 /// Runs Horner's rule for each power `to` of v and hands the result to the next station.
 /// `terms(to, level)` gives the function that adds the terms entering at one level.
 #[inline(always)]
-fn horner_in_others<A: Arithmetic, F: Fn(&A, usize, A::Value) -> A::Value + Sync>(
+pub(super) fn horner_in_others<A: Arithmetic, F: Fn(&A, usize, A::Value) -> A::Value + Sync>(
     ar: &A,
     monomials: &Monomials,
     [degree, highest]: [usize; 2],

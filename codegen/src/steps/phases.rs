@@ -1,5 +1,6 @@
 //! The glue period, the visit and the three time integrals, on one window of a series.
 
+use super::GlueTable;
 use super::horner::{own_powers, sum_of_powers};
 use crate::layout::{self, triangle};
 use crate::{Arithmetic, Window};
@@ -8,8 +9,7 @@ use crate::{Arithmetic, Window};
 pub(super) fn glue<A: Arithmetic>(
     ar: &A,
     window: Window,
-    lone: bool,
-    weights: &[A::Value],
+    table: &GlueTable<A::Value>,
     start: &[A::Value],
     out: &mut [A::Value],
 ) {
@@ -20,11 +20,10 @@ pub(super) fn glue<A: Arithmetic>(
                 for others in 0..=window.others {
                     for glued in 0..=window.depth() - stay - others {
                         let mut sum: A::Value = ar.zero();
-                        for stick in 0..glued + 1 {
-                            for before in 0..others + 1 {
-                                let weight: usize = layout::glue(lone, stay, stick, glued - stick, others - before);
-                                sum = ar.mul_add(&weights[weight], &start[window.at(stay + stick, before)], &sum);
-                            }
+                        for before in 0..others + 1 {
+                            let term =
+                                |stick: usize| ([stay, stick, glued - stick], &start[window.at(stay + stick, before)]);
+                            sum = table.add_weighted(ar, sum, others - before, (0..glued + 1).map(term));
                         }
                         out[window.glued_at(stay, others, glued)] = sum;
                     }

@@ -1,5 +1,6 @@
 //! What one station does to each power of its own variable.
 
+use super::GlueTable;
 use super::horner::{own_powers, sum_of_powers};
 use crate::layout::{self, triangle};
 use crate::{Arithmetic, Window};
@@ -36,42 +37,73 @@ pub(super) fn glue<A: Arithmetic>(
     );
 }
 
-/// After the glue period, the visit and the switchover turn yᵐ into Γₘ(Λ).
+/// After the glue period, the visit and the switchover turn yᵐ into Γₘ(Λ). This adds to `start` the coefficient of
+/// v^stay R^others Λ^power in the image of v^(stay + stick).
+#[inline(always)]
+pub(super) fn served<A: Arithmetic>(
+    ar: &A,
+    glue: &GlueTable<A::Value>,
+    gamma: &[A::Value],
+    [stay, stick, others, power]: [usize; 4],
+    start: A::Value,
+) -> A::Value {
+    let gamma: &[A::Value] = &gamma[triangle(0, power)..][..power + 1];
+    let terms = gamma.iter().skip(stick).enumerate().map(|(fresh, term)| ([stay, stick, fresh], term));
+    glue.add_weighted(ar, start, others, terms)
+}
+
 /// Writes the terms of one `degree` in the image of each vᵃ. With Λ + θ for Λ, they are those with θ^age.
 pub(super) fn step<A: Arithmetic>(
     ar: &A,
     [degree, age]: [usize; 2],
     lone: bool,
-    binomials: &[A::Value],
-    [glue, gamma]: [&[A::Value]; 2],
+    glue: &GlueTable<A::Value>,
+    gamma: &[A::Value],
     sums: &mut [A::Value],
     out: &mut [A::Value],
 ) {
-    let window = Window { own: degree, others: if lone { 0 } else { degree } };
     ar.vectorize(
         #[inline(always)]
         || {
             for from in 0..=degree {
-                sum_of_powers(
-                    ar,
-                    window,
-                    degree - age,
-                    sums,
+                let add_served = {
                     #[inline(always)]
-                    |stay, others, power, carried| {
-                        let Some(stick) = from.checked_sub(stay) else { return carried };
-                        let mut sum: A::Value = if age == 0 { carried.clone() } else { ar.zero() };
-                        for glued in stick..power + age + 1 {
-                            let weight: &A::Value = &glue[layout::glue(lone, stay, stick, glued - stick, others)];
-                            sum = ar.mul_add(weight, &gamma[triangle(glued, power + age)], &sum);
-                        }
-                        if age == 0 { sum } else { ar.mul_add(&binomials[triangle(age, power + age)], &sum, &carried) }
-                    },
-                );
-                for to in own_powers(window, degree - age) {
-                    out[layout::step(degree, from, to)] = sums[to].clone();
-                }
+                    |powers: [usize; 4], start: A::Value| served(ar, glue, gamma, powers, start)
+                };
+                expand(ar, [degree, age, from], lone, glue.binomials, add_served, sums, out);
             }
         },
     );
+}
+
+/// Writes the terms of one `degree` in the image of v^from, by expanding the powers of Λ in those that `add_served` adds.
+#[inline(always)]
+pub(super) fn expand<A: Arithmetic>(
+    ar: &A,
+    [degree, age, from]: [usize; 3],
+    lone: bool,
+    binomials: &[A::Value],
+    add_served: impl Fn([usize; 4], A::Value) -> A::Value,
+    sums: &mut [A::Value],
+    out: &mut [A::Value],
+) {
+    let window = Window { own: degree, others: if lone { 0 } else { degree } };
+    sum_of_powers(
+        ar,
+        window,
+        degree - age,
+        sums,
+        #[inline(always)]
+        |stay, others, power, carried| {
+            if stay > from || from - stay > power + age {
+                return carried;
+            }
+            let start: A::Value = if age == 0 { carried.clone() } else { ar.zero() };
+            let sum: A::Value = add_served([stay, from - stay, others, power + age], start);
+            if age == 0 { sum } else { ar.mul_add(&binomials[triangle(age, power + age)], &sum, &carried) }
+        },
+    );
+    for to in own_powers(window, degree - age) {
+        out[layout::step(degree, from, to)] = sums[to].clone();
+    }
 }

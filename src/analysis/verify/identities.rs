@@ -112,7 +112,7 @@ pub(super) fn glue_weights<A: Publish>(model: &Model, solved: &PreciseState<A>, 
             for others in 0..=if *lone { 0 } else { n } {
                 let ways: A::Value = ar.mul(steps.binomial(a + m, m), steps.binomial(n, others));
                 gaps.compare(
-                    &tables.glue[layout::glue(*lone, a, m, n - others, others)],
+                    &steps.glue_table(&tables.glue, *lone).weight(ar, [a, m, n - others], others),
                     &ar.mul(&ar.mul(&ways, &ar.power(&keeps, a)), &g(a, m, n)),
                 );
             }
@@ -218,20 +218,13 @@ fn scaled_moments<A: Publish>(equations: &Equations<A>, solved: &PreciseState<A>
                 tuples.for_each_split(l, &mut |mut before, arrivals| {
                     for stick in (0..=glued).filter(|_| tuples.all[arrivals][i] == 0) {
                         before = if stick > 0 { tuples.plus[before][i] } else { before };
-                        let weight: usize = layout::glue(
-                            solved.runner.lone,
-                            tuples.all[l][i],
-                            stick,
-                            glued - stick,
-                            tuples.sizes[arrivals],
-                        );
+                        let powers: [usize; 3] = [tuples.all[l][i], stick, glued - stick];
+                        let table =
+                            solved.runner.steps.glue_table(&solved.state.weights.phases[i].glue, solved.runner.lone);
+                        let weight: A::Value = table.weight(ar, powers, tuples.sizes[arrivals]);
                         let rates: A::Value =
                             ar.mul(&multinomials[arrivals], &ar.power(&station.lambda, glued - stick));
-                        sum = ar.mul_add(
-                            &ar.mul(&solved.state.weights.phases[i].glue[weight], &rates),
-                            &at_glue_start[before],
-                            &sum,
-                        );
+                        sum = ar.mul_add(&ar.mul(&weight, &rates), &at_glue_start[before], &sum);
                     }
                 });
                 moments.push(ar.div(&sum, &station.gamma));

@@ -20,6 +20,9 @@ pub(super) struct Ager<A: Arithmetic> {
     late_weights: Vec<Vec<Routine<A>>>,
     missed_weights: Vec<Routine<A>>,
     missed_glue: Vec<A::Value>,
+    /// Where the runner shares sums: what the late weights of each degree have in common, and the blocks of one degree.
+    of_glue: Vec<Vec<A::Value>>,
+    of_series: Vec<A::Value>,
     weights: Vec<A::Value>,
     block: Vec<A::Value>,
     spare: Vec<A::Value>,
@@ -37,13 +40,16 @@ impl<A: Arithmetic> Ager<A> {
             let degrees = |age: usize| (0..=order + 1 - age.max(1)).filter(move |_| age >= first_age);
             (0..=order + 1).map(|age| degrees(age).map(|degree| runner.link(kernel(degree, age))).collect()).collect()
         };
+        let shared: usize = if runner.shares_sums() { order + 2 } else { 0 };
         Self {
             order,
             aging: link(1, &|degree, age| Kernel::Aging { stations, degree, age }),
             aged_weights: link(1, &|degree, age| Kernel::AgedWeights { degree: degree + age, age }),
             late_weights: link(0, &|degree, age| Kernel::LateWeights { degree: degree + age, age }),
             missed_weights: (0..=order).map(|degree| runner.link(Kernel::MissedWeights { degree })).collect(),
-            missed_glue: runner.zeros(layout::glue_len(false, order + 1)),
+            missed_glue: runner.empty_glue_table(order),
+            of_glue: (0..shared).map(|degree| runner.zeros(layout::retrial_len(degree + 1))).collect(),
+            of_series: runner.zeros(if shared > 0 { runner.monomials.block(order).end } else { 0 }),
             weights: runner.zeros(layout::step_len(order + 2)),
             block: runner.zeros(runner.monomials.block(order).len()),
             spare: runner.zeros(runner.monomials.block(order).len()),
@@ -67,34 +73,38 @@ impl<A: Arithmetic> Ager<A> {
         out.turn.clone_from(&weights.steps[visit].turn);
     }
 
-    /// Adds to `out`, as far as it goes, the terms with θ^`age` that `step` makes of `series`.
+    /// Adds to the `sources` of each age from 1 the terms that the step of `visit` makes of its `series`, as far as they go.
     fn add_aged(
         &mut self,
         runner: &mut Runner<A>,
-        step: &Step<A::Value>,
-        age: usize,
+        (visit, step): (usize, &Step<A::Value>),
         series: &[A::Value],
-        out: &mut [A::Value],
+        sources: &mut [Vec<Vec<A::Value>>],
     ) {
-        for degree in 0..self.aging[age].len() {
-            if runner.monomials.block(degree).end <= out.len() {
+        let top: usize = sources.len();
+        if runner.shares_sums() {
+            for total in 1..=top {
+                runner.steps.prepare_aging(&runner.ar, total, [&step.weights, series], &mut self.of_series);
+                for (age, sources) in (1..=total).zip(&mut *sources) {
+                    runner.steps.finish_aging(&runner.ar, total, age, &self.of_series, &mut self.block);
+                    self.add_block(runner, step, total - age, &mut sources[visit]);
+                }
+                runner.meter.pulse();
+            }
+            return;
+        }
+        // A block reads the weights of this age at the lower degrees too.
+        for (age, sources) in (1..).zip(sources) {
+            for degree in 0..=top - age {
                 runner.run(&self.aged_weights[age][degree], &step.weights, &[], &mut self.weights);
-                self.add_block(runner, step, degree, age, series, out);
+                runner.run(&self.aging[age][degree], &self.weights, series, &mut self.block);
+                self.add_block(runner, step, degree, &mut sources[visit]);
             }
         }
     }
 
-    /// Adds to `out` what the weights at hand make of `series`, as the station after `step` sees it.
-    fn add_block(
-        &mut self,
-        runner: &mut Runner<A>,
-        step: &Step<A::Value>,
-        degree: usize,
-        age: usize,
-        series: &[A::Value],
-        out: &mut [A::Value],
-    ) {
-        runner.run(&self.aging[age][degree], &self.weights, series, &mut self.block);
+    /// Adds the block at hand to `out`, as the station after `step` sees it.
+    fn add_block(&mut self, runner: &Runner<A>, step: &Step<A::Value>, degree: usize, out: &mut [A::Value]) {
         step.hand_on(degree, &mut self.block, &mut self.spare);
         accumulate(&runner.ar, &mut out[runner.monomials.block(degree)], &self.block);
     }
@@ -107,12 +117,8 @@ impl<A: Arithmetic> Ager<A> {
         series: &[Vec<A::Value>],
         out: &mut ByAge<A::Value>,
     ) {
-        for (age, sources) in (1..).zip(out) {
-            for ((step, series), source) in steps.iter().zip(series).zip(sources) {
-                source.fill(runner.ar.zero());
-                self.add_aged(runner, step, age, series, source);
-            }
-        }
+        out.iter_mut().flatten().for_each(|source| source.fill(runner.ar.zero()));
+        self.pass_on(runner, steps, series, out);
     }
 
     /// Writes the sources for the orbit of the station that has the `own` visits, from the first of those on. Those who
@@ -127,18 +133,35 @@ impl<A: Arithmetic> Ager<A> {
         out: &mut ByAge<A::Value>,
     ) {
         let first: usize = own[0];
-        for ((age, sources), arrivals) in (1..).zip(out).zip(arrivals) {
+        for (sources, arrivals) in out.iter_mut().zip(arrivals) {
             for (source, arrivals) in sources.iter_mut().zip(arrivals[first..].iter().chain(arrivals)) {
                 source.clone_from_slice(arrivals);
             }
-            for &visit in own {
-                let tables: &PhaseTables<A::Value> = &weights.phases[visit];
-                let gamma: &[A::Value] = &tables.families[Families::up_to(runner.degree).gamma..];
-                let source: &mut [A::Value] = &mut sources[visit - first];
-                source.fill(runner.ar.zero());
+            own.iter().for_each(|visit| sources[visit - first].fill(runner.ar.zero()));
+        }
+        for &visit in own {
+            let tables: &PhaseTables<A::Value> = &weights.phases[visit];
+            let gamma: &[A::Value] = &tables.families[Families::up_to(runner.degree).gamma..];
+            for (degree, table) in self.of_glue.iter_mut().enumerate() {
+                runner.steps.prepare_late_weights(&runner.ar, degree, [&tables.glue, gamma], table);
+                runner.meter.pulse();
+            }
+            for (age, sources) in (1..).zip(&mut *out) {
                 for degree in 0..self.aging[age].len() {
-                    runner.run(&self.late_weights[age][degree], &tables.glue, gamma, &mut self.weights);
-                    self.add_block(runner, &weights.steps[visit], degree, age, &series[visit], source);
+                    if runner.shares_sums() {
+                        let total: usize = degree + age;
+                        runner.steps.finish_late_weights(
+                            &runner.ar,
+                            total,
+                            age,
+                            &self.of_glue[total],
+                            &mut self.weights,
+                        );
+                    } else {
+                        runner.run(&self.late_weights[age][degree], &tables.glue, gamma, &mut self.weights);
+                    }
+                    runner.run(&self.aging[age][degree], &self.weights, &series[visit], &mut self.block);
+                    self.add_block(runner, &weights.steps[visit], degree, &mut sources[visit - first]);
                 }
             }
         }
@@ -152,10 +175,8 @@ impl<A: Arithmetic> Ager<A> {
         series: &[Vec<A::Value>],
         later: &mut [Vec<Vec<A::Value>>],
     ) {
-        for (gain, sources) in (1..).zip(later) {
-            for ((step, series), source) in steps.iter().zip(series).zip(sources) {
-                self.add_aged(runner, step, gain, series, source);
-            }
+        for (step, series) in steps.iter().enumerate().zip(series) {
+            self.add_aged(runner, step, series, later);
         }
     }
 

@@ -3,10 +3,12 @@
 use std::sync::{Arc, OnceLock};
 
 use gluepoll_codegen::graph::{Graph, Program};
+use gluepoll_codegen::layout::glue_len;
 use gluepoll_codegen::monomials::Monomials;
 use gluepoll_codegen::steps::Steps;
 
 use crate::kernel::{Arithmetic, Finder, Kernel, KernelFn};
+use crate::request::cost::SHORT_GLUE_DEGREE;
 use crate::request::{Meter, Task};
 
 /// The index tables of `task`. Those of small sizes are kept: building them took a sixth of a whole
@@ -46,7 +48,9 @@ pub(crate) struct Runner<A: Arithmetic> {
 
 impl<A: Arithmetic> Runner<A> {
     fn new(ar: A, monomials: Arc<Monomials>, (degree, lone): (usize, bool), meter: Meter, source: Source<A>) -> Self {
-        Self { steps: Steps::new(&ar, monomials.clone(), degree), ar, monomials, degree, lone, meter, source }
+        let mut steps = Steps::new(&ar, monomials.clone(), degree);
+        steps.has_short_glue = degree >= SHORT_GLUE_DEGREE && matches!(source, Source::Table);
+        Self { steps, ar, monomials, degree, lone, meter, source }
     }
 
     /// A runner of tables for one station's own series, in which R is 0.
@@ -86,7 +90,15 @@ impl<A: Arithmetic> Runner<A> {
     where
         A: Clone,
     {
-        Self::new(self.ar.clone(), self.monomials.clone(), (self.degree, self.lone), self.meter.clone(), Source::Table)
+        let mut runner = Self::new(
+            self.ar.clone(),
+            self.monomials.clone(),
+            (self.degree, self.lone),
+            self.meter.clone(),
+            Source::Table,
+        );
+        runner.steps.has_short_glue = self.steps.has_short_glue;
+        runner
     }
 
     /// Kernels that were not generated, such as the windows of a joint moment, run from tables.
@@ -122,6 +134,18 @@ impl<A: Arithmetic> Runner<A> {
             Routine::Replay(program) => program.replay(&self.ar, first, second, out),
         }
         self.meter.pulse();
+    }
+
+    /// Whether the order is so high that the loops which share sums between kernels are faster than the kernels.
+    #[inline(always)]
+    pub fn shares_sums(&self) -> bool {
+        // Code for each kind of register would cost more in the build than it saves.
+        !A::IS_CHEAP && self.steps.has_short_glue && !self.lone
+    }
+
+    /// Room for the weights of a glue period up to `degree`.
+    pub fn empty_glue_table(&self, degree: usize) -> Vec<A::Value> {
+        self.zeros(glue_len(self.lone || self.steps.has_short_glue, degree + 1))
     }
 
     pub fn stations(&self) -> usize {

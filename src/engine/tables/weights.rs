@@ -26,7 +26,7 @@ impl<V> PhaseTables<V> {
     pub fn new<A: Arithmetic<Value = V>>(runner: &Runner<A>) -> Self {
         Self {
             families: runner.zeros(Families::up_to(runner.degree).len),
-            glue: runner.zeros(layout::glue_len(runner.lone, runner.degree + 1)),
+            glue: runner.empty_glue_table(runner.degree),
             busy: runner.zeros(Busy::len(runner.degree + 1)),
         }
     }
@@ -120,11 +120,24 @@ impl<A: Field> Weigher<A> {
         let service = Service::of(&ar, station);
         step.kind = if matches!(service, Service::Exhaustive) { StepKind::Exhaustive } else { StepKind::General };
         service.fill(&ar, &mut step.weights, &mut self.spare, |is_exhaustive, out| {
+            if runner.shares_sums() && !is_exhaustive {
+                return Self::fill_by_powers(runner, [&tables.glue, gamma], out);
+            }
             for (degree, routine) in self.step[usize::from(is_exhaustive)].iter().enumerate() {
                 runner.run(routine, &tables.glue, if is_exhaustive { &tables.busy } else { gamma }, out);
                 runner.meter.advance(degree.pow(4));
             }
         });
+    }
+
+    fn fill_by_powers(runner: &mut Runner<A>, glue_and_gamma: [&[A::Value]; 2], out: &mut [A::Value]) {
+        let top: usize = runner.degree;
+        let mut table: Vec<A::Value> = runner.zeros(layout::retrial_len(top + 1));
+        for from in 0..=top {
+            runner.steps.weights_from(&runner.ar, [from, top], glue_and_gamma, &mut table, out);
+            runner.meter.advance((top - from).pow(4));
+            runner.meter.pulse();
+        }
     }
 }
 
