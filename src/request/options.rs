@@ -188,6 +188,34 @@ impl Options {
         self.joint.iter().map(total).fold(self.order, usize::max)
     }
 
+    /// Whether both ask for the same. Callbacks cannot be compared, so neither may have one.
+    pub(crate) fn is_same_as(&self, other: &Self) -> bool {
+        let Self {
+            order,
+            epoch,
+            asymptote,
+            joint,
+            waits,
+            marginals,
+            route,
+            precision,
+            method,
+            kernel,
+            kernels,
+            instruction_set,
+            max_memory,
+            max_work,
+            progress,
+        } = self;
+        (order, epoch, asymptote, joint) == (&other.order, &other.epoch, &other.asymptote, &other.joint)
+            && (waits, marginals, route, precision) == (&other.waits, &other.marginals, &other.route, &other.precision)
+            && (method, kernel, instruction_set) == (&other.method, &other.kernel, &other.instruction_set)
+            && (max_memory, max_work) == (&other.max_memory, &other.max_work)
+            && kernels.map(std::ptr::from_ref) == other.kernels.map(std::ptr::from_ref)
+            && !progress.is_heard()
+            && !other.progress.is_heard()
+    }
+
     /// New options with the limits, the kernels and the progress callback of these.
     pub(crate) fn resources(&self) -> Self {
         let Self { kernel, kernels, instruction_set, max_memory, max_work, progress, .. } = self.clone();

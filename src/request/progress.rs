@@ -43,7 +43,7 @@ impl Reporter {
         self.callback.iter().for_each(|callback| callback(Progress { stage, done: done as u64, total: total as u64 }));
     }
 
-    fn is_heard(&self) -> bool {
+    pub fn is_heard(&self) -> bool {
         self.callback.is_some() || self.pulse.is_some()
     }
 }

@@ -7,6 +7,7 @@ mod precise;
 mod raised;
 pub(crate) mod solution;
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 pub(crate) use float::{F64Pipeline, MAX_LANES, Outcome, PROMISE, fits_lanes, runs_in_f64};
@@ -37,7 +38,26 @@ use crate::{Method, Model, Options, Precision, Route, Solution, Warning, paper};
 /// ```
 pub fn solve(model: &Model, options: &Options) -> Result<Solution> {
     check_kind(model, options)?;
-    let mut solver = Solver::for_model(model, options).map_err(|error| match error {
+    let latest: Option<Solver> = LATEST.try_with(Cell::take).unwrap_or_default();
+    let latest = latest.filter(|own| own.task.itinerary == model.itinerary && own.task.options.is_same_as(options));
+    let mut solver: Solver = latest.map_or_else(|| prepare(model, options), Ok)?;
+    solver.solve(model)?;
+    let solution: Solution = std::mem::take(&mut solver.solution);
+    if solver.task.joint.as_ref().is_ok_and(|cost| cost.bytes <= KEPT_BYTES) && !options.progress.is_heard() {
+        // A thread that is ending keeps nothing.
+        LATEST.try_with(|latest| latest.set(Some(solver))).unwrap_or_default();
+    }
+    Ok(solution)
+}
+
+thread_local! {
+    /// The solver of the latest small [`solve`]. Preparing it takes a third of such a call, and a loop makes many alike.
+    static LATEST: Cell<Option<Solver>> = const { Cell::new(None) };
+}
+const KEPT_BYTES: f64 = 1e6;
+
+fn prepare(model: &Model, options: &Options) -> Result<Solver> {
+    Solver::for_model(model, options).map_err(|error| match error {
         // Only the model tells whose limits count.
         Error::Limit(_) if options.route.is_none() && station_in_the_way(model, options).is_some() => {
             Task::new(&model.itinerary, &options.clone().route(Route::Joint), Wanted::ALL).err().unwrap_or(error)
@@ -46,9 +66,7 @@ pub fn solve(model: &Model, options: &Options) -> Result<Solution> {
             Error::Limit(format!("{limit}. Only the covariances cost this much: {}", Remedy::Marginals))
         }
         other => other,
-    })?;
-    solver.solve(model)?;
-    Ok(solver.solution)
+    })
 }
 
 /// A warning if [`solve`] would be slow, and need not be: in exact arithmetic, or for the covariances alone.

@@ -2,17 +2,27 @@
 
 use gluepoll_codegen::layout;
 
+use super::bicgstab::Bicgstab;
 use super::gmres::Gmres;
+use super::system::Operator;
 use crate::arithmetic::{Real, vectorized};
 use crate::engine::tables::Lap;
 use crate::engine::tables::Runner;
 use crate::engine::tables::Step;
 
+/// Up to this many visits a lap costs less than the work that GMRES does on its vectors.
+const SHORT_LAP: usize = 10;
+/// Up to this many unknowns GMRES ends within a few steps.
+const FEW_UNKNOWNS: usize = 20;
+
 /// Solves (I − T) e = r ∘ defect. Rows are divided by r, which makes a small residual small relative
 /// to every component; columns are multiplied by r / (1 − d), with d the part of T's diagonal that
 /// comes from customers staying put. That removes the slow modes of short glue periods.
 pub(super) struct Corrector<A: Real> {
+    bicgstab: Bicgstab<A::Value>,
     gmres: Gmres<A>,
+    /// The defect in the lanes that are left to GMRES, and its solution.
+    left_over: [Vec<A::Value>; 2],
     row_scales: Vec<A::Value>,
     column_scales: Vec<A::Value>,
     scaled: Vec<A::Value>,
@@ -32,7 +42,9 @@ impl<A: Real> Corrector<A> {
         let len = runner.monomials.block(runner.degree).len();
         let vector = || runner.zeros(len);
         Self {
+            bicgstab: Bicgstab::new(if A::IS_CHEAP { len } else { 0 }),
             gmres: Gmres::new(len, restart),
+            left_over: [Vec::with_capacity(len), Vec::with_capacity(len)],
             row_scales: vector(),
             column_scales: vector(),
             scaled: vector(),
@@ -96,15 +108,10 @@ impl<A: Real> Corrector<A> {
         tolerance: &A::Value,
     ) -> &[A::Value] {
         let ar: A = runner.ar.clone();
-        let Self { gmres, row_scales, column_scales, scaled, solution } = self;
+        let Self { bicgstab, gmres, left_over: [rest, of_rest], row_scales, column_scales, scaled, solution } = self;
         let (scaled, solution) = (&mut scaled[..defect.len()], &mut solution[..defect.len()]);
-        gmres.solve(
-            &ar,
-            defect,
-            tolerance,
-            solution,
-            #[inline(always)]
-            |direction, out| {
+        let apply: Operator<A::Value> = &mut |direction, out| {
+            vectorized!(ar, {
                 for ((scaled, direction), scale) in scaled.iter_mut().zip(direction).zip(&*column_scales) {
                     *scaled = ar.mul(direction, scale);
                 }
@@ -112,8 +119,24 @@ impl<A: Real> Corrector<A> {
                 for (((out, scaled), carried), scale) in out.iter_mut().zip(&*scaled).zip(carried).zip(&*row_scales) {
                     *out = ar.mul(&ar.sub(scaled, carried), scale);
                 }
-            },
-        );
+            })
+        };
+        if const { A::IS_CHEAP } && steps.len() <= SHORT_LAP && defect.len() > FEW_UNKNOWNS {
+            let is_solved: A::Mask = bicgstab.solve(&ar, defect, tolerance, solution, apply);
+            vectorized!(ar, {
+                if ar.any(ar.is_positive(&ar.select(is_solved, &ar.zero(), &ar.one()))) {
+                    rest.clear();
+                    rest.extend(defect.iter().map(|entry| ar.select(is_solved, &ar.zero(), entry)));
+                    of_rest.clone_from(rest);
+                    gmres.solve(&ar, rest, tolerance, of_rest, apply);
+                    for (entry, by_gmres) in solution.iter_mut().zip(&*of_rest) {
+                        *entry = ar.select(is_solved, entry, by_gmres);
+                    }
+                }
+            });
+        } else {
+            gmres.solve(&ar, defect, tolerance, solution, apply);
+        }
         vectorized!(ar, {
             for (entry, scale) in solution.iter_mut().zip(&*column_scales) {
                 *entry = ar.mul(entry, scale);

@@ -2,6 +2,7 @@
 
 use gluepoll_codegen::layout::triangle;
 
+use super::system::Operator;
 use crate::arithmetic::vectors::{add_multiple, add_multiple_then_dot, dot, scale};
 use crate::arithmetic::{Real, vectorized};
 
@@ -38,7 +39,7 @@ impl<A: Real> Gmres<A> {
         rhs: &[A::Value],
         tolerance: &A::Value,
         solution: &mut [A::Value],
-        mut apply: impl FnMut(&[A::Value], &mut [A::Value]),
+        apply: Operator<A::Value>,
     ) {
         let len = rhs.len();
         let Self { restart, basis, upper, rotations, projected } = self;

@@ -20,12 +20,15 @@ const SHADOW_ROUNDINGS: f64 = 100.0;
 /// The least r, beside the largest, that leaves 10²⁸ of room above underflow for its corrections.
 const LEAST_INFLOW: f64 = 1e-280;
 
-/// Solves the embedded series, and returns it with a first-order bound on its relative error.
+/// The embedded series between its runner and a first-order bound on its relative error.
+type Solved<A, V> = (Runner<A>, State<V>, V);
+
+/// Solves the embedded series.
 pub(crate) fn long_state<A: Extended>(
     runner: Runner<A>,
     inputs: &Inputs<A::Value>,
     task: &Task,
-) -> Result<(Runner<A>, State<A::Value>, A::Value)> {
+) -> Result<Solved<A, A::Value>> {
     let (ar, monomials) = (runner.ar, runner.monomials.clone());
     let vector_bytes: usize = monomials.block(task.degree).len() * (size_of::<A::Value>() + ar.precision() / 8);
     let restart = (BASIS_BYTES / vector_bytes).clamp(*RESTARTS.start(), *RESTARTS.end());

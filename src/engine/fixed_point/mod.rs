@@ -1,6 +1,7 @@
 //! The solution of x = Tx + r: by refinement in floats, and by lifting in integers.
 
 mod aging;
+mod bicgstab;
 mod corrector;
 mod critical;
 mod dixon;

@@ -14,3 +14,6 @@ pub(super) struct System<'a, V> {
     /// For the ages of an orbit: the station whose glues one more customer misses. The lap starts at its first visit.
     pub orbit_of: Option<usize>,
 }
+
+/// Writes to its second argument the product of a matrix with its first.
+pub(super) type Operator<'a, V> = &'a mut dyn FnMut(&[V], &mut [V]);
