@@ -23,6 +23,11 @@ pub(crate) trait Spread: Masks + Clone + Send + Sync {
     fn splat(&self, value: &Self::Stored) -> Self::Value;
     fn put(register: &mut Self::Value, lane: usize, value: &Self::Stored);
     fn extract(scalar: &Self::Scalar, register: &Self::Value, lane: usize) -> Source<Self>;
+
+    /// One lane. Only an arithmetic that [has kernels](Spread::HAS_KERNELS) is `f64` itself.
+    fn lane_in_f64(_register: &Self::Value, _lane: usize) -> f64 {
+        unreachable!("this arithmetic is longer than f64")
+    }
 }
 
 impl<A: Lanes + Send + Sync> Spread for A {
@@ -43,6 +48,11 @@ impl<A: Lanes + Send + Sync> Spread for A {
 
     fn put(register: &mut A::Value, lane: usize, value: &f64) {
         A::set_lane(register, lane, *value);
+    }
+
+    #[inline(always)]
+    fn lane_in_f64(register: &A::Value, lane: usize) -> f64 {
+        A::lane(register, lane)
     }
 
     fn extract(_: &Double, register: &A::Value, lane: usize) -> f64 {

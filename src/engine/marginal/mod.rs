@@ -1,6 +1,7 @@
 //! The marginal route: the visited station's own series at each glue start as an infinite product, at polynomial cost.
 
 mod couplings;
+mod geometric;
 mod kernels;
 mod others;
 mod product;

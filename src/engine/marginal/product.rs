@@ -73,12 +73,14 @@ impl<V: Clone> Product<V> {
         });
     }
 
-    /// The series of one `lane`, if it stayed in range. The walk left out at most `tail` times the product's square.
+    /// The series of one `lane`, if it stayed in range. The walk left out at most `tail` times the product's square,
+    /// and closed it at variables of this share of the first ones.
     pub fn series<A: Spread<Value = V>>(
         &self,
         walker: &Walker<A>,
         lane: usize,
         tail: &Source<A>,
+        left: &Source<A>,
     ) -> Option<Series<Source<A>>> {
         let ar: &A::Scalar = &walker.stops.scalar;
         let degree: usize = self.degree();
@@ -98,11 +100,15 @@ impl<V: Clone> Product<V> {
         // A term of degree n branches fewer than n times, and each branching is a generation for up to n factors t.
         error = ar.mul_add(&ar.count(degree * degree), &errors.per_generation, &error);
         error = ar.add(&error, &errors.of_products);
-        // The means that close the product count only as much as the variables that were left.
-        let closing: Source<A> = if degree == 1 { ar.one() } else { ar.mul(&ar.count(degree), &ar.sqrt(tail)) };
+        let closing: Source<A> = ar.mul(&ar.count(degree), left);
         error = ar.mul_add(&closing, &walker.stops.means.error, &error);
         let equation = walker.couplings.as_ref().map(|couplings| equation_of(walker, couplings, lane, &errors));
         Some(Series { terms, error, equation })
+    }
+
+    /// The relative error that one lap adds to a term in t.
+    pub fn lap_error<A: Spread<Value = V>>(&self, walker: &Walker<A>) -> Source<A> {
+        self.errors(walker).per_lap
     }
 
     fn errors<A: Spread<Value = V>>(&self, walker: &Walker<A>) -> Errors<Source<A>> {

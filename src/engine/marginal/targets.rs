@@ -4,11 +4,12 @@
 //! If v ≤ εw, for the variables w of an earlier lap, the higher terms are at most ε²F(w), and F(w) is at most
 //! the whole product. So the error is at most ε² times the product's square.
 
+use super::geometric::Stretch;
 use super::kernels::Kernels;
 use super::product::{Product, Series};
 use super::stops::Stops;
 use super::walk::{Lanes, Walker};
-use crate::arithmetic::{Arithmetic, Field, Real, Source, Spread, vectorized};
+use crate::arithmetic::{Arithmetic, Field, Real, Scalar, Source, Spread, vectorized};
 use crate::request::Meter;
 use crate::threads;
 
@@ -102,14 +103,25 @@ fn walk_group<A: Spread>(
     let expected: usize = start.expected_laps(stops);
     let mut product = Product::one(ar, degree, stops.inputs.itinerary.is_instant());
     let mut factor: Vec<A::Value> = vec![ar.zero(); degree + 1];
-    loop {
+    let may_end_early: bool = A::HAS_KERNELS && degree == 2;
+    let mut before: Vec<A::Value> = Vec::new();
+    let stretch: Option<Stretch> = loop {
+        let is_due: bool = (product.laps + 1).is_multiple_of(LAPS_PER_CHECK);
+        if may_end_early && is_due {
+            before.clone_from(&walker.variables);
+        }
         let lanes = if product.laps == 0 { Lanes::BeforeTarget(&lane_numbers) } else { Lanes::All };
         walker.lap(lanes, &mut factor[1..]);
         product.multiply(ar, &factor, walker.couplings.as_mut());
         meter.advance(if product.laps <= expected { steps } else { 0 });
-        let is_due: bool = product.laps.is_multiple_of(LAPS_PER_CHECK);
         if degree == 1 || is_due && has_shrunk(ar, &walker.variables, earlier, &shrinkage) {
-            break;
+            break None;
+        }
+        if may_end_early && is_due {
+            let [error, tail] = [&product.lap_error(walker), &tail].map(|share| scalar.approximate(share));
+            if let found @ Some(_) = Stretch::find(walker, [&before, earlier], error, tail) {
+                break found;
+            }
         }
         if product.laps.is_multiple_of(1 + STEPS_PER_PULSE / steps) {
             meter.pulse();
@@ -117,13 +129,30 @@ fn walk_group<A: Spread>(
         if product.laps > PATIENCE * expected + SPARE_LAPS {
             return None;
         }
-    }
+    };
     meter.advance(steps * expected.saturating_sub(product.laps));
 
     closing_factor(walker, &mut factor);
-    product.multiply(ar, &factor, None);
+    if let Some(stretch) = &stretch {
+        factor[2] = ar.add(&factor[2], &rest_of_degree_2(walker, stretch));
+        product.laps += 1;
+    }
+    product.multiply(ar, &factor, walker.couplings.as_mut());
     let tail: Source<A> = if degree == 1 { scalar.zero() } else { tail };
-    (0..targets).map(|lane| product.series(walker, lane, &tail)).collect()
+    // The means that close the product count only as much as the variables that were left.
+    let left: Source<A> = if degree == 1 || stretch.is_some() { scalar.one() } else { scalar.sqrt(&tail) };
+    (0..targets).map(|lane| product.series(walker, lane, &tail, &left)).collect()
+}
+
+/// What the linear closing leaves out, from one more lap.
+fn rest_of_degree_2<A: Spread>(walker: &mut Walker<A>, stretch: &Stretch) -> A::Value {
+    let ar: &A = walker.ar;
+    let [mut lap, mut closing]: [[A::Value; 3]; 2] = std::array::from_fn(|_| std::array::from_fn(|_| ar.zero()));
+    stretch.apply(walker);
+    walker.lap(Lanes::All, &mut lap[1..]);
+    closing_factor(walker, &mut closing);
+    let sum: A::Value = ar.add(&lap[2], &closing[2]);
+    if walker.stops.inputs.itinerary.is_instant() { sum } else { ar.mul_add(&lap[1], &closing[1], &sum) }
 }
 
 /// Sets the variables of each of the first `targets` lanes to what they are at its target's glue start.
