@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use num_traits::Zero;
 
 use self::cost::{Problem, Tolerance};
-use self::search::{Minimum, Region};
+use self::search::{Minimum, Region, SAME_COST};
 use super::losses::rising_loss;
 use crate::arithmetic::float::is_moderate;
 use crate::arithmetic::{DOUBLE, Scalar};
@@ -18,8 +18,6 @@ use crate::request::Reporter;
 use crate::threads;
 use crate::{Distribution, Model, Number, Options, Precision, Quantity, Solution, Warning};
 
-/// Costs closer than this are taken for the same minimum.
-const SAME_COST: f64 = 1e-7;
 /// The total that stands in for 0, as a share of the shortest time between retrials.
 const LEAST_TOTAL_SHARE: f64 = 1e-4;
 /// The most work spent on an exact cost that is only shown beside an approximate one.
@@ -165,7 +163,7 @@ pub fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optimum> {
         return Ok(Optimum { vanishing, is_global: false, ..optimize(model, &options.clone().total(least_total))? });
     }
     if !best.converged {
-        best = search::descend(&problem, &region, &best.glue, Tolerance::FINE)?;
+        best = search::descend(&problem, &region, &best.glue, Tolerance::FINE, None)?;
     }
     let best_model: Model = problem.model_with(&best.glue)?;
     let before: Option<Design> = design(model, options).ok();
@@ -196,12 +194,15 @@ struct Search {
 fn search_from(starts: &[Vec<f64>], problem: &Problem, region: &Region, progress: &Reporter) -> Result<Search> {
     let done = AtomicUsize::new(0);
     progress.report("starts", 0, starts.len());
-    let descend = |start: &Vec<f64>| {
-        let minimum: Result<Minimum> = search::descend(problem, region, start, Tolerance::ROUGH);
+    let descend = |start: &[f64], known: Option<f64>| {
+        let minimum: Result<Minimum> = search::descend(problem, region, start, Tolerance::ROUGH, known);
         progress.report("starts", 1 + done.fetch_add(1, Ordering::Relaxed), starts.len());
         minimum
     };
-    let mut minima: Vec<Minimum> = threads::try_map(starts, descend)?;
+    let first: Minimum = descend(&starts[0], None)?;
+    let known: Option<f64> = first.converged.then_some(first.cost);
+    let mut minima: Vec<Minimum> = threads::try_map(&starts[1..], |start| descend(start, known))?;
+    minima.insert(0, first);
     let least: f64 = minima.iter().fold(f64::INFINITY, |least, minimum| least.min(minimum.cost));
     minima.retain(|minimum| minimum.cost <= least * (1.0 + SAME_COST));
     let (agreeing_starts, best) = (minima.len(), minima.iter().position(|minimum| minimum.converged).unwrap_or(0));

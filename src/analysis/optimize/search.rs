@@ -19,6 +19,8 @@ const FLAT_SLOPE: f64 = 1e-6;
 /// The relative size of the trial moves that confirm a minimum, and the gain that refutes it.
 const TRIAL_MOVE: f64 = 1e-3;
 const REAL_GAIN: f64 = 1e-10;
+/// Costs closer than this are taken for the same minimum.
+pub(super) const SAME_COST: f64 = 1e-7;
 const MAX_RESTARTS: usize = 4;
 const MAX_EVALUATIONS: usize = 400;
 
@@ -90,9 +92,15 @@ struct Descent<'a> {
     /// The best point so far, which survives a line search that gives up in the noise.
     best: RefCell<Minimum>,
     evaluations: RefCell<usize>,
+    /// The cost of a minimum that another descent has confirmed.
+    known: Option<f64>,
 }
 
 impl Descent<'_> {
+    fn has_reached_known(&self) -> bool {
+        self.known.is_some_and(|known| (self.best.borrow().cost / known - 1.0).abs() <= SAME_COST / 2.0)
+    }
+
     fn excess(&self, theta: &[f64]) -> Vec<f64> {
         self.units.iter().zip(theta).map(|(unit, theta)| unit * theta * theta).collect()
     }
@@ -167,7 +175,11 @@ impl CostFunction for &Descent<'_> {
         if self.evaluations.replace_with(|count| *count + 1) > MAX_EVALUATIONS {
             return Err(Error::Computation("too many evaluations".to_owned()).into());
         }
-        Ok(self.try_point(self.region.above_floors(&self.excess(theta)))?.ln())
+        let cost: f64 = self.try_point(self.region.above_floors(&self.excess(theta)))?;
+        if self.has_reached_known() {
+            return Err(Error::Computation("this minimum is known".to_owned()).into());
+        }
+        Ok(cost.ln())
     }
 }
 
@@ -187,14 +199,21 @@ impl Gradient for &Descent<'_> {
     }
 }
 
-/// Descends from `start`, and again from each point that the check refutes.
-pub(super) fn descend(problem: &Problem, region: &Region, start: &[f64], tolerance: Tolerance) -> Result<Minimum> {
+/// Descends from `start`, and again from each point that the check refutes. It ends early at the cost of a `known` minimum.
+pub(super) fn descend(
+    problem: &Problem,
+    region: &Region,
+    start: &[f64],
+    tolerance: Tolerance,
+    known: Option<f64>,
+) -> Result<Minimum> {
     let mut descent = Descent {
         region,
         units: Vec::new(),
         evaluator: RefCell::new(problem.evaluator(tolerance)),
         best: RefCell::new(Minimum { glue: start.to_vec(), cost: f64::INFINITY, converged: false }),
         evaluations: RefCell::new(0),
+        known,
     };
     descent.try_point(start.to_vec())?;
     for _ in 0..MAX_RESTARTS {
@@ -212,6 +231,9 @@ pub(super) fn descend(problem: &Problem, region: &Region, start: &[f64], toleran
         let _ended = solver.and_then(|solver| {
             Executor::new(&descent, solver).configure(|state| state.param(theta).max_iters(200)).run()
         });
+        if descent.has_reached_known() {
+            break;
+        }
         if descent.confirm()? {
             return Ok(Minimum { converged: true, ..descent.best.into_inner() });
         }
