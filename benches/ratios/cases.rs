@@ -85,7 +85,9 @@ pub fn cliffs() {
     }
     for (stations, flags, most) in [
         (1000, "--order 1", 300),
-        (2, "--order 60", 300),
+        (2, "--order 60", 100),
+        (2, "--order 100", 1000),
+        (2, "--order 50 --waits", 1000),
         (10, "--order 4 --set glue.mean=0.01 --set load=0.97", 10),
         (10, "--order 6 --digits 20", 250),
     ] {
@@ -168,7 +170,7 @@ pub fn sweep() {
 }
 
 pub fn huge() {
-    for (stations, order) in [(10, 10), (2, 100), (10_000, 1)] {
+    for (stations, order) in [(10, 10), (10_000, 1)] {
         let (model, arguments) = (stretched(stations, 0.5), format!("solve --order {order}"));
         let mut memory: f64 = 0.0;
         let time: f64 = seconds(|| memory = megabytes(&model, &arguments));

@@ -6,7 +6,7 @@ use std::process::Command;
 use gluepoll::{Discipline, Distribution, Model, Options, Simulation, SimulationOptions, Station};
 use tempfile::TempDir;
 
-use crate::measure::{duration, printed_numbers, race, report, report_ratio, seconds};
+use crate::measure::{printed_numbers, race, report_ratio, seconds};
 
 pub fn peer() {
     let Some(python) = std::env::var_os("GLUEPOLL_PEER_PYTHON") else {
@@ -107,21 +107,17 @@ pub fn serve_one_solve() -> bool {
 }
 
 pub fn build() {
-    const FIRST_RELEASE: &str = "e0ada97";
+    const RELEASE: &str = "6ab9278";
     let folder = || tempfile::tempdir().expect("a temporary folder can be made");
     let (here, released): (&Path, TempDir) = (Path::new(env!("CARGO_MANIFEST_DIR")), folder());
     printed_numbers(Command::new("git").args(["clone", "--no-checkout"]).args([here, released.path()]));
-    printed_numbers(Command::new("git").args(["checkout", FIRST_RELEASE]).current_dir(&released));
-    let clean_build = |project: &Path, features: &str| {
+    printed_numbers(Command::new("git").args(["checkout", RELEASE]).current_dir(&released));
+    let clean_build = |project: &Path| {
         let (target, mut cargo) = (folder(), Command::new(env!("CARGO")));
         printed_numbers(Command::new(env!("CARGO")).args(["fetch", "--locked"]).current_dir(project));
-        cargo.args(["build", "--release", "--no-default-features", "--features", features, "--target-dir"]);
+        cargo.args(["build", "--release", "--target-dir"]);
         seconds(|| printed_numbers(cargo.arg(target.path()).current_dir(project)))
     };
-    let [first, with] = [released.path(), here].map(|project| clean_build(project, "cli,default-kernels"));
-    report_ratio("clean release build: today's / the first release's", with, first, "at most 1.2");
-    report(
-        "  of which the default kernels",
-        format!("{} (target at most 60 s)", duration(with - clean_build(here, "cli"))),
-    );
+    let [earlier, today] = [released.path(), here].map(clean_build);
+    report_ratio(&format!("clean release build: today's / that of {RELEASE}"), today, earlier, "at most 1");
 }

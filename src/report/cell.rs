@@ -86,8 +86,10 @@ impl Cell {
 
     /// With no more digits than its absolute `error` supports.
     pub fn with_error(value: f64, error: f64) -> Self {
-        let relative = Number::Float(if error == 0.0 { 0.0 } else { error / value.abs() });
-        Self::Number(Number::Float(value), Digits::of(Precision::Float).within(&relative))
+        // The last place that is shown is at least twice the error.
+        let supported: f64 = value.abs().log10().floor() + 1.0 - (2.0 * error).log10().ceil();
+        let count: usize = if error == 0.0 { SHOWN_DIGITS } else { SHOWN_DIGITS.min(supported as usize) };
+        Self::Number(Number::Float(value), Digits::Significant(count))
     }
 
     pub fn is_number(&self) -> bool {

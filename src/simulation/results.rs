@@ -48,7 +48,7 @@ pub struct SimulatedStation {
     pub mean_wait: Option<Estimate>,
     /// The mean wait plus service.
     pub mean_sojourn: Option<Estimate>,
-    /// The wait at each of [`PERCENTILES`], when a visit serves its customers in the order in which they
+    /// The wait at each of [`PERCENTILES`](crate::PERCENTILES), when a visit serves its customers in the order in which they
     /// stuck. At a gated station that is their order of arrival. Empty if some batch served nobody.
     pub wait_percentiles: Vec<Estimate>,
     /// The raw moments of the wait in that order of service, from order 1. Those beyond the range of `f64` are left out.

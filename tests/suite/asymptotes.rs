@@ -144,6 +144,15 @@ fn long_glue_takes_any_glue_and_both_routes() {
 }
 
 #[test]
+fn constant_long_glue_gives_a_large_ring_uniform_counts() {
+    let ring = model(&station(&[("count", "60"), ("arrival_rate", "0.01")]));
+    let limit = solve(&ring, &Options::new().order(4).marginals(true).asymptote(Asymptote::LongGlue));
+    let total = &limit.stations[0].total;
+    assert!(total.central[2] == 0.0 && limit.precision_bits < Some(128) && limit.route == Route::Marginal);
+    assert_close(total.kurtosis.as_ref().unwrap().to_f64(), 1.8, 1e-12);
+}
+
+#[test]
 fn a_model_without_the_limit_is_refused_with_the_reason() {
     let gated = station(&[("glue", ""), ("retrial_rate", "")]);
     let exhaustive = station(&[("glue", ""), ("retrial_rate", ""), ("discipline", "'exhaustive'")]);

@@ -11,7 +11,7 @@ fn keys(object: &Value) -> String {
 #[test]
 fn the_json_of_solve_has_its_documented_fields() {
     let answer = gluepoll("solve examples/switch.toml --joint 2,1,0 --format json", "").json();
-    let run = "order at method kernel precision_bits relative_error centred_error";
+    let run = "order at asymptote method kernel precision_bits relative_error centred_error";
     assert_eq!(
         keys(&answer),
         format!(

@@ -4,10 +4,12 @@ use gluepoll_codegen::layout::triangle;
 
 use super::ledger::{Ledger, Publish};
 use crate::Moments;
+use crate::arithmetic::Function;
 
 /// Tables and scratch for counts up to one order. Lists here start at order 0.
 pub(super) struct MomentMaker<V> {
     order: usize,
+    is_fluid: bool,
     /// C(n, k) at `triangle(k, n)`.
     binomials: Vec<V>,
     /// k!·S(n, k), the maps from n things onto k, at `triangle(k, n)`.
@@ -44,6 +46,7 @@ impl<V: Clone + PartialEq> MomentMaker<V> {
         let list: Vec<V> = vec![ar.one(); order + 1];
         Self {
             order,
+            is_fluid,
             binomials,
             surjections,
             raw: list.clone(),
@@ -125,6 +128,22 @@ impl<V: Clone + PartialEq> MomentMaker<V> {
         out.kurtosis = per_variance(4).map(|(ratio, variance)| ledger.number(&ar.div(&ratio, variance)));
     }
 
+    /// A fluid often has a symmetric distribution, whose odd moments no precision could tell from 0. So there a `value` of order `n`
+    /// that drowns in its `error` is 0, and that error counts relative to σⁿ.
+    fn judge<A: Publish<Value = V>>(&self, ledger: &mut Ledger<A>, value: &mut V, error: &V, n: usize) {
+        let ar: A = ledger.ar.clone();
+        if self.is_fluid
+            && n > 2
+            && ar.is_positive(&self.central[2])
+            && ar.above(error, &ar.abs(value))
+            && let Ok(deviation) = ar.evaluate(Function::SquareRoot, &self.central[2])
+        {
+            *value = ar.zero();
+            return ledger.judge(value, &ar.add(error, error), Some(ar.power(&deviation, n)), &self.raw[1]);
+        }
+        ledger.judge(value, error, None, &self.raw[1]);
+    }
+
     /// Σₖ C(n, k) rawₖ (−mean)ⁿ⁻ᵏ, by Horner's rule.
     fn next_central<A: Publish<Value = V>>(&mut self, ledger: &mut Ledger<A>, error: &V, n: usize) {
         let (ar, mean) = (ledger.ar.clone(), &self.raw[1]);
@@ -139,7 +158,7 @@ impl<V: Clone + PartialEq> MomentMaker<V> {
             let recentring: V = ar.mul(&ar.mul(&ar.count(n), mean), &ar.abs(&self.central[n - 1]));
             // Each of the n steps of Horner's rule rounds a binomial, a product and a sum.
             let bound: V = ar.mul(&ar.add(error, &ar.roundings(3.0 * n as f64)), &ar.add(&expand(mean), &recentring));
-            ledger.judge(&mut central, &bound, None, mean);
+            self.judge(ledger, &mut central, &bound, n);
         }
         self.central[n] = central;
     }
@@ -171,7 +190,7 @@ impl<V: Clone + PartialEq> MomentMaker<V> {
             // A term has a binomial of up to n roundings and two products, and is one of n in the sum.
             let bound: V =
                 ar.mul_add(error, &from_moments, &ar.mul(&ar.roundings(2.0 * n as f64 + 2.0), &from_rounding));
-            ledger.judge(&mut cumulant, &bound, None, &self.raw[1]);
+            self.judge(ledger, &mut cumulant, &bound, n);
         }
         self.cumulants[n] = cumulant;
     }
