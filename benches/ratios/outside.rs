@@ -18,7 +18,7 @@ pub fn peer() {
     against_its_simulator(&python);
 }
 
-/// Its simulator's samples are services.
+/// Its simulator's samples are services, with those of its warm-up. So ours count theirs too.
 fn against_its_simulator(python: &std::ffi::OsStr) {
     const SAMPLES: f64 = 5e6;
     let stations: [[f64; 3]; 2] = [[0.1, 1.0, 0.5], [0.2, 0.5, 0.25]];
@@ -35,7 +35,8 @@ fn against_its_simulator(python: &std::ffi::OsStr) {
     let simulate = || gluepoll::simulate(&model, &SimulationOptions::new().cycles(10_000_000)).expect("it is stable");
     let ours: Simulation = simulate();
     assert!((ours.stations[0].total[0].estimate / their_count - 1.0).abs() < 0.02, "the answers differ");
-    let per_customer: f64 = race(3, [&mut || seconds(simulate)])[0] / ours.customers as f64;
+    let customers: f64 = ours.customers as f64 * (1.0 + ours.warm_up_cycles as f64 / ours.cycles as f64);
+    let per_customer: f64 = race(3, [&mut || seconds(simulate)])[0] / customers;
     report_ratio(
         "2-limited, a simulated customer: line-solver / gluepoll",
         their_seconds / SAMPLES,

@@ -39,6 +39,7 @@ pub(super) struct Queue {
     visit: Progress,
     interarrival: Sampler,
     batch_size: SizeSampler,
+    has_glue: bool,
     glue: Sampler,
     service: Sampler,
     /// For the retrials and the drops.
@@ -72,6 +73,7 @@ impl Queue {
             next_arrival: if rates.arrival_rate > 0.0 { first_share * interarrival.sample() } else { f64::INFINITY },
             interarrival,
             batch_size: SizeSampler::new(station.batch.as_ref(), seeds),
+            has_glue: station.glue.is_some(),
             glue: Sampler::new(station.glue.as_ref().map_or(&no_glue, |glue| &glue.length), seeds)?,
             service: Sampler::new(&station.service, seeds)?,
             orbit_luck: Generator::from_rng(seeds),
@@ -126,7 +128,7 @@ impl Queue {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn arrive_in_orbit(&mut self) -> Result<()> {
         if let Some(party) = self.arrive()? {
             self.orbit.push(party);
@@ -136,7 +138,7 @@ impl Queue {
     }
 
     /// Lets the arrivals before `time` join the glued.
-    #[inline]
+    #[inline(always)]
     fn admit_until(&mut self, time: f64) -> Result<()> {
         while self.next_arrival < time {
             if let Some(party) = self.arrive()? {
@@ -148,12 +150,23 @@ impl Queue {
     }
 
     /// Whether nobody is here at `time`, between visits.
+    #[inline]
     pub fn is_empty_at(&self, time: f64) -> bool {
         self.counts.total() == 0 && self.next_arrival >= time
     }
 
     /// The glue period and the visit, from `now`.
+    #[inline(always)]
     pub fn attend(&mut self, now: f64) -> Result<Halt> {
+        // In light traffic most visits are of this kind.
+        if !self.has_glue && self.is_empty_at(now) {
+            self.recorder.tally.has_cleared = true;
+            return Ok(Halt::Ended(now));
+        }
+        self.glue_and_serve(now)
+    }
+
+    fn glue_and_serve(&mut self, now: f64) -> Result<Halt> {
         self.catch_up(now)?;
         let start: f64 = self.glue_period(now)?;
         self.visit = Progress::default();
@@ -161,6 +174,7 @@ impl Queue {
     }
 
     /// The rest of the visit, from `now`.
+    #[inline(always)]
     pub fn serve(&mut self, mut now: f64) -> Result<Halt> {
         while self.discipline.goes_on(self.visit)
             && let Some(arrival) = self.next_in_line()
@@ -206,8 +220,9 @@ impl Queue {
             Some(mean) => self.retry(start, length, mean)?,
             None => {
                 self.hold_until(start);
-                self.glued.extend(&self.orbit);
-                self.orbit.clear();
+                for party in self.orbit.drain(..) {
+                    self.glued.push_back(party);
+                }
                 self.counts.glued += std::mem::take(&mut self.counts.in_orbit);
             }
         }
