@@ -78,7 +78,7 @@ impl Model {
 
     /// Refuses a model in which some station needs more services in a cycle than its visits allow.
     ///
-    /// That decides the stability of a model with Poisson arrivals and without finite buffers (Fricker and Jaïbi, 1994). The
+    /// That decides the stability of a model with Poisson arrivals and without finite buffers. The
     /// work that it leaves out otherwise only lengthens the cycle, so a refusal is right then too.
     pub(crate) fn check_limits(&self) -> Result<()> {
         if !self.stations.iter().any(|station| station.restrictions.cuts_visits()) {

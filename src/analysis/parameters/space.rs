@@ -30,7 +30,7 @@ pub(super) fn search(judge: &Judge) -> (Trial, bool) {
     ends.min_by(|(trial, _), (other, _)| order(trial, other)).expect("a scan has designs")
 }
 
-/// Places that fill the cube evenly: the multiples of the powers of a generalised golden ratio (Roberts, 2018).
+/// Places that fill the cube evenly: the multiples of the powers of a generalised golden ratio.
 fn spread(dimensions: usize, count: usize) -> impl Iterator<Item = Vec<f64>> {
     let ratio: f64 = (0..64).fold(2.0, |ratio: f64, _| (1.0 + ratio).powf(1.0 / (dimensions + 1) as f64));
     let place = move |index: usize, axis: usize| (0.5 + index as f64 / ratio.powi(axis as i32)).fract();

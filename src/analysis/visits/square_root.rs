@@ -1,4 +1,4 @@
-//! Where a local search starts: the square-root rule of Boxma, Levy and Weststrate (1991), evenly spaced.
+//! Where a local search starts: the square-root rule of Boxma, Levy and Weststrate, evenly spaced.
 
 use super::tables::{Table, canonical};
 use crate::Model;

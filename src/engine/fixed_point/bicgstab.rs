@@ -1,4 +1,4 @@
-//! BiCGSTAB (van der Vorst, 1992), in which each lane stops on its own.
+//! BiCGSTAB, in which each lane stops on its own.
 //!
 //! It takes a few more laps than GMRES, but its work on vectors does not grow with them. It may fail, and says so.
 
