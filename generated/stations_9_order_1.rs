@@ -2625,22 +2625,22 @@ mod walk {
 
                 let t0 = ar.add(others_1, own_1);
                 let t1 = ar.add(others_2, own_2);
-                let t2 = ar.mul(s_1, &t0);
-                let t3 = ar.mul(s_1, &t1);
+                let t2 = ar.mul(&t0, &t0);
+                let t3 = ar.mul(s_1, &t0);
+                let t4 = ar.mul(s_1, &t1);
+                let t5 = ar.mul_add(s_2, &t2, &t4);
                 let next_served_1 = ar.mul(b_1, &t0);
                 next[4] = next_served_1;
 
-                let t5 = ar.mul(b_1, &t1);
-                let t6 = ar.mul(&t0, &t0);
-                let t7 = ar.mul_add(s_2, &t6, &t3);
-                let next_served_2 = ar.mul_add(b_2, &t6, &t5);
+                let t7 = ar.mul(b_1, &t1);
+                let next_served_2 = ar.mul_add(b_2, &t2, &t7);
                 next[9] = next_served_2;
 
-                let t9 = ar.mul_add(product_1, &t2, &t7);
-                let next_product_1 = ar.add(product_1, &t2);
+                let next_product_1 = ar.add(product_1, &t3);
                 next[2] = next_product_1;
 
-                let next_product_2 = ar.add(product_2, &t9);
+                let t10 = ar.mul_add(product_1, &t3, &t5);
+                let next_product_2 = ar.add(product_2, &t10);
                 next[7] = next_product_2;
 
                 let next_others_1 = ar.add(others_1, &next_served_1);
@@ -2703,12 +2703,12 @@ mod walk {
                 let t1 = ar.add(others_2, own_2);
                 let t2 = ar.mul_add(s_1, &t0, exponent_1);
                 let t3 = ar.mul_add(s_1, &t1, exponent_2);
+                let t4 = ar.mul(&t0, &t0);
                 let next_served_1 = ar.mul(b_1, &t0);
                 next[4] = next_served_1;
 
-                let t5 = ar.mul(b_1, &t1);
-                let t6 = ar.mul(&t0, &t0);
-                let next_served_2 = ar.mul_add(b_2, &t6, &t5);
+                let t6 = ar.mul(b_1, &t1);
+                let next_served_2 = ar.mul_add(b_2, &t4, &t6);
                 next[9] = next_served_2;
 
                 let next_others_1 = ar.add(others_1, &next_served_1);
@@ -2767,23 +2767,23 @@ mod walk {
 
                 let t0 = ar.add(others_1, own_1);
                 let t1 = ar.add(others_2, own_2);
-                let t2 = ar.mul(s_1, &t0);
-                let t3 = ar.mul(s_1, &t1);
-                let t4 = ar.mul(&t0, &t0);
-                let t5 = ar.mul_add(s_2, &t4, &t3);
+                let t2 = ar.mul(&t0, &t0);
+                let t3 = ar.mul(s_1, &t0);
+                let t4 = ar.mul(s_1, &t1);
+                let t5 = ar.mul_add(s_2, &t2, &t4);
+                let t6 = ar.mul(others_1, others_1);
                 let next_served_1 = ar.mul(b_1, others_1);
                 next[4] = next_served_1;
 
-                let t7 = ar.mul(b_1, others_2);
-                let t8 = ar.mul(others_1, others_1);
-                let next_served_2 = ar.mul_add(b_2, &t8, &t7);
+                let t8 = ar.mul(b_1, others_2);
+                let next_served_2 = ar.mul_add(b_2, &t6, &t8);
                 next[9] = next_served_2;
 
-                let t10 = ar.mul_add(product_1, &t2, &t5);
-                let next_product_1 = ar.add(product_1, &t2);
+                let next_product_1 = ar.add(product_1, &t3);
                 next[2] = next_product_1;
 
-                let next_product_2 = ar.add(product_2, &t10);
+                let t11 = ar.mul_add(product_1, &t3, &t5);
+                let next_product_2 = ar.add(product_2, &t11);
                 next[7] = next_product_2;
 
                 let next_others_1 = ar.add(others_1, &next_served_1);
@@ -2846,12 +2846,12 @@ mod walk {
                 let t1 = ar.add(others_2, own_2);
                 let t2 = ar.mul_add(s_1, &t0, exponent_1);
                 let t3 = ar.mul_add(s_1, &t1, exponent_2);
+                let t4 = ar.mul(others_1, others_1);
                 let next_served_1 = ar.mul(b_1, others_1);
                 next[4] = next_served_1;
 
-                let t5 = ar.mul(b_1, others_2);
-                let t6 = ar.mul(others_1, others_1);
-                let next_served_2 = ar.mul_add(b_2, &t6, &t5);
+                let t6 = ar.mul(b_1, others_2);
+                let next_served_2 = ar.mul_add(b_2, &t4, &t6);
                 next[9] = next_served_2;
 
                 let next_others_1 = ar.add(others_1, &next_served_1);
@@ -2925,15 +2925,15 @@ mod walk {
                 let others_2 = &carried[5];
                 let product_2 = &carried[7];
 
-                let t0 = ar.mul(f_1, others_1);
-                let t1 = ar.mul(f_1, others_2);
-                let t2 = ar.mul(others_1, others_1);
-                let t3 = ar.mul_add(f_2, &t2, &t1);
-                let t4 = ar.mul_add(product_1, &t0, &t3);
-                let next_product_1 = ar.add(product_1, &t0);
+                let t0 = ar.mul(others_1, others_1);
+                let t1 = ar.mul(f_1, others_1);
+                let t2 = ar.mul(f_1, others_2);
+                let t3 = ar.mul_add(f_2, &t0, &t2);
+                let next_product_1 = ar.add(product_1, &t1);
                 next[2] = next_product_1;
 
-                let next_product_2 = ar.add(product_2, &t4);
+                let t5 = ar.mul_add(product_1, &t1, &t3);
+                let next_product_2 = ar.add(product_2, &t5);
                 next[7] = next_product_2;
             },
         );

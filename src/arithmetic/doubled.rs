@@ -9,6 +9,9 @@ use super::{Arithmetic, Masks};
 /// The precision whose roundoff, 32u², covers each operation.
 pub(crate) const DOUBLED_BITS: usize = 102;
 
+/// A sum of n products in one pass is within (1.1n² + 11n + 4)u², which up to this n is less than n roundoffs.
+const MOST_PRODUCTS: usize = 16;
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Doubled<A>(pub A);
 
@@ -38,6 +41,31 @@ impl<A: Lanes> Doubled<A> {
         let lost: A::Value = ar.mul_add(&a[0], &b[0], &ar.neg(&high));
         [high, ar.mul_add(&a[0], &b[1], &ar.mul_add(&a[1], &b[0], &lost))]
     }
+
+    /// `start` plus a few nonnegative products, in half the operations of one multiply-add after another. The high parts are added
+    /// to a bias above their sum. So no step doubles the total, and what each added is known exactly from one subtraction.
+    #[inline(always)]
+    fn add_few_products<'a>(
+        &self,
+        start: &[A::Value; 2],
+        terms: impl Iterator<Item = [&'a [A::Value; 2]; 2]> + Clone,
+    ) -> [A::Value; 2] {
+        let ar: &A = &self.0;
+        let mut estimate: A::Value = start[0].clone();
+        for [a, b] in terms.clone() {
+            estimate = ar.mul_add(&a[0], &b[0], &estimate);
+        }
+        let bias: A::Value = ar.mul(&estimate, &ar.float(1.125));
+        let mut high: A::Value = ar.add(&bias, &start[0]);
+        let mut low: A::Value = ar.add(&ar.add(&start[0], &ar.sub(&bias, &high)), &start[1]);
+        for [a, b] in terms {
+            let raised: A::Value = ar.mul_add(&a[0], &b[0], &high);
+            let lost: A::Value = ar.mul_add(&a[0], &b[0], &ar.sub(&high, &raised));
+            low = ar.add(&low, &ar.mul_add(&a[0], &b[1], &ar.mul_add(&a[1], &b[0], &lost)));
+            high = raised;
+        }
+        self.normalised(&ar.sub(&high, &bias), &low)
+    }
 }
 
 impl<A: Lanes> Arithmetic for Doubled<A> {
@@ -63,6 +91,26 @@ impl<A: Lanes> Arithmetic for Doubled<A> {
     fn mul_add(&self, a: &Self::Value, b: &Self::Value, c: &Self::Value) -> Self::Value {
         let [high, rest] = self.product(a, b);
         self.sum(&high, &c[0], &self.0.add(&rest, &c[1]))
+    }
+
+    /// Only for nonnegative terms of two factors.
+    #[inline(always)]
+    fn add_products<'a, const FACTORS: usize>(
+        &self,
+        start: Self::Value,
+        terms: impl Iterator<Item = [&'a Self::Value; FACTORS]> + Clone,
+    ) -> Self::Value
+    where
+        Self::Value: 'a,
+    {
+        const { assert!(FACTORS == 2) };
+        let mut terms = terms.map(|factors| [factors[0], factors[1]]);
+        let mut sum: Self::Value = start;
+        while terms.size_hint().0 > MOST_PRODUCTS {
+            sum = self.add_few_products(&sum, terms.clone().take(MOST_PRODUCTS));
+            terms.nth(MOST_PRODUCTS - 1);
+        }
+        self.add_few_products(&sum, terms)
     }
 
     #[inline(always)]
@@ -118,6 +166,24 @@ mod tests {
                 [(ar.add(&x, &y), &a + &b), (ar.mul(&x, &y), &a * &b), (ar.mul_add(&x, &y, &z), &a * &b + &c)]
             {
                 assert!(exact.abs(&(Pairs::extract(&exact, &got, 0) - &want)) <= want * short.roundoff() / 2);
+            }
+        }
+    }
+
+    #[test]
+    fn a_sum_of_products_is_within_a_roundoff_for_each() {
+        let (ar, short, exact): (Pairs, _, _) =
+            (Doubled(Single(pulp::Scalar)), LongFloats::new(DOUBLED_BITS), LongFloats::new(400));
+        for spread in [0.01, 1.0, 9.0] {
+            let value = |n: u32| short.exp(&short.float(spread * (f64::from(n * n % 13) - 6.1 + f64::from(n) / 97.0)));
+            let values: Vec<_> = (0..120).map(value).collect();
+            let stored: Vec<_> = values.iter().map(Pairs::store).collect();
+            for (first, count) in (0..30).flat_map(|first| (1..40).map(move |count| (first, count))) {
+                let places = (0..count).map(|n| [first + 2 * n + 1, first + 2 * n + 2]);
+                let got = ar.add_products(stored[first], places.clone().map(|pair| pair.map(|at| &stored[at])));
+                let long = |at: usize| exact.adopt(values[at].clone());
+                let want = places.fold(long(first), |sum, [a, b]| sum + long(a) * long(b));
+                assert!(exact.abs(&(Pairs::extract(&exact, &got, 0) - &want)) <= want * short.roundoff() * count);
             }
         }
     }

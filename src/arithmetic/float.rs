@@ -27,7 +27,7 @@ pub(crate) fn is_moderate(value: f64) -> bool {
 }
 
 /// An arithmetic whose values are a fixed number of `f64` lanes.
-pub(crate) trait Lanes: Real {
+pub(crate) trait Lanes: Real + 'static {
     const COUNT: usize;
 
     fn lane(register: &Self::Value, lane: usize) -> f64;

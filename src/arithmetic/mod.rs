@@ -25,7 +25,7 @@ pub(crate) use long::{LARGEST_DECAY, Long, LongFloats};
 pub(crate) use modular::Residues;
 use num_rational::BigRational;
 use num_traits::{ToPrimitive, Zero};
-pub(crate) use spread::{Source, Spread, Twice};
+pub(crate) use spread::{Source, Spread};
 pub(crate) use whole::{fraction, lcm, sum_of_many};
 pub(crate) use wide::{WIDE_BITS, Wide, WideFloats};
 

@@ -21,7 +21,7 @@ impl<S, Align> Packed<S, Align> {
     }
 }
 
-impl<S: Simd, Align: Copy + Send + Sync> Lanes for Packed<S, Align> {
+impl<S: Simd, Align: Copy + Send + Sync + 'static> Lanes for Packed<S, Align> {
     const COUNT: usize = S::F64_LANES;
 
     #[inline(always)]

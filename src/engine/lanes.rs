@@ -48,7 +48,7 @@ pub(crate) fn lane_engine(task: &Task, packed: bool) -> Box<dyn LaneEngine> {
     }
 }
 
-fn boxed<A: Lanes + Send + 'static>(ar: A, finder: Option<Finder<A>>, task: &Task) -> Box<dyn LaneEngine> {
+fn boxed<A: Lanes + Send>(ar: A, finder: Option<Finder<A>>, task: &Task) -> Box<dyn LaneEngine> {
     let runner = Runner::native(ar, monomials_of(task), task, finder);
     Box::new(RegisterEngine {
         inputs: Inputs::for_task(task, runner.ar.zero()),

@@ -91,9 +91,9 @@ impl<A: Arithmetic> Steps<A> {
             }
             Kernel::Sticking { order } => waits::sticking(ar, order, binomials, inputs, out),
             Kernel::Walk { degree, exhaustive, constant } => {
-                walk::step(ar, degree, [exhaustive, constant], inputs, scratch, out)
+                walk::step(ar, [degree, degree], [exhaustive, constant], inputs, scratch, out)
             }
-            Kernel::WalkFactor { degree } => walk::factor(ar, degree, inputs, scratch, out),
+            Kernel::WalkFactor { degree } => walk::factor(ar, [degree, degree], inputs, scratch, out),
             Kernel::Dropped { order } => drops::crossings(ar, order, binomials, inputs, out),
             Kernel::Customers { order } => batches::customers(ar, order, inputs, out),
             Kernel::BatchRest { window } => batches::rest(ar, window, binomials, inputs, out),

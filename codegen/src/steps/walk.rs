@@ -1,21 +1,20 @@
 //! One station's step on the marginal route, backwards, with every variable a series in t.
-//!
-//! The loops add a multiple of one row to another, so that neighbouring operations do not wait for each other.
 
 use crate::Arithmetic;
 use crate::layout::{Carried, stop};
 
 /// The length of the scratch that these steps need.
 pub const fn scratch_len(degree: usize) -> usize {
-    5 * degree
+    (3 + degree) * degree
 }
 
 /// y = b(Λ), or φ(R) if `is_exhaustive`. The product gains s(Λ), the exponent G(R + y), and v becomes pv + (1 − p)y.
 /// If the switchover `is_constant`, the exponent gains SΛ in place of that factor.
+/// The functions b, φ and s are cut after the `highest_power` of their argument.
 #[inline(always)]
 pub fn step<A: Arithmetic>(
     ar: &A,
-    degree: usize,
+    [degree, highest_power]: [usize; 2],
     [is_exhaustive, is_constant]: [bool; 2],
     [table, carried]: [&[A::Value]; 2],
     scratch: &mut [A::Value],
@@ -36,14 +35,14 @@ pub fn step<A: Arithmetic>(
     }
     if is_exhaustive || is_constant {
         if !is_constant {
-            compose(ar, argument, 2, powers, [(switchover, &mut *factor)]);
+            compose(ar, argument, highest_power, 2, powers, [(switchover, &mut *factor)]);
         }
         for n in (1..degree + 1).filter(|_| is_exhaustive) {
             argument[n - 1] = carried[Carried::Others.at(n)].clone();
         }
-        compose(ar, argument, 2, powers, [(service, &mut *served)]);
+        compose(ar, argument, highest_power, 2, powers, [(service, &mut *served)]);
     } else {
-        compose(ar, argument, 2, powers, [(switchover, &mut *factor), (service, &mut *served)]);
+        compose(ar, argument, highest_power, 2, powers, [(switchover, &mut *factor), (service, &mut *served)]);
     }
     if !is_constant {
         multiply(ar, carried, factor, out);
@@ -58,11 +57,11 @@ pub fn step<A: Arithmetic>(
     }
 }
 
-/// Writes the product times f(R + y), where `series` has the coefficients of f − 1 from x¹ on.
+/// Writes the product times f(R + y), where `series` has the coefficients of f − 1 from x¹ on. It is cut as in [`step`].
 #[inline(always)]
 pub fn factor<A: Arithmetic>(
     ar: &A,
-    degree: usize,
+    [degree, highest_power]: [usize; 2],
     [series, carried]: [&[A::Value]; 2],
     scratch: &mut [A::Value],
     out: &mut [A::Value],
@@ -72,59 +71,47 @@ pub fn factor<A: Arithmetic>(
     for n in 1..degree + 1 {
         argument[n - 1] = carried[Carried::Others.at(n)].clone();
     }
-    compose(ar, argument, 1, powers, [(series, &mut *factor)]);
+    compose(ar, argument, highest_power, 1, powers, [(series, &mut *factor)]);
     multiply(ar, carried, factor, out);
 }
 
 /// A function's coefficients, and the place for its series.
 type Outer<'a, V> = (&'a [V], &'a mut [V]);
 
-/// For each of `outers`, writes Σₘ fₘ xᵐ from t¹ on. The fₘ lie `stride` apart, from m = 1.
+/// For each of `outers`, writes Σₘ fₘ xᵐ from t¹ on, for m from 1 to `highest_power`. The fₘ lie `stride` apart.
 #[inline(always)]
 fn compose<A: Arithmetic, const COUNT: usize>(
     ar: &A,
     x: &[A::Value],
+    highest_power: usize,
     stride: usize,
     powers: &mut [A::Value],
-    mut outers: [Outer<A::Value>; COUNT],
+    outers: [Outer<A::Value>; COUNT],
 ) {
-    let degree = x.len();
-    let (mut power, mut next) = powers[..2 * degree].split_at_mut(degree);
-    for (outer, sums) in &mut outers {
-        for (sum, term) in sums.iter_mut().zip(x) {
-            *sum = ar.mul(&outer[0], term);
+    // The coefficient of tⁿ⁺¹ in xᵐ⁺¹ is at `m * degree + n`, for n ≥ m.
+    let degree: usize = x.len();
+    powers[..degree].clone_from_slice(x);
+    for m in 1..highest_power {
+        let (lower, power) = powers[(m - 1) * degree..].split_at_mut(degree);
+        for n in m..degree {
+            let terms = lower[m - 1..n].iter().zip(x[..n + 1 - m].iter().rev());
+            power[n] = ar.add_products(ar.zero(), terms.map(<[_; 2]>::from));
         }
     }
-    for m in 1..degree {
-        let lower: &[A::Value] = if m == 1 { x } else { power };
-        for (term, x) in next[m..].iter_mut().zip(x) {
-            *term = ar.mul(&lower[m - 1], x);
+    for (outer, sums) in outers {
+        for (n, sum) in sums.iter_mut().enumerate() {
+            let terms = (0..highest_power.min(n + 1)).map(|m| [&outer[stride * m], &powers[m * degree + n]]);
+            *sum = ar.add_products(ar.zero(), terms);
         }
-        for (k, lower) in lower.iter().enumerate().skip(m) {
-            for (term, x) in next[k + 1..].iter_mut().zip(x) {
-                *term = ar.mul_add(lower, x, term);
-            }
-        }
-        for (outer, sums) in &mut outers {
-            let weight: &A::Value = &outer[stride * m];
-            for (sum, term) in sums[m..].iter_mut().zip(&next[m..]) {
-                *sum = ar.mul_add(weight, term, sum);
-            }
-        }
-        std::mem::swap(&mut power, &mut next);
     }
 }
 
-/// Writes the product times 1 + `factor`, which it uses up. The old terms are added last, so each is rounded once.
+/// Writes the product times 1 + `factor`. The old terms are added last, so each is rounded once.
 #[inline(always)]
-fn multiply<A: Arithmetic>(ar: &A, carried: &[A::Value], factor: &mut [A::Value], out: &mut [A::Value]) {
-    for k in (1..factor.len()).rev() {
-        let (lower, higher) = factor.split_at_mut(k);
-        for (n, term) in (1..).zip(higher) {
-            *term = ar.mul_add(&carried[Carried::Product.at(n)], &lower[k - 1], term);
-        }
-    }
-    for (n, gained) in (1..).zip(&*factor) {
-        out[Carried::Product.at(n)] = ar.add(&carried[Carried::Product.at(n)], gained);
+fn multiply<A: Arithmetic>(ar: &A, carried: &[A::Value], factor: &[A::Value], out: &mut [A::Value]) {
+    for (n, own) in (1..).zip(factor) {
+        let terms = (1..n).map(|k| [&carried[Carried::Product.at(k)], &factor[n - k - 1]]);
+        let gained: A::Value = ar.add_products(own.clone(), terms);
+        out[Carried::Product.at(n)] = ar.add(&carried[Carried::Product.at(n)], &gained);
     }
 }

@@ -26,20 +26,20 @@ impl<A: Arithmetic> Kernels<A> {
         walk::scratch_len(self.degree)
     }
 
-    /// See [`walk::step`].
+    /// See [`walk::step`]. Generated code keeps every power.
     #[inline(always)]
     pub fn step(
         &self,
         ar: &A,
         kind: StopKind,
-        table: &[A::Value],
-        carried: &[A::Value],
+        highest_power: usize,
+        [table, carried]: [&[A::Value]; 2],
         scratch: &mut [A::Value],
         out: &mut [A::Value],
     ) {
         match self.step[usize::from(kind.is_exhaustive)][usize::from(kind.has_constant_switchover)] {
             Some(kernel) => kernel(ar, table, carried, out),
-            None => step_by_loops(ar, self.degree, kind, [table, carried], scratch, out),
+            None => step_by_loops(ar, [self.degree, highest_power], kind, [table, carried], scratch, out),
         }
     }
 
@@ -48,14 +48,14 @@ impl<A: Arithmetic> Kernels<A> {
     pub fn factor(
         &self,
         ar: &A,
-        series: &[A::Value],
-        carried: &[A::Value],
+        highest_power: usize,
+        [series, carried]: [&[A::Value]; 2],
         scratch: &mut [A::Value],
         out: &mut [A::Value],
     ) {
         match self.factor {
             Some(kernel) => kernel(ar, series, carried, out),
-            None => factor_by_loops(ar, self.degree, [series, carried], scratch, out),
+            None => factor_by_loops(ar, [self.degree, highest_power], [series, carried], scratch, out),
         }
     }
 }
@@ -64,23 +64,23 @@ impl<A: Arithmetic> Kernels<A> {
 #[inline(never)]
 fn step_by_loops<A: Arithmetic>(
     ar: &A,
-    degree: usize,
+    cuts: [usize; 2],
     kind: StopKind,
     inputs: [&[A::Value]; 2],
     scratch: &mut [A::Value],
     out: &mut [A::Value],
 ) {
     let kind: [bool; 2] = [kind.is_exhaustive, kind.has_constant_switchover];
-    vectorized!(ar, { walk::step(ar, degree, kind, inputs, scratch, out) });
+    vectorized!(ar, { walk::step(ar, cuts, kind, inputs, scratch, out) });
 }
 
 #[inline(never)]
 fn factor_by_loops<A: Arithmetic>(
     ar: &A,
-    degree: usize,
+    cuts: [usize; 2],
     inputs: [&[A::Value]; 2],
     scratch: &mut [A::Value],
     out: &mut [A::Value],
 ) {
-    vectorized!(ar, { walk::factor(ar, degree, inputs, scratch, out) });
+    vectorized!(ar, { walk::factor(ar, cuts, inputs, scratch, out) });
 }

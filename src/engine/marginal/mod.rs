@@ -1,6 +1,7 @@
 //! The marginal route: the visited station's own series at each glue start as an infinite product, at polynomial cost.
 
 mod couplings;
+mod cuts;
 mod geometric;
 mod kernels;
 mod others;
@@ -21,8 +22,8 @@ use super::observe::{Crossings, IdleWork, Observed, Visited};
 use super::tables::{Inputs, PhaseTables, Runner, Weigher};
 use crate::arithmetic::packed::Packed;
 use crate::arithmetic::{
-    DOUBLE, DOUBLED_BITS, Doubled, Extended, Long, LongFloats, Real, Scalar, Source, Spread, Twice, WIDE_BITS,
-    WideFloats, instruction_set,
+    DOUBLE, DOUBLED_BITS, Doubled, Extended, Long, LongFloats, Real, Scalar, Source, Spread, WIDE_BITS, WideFloats,
+    instruction_set,
 };
 use crate::kernel::Finder;
 use crate::request::{Meter, Task};
@@ -54,9 +55,9 @@ pub(crate) fn marginals_in(ar: &LongFloats, inputs: &Inputs<Long>, task: &Task) 
         _ if ar.precision() > DOUBLED_BITS => observe(&WideFloats, ar, None, inputs, means, task),
         (InstructionSet::Portable, _) | (_, (None, _)) => None,
         (InstructionSet::Avx512, (_, Some(simd))) => {
-            observe(&Twice(Doubled(WideVector::new(simd))), ar, None, inputs, means, task)
+            observe(&Doubled(WideVector::new(simd)), ar, None, inputs, means, task)
         }
-        (_, (Some(simd), _)) => observe(&Twice(Doubled(Vector::new(simd))), ar, None, inputs, means, task),
+        (_, (Some(simd), _)) => observe(&Doubled(Vector::new(simd)), ar, None, inputs, means, task),
     }
 }
 

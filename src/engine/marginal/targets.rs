@@ -3,13 +3,16 @@
 //! The rest is the joint series F at the walk's variables v. It is closed with its terms of degree 1.
 //! If v ≤ εw, for the variables w of an earlier lap, the higher terms are at most ε²F(w), and F(w) is at most
 //! the whole product. So the error is at most ε² times the product's square.
+//!
+//! Likewise the terms above degree m are at most εᵐ⁺¹F(w). So the steps leave out one power after another on the way.
 
+use super::cuts::Cuts;
 use super::geometric::Stretch;
 use super::kernels::Kernels;
 use super::product::{Product, Series};
 use super::stops::Stops;
 use super::walk::{Lanes, Walker};
-use crate::arithmetic::{Arithmetic, Field, Real, Scalar, Source, Spread, vectorized};
+use crate::arithmetic::{Arithmetic, Field, Real, Scalar, Source, Spread};
 use crate::request::Meter;
 use crate::threads;
 
@@ -98,7 +101,7 @@ fn walk_group<A: Spread>(
     earlier.clone_from(&walker.variables);
     // A square's terms are commonly up to 2ⁿ times the product's.
     let tail: Source<A> = scalar.div(&stops.tail, &scalar.power(&scalar.count(2), degree));
-    let shrinkage: A::Value = ar.splat(&A::store(&scalar.sqrt(&tail)));
+    let cuts: Cuts<A::Value> = Cuts::new(walker, &tail);
 
     let expected: usize = start.expected_laps(stops);
     let mut product = Product::one(ar, degree, stops.inputs.itinerary.is_instant());
@@ -114,7 +117,10 @@ fn walk_group<A: Spread>(
         walker.lap(lanes, &mut factor[1..]);
         product.multiply(ar, &factor, walker.couplings.as_mut());
         meter.advance(if product.laps <= expected { steps } else { 0 });
-        if degree == 1 || is_due && has_shrunk(ar, &walker.variables, earlier, &shrinkage) {
+        if is_due {
+            cuts.lower_power(walker, earlier);
+        }
+        if walker.highest_power == 1 {
             break None;
         }
         if may_end_early && is_due {
@@ -194,21 +200,4 @@ fn closing_factor<A: Spread>(walker: &Walker<A>, factor: &mut [A::Value]) {
             *sum = ar.mul_add(&mean, term, sum);
         }
     }
-}
-
-/// Whether all `variables` are within `shrinkage` of the `earlier` ones. High powers of t rise before
-/// they fall, and while any does, the earlier ones are brought up to date.
-fn has_shrunk<A: Spread>(ar: &A, variables: &[A::Value], earlier: &mut [A::Value], shrinkage: &A::Value) -> bool {
-    vectorized!(ar, {
-        let mut has_risen = false;
-        let mut is_large = false;
-        for (now, earlier) in variables.iter().zip(&*earlier) {
-            has_risen |= ar.any(ar.above(now, earlier));
-            is_large |= ar.any(ar.above(now, &ar.mul(earlier, shrinkage)));
-        }
-        if has_risen {
-            earlier.clone_from_slice(variables);
-        }
-        !is_large
-    })
 }

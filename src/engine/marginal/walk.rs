@@ -26,6 +26,8 @@ pub(super) struct Walker<'a, A: Spread> {
     pub first: usize,
     /// By position, then by power of t.
     pub variables: Vec<A::Value>,
+    /// Higher powers of the variables have become too small to matter.
+    pub highest_power: usize,
     pub couplings: Option<Couplings<A::Value>>,
     pub others: OtherSums<A::Value>,
     /// What a step reads and what it writes, laid out by [`Carried`]. They change places after it.
@@ -47,6 +49,7 @@ impl<'a, A: Spread> Walker<'a, A> {
             kernels,
             first: 0,
             variables: zeros(positions * degree),
+            highest_power: degree,
             couplings: has_couplings.then(|| Couplings::new(ar, positions)),
             others: OtherSums::new(ar, positions, degree, stops.inputs.itinerary.most_visits() > 1),
             carried: zeros(Carried::len(degree)),
@@ -59,6 +62,7 @@ impl<'a, A: Spread> Walker<'a, A> {
     /// Turns to the targets from `first` on. Its variables are 0 until the caller sets them.
     pub fn restart(&mut self, first: usize) {
         self.first = first;
+        self.highest_power = self.kernels.degree;
         self.variables.fill(self.ar.zero());
         if let Some(couplings) = &mut self.couplings {
             *couplings = Couplings::new(self.ar, couplings.squares.len());
@@ -197,7 +201,14 @@ impl<'a, A: Spread> Walker<'a, A> {
                 table[stop::switchover(n)] = ar.splat(&numbers[stop::switchover(n)]);
             }
         }
-        self.kernels.step(ar, stop.kind, &self.table, &self.carried, &mut self.scratch, &mut self.stepped);
+        self.kernels.step(
+            ar,
+            stop.kind,
+            self.highest_power,
+            [&self.table, &self.carried],
+            &mut self.scratch,
+            &mut self.stepped,
+        );
         if let Some(couplings) = &mut self.couplings
             && let Some(spread) = &self.stops.spreads[visit]
         {
@@ -216,7 +227,7 @@ impl<'a, A: Spread> Walker<'a, A> {
         for (term, stored) in self.table[..degree].iter_mut().zip(&series[..degree]) {
             *term = ar.splat(stored);
         }
-        self.kernels.factor(ar, &self.table, &self.carried, &mut self.scratch, &mut self.stepped);
+        self.kernels.factor(ar, self.highest_power, [&self.table, &self.carried], &mut self.scratch, &mut self.stepped);
         for n in 1..degree + 1 {
             self.carried[Carried::Product.at(n)] = self.stepped[Carried::Product.at(n)].clone();
         }
