@@ -52,7 +52,7 @@ impl<A: Real> Corrector<A> {
         }
     }
 
-    /// 1 / r, with 0 where r is 0. In every system that is solved here, x is 0 there too.
+    /// 1 / r, with 0 where r is 0. The refiner sees to it that x is 0 there too.
     pub fn row_scales(&self) -> &[A::Value] {
         &self.row_scales
     }

@@ -164,16 +164,10 @@ impl<A: Real> FloatState<A> {
                 accumulate(&ar, kept_block(&mut series[visit], block.clone()), carried);
             });
         } else {
-            // The refiner needs r to be positive wherever x is. One lap from an empty start may leave an orbit empty, if
-            // the only idle time is its own glue, but two laps do not. So it solves for x − r/2, whose inflow is (r + Tr)/2.
-            let half: A::Value = ar.div(&ar.one(), &ar.count(2));
-            inflow.iter_mut().for_each(|term| *term = ar.mul(term, &half));
-            let returned: &[A::Value] = refiner.lap.transfer(runner, &weights.steps, 1, inflow, |visit, carried| {
-                accumulate(&ar, kept_block(&mut series[visit], block.clone()), carried);
-            });
-            accumulate(&ar, inflow, returned);
+            // One lap from an empty start may leave an orbit empty, if the only idle time is its own glue, but two laps do not.
+            refiner.spread_inflow(runner, &weights.steps, 1, series);
             error = ar.add(&error, &inputs.gathering_error(&ar, 1));
-            presence.clone_from_slice(inflow);
+            presence.clone_from_slice(&refiner.inflow[..block.len()]);
             let lap_error: A::Value = inputs.lap_error(&ar, 1);
             let system = System { inputs, steps: &weights.steps, degree: 1, lap_error, presence, orbit_of: None };
             error = ar.add(&error, &refiner.solve(runner, &system, series));

@@ -84,6 +84,12 @@ impl<A: Real> Refiner<A> {
         series: &mut [Vec<A::Value>],
     ) -> A::Value {
         let (ar, block) = (runner.ar.clone(), runner.monomials.block(system.degree));
+        let mut of_inflow: A::Value = ar.zero();
+        // A fluid has no noise of its own, so some term may be fed by T alone.
+        while system.inputs.itinerary.is_fluid() && self.feeds_new_term(runner, system) {
+            self.spread_inflow(runner, system.steps, system.degree, series);
+            of_inflow = ar.add(&of_inflow, &system.inputs.gathering_error(&ar, system.degree + 1));
+        }
         let (System { inputs, steps, degree, presence, .. }, inflow) = (system, &self.inflow[..block.len()]);
         let gains: Gains<A::Value> = self.corrector.prepare(runner, steps, *degree, inflow, inputs.slack());
         let mut by_shortcut =
@@ -104,9 +110,37 @@ impl<A: Real> Refiner<A> {
                 for (series, carried) in series.iter_mut().zip(&self.carried) {
                     accumulate(&ar, kept_block(series, block.clone()), carried);
                 }
-                return error;
+                return ar.add(&error, &of_inflow);
             }
         }
+    }
+
+    /// Whether Tr is positive in a term where r is 0.
+    fn feeds_new_term(&mut self, runner: &mut Runner<A>, system: &System<A::Value>) -> bool {
+        let ar: A = runner.ar.clone();
+        let inflow: &[A::Value] = &self.inflow[..runner.monomials.block(system.degree).len()];
+        let returned: &[A::Value] = self.lap.transfer(runner, system.steps, system.degree, inflow, |_, _| {});
+        let where_unfed = |(own, back): (&A::Value, &A::Value)| ar.select(ar.is_positive(own), &ar.zero(), back);
+        inflow.iter().zip(returned).map(where_unfed).any(|back| ar.any(ar.is_positive(&back)))
+    }
+
+    /// The bound needs r to be positive wherever x is. This adds r/2 to `series`, and leaves the system for x − r/2, whose inflow
+    /// (r + Tr)/2 reaches a lap further.
+    pub fn spread_inflow(
+        &mut self,
+        runner: &mut Runner<A>,
+        steps: &[Step<A::Value>],
+        degree: usize,
+        series: &mut [Vec<A::Value>],
+    ) {
+        let (ar, block) = (runner.ar.clone(), runner.monomials.block(degree));
+        let inflow: &mut [A::Value] = &mut self.inflow[..block.len()];
+        let half: A::Value = ar.div(&ar.one(), &ar.count(2));
+        inflow.iter_mut().for_each(|term| *term = ar.mul(term, &half));
+        let returned: &[A::Value] = self.lap.transfer(runner, steps, degree, inflow, |visit, carried| {
+            accumulate(&ar, kept_block(&mut series[visit], block.clone()), carried);
+        });
+        accumulate(&ar, inflow, returned);
     }
 
     /// Where the latest x, of this many terms, has a negative one.
