@@ -24,6 +24,15 @@ Stations: TypeAlias = SupportsIndex | str | Iterable[SupportsIndex | str] | None
 Points: TypeAlias = Quantity | Iterable[Quantity] | None
 Ranges: TypeAlias = Mapping[str, Iterable[Quantity]]
 Powers: TypeAlias = Iterable[SupportsIndex] | Iterable[Iterable[SupportsIndex]] | None
+_SOLVER_DEFAULTS: dict[str, object] = {
+    "exact": False,
+    "digits": None,
+    "at": "any",
+    "asymptote": None,
+    "route": "auto",
+    "method": "fast",
+    "kernel": "auto",
+}
 
 
 def _heard(outcome: _native.Outcome) -> _native.Outcome:
@@ -117,6 +126,15 @@ def distribution(
     return Distributions(found, model, asked)
 
 
+def _check_simulated(options: Mapping[str, object], seed: SupportsIndex | None) -> None:
+    """Refuses what a simulated sweep would have to ignore."""
+    for key, default in _SOLVER_DEFAULTS.items():
+        if options.get(key) not in (None, default):
+            raise InputError(f"`{key}` does not apply to a simulation")
+    if seed is None:
+        raise InputError("a sweep does not report its seed, so `seed` must be a number")
+
+
 def sweep(
     model: Model,
     vary: Mapping[str, Iterable[Quantity]],
@@ -138,8 +156,8 @@ def sweep(
     `simulate=True` simulates each point with the same random numbers, and takes `cycles`, `precision` and `seed` as the
     function of that name does. Each column is then followed by the ends of its 95% interval.
     """
-    if simulate and (given := options.keys() & {"exact", "digits", "at", "asymptote", "route", "method", "kernel"}):
-        raise InputError(f"`{min(given)}` does not apply to a simulation")
+    if simulate:
+        _check_simulated(options, seed)
     if not simulate and (cycles, precision, seed) != (None, None, 1):
         raise InputError("`cycles`, `precision` and `seed` need `simulate=True`")
     if not isinstance(vary, Mapping):

@@ -48,7 +48,7 @@ def read_every_field(record):
     return len(values) + sum(read_every_field(part) for part in parts if isinstance(part, Record))
 
 
-@pytest.mark.filterwarnings("ignore:the batches are too short")
+@pytest.mark.filterwarnings("ignore:the run is too short")
 @pytest.mark.parametrize("line", CALLS)
 def test_a_result_is_the_commands_json_and_survives_a_pickle(line, command):
     result = CALLS[line]()
@@ -174,7 +174,7 @@ def test_text_is_a_name_before_it_is_a_number():
     assert [own.name for own in gp.distribution(named("0", "1", "2"), stations=["1", 1]).stations] == ["1", "0"]
 
 
-@pytest.mark.filterwarnings("ignore:the batches are too short")
+@pytest.mark.filterwarnings("ignore:the run is too short")
 def test_a_drawn_seed_is_reported():
     first, second = (gp.simulate(TABLE2, cycles=2000, seed=None) for _ in range(2))
     assert first.seed != second.seed and gp.simulate(TABLE2, cycles=2000, seed=first.seed).to_dict() == first.to_dict()

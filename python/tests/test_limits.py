@@ -46,3 +46,7 @@ def test_a_sweep_refuses_options_of_the_other_kind():
         gp.sweep(gp.example("vacation"), {"load": [0.5]}, cycles=1000)
     with pytest.raises(gp.InputError, match="`exact`"):
         gp.sweep(gp.example("vacation"), {"load": [0.5]}, simulate=True, exact=True)
+    with pytest.raises(gp.InputError, match="`seed`"):
+        gp.sweep(gp.example("vacation"), {"load": [0.5]}, simulate=True, seed=None)
+    rows = gp.sweep(gp.example("vacation"), {"load": [0.5]}, simulate=True, cycles=1e5, exact=False, route="auto")
+    assert rows["mean_wait_1"][0] > 0

@@ -285,9 +285,16 @@ impl RunArguments {
 
     pub fn options(&self, resources: &Options) -> SimulationOptions {
         let mut options = SimulationOptions::new().resources(resources);
-        options = self.cycles.into_iter().fold(options, SimulationOptions::cycles);
-        options = self.precision.into_iter().fold(options, SimulationOptions::precision);
-        self.seed.into_iter().fold(options, SimulationOptions::seed)
+        if let Some(cycles) = self.cycles {
+            options = options.cycles(cycles);
+        }
+        if let Some(share) = self.precision {
+            options = options.precision(share);
+        }
+        if let Some(seed) = self.seed {
+            options = options.seed(seed);
+        }
+        options
     }
 }
 

@@ -17,7 +17,7 @@ fn hint(remedy: Remedy) -> &'static str {
         Remedy::HigherLimits => "--max-memory and --max-work raise the limits",
         Remedy::Simulate => "use `gluepoll simulate`",
         Remedy::Approximate => "use `gluepoll approximate`",
-        Remedy::MoreCycles => "raise --cycles",
+        Remedy::MoreCycles => "raise --cycles; with --precision, raise --max-work",
         Remedy::FewerCycles => "lower --cycles",
         Remedy::NoOrder => "leave out --order",
         Remedy::SeparateMetrics => "give --metric once for each",

@@ -1,9 +1,10 @@
 //! How long a batch must be for its mean to be nearly normal, and independent of the next.
 
-use super::estimate::{BATCHES, BATCHES_PER_STREAM};
+use super::estimate::{BATCHES, BATCHES_PER_STREAM, Scatter};
 use super::run::Run;
-use super::{Estimate, SimulationWarning};
+use super::{SimulationOptions, SimulationWarning};
 use crate::arithmetic::{DOUBLE, Scalar};
+use crate::model::times::Shape;
 use crate::{BatchSize, Distribution, Model};
 
 /// A batch must span this many relaxation times, and serve this many customers at each station.
@@ -17,16 +18,20 @@ const GROWING_STREAMS: usize = 6;
 const DRAWS: f64 = 4.0;
 /// Missing this share of the work moves the other stations' figures by less than a typical interval.
 const MINOR_SHARE: f64 = 1e-3;
+/// A stream has not forgotten its start if the streams account for this share of the batches' scatter. Even a random walk gives 0.85.
+const LOCKED_SHARE: f64 = 0.99;
+/// A scatter below this share of the figure may be the clock's rounding.
+const LEAST_SCATTER: f64 = 1e-6;
 
 /// E[T²ᵏ] / E[Tᵏ]² for k = `order` + 1, the power of a time that moments of that order rest on. It is
 /// large when rare long times decide them. A tail without these moments has a warning of its own.
 fn variability(time: &Distribution, order: usize) -> f64 {
     let power: usize = (order + 1).min(time.shape.moment_count() / 2);
-    let ratio = time.moment_series_in(&DOUBLE, &1.0, 2 * power).map(|(series, _)| {
-        (1..=power)
-            .fold(series[2 * power] / series[power] / series[power], |ratio, n| ratio * (power + n) as f64 / n as f64)
-    });
-    ratio.ok().filter(|ratio| !ratio.is_nan()).unwrap_or(f64::INFINITY)
+    let Ok((series, _)) = time.moment_series_in(&DOUBLE, &1.0, 2 * power) else { return f64::INFINITY };
+    // The series has E[Tⁿ] / n!, which leaves a factor (2k)! / k!².
+    let central_binomial: f64 = (1..=power).map(|n| (power + n) as f64 / n as f64).product();
+    let ratio: f64 = series[2 * power] / series[power] / series[power] * central_binomial;
+    if ratio.is_nan() { f64::INFINITY } else { ratio }
 }
 
 /// Whether the visits to the station at `index` have stopped catching up with its queue.
@@ -37,88 +42,138 @@ pub(super) fn is_growing(model: &Model, run: &Run, index: usize) -> bool {
     restrictions.cuts_visits() && restrictions.capacity.is_none() && behind.count() >= GROWING_STREAMS
 }
 
-/// The cycles that a batch needs: for each station's own figures, and everywhere for each order from 0.
-fn needs(model: &Model, run: &Run, order: usize) -> (Vec<f64>, Vec<f64>) {
-    let mean_cycle: f64 = run.batches.iter().map(|batch| batch.duration).sum::<f64>() / run.cycles() as f64;
-    let mut by_station: Vec<f64> =
-        (0..model.station_count()).map(|index| needed_by_station(model, run, index, mean_cycle)).collect();
-    let by_order: Vec<f64> =
-        (0..=order).map(|order| needed_by_times(model, order, mean_cycle, &mut by_station)).collect();
-    (by_station, by_order)
+/// Whether the waits at the station of `index` are set by how each stream began. Periodic arrivals keep their first offsets for ever.
+pub(super) fn is_locked(model: &Model, run: &Run, index: usize) -> bool {
+    let mut interarrivals = model.stations.iter().filter_map(|station| station.interarrival.as_ref());
+    if !interarrivals.any(|time| matches!(time.shape.unshifted(), Shape::Deterministic | Shape::Discrete(_))) {
+        return false;
+    }
+    let waits: Vec<f64> = run.tallies(index).map(|tally| tally.wait_time / tally.served as f64).collect();
+    let mean: f64 = waits.iter().sum::<f64>() / BATCHES as f64;
+    let scatter = Scatter::new(&Vec::from_iter(waits.iter().map(|wait| wait - mean)));
+    scatter.share_of_streams() > LOCKED_SHARE && scatter.half_width() > LEAST_SCATTER * mean
 }
 
-/// How many times longer the run must be for the intervals of the means to be trusted.
-pub(super) fn lack_for_means(model: &Model, run: &Run) -> f64 {
-    let (by_station, by_order) = needs(model, run, 1);
-    by_station.into_iter().chain(by_order).fold(0.0, f64::max) / run.batch_cycles as f64
+/// The cycles that a batch needs.
+pub(super) struct Needs {
+    /// For each station's own figures.
+    by_station: Vec<f64>,
+    /// For the moments of each order from 0, at every station.
+    by_order: Vec<f64>,
+    batch_cycles: f64,
 }
 
-/// The warning for a run whose batches are too short for some figure.
-pub(super) fn check(model: &Model, run: &Run, order: usize) -> Option<SimulationWarning> {
-    let (by_station, by_order) = needs(model, run, order);
-    let is_short = |needed: &f64| *needed > run.batch_cycles as f64;
-    let most: f64 = by_order.iter().chain(&by_station).copied().fold(0.0, f64::max);
-    is_short(&most).then(|| SimulationWarning::ShortBatches {
-        cycles_needed: (most.ceil() as u64).saturating_mul(BATCHES as u64),
-        from_order: by_order.iter().position(is_short),
-        stations: (0..by_station.len())
-            .filter(|&index| is_short(&by_station[index]))
-            .map(|index| model.label(index))
-            .collect(),
-    })
-}
-
-/// A rare long time delays every station. Only a service that is a minor part of all work counts for
-/// its own station alone, in `by_station`.
-fn needed_by_times(model: &Model, order: usize, mean_cycle: f64, by_station: &mut [f64]) -> f64 {
-    let work = |index: usize| {
-        let (service, rates) = (&model.stations[index].service, &model.rates[index]);
-        let power: usize = (order + 1).min(service.shape.moment_count());
-        service
-            .moment_series_in(&DOUBLE, &rates.mean_service, power)
-            .map_or(f64::INFINITY, |series| model.stations[index].customer_rate_in(&DOUBLE) * series.0[power])
-    };
-    let (all_work, mut everywhere): (f64, f64) = ((0..by_station.len()).map(work).sum(), 0.0);
-    for (index, name, time) in model.drawn_times() {
-        if name == "interarrival" {
-            // A long gap only empties the station, so it counts as for a load.
-            let needed: f64 = DRAWS * variability(time, 0) / (model.rates[index].arrival_rate * mean_cycle);
-            by_station[index] = by_station[index].max(needed);
-            continue;
+impl Needs {
+    /// For the moments up to `order`.
+    pub fn new(model: &Model, options: &SimulationOptions, run: &Run, order: usize) -> Self {
+        let mean_cycle: f64 = run.duration() / run.cycles() as f64;
+        let mut needs = Self {
+            by_station: vec![0.0; model.station_count()],
+            by_order: vec![0.0; order + 1],
+            batch_cycles: run.batch_cycles as f64,
+        };
+        for index in 0..model.station_count() {
+            needs.add_station(model, run, index, options.watches(index));
         }
-        let draws: f64 =
-            if name == "service" { model.stations[index].customer_rate_in(&DOUBLE) * mean_cycle } else { 1.0 };
-        let is_minor = name == "service" && work(index) < MINOR_SHARE * all_work;
-        let needed: &mut f64 = if is_minor { &mut by_station[index] } else { &mut everywhere };
-        *needed = needed.max(if draws > 0.0 { DRAWS * variability(time, order) / draws } else { 0.0 });
+        for order in 0..=order {
+            needs.add_times(model, options, order, mean_cycle);
+        }
+        needs
     }
-    everywhere
+
+    fn most(&self) -> f64 {
+        self.by_order.iter().chain(&self.by_station).copied().fold(0.0, f64::max)
+    }
+
+    /// How many times longer the run must be.
+    pub fn lack(&self) -> f64 {
+        self.most() / self.batch_cycles
+    }
+
+    /// The warning for a run whose batches are too short for some figure.
+    pub fn warning(&self, model: &Model) -> Option<SimulationWarning> {
+        let is_short = |needed: &f64| *needed > self.batch_cycles;
+        let short_stations = (0..self.by_station.len()).filter(|&index| is_short(&self.by_station[index]));
+        is_short(&self.most()).then(|| SimulationWarning::ShortBatches {
+            cycles_needed: (self.most().ceil() as u64).saturating_mul(BATCHES as u64),
+            from_order: self.by_order.iter().position(is_short),
+            stations: short_stations.map(|index| model.label(index)).collect(),
+        })
+    }
+
+    fn raise_station(&mut self, index: usize, cycles: f64) {
+        self.by_station[index] = self.by_station[index].max(cycles);
+    }
+
+    /// A rare long time delays every station. Only a service that is a minor part of all work counts for its own station alone.
+    fn add_times(&mut self, model: &Model, options: &SimulationOptions, order: usize, mean_cycle: f64) {
+        let all_work: f64 = (0..model.station_count()).map(|index| work(model, index, order)).sum();
+        for (index, name, time) in model.drawn_times() {
+            let (draws_per_cycle, is_local): (f64, bool) = match name {
+                "interarrival" => (model.rates[index].arrival_rate * mean_cycle, true),
+                "service" => (
+                    model.stations[index].customer_rate_in(&DOUBLE) * mean_cycle,
+                    work(model, index, order) < MINOR_SHARE * all_work,
+                ),
+                _ => (1.0, false),
+            };
+            if draws_per_cycle == 0.0 || is_local && !options.watches(index) {
+                continue;
+            }
+            // A long gap between arrivals only empties the station, so it counts as for a load.
+            let needed: f64 =
+                DRAWS * variability(time, if name == "interarrival" { 0 } else { order }) / draws_per_cycle;
+            if is_local {
+                self.raise_station(index, needed);
+            } else {
+                self.by_order[order] = self.by_order[order].max(needed);
+            }
+        }
+    }
+
+    /// A station forgets its state in about (the cycles that a customer waits) / (1 − ρ) cycles.
+    fn add_station(&mut self, model: &Model, run: &Run, index: usize, is_watched: bool) {
+        let station = &model.stations[index];
+        let offered: f64 = station.customer_rate_in(&DOUBLE) * run.duration() / run.cycles() as f64;
+        if offered == 0.0 || is_growing(model, run, index) {
+            return;
+        }
+        let mut served: f64 = offered;
+        if station.can_lose() && !run.admits_nobody(index) {
+            served = offered.min(run.served(index).max(1) as f64 / run.cycles() as f64);
+        }
+        // By Little's law, which counts the customers who are still waiting too. Those who find no room do not wait.
+        let waiting: f64 = run.tallies(index).map(|tally| tally.integrals().waiting).sum::<f64>() / run.duration();
+        let admitted: f64 = if station.restrictions.capacity.is_some() { served } else { offered };
+        let cycles_waited: f64 = (waiting / admitted).max(1.0);
+        self.raise_station(index, RELAXATIONS * cycles_waited / DOUBLE.rational(&model.slack()));
+        if model.is_simulated_only() && !is_locked(model, run, index) {
+            self.raise_station(index, MEASURED_RELAXATIONS * relaxation(run, index));
+        }
+        if is_watched {
+            let seen_size: f64 = station.batch.as_ref().map_or(1.0, BatchSize::seen_size);
+            self.raise_station(index, CUSTOMERS * seen_size / served);
+        }
+    }
 }
 
-/// A station forgets its state in about (the cycles that a customer waits) / (1 − ρ) cycles.
-fn needed_by_station(model: &Model, run: &Run, index: usize, mean_cycle: f64) -> f64 {
+/// The part of the station at `index` in the work's moment of this `order`, up to a common factor.
+fn work(model: &Model, index: usize, order: usize) -> f64 {
     let station = &model.stations[index];
-    let customers: f64 = station.customer_rate_in(&DOUBLE) * mean_cycle;
-    let seen_size: f64 = station.batch.as_ref().map_or(1.0, BatchSize::seen_size);
-    if customers == 0.0 || is_growing(model, run, index) {
-        return 0.0;
+    let power: usize = (order + 1).min(station.service.shape.moment_count());
+    match station.service.moment_series_in(&DOUBLE, &model.rates[index].mean_service, power) {
+        Ok((series, _)) => station.customer_rate_in(&DOUBLE) * series[power],
+        Err(_) => f64::INFINITY,
     }
-    // By Little's law, which counts the customers who are still waiting too.
-    let waiting =
-        Estimate::ratio(run.batches.iter().map(|batch| (batch.tallies[index].power_integrals[1][0], batch.duration)));
-    let cycles_waited: f64 = (waiting.estimate / customers).max(1.0);
-    let by_formula: f64 = RELAXATIONS * cycles_waited / DOUBLE.rational(&model.slack());
-    let measured: f64 = if model.is_simulated_only() { MEASURED_RELAXATIONS * relaxation(run, index) } else { 0.0 };
-    by_formula.max(measured).max(CUSTOMERS * seen_size / customers)
 }
 
 /// The cycles over which a station's total stays correlated. The variance of a batch's mean is that of the total itself, divided by
 /// the number of such stretches in the batch.
 fn relaxation(run: &Run, index: usize) -> f64 {
-    let duration: f64 = run.batches.iter().map(|batch| batch.duration).sum();
-    let mean: f64 = run.tallies(index).map(|tally| tally.power_integrals[2][0]).sum::<f64>() / duration;
+    let duration: f64 = run.duration();
+    let mean: f64 = run.tallies(index).map(|tally| tally.integrals().total).sum::<f64>() / duration;
     let variance: f64 = run.tallies(index).map(|tally| tally.squared_total).sum::<f64>() / duration - mean * mean;
-    let gaps = run.batches.iter().map(|batch| batch.tallies[index].power_integrals[2][0] - mean * batch.duration);
+    let gaps = run.batches.iter().map(|batch| batch.tallies[index].integrals().total - mean * batch.duration);
     let of_batches: f64 = gaps.map(|gap| (gap * BATCHES as f64 / duration).powi(2)).sum::<f64>() / (BATCHES - 1) as f64;
     if variance > 0.0 { run.batch_cycles as f64 * (of_batches / variance).min(1.0) } else { 0.0 }
 }

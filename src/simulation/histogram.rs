@@ -1,10 +1,15 @@
 //! Waits in bins of equal relative width. The first holds those of exactly 0.
 
+use super::Estimate;
+
 /// The top bits of an `f64` are its bin: 128 bins to a doubling, each under 0.8% wide.
 const DROPPED_BITS: u32 = f64::MANTISSA_DIGITS - 1 - 7;
 /// Doublings on either side of the time scale. Waits beyond fall in the end bins.
 const DOUBLINGS: u64 = 26;
 const BINS: usize = (2 * DOUBLINGS as usize) << 7;
+
+/// A bin with this many times the mass of a neighbour is taken to hold an atom. Taking one wrongly only widens an interval by a bin.
+const ATOM_RATIO: f64 = 2.0;
 
 #[derive(Clone)]
 pub(super) struct Histogram {
@@ -34,9 +39,15 @@ impl Histogram {
     }
 
     #[inline]
-    pub fn record(&mut self, wait: f64) {
+    fn bin(&self, wait: f64) -> usize {
         let bin = (wait.to_bits() >> DROPPED_BITS).saturating_sub(self.first_bin) as usize;
-        self.counts[bin.clamp(usize::from(wait > 0.0), BINS - 1)] += 1;
+        bin.clamp(usize::from(wait > 0.0), BINS - 1)
+    }
+
+    #[inline]
+    pub fn record(&mut self, wait: f64) {
+        let bin: usize = self.bin(wait);
+        self.counts[bin] += 1;
     }
 
     /// The least wait in `bin`.
@@ -48,6 +59,19 @@ impl Histogram {
     pub fn masses(&self) -> Vec<f64> {
         let len: usize = self.counts.iter().rposition(|&count| count > 0).map_or(0, |last| last + 1);
         self.counts[..len].iter().map(|&count| count as f64).collect()
+    }
+
+    /// The place of an atom within its bin is unknown. So an interval of a `quantile` that ends in such a bin takes in all of it.
+    pub fn widened_at_atoms(&self, quantile: Estimate, masses: &[f64]) -> Estimate {
+        let mass = |bin: usize| masses.get(bin).copied().unwrap_or(0.0);
+        // Rounding can split an atom between two bins, so one light neighbour is enough.
+        let has_atom = |bin: usize| bin > 0 && mass(bin) > ATOM_RATIO * mass(bin - 1).min(mass(bin + 1));
+        let (low_bin, high_bin) = (self.bin(quantile.low.next_down().max(0.0)), self.bin(quantile.high));
+        Estimate {
+            estimate: quantile.estimate,
+            low: if has_atom(low_bin) { self.edge(low_bin) } else { quantile.low },
+            high: if has_atom(high_bin) { self.edge(high_bin + 1) } else { quantile.high },
+        }
     }
 
     /// The wait that `percent` of all stay below, interpolated within its bin; 0 if there are none.

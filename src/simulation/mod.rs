@@ -3,13 +3,16 @@
 //! | Modules | Job |
 //! |---|---|
 //! | `sampler`, `discipline`, `queue`, `server` | The system itself |
-//! | `record`, `histogram`, `run` | What is measured, in batches of cycles |
-//! | `estimate`, `tails`, `summary` | From the batches to figures with intervals |
-//! | `pace`, `plan`, `adequacy` | How long to run, and whether that was enough |
+//! | `record`, `histogram`, `exceedances`, `run` | What is measured, in batches of cycles |
+//! | `estimate`, `tails`, `figures`, `summary` | From the batches to figures with intervals |
+//! | `pace`, `plan`, `adequacy`, `finiteness` | How long to run, and whether that was enough |
 
 mod adequacy;
 mod discipline;
 mod estimate;
+mod exceedances;
+mod figures;
+mod finiteness;
 mod histogram;
 mod options;
 mod pace;
@@ -24,7 +27,9 @@ mod summary;
 mod tails;
 mod warning;
 
+use adequacy::Needs;
 pub use estimate::Estimate;
+use finiteness::Finiteness;
 pub use options::SimulationOptions;
 use pace::Pace;
 use plan::Plan;
@@ -33,7 +38,6 @@ use rand::rngs::Xoshiro256PlusPlus as Generator;
 pub use record::PERCENTILES;
 pub use results::{SimulatedStation, Simulation};
 use run::Run;
-use summary::Finiteness;
 pub(crate) use summary::Summary;
 pub use tails::SimulatedDistribution;
 pub use warning::SimulationWarning;
@@ -68,17 +72,24 @@ pub(crate) fn measure(model: &Model, options: &SimulationOptions) -> Result<Summ
     loop {
         let run = Run::new(model, options, pace.time_scale, plan.batch_cycles)?;
         let events: f64 = run.events(model);
-        let for_trust: f64 = adequacy::lack_for_means(model, &run);
+        let for_trust: f64 = Needs::new(model, options, &run, 1).lack();
         let mut summary = Summary::new(model, options, &finiteness, run);
-        let reached: f64 = summary.precision(model);
+        if summary.has_growing_queue() {
+            return Ok(summary);
+        }
+        let reached: f64 = summary.precision(model, options);
         let for_precision: f64 = options.precision.map_or(0.0, |asked| (reached / asked).powi(2));
         let lack: f64 = for_trust.max(for_precision);
-        if lack <= 1.0 || summary.has_growing_queue() || !plan.lengthen(lack, events) {
-            let missed = options.precision.filter(|&asked| reached > asked && !summary.has_growing_queue());
-            summary
-                .simulation
-                .warnings
-                .extend(missed.map(|asked| SimulationWarning::PrecisionMissed { asked, reached }));
+        if lack <= 1.0 {
+            return Ok(summary);
+        }
+        let goes_on: bool = plan.lengthen(lack, events);
+        if !goes_on {
+            if let Some(asked) = options.precision
+                && reached > asked
+            {
+                summary.simulation.warnings.push(SimulationWarning::PrecisionMissed { asked, reached });
+            }
             return Ok(summary);
         }
     }

@@ -13,6 +13,8 @@ pub struct SimulationOptions {
     pub(super) tails: Vec<f64>,
     pub(super) levels: Vec<f64>,
     pub(super) of: Vec<Observable>,
+    /// The indices of the stations whose figures are wanted, unless all are.
+    pub(crate) watched: Option<Vec<usize>>,
     pub(crate) resources: Options,
 }
 
@@ -26,6 +28,7 @@ impl Default for SimulationOptions {
             tails: Vec::new(),
             levels: Vec::new(),
             of: Observable::ALL.into(),
+            watched: None,
             resources: Options::new(),
         }
     }
@@ -72,6 +75,10 @@ impl SimulationOptions {
     /// What the tails and quantiles are of: by default the three counts, the wait and the sojourn time.
     pub fn of(self, of: impl IntoIterator<Item = Observable>) -> Self {
         Self { of: Vec::from_iter(of), ..self }
+    }
+
+    pub(super) fn watches(&self, index: usize) -> bool {
+        self.watched.as_ref().is_none_or(|watched| watched.contains(&index))
     }
 
     /// What each batch must keep its whole distribution of.

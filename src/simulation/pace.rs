@@ -5,7 +5,7 @@ use crate::Model;
 use crate::arithmetic::DOUBLE;
 use crate::model::{CheckedStation, Restrictions};
 
-/// The cycle is shortened this often, each time to the one that its stations' work would give.
+/// Each round shortens the cycle, and frees some stations of their limits. A rough cycle is enough, so not all need be freed.
 const ROUNDS: usize = 20;
 
 pub(super) struct Pace {
@@ -34,9 +34,10 @@ impl Pace {
         let share = |(index, station): (usize, &CheckedStation)| {
             let load: f64 = station.customer_rate_in(&DOUBLE) * station.service.mean() * station.kept_share();
             let visits = model.itinerary.visits_of(index).len() as f64;
-            Share { load, most: if load > 0.0 { visits * longest_visit(station, load) } else { 0.0 } }
+            Share { load, most: visits * longest_visit(station, load) }
         };
-        let shares: Vec<Share> = model.stations.iter().enumerate().map(share).collect();
+        let shares: Vec<Share> = model.stations.iter().enumerate().map(share).filter(|own| own.load > 0.0).collect();
+        // C = idle + Σ min(load · C, most), solved from above.
         let mut cycle: f64 = f64::INFINITY;
         for _ in 0..ROUNDS {
             let (full, free): (Vec<&Share>, Vec<&Share>) = shares.iter().partition(|own| own.most < own.load * cycle);
@@ -61,7 +62,16 @@ fn longest_visit(station: &CheckedStation, load: f64) -> f64 {
         let growth: f64 = (0..generations).map(|generation| load.powi(generation as i32)).sum();
         (capacity as f64 * growth).min(SERVICES_PER_PAUSE as f64)
     };
-    let services = limit.map(|limit| limit as f64).into_iter().chain(capacity.map(of_capacity));
-    let times = services.map(|count| count * station.service.mean());
-    times.chain(time_limit.iter().map(|limit| limit.rounded + station.service.mean())).fold(f64::INFINITY, f64::min)
+    let service: f64 = station.service.mean();
+    let mut longest: f64 = f64::INFINITY;
+    if let Some(limit) = limit {
+        longest = longest.min(*limit as f64 * service);
+    }
+    if let Some(capacity) = capacity {
+        longest = longest.min(of_capacity(*capacity) * service);
+    }
+    if let Some(time_limit) = time_limit {
+        longest = longest.min(time_limit.rounded + service);
+    }
+    longest
 }

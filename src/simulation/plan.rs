@@ -19,6 +19,8 @@ const PATIENT_EVENTS: f64 = 3e8;
 const WORK_PER_EVENT: f64 = 100.0;
 /// The memory of a station's tallies and histograms, over all streams.
 const BYTES_PER_STATION: f64 = 1e6;
+/// The factor on that if each batch keeps its distributions.
+const BYTES_WITH_TAILS: f64 = 5.0;
 /// A longer run is this many times the last. Short runs misjudge what is needed, and small steps waste the runs before.
 const GROWTH: std::ops::RangeInclusive<f64> = 2.0..=30.0;
 /// The estimate of what is needed is itself off by about a quarter.
@@ -68,7 +70,8 @@ impl Plan {
         let affordable: f64 = self.events_left / events;
         let factor: f64 = (MARGIN * factor).clamp(*GROWTH.start(), *GROWTH.end());
         // A run that leaves too little for another takes all.
-        let factor: f64 = if affordable < (1.0 + GROWTH.start()) * factor { affordable } else { factor };
+        let with_another: f64 = factor + factor * GROWTH.start();
+        let factor: f64 = if affordable < with_another { affordable } else { factor };
         if factor <= 1.0 {
             return false;
         }
@@ -107,7 +110,7 @@ pub(super) fn check_model(model: &Model, options: &SimulationOptions) -> Result<
 }
 
 fn check_resources(model: &Model, options: &SimulationOptions, cycles: u64, work: f64) -> Result<()> {
-    let with_tails: f64 = if options.with_tails().is_empty() { 1.0 } else { 5.0 };
+    let with_tails: f64 = if options.with_tails().is_empty() { 1.0 } else { BYTES_WITH_TAILS };
     let bytes: f64 = model.station_count() as f64 * BYTES_PER_STATION * with_tails;
     if bytes <= options.resources.max_memory && work <= options.resources.max_work {
         return Ok(());

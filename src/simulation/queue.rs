@@ -266,10 +266,10 @@ impl Queue {
         });
     }
 
-    /// Ends a batch at `now`. Its waits join the overall percentiles if it `counts`.
-    pub fn close_batch(&mut self, now: f64, options: &SimulationOptions, counts: bool) -> Result<Tally> {
+    /// Ends a batch at `now`. Its waits join the overall percentiles if it `is_measured`.
+    pub fn close_batch(&mut self, now: f64, options: &SimulationOptions, is_measured: bool) -> Result<Tally> {
         self.catch_up(now)?;
         self.hold_until(now);
-        Ok(self.recorder.close_batch(options, counts))
+        Ok(self.recorder.close_batch(options, is_measured))
     }
 }

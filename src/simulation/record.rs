@@ -1,11 +1,33 @@
 //! What is measured at one station.
 
 use super::SimulationOptions;
+use super::exceedances::Exceedances;
 use super::histogram::Histogram;
 use crate::{Model, Observable};
 
 /// The percentiles of the wait that are estimated.
 pub const PERCENTILES: [u32; 4] = [50, 90, 95, 99];
+
+/// A time is a difference of two readings of the clock, with a rounding for each event between them. One that is above a threshold by
+/// less than this share of the clock counts as equal to it.
+const CLOCK_ROUNDING: f64 = 256.0 * f64::EPSILON;
+/// That allowance is at most this share of the sojourn time, so that it moves no tail of a very long run visibly.
+const MOST_ALLOWANCE: f64 = 1e-4;
+
+/// Something for each of a station's counts.
+#[derive(Clone, Copy, Default)]
+pub(super) struct ByCount<T> {
+    pub orbit: T,
+    pub waiting: T,
+    pub total: T,
+}
+
+/// Something for each of a customer's times.
+#[derive(Clone, Copy, Default)]
+pub(super) struct ByTime {
+    pub wait: f64,
+    pub sojourn: f64,
+}
 
 /// What one station saw in one batch of cycles.
 #[derive(Default)]
@@ -20,19 +42,26 @@ pub(super) struct Tally {
     /// The mean services of those who arrived, less those of the served. Unless some are lost or left to pile up, it is small.
     unserved_work: f64,
     pub percentiles: [f64; PERCENTILES.len()],
-    /// The integrals over time of each power of the orbit, waiting and total counts.
-    pub power_integrals: [Vec<f64>; 3],
+    /// The integrals over time of the counts, of their squares, and so on.
+    pub power_integrals: Vec<ByCount<f64>>,
     /// That of the squared total, whatever the order.
     pub squared_total: f64,
     /// The sums of each power of the waits and of the sojourn times, in multiples of the time scale.
-    pub time_powers: Vec<[f64; 2]>,
+    pub time_powers: Vec<ByTime>,
     /// For each observable whose tails are wanted: the time at each value of a count, or the customers in each bin of a time.
     pub masses: Vec<Vec<f64>>,
+    /// For each threshold of a tail, the customers whose times were above it.
+    pub above: Vec<ByTime>,
 }
 
 impl Tally {
     fn new(order: usize) -> Self {
-        Self { time_powers: vec![[0.0; 2]; order], ..Self::default() }
+        Self { time_powers: vec![ByTime::default(); order], ..Self::default() }
+    }
+
+    /// The integral over time of each count.
+    pub fn integrals(&self) -> ByCount<f64> {
+        self.power_integrals[0]
     }
 
     pub fn offered_work(&self) -> f64 {
@@ -69,14 +98,17 @@ pub(super) struct Recorder {
     per_time_scale: f64,
     /// The time up to which `time_at` is complete.
     clock: f64,
-    /// The time spent at each value of the orbit, waiting and total counts.
-    time_at: Vec<[f64; 3]>,
+    /// The time spent at each value of the counts.
+    time_at: Vec<ByCount<f64>>,
     batch_waits: Histogram,
     all_waits: Histogram,
     /// Kept only if their tails are wanted.
     batch_sojourns: Option<Histogram>,
     /// See [`sojourn_offset`].
     sojourn_offset: f64,
+    wants_tails: bool,
+    long_waits: Exceedances,
+    long_sojourns: Exceedances,
 }
 
 impl Recorder {
@@ -86,11 +118,14 @@ impl Recorder {
             mean_service: model.rates[index].mean_service,
             per_time_scale: time_scale.recip(),
             clock: 0.0,
-            time_at: vec![[0.0; 3]],
+            time_at: vec![ByCount::default()],
             batch_waits: Histogram::new(time_scale),
             all_waits: Histogram::new(time_scale),
             batch_sojourns: options.with_tails().contains(&Observable::Sojourn).then(|| Histogram::new(time_scale)),
             sojourn_offset: sojourn_offset(model, index),
+            wants_tails: !options.tails.is_empty(),
+            long_waits: Exceedances::new(&options.tails),
+            long_sojourns: Exceedances::new(&options.tails),
         }
     }
 
@@ -101,16 +136,16 @@ impl Recorder {
     }
 
     pub fn make_room(&mut self, total: usize) {
-        self.time_at.resize(total + 1, [0.0; 3]);
+        self.time_at.resize(total + 1, ByCount::default());
     }
 
     /// Credits `counts` with the time until `time`.
     #[inline]
     pub fn hold(&mut self, counts: Counts, time: f64) {
         let span: f64 = time - self.clock;
-        self.time_at[counts.in_orbit][0] += span;
-        self.time_at[counts.in_orbit + counts.glued][1] += span;
-        self.time_at[counts.total()][2] += span;
+        self.time_at[counts.in_orbit].orbit += span;
+        self.time_at[counts.in_orbit + counts.glued].waiting += span;
+        self.time_at[counts.total()].total += span;
         self.clock = time;
     }
 
@@ -120,45 +155,71 @@ impl Recorder {
         if let Some(sojourns) = &mut self.batch_sojourns {
             sojourns.record(wait + (service - self.sojourn_offset));
         }
+        if self.wants_tails {
+            self.compare_with_thresholds(wait, wait + service);
+        }
         self.tally.served += 1;
         self.tally.wait_time += wait;
         self.tally.service_time += service;
-        let times: [f64; 2] = [wait, wait + service].map(|time| time * self.per_time_scale);
-        let mut powers: [f64; 2] = times;
+        let scaled = ByTime { wait: wait * self.per_time_scale, sojourn: (wait + service) * self.per_time_scale };
+        let mut power: ByTime = scaled;
         for sums in &mut self.tally.time_powers {
-            *sums = [sums[0] + powers[0], sums[1] + powers[1]];
-            powers = [powers[0] * times[0], powers[1] * times[1]];
+            sums.wait += power.wait;
+            sums.sojourn += power.sojourn;
+            power.wait *= scaled.wait;
+            power.sojourn *= scaled.sojourn;
         }
     }
 
-    /// Ends a batch. Its waits join the overall percentiles if it `counts`.
-    pub fn close_batch(&mut self, options: &SimulationOptions, counts: bool) -> Tally {
+    fn compare_with_thresholds(&mut self, wait: f64, sojourn: f64) {
+        let allowance: f64 = (CLOCK_ROUNDING * self.clock).min(MOST_ALLOWANCE * sojourn);
+        self.long_waits.record((wait - allowance).max(0.0));
+        self.long_sojourns.record(sojourn - allowance);
+    }
+
+    /// The integral over the batch of this `power` of each count.
+    fn integral(&self, power: usize) -> ByCount<f64> {
+        let mut integral: ByCount<f64> = ByCount::default();
+        for (count, time) in self.time_at.iter().enumerate() {
+            let factor: f64 = (count as f64).powi(power as i32);
+            integral.orbit += time.orbit * factor;
+            integral.waiting += time.waiting * factor;
+            integral.total += time.total * factor;
+        }
+        integral
+    }
+
+    /// Ends a batch. Its waits join the overall percentiles if it `is_measured`, and no warm-up.
+    pub fn close_batch(&mut self, options: &SimulationOptions, is_measured: bool) -> Tally {
         let order: usize = options.order;
-        let time_at = |count: usize| self.time_at.iter().map(|times| times[count]).collect();
         let masses = |of: &Observable| match of {
-            Observable::Orbit => time_at(0),
-            Observable::Waiting => time_at(1),
-            Observable::Total => time_at(2),
+            Observable::Orbit => self.time_at.iter().map(|time| time.orbit).collect(),
+            Observable::Waiting => self.time_at.iter().map(|time| time.waiting).collect(),
+            Observable::Total => self.time_at.iter().map(|time| time.total).collect(),
             Observable::Wait => self.batch_waits.masses(),
             Observable::Sojourn => self.batch_sojourns.iter().flat_map(Histogram::masses).collect(),
         };
-        let integral = |count: usize, power: usize| {
-            self.time_at.iter().enumerate().map(|(size, times)| times[count] * (size as f64).powi(power as i32)).sum()
+        let above = |&threshold: &f64| ByTime {
+            wait: self.long_waits.above(threshold),
+            sojourn: self.long_sojourns.above(threshold),
         };
         let tally = Tally {
+            above: options.tails.iter().map(above).collect(),
             unserved_work: (self.tally.arrived as f64 - self.tally.served as f64) * self.mean_service,
-            squared_total: integral(2, 2),
+            squared_total: self.integral(2).total,
             masses: options.with_tails().iter().map(masses).collect(),
             percentiles: PERCENTILES.map(|percent| self.batch_waits.percentile(percent)),
-            power_integrals: [0, 1, 2].map(|count| (1..=order).map(|power| integral(count, power)).collect()),
+            power_integrals: (1..=order).map(|power| self.integral(power)).collect(),
             ..std::mem::replace(&mut self.tally, Tally::new(order))
         };
-        if counts {
+        if is_measured {
             self.all_waits.absorb(&self.batch_waits);
         }
         self.batch_waits.clear();
+        self.long_waits.clear();
+        self.long_sojourns.clear();
         self.batch_sojourns.iter_mut().for_each(Histogram::clear);
-        self.time_at.fill([0.0; 3]);
+        self.time_at.fill(ByCount::default());
         tally
     }
 

@@ -54,6 +54,21 @@ impl Run {
         self.batch_cycles * BATCHES as u64
     }
 
+    pub fn duration(&self) -> f64 {
+        self.batches.iter().map(|batch| batch.duration).sum()
+    }
+
+    /// The customers that the station at `index` served.
+    pub fn served(&self, index: usize) -> u64 {
+        self.tallies(index).map(|tally| tally.served).sum()
+    }
+
+    /// Whether customers came to the station at `index`, and none of them found room.
+    pub fn admits_nobody(&self, index: usize) -> bool {
+        let is_turned_away = |tally: &Tally| tally.integrals().total == 0.0 && tally.lost == tally.arrived;
+        self.tallies(index).any(|tally| tally.arrived > 0) && self.tallies(index).all(is_turned_away)
+    }
+
     /// Those of the station at `index`.
     pub fn tallies(&self, index: usize) -> impl Iterator<Item = &Tally> + Clone {
         self.batches.iter().map(move |batch| &batch.tallies[index])
@@ -84,10 +99,13 @@ fn run_stream(
             }
             advance(cycles as usize);
         }
-        let tallies =
-            server.queues.iter_mut().map(|queue| queue.close_batch(now, options, batch > 0)).collect::<Result<_>>()?;
+        let is_measured: bool = batch > 0;
+        let closed = server.queues.iter_mut().map(|queue| queue.close_batch(now, options, is_measured));
+        let tallies: Vec<Tally> = closed.collect::<Result<_>>()?;
         let cycles: u64 = std::mem::take(&mut server.cycles);
-        batches.extend((batch > 0).then_some(BatchRecord { duration: now - start, cycles, tallies }));
+        if is_measured {
+            batches.push(BatchRecord { duration: now - start, cycles, tallies });
+        }
     }
     Ok((batches, server.queues.into_iter().map(|queue| queue.recorder.into_waits()).collect()))
 }

@@ -19,7 +19,7 @@ pub(super) struct Server {
     legs: Vec<Leg>,
     /// Whether there is no switchover and no glue, so that time passes only in services.
     is_instant: bool,
-    /// For where it is then, when an idle period ends.
+    /// Picks the place of such a server when an idle period ends.
     luck: Generator,
     /// The leg whose visit has paused.
     paused: Option<usize>,
@@ -53,7 +53,8 @@ impl Server {
         }
         for (place, leg) in self.legs.iter_mut().enumerate().skip(first) {
             let queue: &mut Queue = &mut self.queues[leg.station];
-            match if paused == Some(place) { queue.serve(now)? } else { queue.attend(now)? } {
+            let halt: Halt = if paused == Some(place) { queue.serve(now)? } else { queue.attend(now)? };
+            match halt {
                 Halt::Ended(end) => now = end + leg.switchover.sample(),
                 Halt::Paused(time) => {
                     self.paused = Some(place);

@@ -1,6 +1,6 @@
 //! Tails and quantiles from each batch's distribution.
 
-use super::estimate::{BATCHES, Estimate};
+use super::estimate::{BATCHES, Estimate, UNSEEN_EVENTS};
 use super::histogram::Histogram;
 use super::options::SimulationOptions;
 use super::record::Tally;
@@ -46,8 +46,10 @@ impl Survival<'_> {
         })
     }
 
-    fn is_common(&self, place: f64) -> bool {
-        self.beyond(place).filter(|batch| batch.0 > 0.0).count() >= BATCHES / 2
+    /// The mass in each bin, over all batches.
+    fn masses(&self) -> Vec<f64> {
+        let from = |bin: usize| self.beyond(bin as f64).map(|(above, _)| above).sum::<f64>();
+        (0..self.len()).map(|bin| from(bin) - from(bin + 1)).collect()
     }
 
     /// The place just above the value `x`.
@@ -73,17 +75,36 @@ impl Survival<'_> {
 
     /// The interval is that of the tail there, carried back through the distribution (Woodruff).
     fn quantile(&self, level: f64) -> Option<Estimate> {
-        let (chance, estimate) = (1.0 - level, self.value_at(1.0 - level));
-        let places: [f64; 2] =
-            [self.place_of(estimate), if self.bins.is_some() { self.place_of(estimate) } else { estimate }];
-        let [above, from] =
-            places.map(|place| Estimate::ratio(self.beyond(place))).map(|tail| tail.high - tail.estimate);
-        self.is_common(places[1]).then(|| Estimate {
-            estimate,
-            low: self.value_at(chance + from),
-            high: self.value_at((chance - above).max(0.0)),
-        })
+        let chance: f64 = 1.0 - level;
+        let estimate: f64 = self.value_at(chance);
+        let after: f64 = self.place_of(estimate);
+        // A count's value fills its bin.
+        let before: f64 = if self.bins.is_some() { after } else { estimate };
+        if !is_common(self.beyond(before)) {
+            return None;
+        }
+        let half_width = |place: f64| {
+            let tail = Estimate::ratio(self.beyond(place));
+            tail.high - tail.estimate
+        };
+        let low: f64 = self.value_at(chance + half_width(before));
+        let high: f64 = self.value_at((chance - half_width(after)).max(0.0));
+        let quantile = Estimate { estimate, low, high };
+        let Some(bins) = self.bins else { return Some(quantile) };
+        Some(bins.widened_at_atoms(quantile.plus(-self.offset), &self.masses()).plus(self.offset))
     }
+}
+
+/// Whether half the `batches` have some of their mass in a tail.
+fn is_common(batches: impl Iterator<Item = (f64, f64)>) -> bool {
+    batches.filter(|&(above, _)| above > 0.0).count() >= BATCHES / 2
+}
+
+/// A tail from each batch's mass in it and its whole mass.
+fn tail(batches: &[(f64, f64)], cycles: u64) -> Estimate {
+    let estimate = Estimate::ratio(batches.iter().copied());
+    let unseen: f64 = if is_common(batches.iter().copied()) { 0.0 } else { UNSEEN_EVENTS / cycles as f64 };
+    Estimate { high: (estimate.high + unseen).min(1.0), ..estimate }
 }
 
 /// What `options` asks of one station, from its `tallies` over this many `cycles`. `bins` are those of its times.
@@ -106,19 +127,23 @@ pub(super) fn distributions<'a>(
             offset: if of == Observable::Sojourn { sojourn_offset } else { 0.0 },
         };
         let has_customers = tallies.clone().any(|tally| tally.served > 0);
-        let tail = |&above: &f64| {
-            let place: f64 = survival.place_of(above);
-            let estimate = Estimate::ratio(survival.beyond(place));
-            // What is hardly seen may still come about three times in as many cycles.
-            let high: f64 = if survival.is_common(place) { estimate.high } else { estimate.high + 3.0 / cycles as f64 };
-            (above, (has_customers || of.is_count()).then_some(Estimate { high: high.min(1.0), ..estimate }))
+        let in_tail = |(threshold, &above): (usize, &f64)| -> Vec<(f64, f64)> {
+            match of {
+                Observable::Wait => tallies.clone().map(|own| (own.above[threshold].wait, own.served as f64)).collect(),
+                Observable::Sojourn => {
+                    tallies.clone().map(|own| (own.above[threshold].sojourn, own.served as f64)).collect()
+                }
+                _ => survival.beyond(survival.place_of(above)).collect(),
+            }
         };
+        let in_tails: Vec<Vec<(f64, f64)>> = options.tails.iter().enumerate().map(in_tail).collect();
+        let estimates = in_tails.iter().map(|batches| (has_customers || of.is_count()).then(|| tail(batches, cycles)));
         let quantiles = Vec::from_iter(options.levels.iter().map(|&level| (level, survival.quantile(level))));
-        let is_too_rare = quantiles.iter().any(|quantile| quantile.1.is_none())
-            || options.tails.iter().any(|&above| !survival.is_common(survival.place_of(above)));
+        let is_too_rare: bool = quantiles.iter().any(|(_, quantile)| quantile.is_none())
+            || in_tails.iter().any(|batches| !is_common(batches.iter().copied()));
         SimulatedDistribution {
             of,
-            tails: options.tails.iter().map(tail).collect(),
+            tails: options.tails.iter().copied().zip(estimates).collect(),
             quantiles,
             is_too_rare: is_too_rare && has_customers,
         }

@@ -12,7 +12,7 @@ const ROUNDING_ROOM: f64 = 1.05;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum SimulationWarning {
-    /// The batches are too short for some intervals to be trusted.
+    /// The batches of cycles are too short for some intervals to be trusted.
     #[non_exhaustive]
     ShortBatches {
         /// The cycles that all of them need.
@@ -46,12 +46,25 @@ pub enum SimulationWarning {
         /// Where.
         stations: Vec<StationLabel>,
     },
+    /// Periodic arrivals keep the offsets with which they start, and the waits depend on those. The estimates are means over
+    /// random offsets, whose intervals no longer run would narrow.
+    #[non_exhaustive]
+    DependsOnStart {
+        /// Where.
+        stations: Vec<StationLabel>,
+    },
+    /// No arrival found room, as when every batch is larger than the capacity.
+    #[non_exhaustive]
+    NobodyAdmitted {
+        /// Where.
+        stations: Vec<StationLabel>,
+    },
     /// The limit on work ended the run before it had the precision that was asked for.
     #[non_exhaustive]
     PrecisionMissed {
         /// That precision.
         asked: f64,
-        /// The widest interval of a mean wait, as a share of its estimate; infinite if some station saw nobody.
+        /// The widest interval of a mean wait, as a share of its estimate; infinite if some station served nobody.
         reached: f64,
     },
     /// Fewer than half the batches reached some tail or quantile.
@@ -73,6 +86,8 @@ impl SimulationWarning {
             Self::InfiniteMoments { .. } | Self::MayBeInfinite => "infinite moments",
             Self::HeavyTail { .. } => "heavy tail",
             Self::GrowingQueue { .. } => "growing queue",
+            Self::DependsOnStart { .. } => "depends on start",
+            Self::NobodyAdmitted { .. } => "nobody admitted",
             Self::PrecisionMissed { .. } => "precision missed",
         };
         Some(Warning::Simulated { kind, text: self.to_string() })
@@ -88,7 +103,7 @@ impl fmt::Display for SimulationWarning {
                 let figures: Vec<String> = local.into_iter().chain(from_order.map(figures_from)).collect();
                 write!(
                     formatter,
-                    "the batches are too short to trust the intervals of {}; {}, at least {:.1e}",
+                    "the run is too short to trust the intervals of {}; {}, at least {:.1e}",
                     figures.join(", and of "),
                     Remedy::MoreCycles,
                     *cycles_needed as f64 * ROUNDING_ROOM
@@ -106,12 +121,23 @@ impl fmt::Display for SimulationWarning {
                  or so nearly that it needs a far longer run",
                 some_of(stations)
             ),
+            Self::DependsOnStart { stations } => write!(
+                formatter,
+                "{}: the waits depend on the offsets with which the periodic arrivals start. The estimates are means over \
+                 eight random starts, and a longer run would not narrow their intervals",
+                some_of(stations)
+            ),
+            Self::NobodyAdmitted { stations } => write!(
+                formatter,
+                "{}: every arrival was lost, since a batch is admitted only if the capacity has room for all of it",
+                some_of(stations)
+            ),
             Self::PrecisionMissed { asked, reached } => write!(
                 formatter,
                 "the run stopped at the limit on work with {}, short of the precision {asked}; {}",
                 match reached.is_finite() {
                     true => format!("the mean waits within {}", rounded_up(*reached, BOUND_DIGITS)),
-                    false => "a station that saw nobody".to_owned(),
+                    false => "a station that served nobody".to_owned(),
                 },
                 Remedy::HigherLimits
             ),

@@ -35,13 +35,15 @@ impl Simulated {
         };
         // A sweep counts whole points.
         let resources = Options { progress: options.resources.progress.muted(), ..options.resources.clone() };
-        let options: SimulationOptions = options
+        let mut options: SimulationOptions = options
             .clone()
             .order(figures.iter().map(|column| column.metric.order()).fold(1, usize::max))
             .tails(marks(false))
             .quantiles(marks(true))
             .of(Observable::ALL.iter().copied().filter(|&of| points.iter().any(|point| point.of == of)))
             .resources(&resources);
+        // The cost is of no one station, and needs all.
+        options.watched = figures.iter().map(|column| column.station.checked_sub(1)).collect();
         check_simulation(&options)?;
         let columns = figures.iter().flat_map(|&column| PARTS.map(|part| Column { part: Some(part), ..column }));
         Ok(Self { columns: columns.collect(), options })
