@@ -149,6 +149,16 @@ impl BatchSize {
         }
     }
 
+    /// P(X > `count`), for a whole number.
+    pub(crate) fn chance_above(&self, count: f64) -> f64 {
+        match &self.law {
+            SizeLaw::Geometric { surplus } => (surplus.rounded / self.mean()).powf(count),
+            SizeLaw::Listed(sizes) => {
+                sizes.iter().filter(|(size, _)| f64::from(*size) > count).map(|(_, chance)| chance.rounded).sum()
+            }
+        }
+    }
+
     /// E[X²] / E[X]: the size of the batch that a customer comes in, on average.
     pub(crate) fn seen_size(&self) -> f64 {
         match &self.law {

@@ -6,14 +6,15 @@
 
 use std::collections::BTreeMap;
 
+use num_bigint::BigInt;
+use num_integer::Integer;
 use num_rational::BigRational;
-use num_traits::Zero;
+use num_traits::{One, ToPrimitive, Zero};
 
 use super::cause::Cause;
 use super::curve::{Curve, Need, Rough};
-use crate::arithmetic::{Arithmetic, DOUBLE, Rationals, Scalar};
+use crate::arithmetic::{DOUBLE, Scalar};
 use crate::error::{Error, Remedy, Result};
-use crate::model::SizeLaw;
 use crate::{BatchSize, Distribution, Model, Observable};
 
 /// The absolute error of a chance, which also covers the rounding in 1 − level.
@@ -21,7 +22,9 @@ const ROUNDING: f64 = 2.0 * f64::EPSILON;
 /// The places in a batch are followed until fewer customers than this have one so far back.
 const LAST_SHARE: f64 = 1e-20;
 /// The most sums of service times that are formed, which takes about a second.
-const MOST_SUMS: usize = 1_000_000;
+const MOST_SUMS: usize = 20_000_000;
+/// A sum that fewer customers than this have is left out. All of those together are below [`LAST_SHARE`].
+const LEAST_SHARE: f64 = LAST_SHARE / MOST_SUMS as f64;
 
 #[derive(Clone)]
 pub(super) struct Atoms {
@@ -82,37 +85,43 @@ fn in_batches(size: &BatchSize, service: &Distribution, of: Observable) -> Optio
         None if service.shift().is_zero() => vec![(BigRational::zero(), service.atoms()[0].1)],
         None => return None,
     };
+    // Whole numbers of ticks are far faster to add than fractions.
+    let ticks_per_unit: BigInt = steps.iter().fold(BigInt::one(), |common, (value, _)| common.lcm(value.denom()));
+    let in_ticks =
+        |(value, chance): &(BigRational, f64)| Some(((value * &ticks_per_unit).to_integer().to_u128()?, *chance));
+    let steps: Vec<(u128, f64)> = steps.iter().map(in_ticks).collect::<Option<_>>()?;
     let mut sums: usize = 0;
-    let mut one_more = |before: &BTreeMap<BigRational, f64>| {
+    let mut one_more = |before: &BTreeMap<u128, f64>| {
         sums += before.len() * steps.len();
-        let mut after: BTreeMap<BigRational, f64> = BTreeMap::new();
-        for (value, chance) in before.iter().take_while(|_| sums <= MOST_SUMS) {
+        if sums > MOST_SUMS {
+            return None;
+        }
+        let mut after: BTreeMap<u128, f64> = BTreeMap::new();
+        for (value, chance) in before {
             for (step, share) in &steps {
-                *after.entry(Rationals.add(value, step)).or_default() += chance * share;
+                *after.entry(value.checked_add(*step)?).or_default() += chance * share;
             }
         }
-        (sums <= MOST_SUMS).then_some(after)
+        Some(after)
     };
-    let mut at_place: BTreeMap<BigRational, f64> = BTreeMap::from([(BigRational::zero(), 1.0)]);
+    let mut at_place: BTreeMap<u128, f64> = BTreeMap::from([(0, 1.0)]);
     if of == Observable::Sojourn {
         at_place = one_more(&at_place)?;
     }
-    let mut atoms: BTreeMap<BigRational, f64> = BTreeMap::new();
-    for place in 1.. {
-        // P(X ≥ place).
-        let reached: f64 = match &size.law {
-            SizeLaw::Geometric { surplus } => (surplus.rounded / size.mean()).powf(f64::from(place - 1)),
-            SizeLaw::Listed(sizes) => sizes.iter().filter(|entry| entry.0 >= place).map(|entry| entry.1.rounded).sum(),
-        };
+    let mut atoms: BTreeMap<u128, f64> = BTreeMap::new();
+    for ahead in 0_u32.. {
+        let reached: f64 = size.chance_above(f64::from(ahead));
+        at_place.retain(|_, chance| *chance * reached >= LEAST_SHARE);
         if reached < LAST_SHARE || at_place.is_empty() {
             break;
         }
         for (value, chance) in &at_place {
-            *atoms.entry(value.clone()).or_default() += chance * reached / size.mean();
+            *atoms.entry(*value).or_default() += chance * reached / size.mean();
         }
         at_place = one_more(&at_place)?;
     }
-    Some(atoms.iter().map(|(value, &chance)| (DOUBLE.rational(value), chance)).collect())
+    let in_units = |ticks: u128| DOUBLE.rational(&BigRational::new_raw(ticks.into(), ticks_per_unit.clone()));
+    Some(atoms.into_iter().map(|(ticks, chance)| (in_units(ticks), chance)).collect())
 }
 
 /// A whole distribution, from its atoms and the `curve` of the rest.

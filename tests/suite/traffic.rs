@@ -201,6 +201,51 @@ fn the_moment_route_follows_the_steps_of_a_few_batch_sizes() {
 }
 
 #[test]
+fn the_orbit_of_large_batches_is_that_of_single_customers_scaled() {
+    let switchover = ("switchover", "{ dist = 'lognormal', mean = 1, scv = 2 }");
+    let tail = |size: &str, service: &str, above: f64| {
+        let file = station(&[("batch_size", size), ("service", service), ("arrival_rate", "0.1"), switchover]);
+        let options = DistributionOptions::new().of(Observable::Orbit).tails([above]).quantiles([]);
+        at_station(&model(&file), 1, options).tails.remove(0)
+    };
+    let (single, batched) = (tail("1", "1", 1.0), tail("2000", "'1/2000'", 3000.0));
+    assert!((batched.probability - single.probability).abs() <= batched.error + single.error, "{batched:?}");
+}
+
+#[test]
+fn the_steps_of_a_batch_of_constant_services_are_in_the_wait_or_its_error() {
+    // The wait is that of M/D/1 with the batch's work, by Erlang's formula, plus the rest of a switchover and the services ahead.
+    for (size, rate, switchover, above, want) in
+        [("100", "0.001", "0.5", 84.5, 0.201_746), ("200", "0.001", "0.1", 150.1, 0.348_307)]
+    {
+        let own = [("batch_size", size), ("arrival_rate", rate), ("switchover", switchover)];
+        let file = station(&[&own[..], &[("glue", ""), ("retrial_rate", ""), ("discipline", "'exhaustive'")]].concat());
+        for route in [TailRoute::Transform, TailRoute::Moments] {
+            let options = DistributionOptions::new().of(Observable::Wait).tails([above]).quantiles([]).route(route);
+            let tail = at_station(&model(&file), 1, options).tails.remove(0);
+            assert!((tail.probability - want).abs() <= tail.error + 5e-7, "{route:?}: {tail:?}");
+            assert!(route == TailRoute::Moments || tail.is_reliable, "{tail:?}");
+        }
+    }
+}
+
+#[test]
+fn batches_of_packets_of_three_sizes_have_a_wait_without_switchovers() {
+    let queue = model(
+        r#"[{"arrival_rate": 0.1, "batch_size": {"dist": "geometric", "mean": 8}, "switchover": 0,
+            "service": {"dist": "discrete", "values": [0.064, 0.576, 1.5], "weights": [7, 4, 1]}}]"#,
+    );
+    let places = [0.0, 0.64, 3.0, 12.0];
+    let found = at_station(&queue, 1, DistributionOptions::new().of(Observable::Wait).tails(places).quantiles([]));
+    let options = SimulationOptions::new().of([Observable::Wait]).tails(places).cycles(400_000);
+    let simulated = gluepoll::simulate(&queue, &options).unwrap().stations.remove(0).distributions.remove(0);
+    for (tail, (_, seen)) in found.tails.iter().zip(simulated.tails) {
+        let seen = seen.unwrap();
+        assert!(tail.is_reliable && (tail.probability - seen.estimate).abs() < seen.high - seen.low, "{tail:?}");
+    }
+}
+
+#[test]
 fn the_simulation_covers_losses_waits_and_their_tails() {
     let instant = station(&[("switchover", "0"), ("glue", ""), ("retrial_rate", ""), ("batch_size", "3")]);
     let names = ["batches", "bursts", "drop", "drop-constant-glue", "overload-constant-glue", "everything"];

@@ -66,9 +66,14 @@ impl<'a> Bands<'a> {
         self.profile.as_ref().map_or(self.subject.scale(), |profile| profile.reach(chance))
     }
 
+    /// Bounds and roundings are stated for a mass of at most 1. The slope of an orbit with batches has more.
+    fn size(&self) -> f64 {
+        self.subject.mass().max(1.0)
+    }
+
     /// The tail at a positive `t`.
     pub fn tail(&mut self, t: f64, need: Need) -> Result<Rough, Cause> {
-        let bound: f64 = self.profile.as_ref().map_or(1.0, |profile| profile.bound(t));
+        let bound: f64 = self.size() * self.profile.as_ref().map_or(1.0, |profile| profile.bound(t));
         if bound < NEGLIGIBLE || need.is_met_below(bound) {
             return Ok(Rough::rounded(0.0, bound));
         }
@@ -97,6 +102,7 @@ impl<'a> Bands<'a> {
 
     fn by_plan(&mut self, t: f64, plan: Plan, need: Need) -> Result<Rough, Cause> {
         let subject: &Subject = self.subject;
+        let size: f64 = self.size();
         let level: f64 = (t / subject.scale()).log2().ceil();
         let top: f64 = subject.scale() * level.exp2();
         let bands: &mut Vec<Band> = self.bands.entry(level as i32).or_default();
@@ -127,7 +133,7 @@ impl<'a> Bands<'a> {
             let is_unseen = |frequency: f64| (len as f64) < IN_SIGHT * band.term_at(frequency);
             let unsettled: f64 =
                 SAFETY * change(len / 2).max(change(3 * len / 4)) + self.ripples.size(t, value, is_unseen);
-            let floor: f64 = band.floor(t, value);
+            let floor: f64 = size * band.floor(t, value);
             if !(value + unsettled + floor).is_finite() {
                 return Err(Cause::Overflow);
             }

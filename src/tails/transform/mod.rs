@@ -5,7 +5,7 @@
 //! | `points`, `times`, `sizes` | Complex numbers on lanes, and the transform of each time and batch size |
 //! | `stop`, `ring`, `closure`, `target` | The backward walk, which gives the series at a glue start |
 //! | `aging`, `sticking`, `subject` | From that series to the transform of a count or a time |
-//! | `profile`, `circles`, `band`, `ripples`, `bands` | Its inversion |
+//! | `profile`, `circles`, `band`, `ripples`, `staircase`, `bands` | Its inversion |
 //! | `counts`, `waits` | Which inversion serves which value |
 
 mod aging;
@@ -19,6 +19,7 @@ mod profile;
 mod ring;
 mod ripples;
 mod sizes;
+mod staircase;
 mod sticking;
 mod stop;
 mod subject;

@@ -12,6 +12,7 @@ use num_complex::Complex64;
 use super::points::Points;
 use super::ring::Ring;
 use super::sizes;
+use super::staircase::Staircase;
 use super::subject::Subject;
 use super::times::Time;
 use crate::model::SizeLaw;
@@ -40,6 +41,7 @@ struct Ripple {
 #[derive(Clone, Default)]
 pub(in crate::tails) struct Ripples {
     ripples: Vec<Ripple>,
+    staircases: Vec<Staircase>,
     /// The unit of their times, in the model's own units.
     pub unit: f64,
     /// For a count, a value below its mean. It tells how fast the tail falls at its start.
@@ -59,7 +61,8 @@ impl Ripples {
             let blur = Blur::at(ring, period);
             Ripple { period, gap: 0.0, start: if visits == 1 { blur.idle } else { 1.0 }, fading: blur.service_rate }
         };
-        let mut ripples: Vec<Ripple> = service_periods(ring).into_iter().map(of_service).collect();
+        let services = ring.stations().filter(|stop| stop.load() > 0.0).map(|stop| &stop.service);
+        let mut ripples: Vec<Ripple> = service_periods(services).into_iter().map(of_service).collect();
         // The station's glues recur with the idle time of a cycle, or in as many equal parts of it as there are visits.
         for parts in (1..=visits).filter(|_| subject.has_aging()) {
             let period: f64 = ring.cycle() * ring.inputs.slack() / parts as f64;
@@ -68,7 +71,9 @@ impl Ripples {
             ripples.push(Ripple { period, gap: subject.target.stop.glue.mean, start: 1.0, fading });
         }
         ripples.retain(|ripple| ripple.start > FAINT);
-        Self { ripples, unit: *ring.inputs.unit(), lead: 0.0 }
+        let own_service = [&subject.target.stop.service].into_iter().filter(|service| service.mean > 0.0);
+        let staircases = service_periods(own_service).into_iter().filter_map(|period| Staircase::new(subject, period));
+        Self { ripples, staircases: staircases.collect(), unit: *ring.inputs.unit(), lead: 0.0 }
     }
 
     fn of_batches(subject: &Subject) -> Self {
@@ -89,7 +94,12 @@ impl Ripples {
         let ripples = periods.filter(|&period| period >= 2.0).map(ripple).filter(|ripple| ripple.start > PLAIN_GRID);
         let at_glue_start: f64 =
             stop.arrival_rate * size.mean() * subject.target.own_mean() / subject.target.visit_count();
-        Self { ripples: ripples.collect(), unit: 1.0, lead: (at_glue_start / 2.0).max(size.mean()) }
+        Self {
+            ripples: ripples.collect(),
+            staircases: Vec::new(),
+            unit: 1.0,
+            lead: (at_glue_start / 2.0).max(size.mean()),
+        }
     }
 
     /// The largest ripple in a `tail` at `t`, among those whose angular frequency `is_unseen`.
@@ -102,7 +112,10 @@ impl Ripples {
             let undamped: f64 = hazard * ripple.gap / 2.0 + (hazard * ripple.period).powi(2) / 8.0;
             undamped * ripple.start * (-ripple.fading * t).exp()
         };
-        tail * self.ripples.iter().filter(|ripple| is_unseen(TAU / ripple.period)).map(share).fold(0.0, f64::max)
+        let ripples = self.ripples.iter().filter(|ripple| is_unseen(TAU / ripple.period));
+        let staircases = self.staircases.iter().filter(|staircase| is_unseen(TAU / staircase.period));
+        let sizes = ripples.map(|ripple| tail * share(ripple));
+        sizes.chain(staircases.map(|staircase| staircase.size(t).min(tail))).fold(0.0, f64::max)
     }
 }
 
@@ -126,9 +139,9 @@ impl Blur {
 }
 
 /// The mean of each service time that is far from 0 for its spread, and the grid of each that has few values.
-fn service_periods(ring: &Ring) -> Vec<f64> {
+fn service_periods<'a>(services: impl Iterator<Item = &'a Time>) -> Vec<f64> {
     let mut periods: Vec<f64> = Vec::new();
-    for service in ring.stations().filter(|stop| stop.load() > 0.0).map(|stop| &stop.service) {
+    for service in services {
         let at_mean = Points::from_fn(|_| Complex64::new(0.0, TAU / service.mean));
         if 1.0 + service.excess(at_mean).lane(0).re > 0.5 {
             periods.push(service.mean);
