@@ -4,6 +4,7 @@ pub(crate) mod approximate;
 pub(crate) mod coefficients;
 pub(crate) mod formulas;
 mod losses;
+mod means;
 pub(crate) mod optimize;
 pub(crate) mod parameters;
 pub(crate) mod sensitivity;

@@ -89,7 +89,7 @@ pub enum Error {
     /// The model is stable only by its drops, and the moments of some order are infinite.
     #[error("{} infinite: at a load above 1, a run of long glue periods lets the customers multiply; {}",
         match highest_order { 0 => "the mean waits and counts are".to_owned(), order => format!("the moments of order {} and up are", order + 1) },
-        match highest_order { 0 => format!("no order is finite, but for the loss {}", Remedy::Simulate), order => format!("the highest finite order is {order}") })]
+        match highest_order { 0 => format!("no order is finite; to estimate the loss, {}", Remedy::Simulate), order => format!("the highest finite order is {order}") })]
     #[non_exhaustive]
     InfiniteMoment {
         /// The highest order whose moments are finite.

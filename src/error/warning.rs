@@ -30,6 +30,12 @@ pub enum Warning {
         /// Where.
         stations: Vec<StationLabel>,
     },
+    /// A design loses customers, and the model that it came from has no losses to compare, as it cannot be solved.
+    #[non_exhaustive]
+    DesignLoses {
+        /// Where.
+        stations: Vec<StationLabel>,
+    },
     /// A time's parameters were not quite those of a distribution, and were made so.
     #[non_exhaustive]
     Repaired {
@@ -234,6 +240,11 @@ impl fmt::Display for Warning {
             Self::LossRises { stations } => write!(
                 formatter,
                 "{}: the loss rises. The waits count only those who are served, so they gain from dropping customers",
+                some_of(stations)
+            ),
+            Self::DesignLoses { stations } => write!(
+                formatter,
+                "{}: this design loses customers. The waits count only those who are served, so they gain from that",
                 some_of(stations)
             ),
             Self::OrbitUnderflow(station) => write!(

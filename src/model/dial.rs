@@ -1,20 +1,15 @@
 //! The continuous parameters that a model has.
 
-use std::fmt;
-
 use num_rational::BigRational;
 use num_traits::Zero;
 
 use super::times::{Distribution, Shape};
 use super::{CheckedStation, Model, Path};
 use crate::arithmetic::{DOUBLE, Scalar};
-use crate::error::Result;
 
 /// A continuous parameter with its value.
 pub(crate) struct Dial {
-    path: Path,
-    /// The index of the visit, if `path` stands for the switchover that this has of its own.
-    visit: Option<usize>,
+    pub path: Path,
     pub value: BigRational,
     /// The ends of its range.
     pub least: f64,
@@ -23,12 +18,8 @@ pub(crate) struct Dial {
 
 impl Dial {
     fn new(index: usize, key: &'static str, parameter: Option<&'static str>, value: BigRational) -> Self {
-        let path = Path { station: Some(index + 1), key, parameter };
-        Self { path, visit: None, value, least: 0.0, greatest: f64::INFINITY }
-    }
-
-    pub fn is_weight(&self) -> bool {
-        self.path.key == "weight"
+        let path = Path { station: Some(index + 1), visit: None, key, parameter };
+        Self { path, value, least: 0.0, greatest: f64::INFINITY }
     }
 
     /// A size that matters for it in `model`, even where its value is 0.
@@ -44,23 +35,6 @@ impl Dial {
         };
         [own, typical].into_iter().find(|size| size.is_normal()).unwrap_or(1.0)
     }
-
-    /// `model` with it at `value`.
-    pub fn turned(&self, model: &Model, value: BigRational) -> Result<Model> {
-        let Some(visit) = self.visit else { return model.set_path(&self.path, value.into()) };
-        let mut visits = model.visits.clone();
-        visits[visit].switchover = Some(Box::new(self.path.changed(model.switchover_after(visit), value.into())?));
-        Model::from_parts(model.stations.clone(), visits)
-    }
-}
-
-impl fmt::Display for Dial {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.visit {
-            Some(visit) => write!(formatter, "visits.{}.{}", visit + 1, self.path.everywhere()),
-            None => self.path.fmt(formatter),
-        }
-    }
 }
 
 /// The mean of a time, and its shift and its `scv` if it has those to set.
@@ -68,8 +42,12 @@ fn of_time(index: usize, key: &'static str, time: &Distribution) -> Vec<Dial> {
     let dial = |parameter: &'static str, value: BigRational| Dial::new(index, key, Some(parameter), value);
     let base: &Distribution = time.without_shift();
     let mut dials: Vec<Dial> = vec![dial("mean", base.mean_as_fraction())];
-    dials.extend(Some(time.shift()).filter(|shift| !shift.is_zero()).map(|shift| dial("shift", shift)));
-    if let Some(scv) = base.scv_parameter().filter(|_| !base.shape.is_exponential()) {
+    if !time.shift().is_zero() {
+        dials.push(dial("shift", time.shift()));
+    }
+    if let Some(scv) = base.scv_parameter()
+        && !base.shape.is_exponential()
+    {
         let least: f64 = if matches!(*base.shape, Shape::PhaseType(_)) { 1.0 } else { 0.0 };
         dials.push(Dial { least, ..dial("scv", scv) });
     }
@@ -101,9 +79,14 @@ impl Model {
             let is_used: bool = self.itinerary.visits_of(index).iter().any(|&at| self.visits[at].switchover.is_none());
             dials.extend(of_station(index, station, takes_time && is_used));
         }
-        for (place, visit) in self.visits.iter().enumerate().filter(|_| takes_time) {
+        if !takes_time {
+            return dials;
+        }
+        for (visit, number) in self.visits.iter().zip(1..) {
             let own = visit.switchover.iter().flat_map(|time| of_time(visit.station, "switchover", time));
-            dials.extend(own.map(|dial| Dial { visit: Some(place), ..dial }));
+            dials.extend(
+                own.map(|dial| Dial { path: Path { station: None, visit: Some(number), ..dial.path }, ..dial }),
+            );
         }
         dials
     }
@@ -119,10 +102,7 @@ impl Path {
         if self.key == "load" {
             return Some(model.load());
         }
-        let is_named = |dial: &Dial| {
-            (dial.path.key, dial.path.parameter.unwrap_or("mean")) == (self.key, self.parameter.unwrap_or("mean"))
-                && self.station.is_none_or(|number| dial.path.station == Some(number))
-        };
+        let is_named = |dial: &Dial| self.names_same(dial.path) || self.names_same(dial.path.everywhere());
         model.dials().into_iter().find(is_named).map(|dial| DOUBLE.rational(&dial.value))
     }
 }

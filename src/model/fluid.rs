@@ -21,12 +21,15 @@ impl Model {
             return infinite;
         }
         self.check_moments(usize::from(asymptote == Asymptote::HeavyTraffic), precision)?;
+        if asymptote == Asymptote::HeavyTraffic && self.itinerary.has_drops() {
+            return Err(Error::Request(format!(
+                "the {asymptote} limit takes no `drop_probability`: a model that drops work is stable at load 1, so its \
+                 counts and waits do not grow as 1 / (1 − ρ)"
+            )));
+        }
         let has_glue: bool = self.stations.iter().any(|station| station.glue.is_some());
         let obstacle: &str = match asymptote {
             Asymptote::LongGlue if !has_glue => "no station has a glue period to stretch",
-            Asymptote::HeavyTraffic if self.itinerary.has_drops() => {
-                "with a `drop_probability` the model is stable at load 1, so its counts and waits do not grow as 1 / (1 − ρ)"
-            }
             Asymptote::HeavyTraffic if self.load.value.exact.is_zero() => "no work arrives, so no scaling gives load 1",
             Asymptote::HeavyTraffic if self.is_one_busy_period() && self.station_count() > 1 => {
                 "one exhaustive station has all the work, so the others' waits grow faster than 1 / (1 − ρ)"
@@ -65,16 +68,20 @@ impl Model {
                 }
                 // Only a glue of length 0 is still missed.
                 let missed: BigRational = shape.chance_of_zero();
-                station.drop.take_if(|_| missed.is_zero());
+                if missed.is_zero() {
+                    station.drop = None;
+                }
                 if let Some(drop) = &station.drop {
                     let stays: BigRational = Rationals.mul(&missed, &drop.keeps.exact);
                     let [sticks, leaves] = [&missed, &stays].map(|chance| Rationals.sub(&BigRational::one(), chance));
                     load = Rationals.mul(&load, &Rationals.div(&sticks, &leaves));
                 }
-                station
-                    .glue
-                    .iter_mut()
-                    .for_each(|glue| drop(glue.retrial_rate.take_if(|_| missed.is_zero() && !has_waits)));
+                if let Some(glue) = &mut station.glue
+                    && missed.is_zero()
+                    && !has_waits
+                {
+                    glue.retrial_rate = None;
+                }
             }
             kept_load = Rationals.add(&kept_load, &load);
         }

@@ -7,6 +7,7 @@ use super::{CheckedStation, Model, Restrictions};
 use crate::Number;
 use crate::arithmetic::{Arithmetic, Field, Rationals};
 use crate::error::{Error, Remedy, Result};
+use crate::limits::MAX_EXACT_ERLANG_SHAPE;
 
 /// The halvings that find the highest stable load, and the digits of it that are shown.
 const BISECTIONS: usize = 60;
@@ -22,6 +23,17 @@ impl CheckedStation {
             .chain(["interarrival"])
             .zip(given)
             .find_map(|(key, is_given)| is_given.then_some(key))
+    }
+
+    /// [`Self::kept_share`], which is exact if it is a short fraction. Only then can a model be exactly at its limit.
+    fn kept_fraction(&self) -> Option<BigRational> {
+        if let (Some(drop), Some(glue), Some(rate)) = (&self.drop, &self.glue, self.retrial_rate())
+            && glue.length.shape.phases() <= MAX_EXACT_ERLANG_SHAPE
+            && let Ok(chances) = glue.length.chances_in(&Rationals, &rate.exact)
+        {
+            return Some(chances.fates(&Rationals, &drop.chance.exact).0);
+        }
+        BigRational::from_float(self.kept_share())
     }
 
     /// At least the mean services of a visit that never runs out of customers, with the key that sets that. A time limit gives
@@ -104,6 +116,13 @@ impl Model {
         }
         // The check of the load has its own, exact bound.
         let Obstacle::Limit(index, key) = obstacle else { return Ok(()) };
+        if self.load.value.exact.is_zero() {
+            let factor: Number = Number::Exact(Box::new(unstable)).rounded(SHOWN_DIGITS).into();
+            let reason: String = format!(
+                "its `{key}` makes the model unstable, unless the arrival rates are scaled by less than {factor}"
+            );
+            return Err(Error::Unsupported { station: self.label(index), reason });
+        }
         let bound = Number::Exact(Box::new(Rationals.mul(&unstable, &self.load.value.exact)));
         Err(Error::Unstable {
             load: Box::new(self.load.as_number()),
@@ -118,7 +137,7 @@ impl Model {
             return None;
         }
         let customers: BigRational = station.customer_rate_in(&Rationals);
-        let per_time: BigRational = Rationals.mul(&customers, &BigRational::from_float(station.kept_share())?);
+        let per_time: BigRational = Rationals.mul(&customers, &station.kept_fraction()?);
         let mut in_glue = BigRational::zero();
         if let (Some(glue), None) = (&station.glue, &station.interarrival) {
             let glues: BigRational =

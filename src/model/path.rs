@@ -53,13 +53,16 @@ const PARAMETERS: &[Spellings] = &[&["mean"], &["rate"], &["scale"], &["shape"],
 /// | `discipline` | Sets it to `gated` or `exhaustive` |
 /// | `load` | Scales every arrival rate |
 /// | `visits` | Replaces the table of visits by stations between commas, such as `1,2,1,3` |
+/// | `visits.N.switchover`, `visits.N.switchover.…` | Changes the switchover after the Nth visit alone, which then has its own |
 ///
 /// After `station.I.` a path applies to station I, and otherwise to every station that has it.
-/// Where the model is known, I may be a name. No path changes a switchover that a visit has of its own.
+/// Where the model is known, I may be a name. Only `visits.N.…` changes a switchover that a visit has of its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Path {
     /// From 1.
     pub(super) station: Option<usize>,
+    /// From 1, if the path is of one visit's switchover.
+    pub(super) visit: Option<usize>,
     pub(super) key: &'static str,
     pub(super) parameter: Option<&'static str>,
 }
@@ -89,6 +92,16 @@ impl Path {
         self.station
     }
 
+    /// Whether both name one number, as `glue` and `glue.mean` do.
+    pub(crate) fn names_same(self, other: Self) -> bool {
+        let with_mean = |path: Self| Self { parameter: path.parameter.or(Some("mean")), ..path };
+        with_mean(self) == with_mean(other)
+    }
+
+    pub(crate) fn is_weight(self) -> bool {
+        self.key == "weight"
+    }
+
     /// This path at every station.
     pub(crate) fn everywhere(self) -> Self {
         Self { station: None, ..self }
@@ -108,10 +121,17 @@ impl Path {
             keys = &KEYS[..KEYS.len() - WHOLE_MODEL_KEYS];
             // A name may hold dots, so the key is sought from the end.
             let mut cuts = after.rmatch_indices('.').map(|dot| (&after[..dot.0], &after[dot.0 + 1..]));
-            let starts_with_key =
-                |cut: &(&str, &str)| find(cut.1.split('.').next().unwrap_or_default(), keys).is_some();
+            let starts_with_key = |cut: &(&str, &str)| find(first_word(cut.1), keys).is_some();
             let cut = cuts.find(starts_with_key).or_else(|| after.split_once('.'));
             (name, rest) = cut.map(|cut| (Some(cut.0.trim()), cut.1)).ok_or_else(|| invalid(FORM.to_owned()))?;
+        }
+        let mut visit: Option<usize> = None;
+        if find(first, &[VISITS]).is_some() && !after.is_empty() {
+            let (place, key) = after.split_once('.').unwrap_or((after, ""));
+            let (Ok(number @ 1..), Some(_)) = (place.trim().parse(), find(first_word(key), &[SWITCHOVER])) else {
+                return Err(invalid("write visits.NUMBER.switchover, counting visits from 1".to_owned()));
+            };
+            (visit, rest) = (Some(number), key);
         }
         let mut words = rest.split('.');
         let word: &str = words.next().unwrap_or_default();
@@ -129,9 +149,13 @@ impl Path {
         match words.next() {
             Some(extra) => Err(invalid(format!("nothing is called {} there", quote(extra)))),
             None if name == Some("0") => Err(invalid(FORM.to_owned())),
-            None => Ok((Self { station: None, key, parameter }, name)),
+            None => Ok((Self { station: None, visit, key, parameter }, name)),
         }
     }
+}
+
+fn first_word(path: &str) -> &str {
+    path.split('.').next().unwrap_or_default()
 }
 
 const FORM: &str = "write station.NUMBER.KEY, counting stations from 1";
@@ -154,6 +178,7 @@ impl FromStr for Path {
 impl fmt::Display for Path {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.station.map_or(Ok(()), |number| write!(formatter, "station.{number}."))?;
+        self.visit.map_or(Ok(()), |number| write!(formatter, "visits.{number}."))?;
         formatter.write_str(self.key)?;
         self.parameter.map_or(Ok(()), |parameter| write!(formatter, ".{parameter}"))
     }

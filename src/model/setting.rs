@@ -5,9 +5,9 @@ use std::borrow::Cow;
 use num_rational::BigRational;
 use num_traits::Zero;
 
-use super::{BatchSize, CheckedStation, Dropping, Glue, History, Load, Model, Path, Rates, Restrictions};
+use super::{BatchSize, CheckedStation, CheckedVisit, Dropping, Glue, History, Load, Model, Path, Rates, Restrictions};
 use crate::arithmetic::{Arithmetic, Field, Parameter, Rationals};
-use crate::error::{Error, Result, Warning};
+use crate::error::{Error, Result, StationLabel, Warning};
 use crate::model::times::{Distribution, Shape};
 use crate::number::quantity::Quantity;
 
@@ -24,6 +24,13 @@ impl Path {
     pub(crate) fn targets(&self, model: &Model) -> Result<Vec<usize>> {
         let refuse = |reason: String| Err(Error::Request(format!("cannot set {self}: {reason}")));
         self.check_station(model)?;
+        if let Some(number) = self.visit {
+            let Some(visit) = model.visits.get(number - 1) else {
+                return refuse(format!("the cycle ends with visit {}", model.visits.len()));
+            };
+            self.check_takes(model.switchover_after(number - 1), model.label(visit.station))?;
+            return Ok(vec![visit.station]);
+        }
         let having = |test: fn(&CheckedStation) -> bool| -> Vec<usize> {
             let named =
                 (0..model.station_count()).filter(|&index| self.station.is_none_or(|number| number == index + 1));
@@ -53,23 +60,29 @@ impl Path {
         if targets.is_empty() {
             return refuse(lack.to_owned());
         }
-        for &index in targets.iter().filter(|_| !matches!(self.parameter, None | Some("mean" | "shift"))) {
-            let mut times = model.stations[index].times().map(|(key, time)| (key, time.without_shift()));
-            let takes = |time: &Distribution| {
-                matches!(*time.shape, Shape::Gamma { .. })
-                    || self.parameter == Some("scv") && time.scv_parameter().is_some()
-            };
-            if let Some((_, time)) = times.find(|(key, time)| *key == self.key && !takes(time)) {
-                let settable: &str =
-                    if time.scv_parameter().is_some() { "`mean`, `scv` and `shift`" } else { "`mean` and `shift`" };
-                return refuse(format!(
-                    "at {} it is {}, and only its {settable} can be set",
-                    model.label(index),
-                    time.family()
-                ));
+        for &index in &targets {
+            let mut times = model.stations[index].times();
+            if let Some((_, time)) = times.find(|&(key, _)| key == self.key) {
+                self.check_takes(time, model.label(index))?;
             }
         }
         Ok(targets)
+    }
+
+    /// Refuses a `time` that does not have this path's parameter.
+    fn check_takes(&self, time: &Distribution, station: StationLabel) -> Result<()> {
+        let time: &Distribution = time.without_shift();
+        let has_scv: bool = time.scv_parameter().is_some();
+        let is_gamma: bool = matches!(*time.shape, Shape::Gamma { .. });
+        match self.parameter {
+            None | Some("mean" | "shift") => Ok(()),
+            Some(parameter) if is_gamma || parameter == "scv" && has_scv => Ok(()),
+            _ => Err(Error::Request(format!(
+                "cannot set {self}: at {station} it is {}, and only its {} can be set",
+                time.family(),
+                if has_scv { "`mean`, `scv` and `shift`" } else { "`mean` and `shift`" }
+            ))),
+        }
     }
 
     fn check_station(&self, model: &Model) -> Result<()> {
@@ -81,13 +94,18 @@ impl Path {
         let is_random = |(index, key, time): (usize, &str, &Distribution)| {
             key == self.key && self.station.is_none_or(|number| number == index + 1) && time.is_random()
         };
-        self.parameter.is_none() && *value != 0.into() && model.station_times().any(is_random)
+        let was_random = || match self.visit {
+            Some(number) => number <= model.visits.len() && model.switchover_after(number - 1).is_random(),
+            None => model.station_times().any(is_random),
+        };
+        self.parameter.is_none() && *value != 0.into() && was_random()
     }
 
     /// A warning if this path names switchovers that some visits of `model` replace.
     pub(crate) fn kept_switchovers(&self, model: &Model) -> Option<Warning> {
         let is_named = |(index, _): (usize, &Distribution)| self.station.is_none_or(|number| number == index + 1);
-        let keeps_some: bool = self.key == "switchover" && model.own_switchovers().any(is_named);
+        let keeps_some: bool =
+            self.key == "switchover" && self.visit.is_none() && model.own_switchovers().any(is_named);
         keeps_some.then(|| Warning::KeptSwitchovers { path: self.to_string() })
     }
 
@@ -102,15 +120,17 @@ impl Path {
     /// Whether setting either path can undo the other.
     pub(crate) fn conflicts_with(&self, other: &Self) -> bool {
         let key = |path: &Self| if path.key == "interarrival" { "arrival_rate" } else { path.key };
-        let is_same_aspect = (self.station, key(self), self.aspect()) == (other.station, key(other), other.aspect());
+        let subject = |path: &Self| (path.station, path.visit, key(path), path.aspect());
         let sets_rate = |path: &Self| key(path) == "arrival_rate" && path.aspect() != Aspect::Shape;
-        is_same_aspect || self.key == "load" && sets_rate(other) || other.key == "load" && sets_rate(self)
+        subject(self) == subject(other)
+            || self.key == "load" && sets_rate(other)
+            || other.key == "load" && sets_rate(self)
     }
 
     /// Paths that do not conflict all hold if they are set in this order: shapes, sizes, shifts, the load
-    /// last, and every station before a single one.
+    /// last, and every station before a single one. A visit starts from its station's switchover, so it follows that.
     pub(crate) fn precedence(&self) -> impl Ord + use<> {
-        (self.key == "load", self.aspect(), self.station.is_some())
+        (self.key == "load", self.visit.is_some(), self.aspect(), self.station.is_some())
     }
 
     pub(crate) fn is_restriction(&self) -> bool {
@@ -125,7 +145,10 @@ impl Path {
 
     /// Whether [`Path::set_rounded`] applies: the path changes no shape of `model`.
     pub(crate) fn keeps_shapes(&self, model: &Model) -> bool {
-        if matches!(self.key, "drop_probability" | "batch_size" | "interarrival") || self.is_restriction() {
+        if matches!(self.key, "drop_probability" | "batch_size" | "interarrival")
+            || self.is_restriction()
+            || self.visit.is_some()
+        {
             return false;
         }
         if self.parameter == Some("mean") {
@@ -194,7 +217,13 @@ impl Path {
         station.check_discipline()
     }
 
-    pub(super) fn changed(&self, time: &Distribution, value: Quantity) -> Result<Distribution> {
+    fn set_after(&self, visit: &mut CheckedVisit, stations: &[CheckedStation], value: Quantity) -> Result<()> {
+        let switchover: Distribution = self.changed(visit.switchover_among(stations), value)?;
+        visit.switchover = Some(Box::new(switchover));
+        Ok(())
+    }
+
+    fn changed(&self, time: &Distribution, value: Quantity) -> Result<Distribution> {
         let shift: BigRational = time.shift();
         let time: &Distribution = time.without_shift();
         let changed: Result<Distribution> = match (self.parameter, &*time.shape) {
@@ -245,6 +274,7 @@ impl Model {
             return self.with_listed_visits(&value);
         }
         let mut stations: Vec<CheckedStation> = self.stations.clone();
+        let mut visits: Vec<CheckedVisit> = self.visits.clone();
         let mut history: History = self.history.clone();
         if path.key == "load" {
             let load: &Load = &self.load;
@@ -266,13 +296,16 @@ impl Model {
             history.made_constant.extend(path.makes_constant(self, &value).then(|| path.to_string()));
             history.notes.extend(path.kept_switchovers(self));
             for index in path.targets(self)? {
-                path.set_at(&mut stations[index], value.clone())
-                    .map_err(|error| error.at_station(self.label(index)))?;
+                let outcome: Result<()> = match path.visit {
+                    Some(number) => path.set_after(&mut visits[number - 1], &stations, value.clone()),
+                    None => path.set_at(&mut stations[index], value.clone()),
+                };
+                outcome.map_err(|error| error.at_station(self.label(index)))?;
             }
         }
         for station in stations.iter_mut().filter(|station| station.retrial_rate().is_none()) {
             station.drop = None;
         }
-        Ok(Self { history, ..self.with_stations(stations)? })
+        Ok(Self { history, ..Self::from_parts(stations, visits)? })
     }
 }

@@ -64,7 +64,8 @@ impl ParameterReport<'_> {
 impl Views for ParameterReport<'_> {
     fn blocks(&self) -> Vec<Block> {
         let ParameterOptimum { parameters, goal, is_maximum, value, error, requirements, .. } = self.optimum;
-        let title: String = format!("The {} {goal} found is ", if *is_maximum { "greatest" } else { "least" });
+        let kind: &str = if self.optimum.is_weighted_sum { "weighted sum of " } else { "" };
+        let title: String = format!("The {} {kind}{goal} found is ", if *is_maximum { "greatest" } else { "least" });
         let rows = parameters.iter().map(|(path, value)| vec![path.into(), chosen(*value)]);
         let mut blocks: Vec<Block> = vec![
             Block::Lines(vec![vec![title.into(), figure(*value, *error)]]),

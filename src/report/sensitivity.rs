@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::cell::{Cell, Digits};
+use super::cell::{Cell, Digits, latex_exponent};
 use super::json::texts;
 use super::layout::{Block, Table};
 use super::{Report, Views};
@@ -20,9 +20,20 @@ struct SensitivityReport<'a>(&'a Sensitivities);
 
 const KEYS: [&str; 7] = ["parameter", "parameter_value", "column", "value", "derivative", "elasticity", "error"];
 
+/// A figure whose error leaves its sign but no whole digit is marked as rough.
+fn with_error(figure: f64, error: f64) -> Cell {
+    match Cell::with_error(figure, error) {
+        Cell::Number(number, Digits::Significant(0)) => {
+            let rough: String = number.rounded(1).to_string();
+            Cell::Remarked(format!("≈ {rough}"), format!("\\approx {}", latex_exponent(&rough)))
+        }
+        supported => supported,
+    }
+}
+
 fn shown(own: &Sensitivity) -> Vec<Cell> {
     let supported = |figure: f64| match own.is_significant() {
-        true => Cell::with_error(figure, (figure * own.error / own.derivative).abs()),
+        true => with_error(figure, (figure * own.error / own.derivative).abs()),
         false if own.error == 0.0 => Cell::count(0),
         false => Cell::Remarked("≈ 0".to_owned(), "\\approx 0".to_owned()),
     };
@@ -42,7 +53,13 @@ impl Views for SensitivityReport<'_> {
     fn blocks(&self) -> Vec<Block> {
         let title: &str = "The elasticity is the figure's change in percent, for each percent of the parameter";
         let header: [&str; 6] = ["parameter", "at", "figure", "elasticity", "derivative", "its error"];
-        vec![Block::Table(title.to_owned(), Table::new(header, self.0.sensitivities.iter().map(shown)))]
+        let table = Table::new(header, self.0.sensitivities.iter().map(shown));
+        let has_rough: bool = table.rows.iter().flatten().any(|cell| matches!(cell, Cell::Remarked(..)));
+        let mut blocks: Vec<Block> = vec![Block::Table(title.to_owned(), table)];
+        if has_rough {
+            blocks.push(Block::note("≈ marks a figure whose error leaves no digit certain.".to_owned()));
+        }
+        blocks
     }
 
     fn json(&self) -> Value {

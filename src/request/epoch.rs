@@ -82,6 +82,14 @@ impl Epoch {
             _ if is_heavy && model.is_one_busy_period() => Self::Any,
             Self::Switchover(number) => Self::SwitchoverStart(number),
             Self::Glue(number) if is_heavy => Self::GlueStart(number),
+            Self::Visit(number) => {
+                let start = Self::VisitStart(number);
+                let index: usize = model.itinerary.station_of(number - 1);
+                if !start.finds_emptied_in(model, index, Some(asymptote)) {
+                    return Ok(());
+                }
+                start
+            }
             _ => return Ok(()),
         };
         Err(Error::Request(format!(
@@ -108,6 +116,11 @@ impl Epoch {
 
     /// Whether it is an instant that no time parts from the end of an exhaustive visit to the station at `index`.
     pub(crate) fn finds_emptied(self, model: &Model, index: usize) -> bool {
+        self.finds_emptied_in(model, index, None)
+    }
+
+    /// The same in a `limit`, where switchovers take no time. In heavy traffic glue periods take none either.
+    fn finds_emptied_in(self, model: &Model, index: usize, limit: Option<Asymptote>) -> bool {
         // Phases are counted from the first glue period, three to a visit.
         const GLUE: usize = 0;
         const SERVICE: usize = 1;
@@ -123,10 +136,10 @@ impl Epoch {
             let visit: usize = phase / 3;
             let visited: usize = model.itinerary.station_of(visit);
             let takes_time: bool = match phase % 3 {
-                GLUE => model.stations[visited].glue.is_some(),
+                GLUE => limit != Some(Asymptote::HeavyTraffic) && model.stations[visited].glue.is_some(),
                 SERVICE if visited == index => return true,
                 SERVICE => model.stations[visited].has_work(),
-                _ => !model.switchover_after(visit).is_zero(),
+                _ => limit.is_none() && !model.switchover_after(visit).is_zero(),
             };
             if takes_time {
                 break;

@@ -3,11 +3,12 @@
 use std::fmt;
 use std::str::FromStr;
 
+use crate::arithmetic::{DOUBLE, Scalar};
 use crate::error::{Error, Result};
 use crate::model::keyword::{Spellings, recognise};
 use crate::number::quantity::quote;
 use crate::request::check_points;
-use crate::{Number, Observable, Remedy, Solution};
+use crate::{Number, Observable, Quantity, Remedy, Solution};
 
 /// A figure for each station, or each pair. Those of counts are of the total count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -77,11 +78,16 @@ impl From<Mark> for f64 {
     }
 }
 
-/// A number, or a percentage such as `99.9%`.
+/// A number, a fraction such as `1/3`, or a percentage such as `99.9%`.
 impl FromStr for Mark {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
+        if text.contains('/')
+            && let Ok(fraction) = Quantity::from(text).finite("number")
+        {
+            return Ok(DOUBLE.rational(&fraction).into());
+        }
         // Moving the point in the text gives the float of 0.999, which a division by 100 would miss.
         let number: String = match text.trim().strip_suffix('%') {
             Some(percent) => format!("{}e-2", percent.trim_end()),

@@ -6,7 +6,7 @@ use super::grid::Grid;
 use super::rows::Chunk;
 use super::tails::{check_tails, has_tails, only_tails, with_tails};
 use super::worker::{Crew, Job, Worker, chunk_len, solve_alone};
-use super::{Axis, Column, Selection};
+use super::{Axis, Column, Metric, Selection};
 use crate::arithmetic::float::is_moderate;
 use crate::error::{Error, Remedy, Result};
 use crate::model::Rates;
@@ -49,6 +49,9 @@ impl Solved {
         let task = Task::new(&model.itinerary, &needed, wanted)?;
         let columns: Vec<Column> = selection.columns(model)?;
         check_tails(&columns, options)?;
+        if options.asymptote.is_some() && columns.iter().any(|column| column.metric == Metric::ApproximateWait) {
+            return Err(Error::Request("`approximate_wait` is not computed for a limit; take `mean_wait`".to_owned()));
+        }
         let make_ordinary = || -> Result<Model> {
             let ordinary: Model = grid.ordinary_model()?;
             if selection.has_only_tails() {

@@ -57,6 +57,21 @@ fn with_constant_glue_the_heavy_traffic_means_have_a_closed_form() {
     }
 }
 
+#[test]
+fn a_station_without_work_whose_glue_may_be_missed_has_its_limit() {
+    let gated = station(&[("arrival_rate", "0.9"), ("glue", ""), ("retrial_rate", "")]);
+    for idle in [("arrival_rate", "0"), ("service", "0")] {
+        let model = model(&(gated.clone() + &station(&[("glue", "{ dist = 'discrete', values = [0, 1] }"), idle])));
+        let near = solve(&model.set("glue.mean", 5e11).unwrap(), &Options::new().order(3).waits(true));
+        for precision in [Precision::Float, Precision::Digits(20), Precision::Exact] {
+            let options = Options::new().order(3).waits(true).asymptote(Asymptote::LongGlue).precision(precision);
+            for (got, want) in scaled(&solve(&model, &options), 1.0).into_iter().zip(scaled(&near, 1e12)) {
+                assert!((got - want).abs() <= 1e-9 * (1.0 + want), "{precision:?}: {got} against {want}");
+            }
+        }
+    }
+}
+
 /// The raw moments of every count and wait, and a joint moment, each over `scale` to its order.
 fn scaled(solution: &Solution, scale: f64) -> Vec<f64> {
     let all = solution
@@ -156,6 +171,8 @@ fn constant_long_glue_gives_a_large_ring_uniform_counts() {
 fn a_model_without_the_limit_is_refused_with_the_reason() {
     let gated = station(&[("glue", ""), ("retrial_rate", "")]);
     let exhaustive = station(&[("glue", ""), ("retrial_rate", ""), ("discipline", "'exhaustive'")]);
+    // Only a switchover lies between the last visit and the first.
+    let revisited = format!("visits = [1, 2, 1]\n{exhaustive}{}", station(&[]));
     let sometimes =
         [("glue", "{ dist = 'discrete', values = [0, 1] }"), ("drop_probability", "1"), ("arrival_rate", "2.1")];
     for (asymptote, file, cause) in [
@@ -166,9 +183,13 @@ fn a_model_without_the_limit_is_refused_with_the_reason() {
         ("heavy-traffic", station(&[("drop_probability", "0.1")]), "stable at load 1"),
         ("heavy-traffic", station(&[("arrival_rate", "0")]), "no work"),
         ("heavy-traffic", exhaustive + &station(&[("arrival_rate", "0")]), "all the work"),
+        ("heavy-traffic --at visit:1", revisited.clone(), "observe at visit-start:1"),
+        ("long-glue --at visit:1", revisited, "observe at visit-start:1"),
         ("heavy-traffic --exact", station(&[]), "not rational"),
         ("heavy-traffic --method paper", station(&[]), "no limit"),
     ] {
         gluepoll(&format!("solve - --asymptote {asymptote}"), file).assert_refused(&[cause]);
     }
+    let sweep = "sweep - --vary load=0.5 --asymptote long-glue --metric approximate_wait";
+    gluepoll(sweep, station(&[])).assert_refused(&["approximate_wait"]);
 }

@@ -96,6 +96,9 @@ fn bad_questions_are_refused_with_their_cause() {
         ("--free load=0:1 --require mean_wait", "quotes"),
         ("--free load=0:1 --require mean_wait<=nan", "finite"),
         ("--free load=0:1 --station 3", "no station"),
+        ("--free load=0:1 --maximize load --station 3", "no station"),
+        ("--free weight=1:2", "changes nothing"),
+        ("--free load=0:1 --require station.1.cost<=9", "whole system"),
         ("--free load=0:1 --total 1", "cannot be used"),
         ("--minimize cost", "--free"),
         ("--visits 4 --free load=0:1", "cannot be used"),
@@ -104,6 +107,44 @@ fn bad_questions_are_refused_with_their_cause() {
     ] {
         gluepoll(&format!("optimize - {arguments}"), station(&[]).repeat(2)).assert_refused(&[cause]);
     }
+}
+
+#[test]
+fn goals_and_requirements_are_read_as_elsewhere() {
+    let switch = example("switch");
+    let best = |question: ParameterOptions| optimize_parameters(&switch, &question.free("glue.mean", 0.1, 9)).unwrap();
+    let whole = best(ParameterOptions::minimize("cost").station(1));
+    assert_close(whole.value, solve(&whole.model, &Options::new()).cost.to_f64(), 1e-12);
+    assert!(!whole.is_weighted_sum && best(ParameterOptions::minimize("mean_wait")).is_weighted_sum);
+    let longest =
+        best(ParameterOptions::maximize("glue").require("mean_wait<=80/3").require("correlation:port A,3<=1"));
+    assert_close(longest.requirements.iter().map(|own| own.value).fold(0.0, f64::max), 80.0 / 3.0, 1e-6);
+}
+
+#[test]
+fn a_loss_below_the_range_of_floats_is_not_zero() {
+    // The loss is about e^(−glue).
+    let outcome = gluepoll("optimize - --free glue=1:2000 --require loss<=0", station(&[("drop_probability", "0.5")]));
+    assert!(outcome.status == 1 && outcome.stderr.contains("fails at station 1"), "{}", outcome.stderr);
+}
+
+#[test]
+fn a_design_that_gains_by_losses_has_a_warning() {
+    let warnings = |load: f64, requirement: &str| {
+        let lossy = model(&station(&[("drop_probability", "0.5")]).repeat(2)).set("load", load).unwrap();
+        let question = ParameterOptions::minimize("cost").free("glue.mean", 0.01, 9).require(requirement);
+        Vec::from_iter(optimize_parameters(&lossy, &question).unwrap().warnings.iter().map(ToString::to_string))
+    };
+    assert!(warnings(0.4, "loss<=0.9").is_empty());
+    assert!(warnings(0.4, "station.1.loss<=0.9")[0].starts_with("station 2: the loss rises"));
+    assert!(warnings(2.0, "mean>=0")[0].contains("this design loses"));
+}
+
+#[test]
+fn the_given_table_stays_if_its_own_switchovers_make_it_the_best() {
+    let given = model(&station(&[]).repeat(2)).set("visits.2.switchover", 0.01).unwrap();
+    let best = optimize_visits(&given, &VisitOptions::new(2)).unwrap();
+    assert!(best.model == given && best.before == Some(best.after));
 }
 
 #[test]

@@ -1,6 +1,8 @@
 //! Limited visits, finite buffers and other arrivals, against closed forms and Markov chains.
 
-use gluepoll::{Error, Estimate, Model, Options, Simulation, SimulationOptions, SimulationWarning, simulate};
+use gluepoll::{
+    Error, Estimate, Model, Observable, Options, Simulation, SimulationOptions, SimulationWarning, simulate,
+};
 use serde_json::{Value, json};
 
 use crate::common::*;
@@ -117,12 +119,67 @@ fn a_limit_that_cannot_keep_up_is_refused_or_named() {
     assert!(["`limit` of station 1", "below 0.666667"].iter().all(|words| refusal.to_string().contains(words)));
     assert!(simulate(&one_limited(1.01).0.set("capacity", 5).unwrap(), &SimulationOptions::new().cycles(99)).is_ok());
 
+    let no_work = station(&[("arrival_rate", "2"), ("service", "0"), ("limit", "1")]);
+    gluepoll("simulate -", no_work).assert_refused(&["unstable", "less than 0.25"]);
+
     // No formula gives the services in a time limit for this service.
     let short = [("service", "{ dist = 'uniform', min = 0, max = 2 }"), ("arrival_rate", "0.5"), ("time_limit", "1")];
     let simulation = run(&model(&(station(&[]) + &station(&short))), 100_000);
     let growing = simulation.warnings.iter().find(|own| matches!(own, SimulationWarning::GrowingQueue { .. }));
     assert!(growing.unwrap().to_string().starts_with("station 2: the queue kept growing"));
     assert!(simulation.stations[0].mean_wait.is_some() && simulation.stations[1].mean_wait.is_none());
+}
+
+#[test]
+fn a_model_with_drops_exactly_at_its_limit_is_refused() {
+    // Two in three stick in the end. At load 0.8 the cycle is 7, in which a station needs 0.4 · (2/3 · 7 + 1/3) = 2 services.
+    let glue = "{ dist = 'exp', mean = 1 }";
+    let file = station(&[("switchover", "0.5"), ("glue", glue), ("limit", "2"), ("drop_probability", "0.5")]);
+    let at =
+        |load: &str| simulate(&model(&file.repeat(2)).set("load", load).unwrap(), &SimulationOptions::new().cycles(99));
+    assert!(matches!(at("0.8"), Err(Error::Unstable { .. })) && at("0.799999999999").is_ok());
+}
+
+#[test]
+fn tails_and_quantiles_hold_at_the_atoms_of_constant_services() {
+    // Each batch finds the station empty, so its four customers wait 0, 1, 2 and 3 services.
+    for (service, thresholds) in [(1.0, [0.0, 1.0, 2.0, 3.0]), (0.3, [0.0, 0.3, 0.6, 0.9])] {
+        let file = json!([{"interarrival": 10, "batch_size": 4, "service": service, "switchover": 0}]);
+        let options = SimulationOptions::new().cycles(100_000).tails(thresholds).quantiles([0.6, 0.99]);
+        let options = options.of([Observable::Wait, Observable::Sojourn]);
+        let found = simulate(&model(&file.to_string()), &options).unwrap().stations.remove(0);
+        let covers = |got: Estimate, want: f64| got.low <= want && want <= got.high && got.high - got.low < 0.02 * want;
+        for (own, served) in found.distributions.iter().zip([0.0, 1.0]) {
+            let tails = Vec::from_iter(own.tails.iter().map(|tail| tail.1.unwrap().estimate));
+            assert_eq!(tails, [0.75, 0.5, 0.25, 0.0].map(|share| share + served / 4.0));
+            for ((_, quantile), ahead) in own.quantiles.iter().zip([2.0, 3.0]) {
+                // Nobody is beyond the highest atom, so the run may leave that quantile out.
+                assert!(quantile.map_or(ahead == 3.0, |own| covers(own, (ahead + served) * service)), "{quantile:?}");
+            }
+        }
+        assert!(covers(found.wait_percentiles[3], 3.0 * service), "{:?}", found.wait_percentiles);
+    }
+}
+
+#[test]
+fn a_run_names_the_stations_that_no_length_would_help() {
+    let periodic = json!([{"count": 2, "interarrival": 2, "service": 0.5, "switchover": 0.5}]);
+    let closed = json!([{"arrival_rate": 0.1, "batch_size": 4, "capacity": 3, "service": 1, "switchover": 1}]);
+    for (file, words) in [(periodic, "offsets"), (closed, "every arrival was lost")] {
+        let options = SimulationOptions::new().precision(0.01);
+        let warnings = simulate(&model(&file.to_string()), &options).unwrap().warnings;
+        assert!(warnings.len() == 1 && warnings[0].to_string().contains(words), "{warnings:?}");
+    }
+}
+
+#[test]
+fn a_station_that_is_hardly_served_has_a_warning_and_an_upper_limit() {
+    let rare = model(&(station(&[]) + &station(&[("arrival_rate", "1e-9")])));
+    let simulation = run(&rare, 100_000);
+    assert!(simulation.cycles_needed.is_some() && simulation.stations[1].throughput.high > 1e-9);
+    // A sweep of the other station alone need not wait for it.
+    let sweep = "sweep - --simulate --vary station.1.weight=1 --metric mean_wait --station 1 --precision 0.05";
+    assert_eq!(gluepoll(sweep, rare.to_json()).stderr, "");
 }
 
 #[test]

@@ -99,4 +99,6 @@ fn the_derivative_of_a_tail_is_within_its_error() {
     let by_rate = found.iter().find(|own| own.parameter == "station.1.arrival_rate").unwrap();
     assert!((by_rate.derivative - 6.0 * 0.6_f64.powi(5)).abs() <= by_rate.error && by_rate.error < 0.01);
     assert_eq!(found.len(), 2);
+    let table = gluepoll("sensitivity examples/switch.toml --metric wait_tail:20 --station 1", "").output();
+    assert!(!table.contains('?'), "{table}");
 }

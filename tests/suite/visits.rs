@@ -275,3 +275,22 @@ fn the_papers_formulas_are_left_out_or_say_why_they_do_not_apply() {
         assert!(!gluepoll(&format!("solve examples/revisit.toml --format {format}"), "").output().contains("NaN"));
     }
 }
+
+#[test]
+fn a_path_sets_the_switchover_of_one_visit() {
+    let stations = station(&[("switchover", "{ dist = 'exp', mean = 1 }")]).repeat(2);
+    let with = |entry: &str| model(&format!("visits = [1, 2, {entry}]\n{stations}"));
+    let own = with("{ station = 1, switchover = { dist = 'exp', mean = 3 } }");
+    assert_eq!(with("1").set("visits.3.switchover.mean", 3).unwrap(), own);
+    assert_eq!(own.set("visits.3.switchover", 2).unwrap(), with("{ station = 1, switchover = 2 }"));
+    let sweep = "sweep - --vary visits.3.switchover.mean=2,3 --metric cost --format json";
+    let rows = gluepoll(sweep, with("1").to_json()).json();
+    assert_close(rows[1]["cost"].as_f64().unwrap(), solve(&own, &Options::new()).cost.to_f64(), 1e-12);
+    for (path, cause) in [
+        ("visits.4.switchover", "ends with visit 3"),
+        ("visits.0.switchover", "visits.NUMBER.switchover"),
+        ("visits.1.glue", "visits.NUMBER.switchover"),
+    ] {
+        assert!(own.set(path, 1).unwrap_err().to_string().contains(cause), "{path}");
+    }
+}

@@ -1,15 +1,16 @@
 //! The cost as a function of the glue lengths.
 
 use super::Objective;
+use crate::analysis::means::{mean_waits, solve_means};
 use crate::arithmetic::{DOUBLE, Double};
 use crate::engine::{Inputs, Orders, Setup};
 use crate::error::{Error, Result};
 use crate::model::Rates;
 use crate::request::{Task, Wanted};
 use crate::solve::figures::approximate_waits;
-use crate::solve::{MAX_LANES, Outcome, Solver, fits_lanes};
+use crate::solve::{MAX_LANES, Outcome, fits_lanes};
 use crate::study::{Job, Worker};
-use crate::{Model, Options, Precision, Route, Solution};
+use crate::{Model, Options, Precision, Route};
 
 /// The error bound up to which a cost in `f64` is used. Bounds are wide in heavy traffic, and where a
 /// station of weight 0 has almost no glue; true errors are some hundred times smaller.
@@ -29,19 +30,6 @@ const IN_FULL: Precision = Precision::Digits(16);
 
 pub(super) fn weighted(model: &Model, waits: impl Iterator<Item = f64>) -> f64 {
     model.stations.iter().zip(waits).map(|(station, wait)| station.weight.rounded * wait).sum()
-}
-
-/// Order 1, and no progress of its own: the search reports whole starts.
-fn for_mean_waits(options: &Options) -> Options {
-    Options { order: 1, progress: options.progress.muted(), ..options.clone() }
-}
-
-pub(super) fn solve_means(model: &Model, options: &Options) -> Result<Solution> {
-    Solver::for_model(model, &for_mean_waits(options))?.solve(model).cloned()
-}
-
-pub(super) fn mean_waits(solution: &Solution) -> impl Iterator<Item = f64> {
-    solution.stations.iter().map(|station| station.mean_wait.to_f64())
 }
 
 /// A gradient fills whole registers, and only the joint route gains from that.
@@ -66,7 +54,7 @@ pub(super) struct Problem {
 impl Problem {
     pub fn new(model: Model, objective: Objective, options: &Options) -> Result<Self> {
         model.check_solvable(1, Precision::Float)?;
-        let options: Options = for_mean_waits(options);
+        let options = Options { order: 1, progress: options.progress.muted(), ..options.clone() };
         let task = (objective == Objective::Exact).then(|| task_for(&model, &options)).transpose()?;
         Ok(Self {
             variables: (0..model.station_count()).filter(|&index| model.stations[index].glue.is_some()).collect(),

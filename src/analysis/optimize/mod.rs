@@ -6,20 +6,22 @@ mod search;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use num_traits::Zero;
-
 use self::cost::{Problem, Tolerance};
 use self::search::{Minimum, Region, SAME_COST};
 use super::losses::rising_loss;
+use super::means::{check_has_weight, mean_waits, nothing_to_optimise, solve_means};
 use crate::arithmetic::float::is_moderate;
 use crate::arithmetic::{DOUBLE, Scalar};
 use crate::error::{Error, Result};
+use crate::model::CheckedStation;
 use crate::request::Reporter;
 use crate::threads;
 use crate::{Distribution, Model, Number, Options, Precision, Quantity, Solution, Warning};
 
 /// The total that stands in for 0, as a share of the shortest time between retrials.
 const LEAST_TOTAL_SHARE: f64 = 1e-4;
+/// Keeps that total within the optimiser's range, when a drop probability shortens it.
+const LEAST_DROP: f64 = 1e-12;
 /// The most work spent on an exact cost that is only shown beside an approximate one.
 const COMPARISON_WORK: f64 = 1e10;
 
@@ -131,11 +133,8 @@ pub fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optimum> {
     if options.objective == Objective::Approximate {
         model.check_closed_forms("the approximate objective", "take the exact one")?;
     }
-    let mut stations = model.stations.clone();
-    for glue in stations.iter_mut().filter_map(|station| station.glue.as_mut()).filter(|_| options.deterministic) {
-        glue.length = glue.length.with_shape_of(&Distribution::deterministic(1)?);
-    }
-    let problem = Problem::new(model.with_stations(stations)?, options.objective, &options.solver)?;
+    let shaped: Model = if options.deterministic { with_constant_glue(model)? } else { model.clone() };
+    let problem = Problem::new(shaped, options.objective, &options.solver)?;
     let paper_optimum: Vec<f64> = match total {
         Some(total) => lagrange::allocate(&problem, total)?,
         None => lagrange::allocate_best_total(&problem)?,
@@ -160,7 +159,11 @@ pub fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optimum> {
     let least_total: f64 = LEAST_TOTAL_SHARE * problem.shortest_time();
     if total.is_none() && problem.model.mean_switchovers() == 0.0 && best.glue.iter().sum::<f64>() < least_total {
         let vanishing: Vec<usize> = problem.variables.iter().map(|index| index + 1).collect();
-        return Ok(Optimum { vanishing, is_global: false, ..optimize(model, &options.clone().total(least_total))? });
+        // A glue is negligible only if sticking in it is far rarer than a drop.
+        let drops = model.stations.iter().filter_map(|station| station.drop.as_ref());
+        let rarest_drop: f64 = drops.map(|drop| drop.chance.rounded).fold(1.0, f64::min).max(LEAST_DROP);
+        let stand_in: Optimum = optimize(model, &options.clone().total(least_total * rarest_drop))?;
+        return Ok(Optimum { vanishing, is_global: false, ..stand_in });
     }
     if !best.converged {
         best = search::descend(&problem, &region, &best.glue, Tolerance::FINE, None)?;
@@ -169,7 +172,7 @@ pub fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optimum> {
     let before: Option<Design> = design(model, options).ok();
     let after: Design = design(&best_model, options)?;
     let mut warnings: Vec<Warning> = model.warnings(Precision::Float);
-    warnings.extend(rising_loss(model, &best_model, &options.solver));
+    warnings.extend(rising_loss(model, &best_model, &[], &options.solver));
     Ok(Optimum {
         objective: options.objective,
         warnings,
@@ -182,6 +185,14 @@ pub fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optimum> {
         agreeing_starts,
         vanishing: region.at_floor(&best.glue).map(|variable| problem.variables[variable] + 1).collect(),
     })
+}
+
+fn with_constant_glue(model: &Model) -> Result<Model> {
+    let mut stations: Vec<CheckedStation> = model.stations.clone();
+    for glue in stations.iter_mut().filter_map(|station| station.glue.as_mut()) {
+        glue.length = glue.length.with_shape_of(&Distribution::deterministic(1)?);
+    }
+    model.with_stations(stations)
 }
 
 /// The best of several descents.
@@ -211,13 +222,10 @@ fn search_from(starts: &[Vec<f64>], problem: &Problem, region: &Region, progress
 
 fn check(model: &Model, total: Option<f64>) -> Result<()> {
     model.check_analytic()?;
-    let refuse = |reason: &str| Err(Error::Request(format!("there is nothing to optimise: {reason}")));
     if model.stations.iter().all(|station| station.glue.is_none()) {
-        return refuse("no station has a glue period");
+        return Err(nothing_to_optimise("no station has a glue period"));
     }
-    if model.stations.iter().all(|station| station.weight.exact.is_zero()) {
-        return refuse("every weight is 0");
-    }
+    check_has_weight(model)?;
     if !total.is_none_or(is_moderate) {
         return Err(Error::Limit("`total` is outside 1e-69 to 1e69, the limit for the optimiser".to_owned()));
     }
@@ -225,17 +233,15 @@ fn check(model: &Model, total: Option<f64>) -> Result<()> {
 }
 
 fn design(model: &Model, options: &OptimizeOptions) -> Result<Design> {
-    let exact = |max_work: f64| cost::solve_means(model, &options.solver.clone().max_work(max_work));
+    let exact = |max_work: f64| solve_means(model, &options.solver.clone().max_work(max_work));
     let (mean_wait, solution): (Vec<f64>, Option<Solution>) = match options.objective {
-        Objective::Exact => {
-            exact(options.solver.max_work).map(|found| (cost::mean_waits(&found).collect(), Some(found)))?
-        }
+        Objective::Exact => exact(options.solver.max_work).map(|found| (mean_waits(&found).collect(), Some(found)))?,
         Objective::Approximate => {
             let waits = crate::approximate(model, &options.solver)?.approximate_wait;
             (waits.iter().map(Number::to_f64).collect(), exact(COMPARISON_WORK.min(options.solver.max_work)).ok())
         }
     };
-    let exact_wait: Option<Vec<f64>> = solution.as_ref().map(|found| cost::mean_waits(found).collect());
+    let exact_wait: Option<Vec<f64>> = solution.as_ref().map(|found| mean_waits(found).collect());
     let losses = |found: Solution| found.stations.iter().map(|station| station.loss.to_f64()).collect();
     let total_cost: f64 = cost::weighted(model, mean_wait.iter().copied());
     if !total_cost.is_finite() {

@@ -23,6 +23,11 @@ const REAL_GAIN: f64 = 1e-10;
 pub(super) const SAME_COST: f64 = 1e-7;
 const MAX_RESTARTS: usize = 4;
 const MAX_EVALUATIONS: usize = 400;
+const MAX_STEPS: u64 = 200;
+/// The steps from which L-BFGS estimates the curvature.
+const REMEMBERED_STEPS: usize = 20;
+/// A descent aims well inside [`FLAT_SLOPE`], by which it is judged.
+const AIMED_SLOPE: f64 = FLAT_SLOPE / 20.0;
 
 pub(super) struct Minimum {
     pub glue: Vec<f64>,
@@ -226,10 +231,10 @@ pub(super) fn descend(
             .zip(&descent.units)
             .map(|((glue, floor), unit)| ((glue - floor).max(0.0) / unit).sqrt())
             .collect();
-        let solver = LBFGS::new(MoreThuenteLineSearch::new(), 20).with_tolerance_grad(FLAT_SLOPE / 20.0);
+        let solver = LBFGS::new(MoreThuenteLineSearch::new(), REMEMBERED_STEPS).with_tolerance_grad(AIMED_SLOPE);
         // However the run ends, `confirm` judges the best point that it saw.
         let _ended = solver.and_then(|solver| {
-            Executor::new(&descent, solver).configure(|state| state.param(theta).max_iters(200)).run()
+            Executor::new(&descent, solver).configure(|state| state.param(theta).max_iters(MAX_STEPS)).run()
         });
         if descent.has_reached_known() {
             break;

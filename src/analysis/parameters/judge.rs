@@ -2,6 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 
+use super::ParameterOptions;
 use super::question::{Bound, Free, Goal};
 use crate::error::{Error, Result};
 use crate::request::Reporter;
@@ -24,10 +25,20 @@ pub(super) struct Figures {
     pub shortfall: f64,
 }
 
+/// Less is better, and the fields count in their order.
+#[derive(PartialEq, PartialOrd)]
+pub(super) struct Rank {
+    shortfall: f64,
+    pub badness: f64,
+}
+
 impl Trial {
     /// A design that meets the bounds beats one that does not, and that beats one without figures.
-    pub fn rank(&self) -> (f64, f64) {
-        self.figures.as_ref().map_or((f64::INFINITY, 0.0), |own| (own.shortfall, own.badness))
+    pub fn rank(&self) -> Rank {
+        match &self.figures {
+            Ok(figures) => Rank { shortfall: figures.shortfall, badness: figures.badness },
+            Err(_) => Rank { shortfall: f64::INFINITY, badness: 0.0 },
+        }
     }
 
     pub fn beats(&self, other: &Self) -> bool {
@@ -36,15 +47,15 @@ impl Trial {
 
     /// Whether it beats `other` by more than the share `gain`.
     pub fn clearly_beats(&self, other: &Self, gain: f64) -> bool {
-        let ((shortfall, badness), (other_shortfall, other_badness)) = (self.rank(), other.rank());
+        let Rank { shortfall, badness } = other.rank();
         match other.is_feasible() {
-            true => self.is_feasible() && badness < other_badness - gain * other_badness.abs(),
-            false => shortfall < other_shortfall * (1.0 - gain),
+            true => self.is_feasible() && self.rank().badness < badness - gain * badness.abs(),
+            false => self.rank().shortfall < shortfall * (1.0 - gain),
         }
     }
 
     pub fn is_feasible(&self) -> bool {
-        self.rank().0 == 0.0
+        self.rank().shortfall == 0.0
     }
 }
 
@@ -85,8 +96,8 @@ pub(super) struct Judge<'a> {
 }
 
 impl<'a> Judge<'a> {
-    pub fn new(model: &'a Model, free: Vec<Free>, goal: (Goal, bool), bounds: Vec<Bound>, options: &Options) -> Self {
-        let (goal, is_maximum) = goal;
+    pub fn new(model: &'a Model, free: Vec<Free>, goal: Goal, bounds: Vec<Bound>, question: &ParameterOptions) -> Self {
+        let options: &Options = &question.solver;
         let guides = bounds.iter().filter_map(Bound::as_tail).map(|guide| guide.column);
         let columns: Vec<Column> = goal.columns().chain(bounds.iter().map(|own| own.column)).chain(guides).collect();
         let has_tails: bool = columns.iter().any(|column| column.metric.point().is_some());
@@ -98,7 +109,7 @@ impl<'a> Judge<'a> {
             model,
             free,
             goal,
-            is_maximum,
+            is_maximum: question.is_maximum,
             bounds,
         }
     }
@@ -163,12 +174,19 @@ impl<'a> Judge<'a> {
             let by_tail = |guide: Bound| Some(guide.margin(read(&guide.column, solution).ok()?));
             let margin: f64 = bound.as_tail().and_then(by_tail).unwrap_or(bound.margin(value));
             figures.margins.push(margin);
-            if !bound.holds_for(value) {
+            if !holds(bound, solution)? {
                 figures.shortfall = figures.shortfall.hypot(margin.min(-f64::EPSILON));
             }
         }
         Ok(figures)
     }
+}
+
+/// A figure below the range of `f64` still differs from a limit of 0.
+pub(super) fn holds(bound: &Bound, solution: &Solution) -> Result<bool> {
+    let value: f64 = read(&bound.column, solution)?;
+    let has_underflowed: bool = value == 0.0 && bound.column.value(solution).is_some_and(|own| own.log10().is_finite());
+    Ok(bound.holds_for(if has_underflowed { f64::MIN_POSITIVE.copysign(value) } else { value }))
 }
 
 pub(super) fn read(column: &Column, solution: &Solution) -> Result<f64> {

@@ -45,11 +45,13 @@ impl<'a> Line<'a> {
             let far: f64 = if high - share > share - low { high } else { low };
             let next: f64 = share + GOLDEN_SHARE * (far - share);
             let trial: Trial = self.judge.try_place(self.places_at(next));
-            let mut end: f64 = next;
+            // The worse of the two becomes an end of the bracket.
+            let mut worse: f64 = next;
             if trial.beats(&best) {
-                (end, share, best) = (share, next, trial);
+                worse = std::mem::replace(&mut share, next);
+                best = trial;
             }
-            if end < share { low = end } else { high = end }
+            if worse < share { low = worse } else { high = worse }
         }
         best
     }

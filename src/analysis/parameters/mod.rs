@@ -6,12 +6,13 @@ mod options;
 mod question;
 mod space;
 
-use judge::{Judge, Trial, read};
+use judge::{Judge, Trial, holds, read};
 use line::Line;
 pub use options::ParameterOptions;
 use question::{Bound, Free, Goal};
 
 use super::losses::rising_loss;
+use super::means::nothing_to_optimise;
 use crate::error::{Error, Result};
 use crate::number::quantity::quote;
 use crate::{Column, Metric, Model, Number, Path, Solution, Warning};
@@ -51,6 +52,8 @@ pub struct ParameterOptimum {
     pub goal: String,
     /// Whether its greatest value was sought.
     pub is_maximum: bool,
+    /// Whether it is a metric summed over stations with their weights.
+    pub is_weighted_sum: bool,
     /// Its value.
     pub value: f64,
     /// The absolute error of that figure in this design.
@@ -100,15 +103,17 @@ pub fn optimize_parameters(model: &Model, options: &ParameterOptions) -> Result<
         Ok(Requirement { text: bound.text.clone(), column: bound.column, value, error, is_binding, is_certain })
     };
     let parameters = judge.free.iter().zip(best.values.iter().copied());
-    let mut figures = judge.goal.columns().chain(judge.bounds.iter().map(|bound| bound.column));
-    let minds_loss: bool = figures.any(|column| matches!(column.metric, Metric::Loss | Metric::Throughput));
-    let rising: Option<Warning> = if minds_loss { None } else { rising_loss(model, &design, &options.solver) };
+    let figures = judge.goal.columns().chain(judge.bounds.iter().map(|bound| bound.column));
+    let of_losses = figures.filter(|column| matches!(column.metric, Metric::Loss | Metric::Throughput));
+    let minded: Vec<usize> = of_losses.map(|column| column.station).collect();
+    let rising: Option<Warning> = rising_loss(model, &design, &minded, &options.solver);
     let of_solution = solution.warnings.iter().filter(|own| !matches!(own, Warning::LeftOut { .. })).cloned();
     Ok(ParameterOptimum {
         parameters: parameters.clone().map(|(free, value)| (free.path, value)).collect(),
         at_ends: parameters.filter(|(free, value)| free.is_at_end(*value)).map(|(free, _)| free.path).collect(),
         goal: options.goal.trim().to_owned(),
         is_maximum: options.is_maximum,
+        is_weighted_sum: judge.goal.is_weighted_sum(),
         requirements: judge.bounds.iter().zip(&best.figures?.margins).map(requirement).collect::<Result<_>>()?,
         warnings: of_solution.chain(edge).chain(rising).collect(),
         trials: judge.trials.get(),
@@ -133,14 +138,17 @@ fn judge_for<'a>(model: &'a Model, options: &ParameterOptions) -> Result<Judge<'
         free.push(next);
     }
     if free.is_empty() {
-        return Err(Error::Request("there is nothing to optimise: no parameter is free".to_owned()));
+        return Err(nothing_to_optimise("no parameter is free"));
+    }
+    for station in &options.stations {
+        model.station_number(station)?;
     }
     let goal = Goal::new(&options.goal, model, &free, &options.stations)?;
     let mut bounds: Vec<Bound> = Vec::new();
     for text in &options.requirements {
         bounds.extend(Bound::parse(text, model, &options.stations)?);
     }
-    Ok(Judge::new(model, free, (goal, options.is_maximum), bounds, &options.solver))
+    Ok(Judge::new(model, free, goal, bounds, options))
 }
 
 /// The design in the fewest digits that are about as good, so that the values shown are those that meet the requirements.
@@ -181,17 +189,22 @@ fn why_infeasible(judge: &Judge, nearest: &Trial) -> Error {
     let (model, solution): (Model, Solution) = match solved {
         Ok(solved) => solved,
         Err(cause @ (Error::Unstable { .. } | Error::InfiniteMoment { .. } | Error::Computation(_))) => {
-            return Error::Computation(format!(
-                "no design that was tried has reliable figures; at {settings}: {cause}"
-            ));
+            return Error::Computation(format!("no design that was tried could be solved; at {settings}: {cause}"));
         }
         Err(bad_input) => return bad_input,
     };
     let failure = |bound: &Bound| {
-        let value: f64 = read(&bound.column, &solution).ok().filter(|&value| !bound.holds_for(value))?;
+        if holds(bound, &solution).ok()? {
+            return None;
+        }
+        let value: &Number = bound.column.value(&solution)?;
+        // Enough digits to see that it fails.
+        let mut roundings = (judge.care.digits..=MOST_DIGITS).map(|digits| value.rounded(digits));
+        let shown = roundings.find(|own| own.to_f64() == 0.0 || !bound.holds_for(own.to_f64()));
+        let shown: String = shown.map_or_else(|| value.to_string(), |own| own.to_string());
         let station: Option<usize> = bound.column.station.checked_sub(1);
         let place: String = station.map_or(String::new(), |index| format!(" at {}", model.label(index)));
-        Some(format!("{} fails{place} with {}", quote(&bound.text), Number::Float(value).rounded(judge.care.digits)))
+        Some(format!("{} fails{place} with {shown}", quote(&bound.text)))
     };
     let mut failures: Vec<String> = judge.bounds.iter().filter_map(failure).collect();
     if failures.len() > NAMED_FAILURES {

@@ -1,5 +1,6 @@
 //! What is free, what is wanted and what is required, as found in a model.
 
+use crate::analysis::means::{check_has_weight, nothing_to_optimise};
 use crate::error::{Error, Result};
 use crate::number::quantity::quote;
 use crate::{Column, Mark, Metric, Model, Path, Quantity, Selection};
@@ -24,6 +25,9 @@ impl Free {
         let refuse = |reason: &str| Error::Request(format!("`{path}` cannot be free: {reason}"));
         if path.needs_simulation() {
             return Err(refuse("it has no exact solution, and only a simulated sweep can vary it"));
+        }
+        if path.is_weight() {
+            return Err(refuse("a weight says what a wait costs, and changes nothing in the system"));
         }
         if !path.is_continuous() {
             return Err(refuse("it is not a continuous number"));
@@ -78,17 +82,26 @@ impl Goal {
     pub fn new(text: &str, model: &Model, free: &[Free], stations: &[String]) -> Result<Self> {
         if let Ok(path) = Path::parse_for(text, model) {
             let not_free = || Error::Request(format!("`{path}` is the goal, so it must be one of the free parameters"));
-            return free.iter().position(|own| own.path == path).map(Self::Parameter).ok_or_else(not_free);
+            return free.iter().position(|own| own.path.names_same(path)).map(Self::Parameter).ok_or_else(not_free);
         }
-        // The cost is itself the weighted sum of the mean waits.
-        let metric: Metric = Some(text.trim().parse()?).filter(|&own| own != Metric::Cost).unwrap_or(Metric::MeanWait);
-        let weight = |column: &Column| column.other.map_or(model.rates[column.station - 1].weight, |_| 1.0);
-        let mut terms = Vec::from_iter(columns(metric, stations, model)?.iter().map(|own| (*own, weight(own))));
+        let weight = |column: &Column| match column.other {
+            None if column.station > 0 => model.rates[column.station - 1].weight,
+            _ => 1.0,
+        };
+        let mut terms = Vec::from_iter(columns(text, stations, model)?.iter().map(|own| (*own, weight(own))));
+        if terms.iter().any(|(column, _)| column.metric == Metric::Cost) {
+            check_has_weight(model)?;
+        }
         terms.retain(|&(_, weight)| weight > 0.0);
         if terms.is_empty() {
-            return Err(Error::Request("there is nothing to optimise: every weight is 0".to_owned()));
+            return Err(nothing_to_optimise("the goal has no figure with a weight above 0"));
         }
         Ok(Self::Sum(terms))
+    }
+
+    /// Whether it is other than one figure as it stands.
+    pub fn is_weighted_sum(&self) -> bool {
+        matches!(self, Self::Sum(terms) if !matches!(terms.as_slice(), [(_, 1.0)]))
     }
 
     pub fn columns(&self) -> impl Iterator<Item = Column> {
@@ -124,8 +137,13 @@ impl Bound {
             return Err(Error::Request(format!("the limit of {} must be a finite number", quote(text))));
         }
         let found: Vec<Column> = match with_own_station(figure.trim()) {
-            Some((station, metric)) => columns(metric.parse()?, &[station.to_owned()], model)?,
-            None => columns(figure.trim().parse()?, stations, model)?,
+            Some((_, metric)) if metric.parse().is_ok_and(|metric: Metric| metric == Metric::Cost) => {
+                return Err(Error::Request(
+                    "`cost` is of the whole system; for one station take `mean_wait`".to_owned(),
+                ));
+            }
+            Some((station, metric)) => columns(metric, &[station.to_owned()], model)?,
+            None => columns(figure, stations, model)?,
         };
         Ok(found.into_iter().map(|column| Self { text: text.trim().to_owned(), column, limit, is_upper }).collect())
     }
@@ -157,6 +175,6 @@ fn with_own_station(figure: &str) -> Option<(&str, &str)> {
     Some((&rest[..dot], &rest[dot + 1..]))
 }
 
-fn columns(metric: Metric, stations: &[String], model: &Model) -> Result<Vec<Column>> {
-    stations.iter().fold(Selection::new(&[metric]), Selection::station).columns(model)
+fn columns(metric: &str, stations: &[String], model: &Model) -> Result<Vec<Column>> {
+    stations.iter().fold(Selection::parse([metric.trim()], None)?, Selection::station).columns(model)
 }

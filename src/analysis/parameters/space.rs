@@ -44,10 +44,10 @@ fn settle(judge: &Judge, mut best: Trial) -> (Trial, bool) {
             break;
         }
         if !best.is_feasible() {
-            best = Descent::new(judge, best, true).run();
+            best = Descent::new(judge, best, Purpose::Repair).run();
         }
         if best.is_feasible() && !judge.has_stepped_goal() {
-            best = Descent::new(judge, best, false).run();
+            best = Descent::new(judge, best, Purpose::Improve).run();
         }
         best = (0..judge.free.len()).fold(best, |best, parameter| move_alone(judge, best, parameter));
         if !best.clearly_beats(&start, judge.care.gain) {
@@ -78,11 +78,17 @@ pub(super) fn shifted(places: &[f64], parameter: usize, distance: f64) -> Vec<f6
     moved
 }
 
+#[derive(PartialEq)]
+enum Purpose {
+    /// To find any design that meets the bounds.
+    Repair,
+    Improve,
+}
+
 /// One run of SLSQP. Its function 0 is minimised, and the others are kept below 0.
 struct Descent<'a> {
     judge: &'a Judge<'a>,
-    /// Whether it only looks for a design that meets the bounds.
-    is_repair: bool,
+    purpose: Purpose,
     scale: f64,
     best: RefCell<Trial>,
     /// SLSQP asks for one function after the other.
@@ -99,21 +105,21 @@ struct Sample {
 }
 
 impl<'a> Descent<'a> {
-    fn new(judge: &'a Judge<'a>, start: Trial, is_repair: bool) -> Self {
-        let (_, badness) = start.rank();
+    fn new(judge: &'a Judge<'a>, start: Trial, purpose: Purpose) -> Self {
+        let badness: f64 = start.rank().badness;
         let scale: f64 = if badness == 0.0 { 1.0 } else { LINEAR_SHARE * badness.abs() };
-        Self { judge, is_repair, scale, best: RefCell::new(start), latest: RefCell::default() }
+        Self { judge, purpose, scale, best: RefCell::new(start), latest: RefCell::default() }
     }
 
     fn run(self) -> Trial {
         let start: Vec<f64> = self.judge.places_of(&self.best.borrow());
-        let count: usize = if self.is_repair { 0 } else { self.judge.bounds.len() };
+        let count: usize = if self.purpose == Purpose::Repair { 0 } else { self.judge.bounds.len() };
         let this: &Self = &self;
         let function = |index: usize| {
             move |places: &[f64], gradient: Option<&mut [f64]>, _: &mut ()| this.evaluate(index, places, gradient)
         };
         let bounds = Vec::from_iter((1..=count).map(function));
-        // The crate calls each bound through the type of the goal, which is sound only for this one.
+        // `slsqp` casts each bound, which it keeps as `&dyn Func`, to the type of the goal. So the goal must have that type too.
         let goal: &dyn Func<()> = &function(0);
         let resolution: f64 = self.judge.care.resolution;
         let stop =
@@ -121,7 +127,7 @@ impl<'a> Descent<'a> {
         // However the run ends, what counts is the best design that it saw.
         let _ended = slsqp::minimize(goal, &start, &vec![(0.0, 1.0); start.len()], &bounds, (), MOST_STEPS, Some(stop));
         let (best, last): (Trial, Vec<f64>) = (self.best.into_inner(), self.latest.into_inner().places);
-        if self.is_repair || last.is_empty() {
+        if self.purpose == Purpose::Repair || last.is_empty() {
             return best;
         }
         // It may have ended just outside the bounds.
@@ -132,7 +138,7 @@ impl<'a> Descent<'a> {
     fn functions(&self, figures: &Figures) -> Vec<f64> {
         let aim: f64 = AIM * self.judge.care.resolution;
         let excesses = figures.margins.iter().map(|margin| aim - margin);
-        if self.is_repair {
+        if self.purpose == Purpose::Repair {
             return vec![excesses.map(|excess| (excess + self.judge.care.binding).max(0.0).powi(2)).sum()];
         }
         [(figures.badness / self.scale).asinh()].into_iter().chain(excesses).collect()

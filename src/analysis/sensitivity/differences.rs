@@ -25,15 +25,16 @@ pub(super) struct Stencil {
 }
 
 impl Stencil {
-    /// Central if there is `room`, in steps, below and above.
-    pub fn new(levels: u32, room: [f64; 2]) -> Self {
+    /// Central if there is room, in steps, on both sides. A one-sided one converges more slowly, and takes a level more.
+    pub fn new(levels: u32, room_below: f64, room_above: f64) -> Self {
+        let widened =
+            |[from, to]: [i32; 2], levels: u32| (0..levels).map(|level| [from << level, to << level]).collect();
         let reach = f64::from(1 << levels);
-        let ([from, to], levels, power): ([i32; 2], u32, i32) = match room.map(|steps| steps > reach) {
-            [true, true] => ([-1, 1], levels, 2),
-            [_, true] => ([0, 1], levels + 1, 1),
-            _ => ([0, -1], levels + 1, 1),
-        };
-        Self { pairs: (0..levels).map(|level| [from << level, to << level]).collect(), power }
+        match (room_below > reach, room_above > reach) {
+            (true, true) => Self { pairs: widened([-1, 1], levels), power: 2 },
+            (_, true) => Self { pairs: widened([0, 1], levels + 1), power: 1 },
+            _ => Self { pairs: widened([0, -1], levels + 1), power: 1 },
+        }
     }
 
     /// Richardson's extrapolation of `readings`, which are those of the pairs.

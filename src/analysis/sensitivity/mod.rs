@@ -43,7 +43,7 @@ const GROUP: usize = 16;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Sensitivity {
-    /// Its [`Path`](crate::Path). A switchover that the second visit has of its own is `visits.2.switchover`.
+    /// Its [`Path`](crate::Path). The mean of a switchover that the second visit has of its own is `visits.2.switchover.mean`.
     pub parameter: String,
     /// Its value in the model.
     pub parameter_value: f64,
@@ -126,9 +126,9 @@ struct Study<'a> {
 }
 
 impl<'a> Study<'a> {
-    fn new(model: &'a Model, mut columns: Vec<Column>, options: Options) -> Result<Self> {
+    fn new(model: &'a Model, columns: Vec<Column>, options: Options) -> Result<Self> {
         let mut dials: Vec<Dial> = model.dials();
-        dials.retain(|dial| !dial.is_weight() || columns.iter().any(|column| column.metric == Metric::Cost));
+        dials.retain(|dial| !dial.path.is_weight() || columns.iter().any(|column| column.metric == Metric::Cost));
         let count: usize = dials.len() * columns.len();
         if count > MAX_SENSITIVITIES {
             return Err(Error::Limit(format!(
@@ -137,13 +137,12 @@ impl<'a> Study<'a> {
         }
         let selection = Selection::covering(&columns);
         let mut solution: Solution = Batch::of(&selection, &options).solve([model]).swap_remove(0)?;
-        for column in columns
-            .extract_if(.., |column| !column.value(&solution).is_some_and(|own| own.to_f64().is_finite()))
-            .collect::<Vec<Column>>()
-        {
+        let has_value = |column: &Column| column.value(&solution).is_some_and(|own| own.to_f64().is_finite());
+        let (columns, blank): (Vec<Column>, Vec<Column>) = columns.into_iter().partition(has_value);
+        // A tail that is left out has its warning already.
+        for column in blank.iter().filter(|column| column.metric.point().is_none()) {
             let reason: &str = "it is undefined, or beyond the range of f64";
-            let warning = Warning::LeftOut { column: column.to_string(), at_most: f64::INFINITY, reason };
-            solution.warnings.extend(column.metric.point().is_none().then_some(warning));
+            solution.warnings.push(Warning::LeftOut { column: column.to_string(), at_most: f64::INFINITY, reason });
         }
         Ok(Self { model, columns, selection, solution, dials, options })
     }
@@ -165,20 +164,24 @@ impl<'a> Study<'a> {
         }
         let mut missing: Vec<String> = Vec::new();
         for (dial, slopes) in self.dials.iter().zip(slopes) {
-            missing.extend(slopes.iter().any(Option::is_none).then(|| dial.to_string()));
+            if slopes.iter().any(Option::is_none) {
+                missing.push(dial.path.to_string());
+            }
             let entries =
                 self.columns.iter().zip(slopes).filter_map(|(column, slope)| self.entry(dial, column, slope?));
             found.sensitivities.extend(entries);
         }
         let new = self.solution.warnings.iter().filter(|warning| !found.warnings.contains(warning)).cloned();
         found.warnings.extend(Vec::from_iter(new));
-        found.warnings.extend((!missing.is_empty()).then_some(Warning::NoDerivatives { parameters: missing }));
+        if !missing.is_empty() {
+            found.warnings.push(Warning::NoDerivatives { parameters: missing });
+        }
         Ok(())
     }
 
     fn entry(&self, dial: &Dial, column: &Column, slope: Slope) -> Option<Sensitivity> {
-        (!dial.is_weight() || column.metric == Metric::Cost).then_some(Sensitivity {
-            parameter: dial.to_string(),
+        (!dial.path.is_weight() || column.metric == Metric::Cost).then_some(Sensitivity {
+            parameter: dial.path.to_string(),
             parameter_value: DOUBLE.rational(&dial.value),
             column: *column,
             value: column.value(&self.solution)?.to_f64(),
@@ -233,14 +236,14 @@ impl<'a> Probe<'a> {
     fn new(model: &Model, dial: &'a Dial, scheme: &Scheme) -> Self {
         let step: f64 = (scheme.step * dial.scale(model)).log2().round().exp2();
         let value: f64 = DOUBLE.rational(&dial.value);
-        let room: [f64; 2] = [value - dial.least, dial.greatest - value].map(|distance| distance / step);
-        Self { dial, step, stencil: Stencil::new(scheme.levels, room) }
+        let stencil = Stencil::new(scheme.levels, (value - dial.least) / step, (dial.greatest - value) / step);
+        Self { dial, step, stencil }
     }
 
     fn models(&self, model: &Model) -> Vec<Result<(Model, Epoch)>> {
         let at = |&offset: &i32| {
             let distance = BigRational::from_float(f64::from(offset) * self.step).unwrap_or_default();
-            Ok((self.dial.turned(model, Rationals.add(&self.dial.value, &distance))?, Epoch::Any))
+            Ok((model.set_path(&self.dial.path, Rationals.add(&self.dial.value, &distance).into())?, Epoch::Any))
         };
         self.stencil.pairs.as_flattened().iter().map(at).collect()
     }

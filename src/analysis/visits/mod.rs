@@ -4,12 +4,13 @@ mod search;
 mod square_root;
 mod tables;
 
-use search::{Search, solve_means, with_table};
+use search::{SAME_COST, Search, with_table};
 
 use super::losses::rising_loss;
+use super::means::{check_has_weight, mean_waits, solve_means};
 use crate::error::{Error, Result};
 use crate::limits::MAX_VISITS;
-use crate::{Model, Options, Precision, Warning};
+use crate::{Model, Options, Precision, Solution, Warning};
 
 /// The options of [`optimize_visits`].
 #[derive(Clone, Debug)]
@@ -69,7 +70,7 @@ pub struct VisitOptimum {
     pub warnings: Vec<Warning>,
 }
 
-/// Minimises Σ cᵢE(Wᵢ) over the tables of visits. Each visit has its station's switchover.
+/// Minimises Σ cᵢE(Wᵢ) over the tables of visits. Each visit has its station's switchover, unless the model's own table is the best.
 ///
 /// ```
 /// let optimum = gluepoll::optimize_visits(&gluepoll::example("revisit")?, &gluepoll::VisitOptions::new(4))?;
@@ -82,13 +83,25 @@ pub fn optimize_visits(model: &Model, options: &VisitOptions) -> Result<VisitOpt
     let mut search = Search::new(model, most, &options.solver)?;
     let may_try_all: bool = tables::are_few(stations, most, options.try_all_up_to.min(search.affordable) as f64);
     let best = if may_try_all { search.best_of_all() } else { search.best_nearby() };
-    let best_model: Model = with_table(model, &best.table)?;
+    let mut best_model: Model = with_table(model, &best.table)?;
+    let mut after: VisitDesign = design(&best_model, &options.solver)?;
+    let before: Option<VisitDesign> = design(model, &options.solver).ok();
+    // Switchovers of its own can make the given table better than all that were tried.
+    if let Some(given) = &before
+        && given.visits.len() <= most
+        && given.cost < after.cost * (1.0 - SAME_COST)
+    {
+        best_model = model.clone();
+        after = given.clone();
+    }
     let mut warnings: Vec<Warning> = best_model.warnings(Precision::Float);
-    warnings.extend(model.visits.iter().any(|own| own.switchover.is_some()).then_some(Warning::LostSwitchovers));
-    warnings.extend(rising_loss(model, &best_model, &options.solver));
+    if model.visits.iter().any(|own| own.switchover.is_some()) {
+        warnings.push(Warning::LostSwitchovers);
+    }
+    warnings.extend(rising_loss(model, &best_model, &[], &options.solver));
     Ok(VisitOptimum {
-        before: design(model, &options.solver).ok(),
-        after: design(&best_model, &options.solver)?,
+        before,
+        after,
         model: best_model,
         is_global: may_try_all,
         converged: may_try_all || !search.is_spent(),
@@ -107,17 +120,15 @@ fn check(model: &Model, most: usize) -> Result<()> {
     if most > MAX_VISITS {
         return Err(Error::Limit(format!("{most} visits are above the limit of {MAX_VISITS}")));
     }
-    if model.rates.iter().all(|rates| rates.weight == 0.0) {
-        return Err(Error::Request("there is nothing to optimise: every weight is 0".to_owned()));
-    }
+    check_has_weight(model)?;
     model.check_solvable(1, Precision::Float)
 }
 
 fn design(model: &Model, options: &Options) -> Result<VisitDesign> {
-    let solution = solve_means(model, options)?;
+    let solution: Solution = solve_means(model, options)?;
     Ok(VisitDesign {
         visits: model.visits().map(|visit| visit.station()).collect(),
-        mean_wait: solution.stations.iter().map(|station| station.mean_wait.to_f64()).collect(),
+        mean_wait: mean_waits(&solution).collect(),
         cost: solution.cost.to_f64(),
     })
 }

@@ -4,13 +4,12 @@ use std::collections::HashMap;
 
 use super::square_root;
 use super::tables::{self, Move, Table};
+use crate::analysis::means::{solve_means, task_for_means};
 use crate::error::Result;
-use crate::request::{Task, Wanted};
-use crate::solve::solve_once;
-use crate::{Model, Options, Solution, threads};
+use crate::{Model, Options, threads};
 
 /// Costs closer than this are equal, and the shorter table wins.
-const SAME_COST: f64 = 1e-11;
+pub(super) const SAME_COST: f64 = 1e-11;
 /// The tables that are solved side by side. It is fixed, so that the result does not depend on the threads.
 const GROUP: usize = 16;
 /// Further descents start until this much work is done, in `f64` operations.
@@ -51,21 +50,10 @@ pub(super) fn with_table(model: &Model, table: &[usize]) -> Result<Model> {
     model.with_visits(table.iter().map(|station| station + 1))
 }
 
-fn task_for(model: &Model, options: &Options) -> Result<Task> {
-    let options = Options { order: 1, marginals: true, progress: options.progress.muted(), ..options.clone() };
-    Task::new(&model.itinerary, &options, Wanted::default())
-}
-
-pub(super) fn solve_means(model: &Model, options: &Options) -> Result<Solution> {
-    let task: Task = task_for(model, options)?;
-    task.check_model(model)?;
-    solve_once(model, &task)
-}
-
 impl<'a> Search<'a> {
     pub fn new(model: &'a Model, most: usize, options: &'a Options) -> Result<Self> {
         let longest: Table = (0..model.station_count()).cycle().take(most).collect();
-        let work: f64 = OVERHEAD + task_for(&with_table(model, &longest)?, options)?.usual_work(model);
+        let work: f64 = OVERHEAD + task_for_means(&with_table(model, &longest)?, options)?.usual_work(model);
         let affordable = (options.max_work / work).max(1.0) as usize;
         Ok(Self { model, most, options, costs: HashMap::new(), affordable, expected: (PATIENCE / work) as usize })
     }

@@ -60,7 +60,7 @@ struct GlueArguments {
 struct ParameterArguments {
     /// Let the search set this parameter within this range, such as load=0.1:0.99
     #[arg(long, value_name = "PATH=LOW:HIGH", value_parser = parse_free)]
-    free: Vec<[String; 3]>,
+    free: Vec<FreeRange>,
     /// Seek the least of a free path, or of a metric summed over the stations with their weights [default: cost]
     #[arg(long, visible_alias = "minimise", value_name = "X")]
     minimize: Option<String>,
@@ -75,11 +75,18 @@ struct ParameterArguments {
     station: Vec<String>,
 }
 
-fn parse_free(text: &str) -> Result<[String; 3], String> {
+#[derive(Clone)]
+struct FreeRange {
+    path: String,
+    low: String,
+    high: String,
+}
+
+fn parse_free(text: &str) -> Result<FreeRange, String> {
     let parts = text.rsplit_once('=').and_then(|(path, range)| Some((path, range.split_once(':')?)));
     let (path, (low, high)) = parts.ok_or("write PATH=LOW:HIGH, such as glue.mean=0.1:10")?;
     gluepoll::Path::check(path).map_err(|error| error.to_string())?;
-    Ok([path, low, high].map(str::to_owned))
+    Ok(FreeRange { path: path.to_owned(), low: low.to_owned(), high: high.to_owned() })
 }
 
 impl GlueArguments {
@@ -88,7 +95,10 @@ impl GlueArguments {
         let options: OptimizeOptions = OptimizeOptions::new()
             .objective(if is_approximate { Objective::Approximate } else { Objective::Exact })
             .deterministic(self.deterministic);
-        self.total.as_deref().into_iter().fold(options, OptimizeOptions::total)
+        match &self.total {
+            Some(total) => options.total(total.as_str()),
+            None => options,
+        }
     }
 }
 
@@ -98,7 +108,7 @@ impl ParameterArguments {
             Some(goal) => ParameterOptions::maximize(goal),
             None => ParameterOptions::minimize(self.minimize.as_deref().unwrap_or("cost")),
         };
-        for [path, low, high] in &self.free {
+        for FreeRange { path, low, high } in &self.free {
             options = options.free(path, low.as_str(), high.as_str());
         }
         options = self.require.iter().fold(options, ParameterOptions::require);

@@ -130,10 +130,13 @@ impl Plot {
         if self.first_gap.is_none() {
             self.first_gap = row_error(row.error, row.warnings);
         }
+        if !is_kept {
+            return;
+        }
         let has_place = |value: &f64| scale::is_drawable(*value) && (*value > 0.0 || !self.is_logarithmic);
         let placed = |value: &Option<Number>| value.as_ref().map(Number::to_f64).filter(has_place).unwrap_or(f64::NAN);
         let figures = row.values.chunks(row.values.len() / self.series.len());
-        for (series, figure) in self.series.iter_mut().zip(figures).filter(|_| is_kept) {
+        for (series, figure) in self.series.iter_mut().zip(figures) {
             series.values.push(placed(&figure[0]));
             if let [_, low, high] = figure {
                 series.intervals.push([placed(low), placed(high)]);
