@@ -88,7 +88,7 @@ impl Epoch {
                 if !start.finds_emptied_in(model, index, Some(asymptote)) {
                     return Ok(());
                 }
-                start
+                if model.itinerary.is_instant() { Self::Any } else { start }
             }
             _ => return Ok(()),
         };
@@ -116,7 +116,7 @@ impl Epoch {
 
     /// Whether it is an instant that no time parts from the end of an exhaustive visit to the station at `index`.
     pub(crate) fn finds_emptied(self, model: &Model, index: usize) -> bool {
-        self.finds_emptied_in(model, index, None)
+        !model.itinerary.is_instant() && self.finds_emptied_in(model, index, None)
     }
 
     /// The same in a `limit`, where switchovers take no time. In heavy traffic glue periods take none either.
@@ -126,7 +126,7 @@ impl Epoch {
         const SERVICE: usize = 1;
         const SWITCHOVER: usize = 2;
         let next: usize = match self {
-            _ if !model.stations[index].is_exhaustive() || model.itinerary.is_instant() => return false,
+            _ if !model.stations[index].is_exhaustive() => return false,
             Self::GlueStart(number) => 3 * (number - 1) + GLUE,
             Self::VisitStart(number) => 3 * (number - 1) + SERVICE,
             Self::SwitchoverStart(number) => 3 * (number - 1) + SWITCHOVER,

@@ -184,6 +184,7 @@ fn a_model_without_the_limit_is_refused_with_the_reason() {
         ("heavy-traffic", station(&[("arrival_rate", "0")]), "no work"),
         ("heavy-traffic", exhaustive + &station(&[("arrival_rate", "0")]), "all the work"),
         ("heavy-traffic --at visit:1", revisited.clone(), "observe at visit-start:1"),
+        ("heavy-traffic --at visit:1 --exact --set glue=none --set switchover=0", revisited.clone(), "observe at any"),
         ("long-glue --at visit:1", revisited, "observe at visit-start:1"),
         ("heavy-traffic --exact", station(&[]), "not rational"),
         ("heavy-traffic --method paper", station(&[]), "no limit"),
