@@ -28,6 +28,10 @@ pub(crate) fn lcm(a: &BigInt, b: &BigInt) -> BigInt {
     a * (b / gcd(a, b))
 }
 
+pub(crate) fn common_denominator<'a>(values: impl Iterator<Item = &'a BigRational>) -> BigInt {
+    values.fold(BigInt::one(), |common, value| lcm(&common, value.denom()))
+}
+
 /// `numerator / denominator` in lowest terms, for a positive denominator.
 pub(crate) fn fraction(numerator: &BigInt, denominator: &BigInt) -> BigRational {
     let common: BigInt = gcd(numerator, denominator);

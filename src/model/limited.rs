@@ -7,7 +7,6 @@ use super::{CheckedStation, Model, Restrictions};
 use crate::Number;
 use crate::arithmetic::{Arithmetic, Field, Rationals};
 use crate::error::{Error, Remedy, Result};
-use crate::limits::MAX_EXACT_ERLANG_SHAPE;
 
 /// The halvings that find the highest stable load, and the digits of it that are shown.
 const BISECTIONS: usize = 60;
@@ -27,11 +26,10 @@ impl CheckedStation {
 
     /// [`Self::kept_share`], which is exact if it is a short fraction. Only then can a model be exactly at its limit.
     fn kept_fraction(&self) -> Option<BigRational> {
-        if let (Some(drop), Some(glue), Some(rate)) = (&self.drop, &self.glue, self.retrial_rate())
-            && glue.length.shape.phases() <= MAX_EXACT_ERLANG_SHAPE
-            && let Ok(chances) = glue.length.chances_in(&Rationals, &rate.exact)
+        if self.has_few_phases()
+            && let Ok(share) = self.kept_share_in(&Rationals, |glue, rate| glue.chances_in(&Rationals, rate))
         {
-            return Some(chances.fates(&Rationals, &drop.chance.exact).0);
+            return Some(share);
         }
         BigRational::from_float(self.kept_share())
     }

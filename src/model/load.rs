@@ -9,7 +9,6 @@ use super::times::{Chances, Distribution};
 use crate::Number;
 use crate::arithmetic::{Arithmetic, DOUBLE, Field, Irrational, LongFloats, Parameter, Rationals, Scalar};
 use crate::error::{Error, Result};
-use crate::limits::MAX_EXACT_ERLANG_SHAPE;
 
 /// The precision at which an irrational load is compared with 1, and scaled.
 pub(super) const IRRATIONAL_BITS: usize = 1024;
@@ -56,10 +55,7 @@ impl Load {
         {
             return rough.clone();
         }
-        let is_brief = |station: &CheckedStation| {
-            station.retrial_shape().is_none_or(|shape| shape.phases() <= MAX_EXACT_ERLANG_SHAPE)
-        };
-        if stations.iter().all(is_brief)
+        if stations.iter().all(CheckedStation::has_few_phases)
             && let Ok(load) = kept_in(&Rationals, stations, |glue, rate| glue.chances_in(&Rationals, rate))
         {
             return Self { value: Parameter::new(load), bits: None };
@@ -122,12 +118,8 @@ fn kept_in<A: Scalar>(
 ) -> Result<A::Value, Irrational> {
     let mut load: A::Value = ar.zero();
     for station in stations.iter().filter(|station| station.has_work() && station.restrictions.capacity.is_none()) {
-        let mut work: A::Value = ar.mul(&station.customer_rate_in(ar), &station.service.mean_in(ar)?);
-        if let (Some(drop), Some(glue), Some(rate)) = (&station.drop, &station.glue, station.retrial_rate()) {
-            let (sticks, _) = chances(&glue.length, &ar.parameter(rate))?.fates(ar, &ar.parameter(&drop.chance));
-            work = ar.mul(&work, &sticks);
-        }
-        load = ar.add(&load, &work);
+        let work: A::Value = ar.mul(&station.customer_rate_in(ar), &station.service.mean_in(ar)?);
+        load = ar.add(&load, &ar.mul(&work, &station.kept_share_in(ar, &chances)?));
     }
     Ok(load)
 }

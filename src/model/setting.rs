@@ -7,7 +7,7 @@ use num_traits::Zero;
 
 use super::{BatchSize, CheckedStation, CheckedVisit, Dropping, Glue, History, Load, Model, Path, Rates, Restrictions};
 use crate::arithmetic::{Arithmetic, Field, Parameter, Rationals};
-use crate::error::{Error, Result, StationLabel, Warning};
+use crate::error::{Error, Result, Warning};
 use crate::model::times::{Distribution, Shape};
 use crate::number::quantity::Quantity;
 
@@ -28,7 +28,7 @@ impl Path {
             let Some(visit) = model.visits.get(number - 1) else {
                 return refuse(format!("the cycle ends with visit {}", model.visits.len()));
             };
-            self.check_takes(model.switchover_after(number - 1), model.label(visit.station))?;
+            self.check_takes(model.switchover_after(number - 1), model, visit.station)?;
             return Ok(vec![visit.station]);
         }
         let having = |test: fn(&CheckedStation) -> bool| -> Vec<usize> {
@@ -63,14 +63,14 @@ impl Path {
         for &index in &targets {
             let mut times = model.stations[index].times();
             if let Some((_, time)) = times.find(|&(key, _)| key == self.key) {
-                self.check_takes(time, model.label(index))?;
+                self.check_takes(time, model, index)?;
             }
         }
         Ok(targets)
     }
 
-    /// Refuses a `time` that does not have this path's parameter.
-    fn check_takes(&self, time: &Distribution, station: StationLabel) -> Result<()> {
+    /// Refuses a `time` of the station at `index` that does not have this path's parameter.
+    fn check_takes(&self, time: &Distribution, model: &Model, index: usize) -> Result<()> {
         let time: &Distribution = time.without_shift();
         let has_scv: bool = time.scv_parameter().is_some();
         let is_gamma: bool = matches!(*time.shape, Shape::Gamma { .. });
@@ -78,7 +78,8 @@ impl Path {
             None | Some("mean" | "shift") => Ok(()),
             Some(parameter) if is_gamma || parameter == "scv" && has_scv => Ok(()),
             _ => Err(Error::Request(format!(
-                "cannot set {self}: at {station} it is {}, and only its {} can be set",
+                "cannot set {self}: at {} it is {}, and only its {} can be set",
+                model.label(index),
                 time.family(),
                 if has_scv { "`mean`, `scv` and `shift`" } else { "`mean` and `shift`" }
             ))),

@@ -10,7 +10,8 @@ use super::keyword::recognise;
 use super::{BatchSize, Restrictions};
 use crate::arithmetic::{DOUBLE, Field, Irrational, Long, LongFloats, Parameter, Rationals, Scalar};
 use crate::error::{Error, Result};
-use crate::model::times::{Distribution, Shape};
+use crate::limits::MAX_EXACT_ERLANG_SHAPE;
+use crate::model::times::{Chances, Distribution, Shape};
 use crate::number::quantity::{Quantity, show};
 
 /// The precision of an arrival rate that comes from an irrational time between arrivals.
@@ -292,13 +293,27 @@ impl CheckedStation {
         self.drop.is_some() || self.restrictions.capacity.is_some()
     }
 
-    /// The chance 1 − δ that a customer in orbit sticks in the end, to some nine digits.
-    pub fn kept_share(&self) -> f64 {
-        let share = || {
-            let chances = self.glue.as_ref()?.length.rough_chances(self.retrial_rate()?.rounded)?;
-            Some(chances.fates(&DOUBLE, &self.drop.as_ref()?.chance.rounded).0)
+    /// The chance 1 − δ that a customer in orbit sticks in the end, from the `chances` of a glue at a retrial rate.
+    pub(super) fn kept_share_in<A: Scalar>(
+        &self,
+        ar: &A,
+        chances: impl Fn(&Distribution, &A::Value) -> Result<Chances<A::Value>, Irrational>,
+    ) -> Result<A::Value, Irrational> {
+        let (Some(drop), Some(glue), Some(rate)) = (&self.drop, &self.glue, self.retrial_rate()) else {
+            return Ok(ar.one());
         };
-        self.drop.as_ref().and_then(|_| share()).unwrap_or(1.0)
+        let (sticks, _) = chances(&glue.length, &ar.parameter(rate))?.fates(ar, &ar.parameter(&drop.chance));
+        Ok(sticks)
+    }
+
+    /// The same to some nine digits.
+    pub fn kept_share(&self) -> f64 {
+        self.kept_share_in(&DOUBLE, |glue, rate| glue.rough_chances(*rate).ok_or(Irrational)).unwrap_or(1.0)
+    }
+
+    /// Whether its glue has so few phases that those chances are quick to find as fractions.
+    pub(super) fn has_few_phases(&self) -> bool {
+        self.retrial_shape().is_none_or(|shape| shape.phases() <= MAX_EXACT_ERLANG_SHAPE)
     }
 
     /// The customers of an arrival, on average.

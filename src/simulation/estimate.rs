@@ -13,6 +13,11 @@ const SHARE_OF_STREAMS: f64 = 0.604;
 /// An event that a run never saw may still have this mean number in such a run, as e⁻³ is 5%.
 pub(super) const UNSEEN_EVENTS: f64 = 3.0;
 
+/// Whether half the batches saw an event, given whether each did. Otherwise their scatter says little about it.
+pub(super) fn is_common(seen: impl Iterator<Item = bool>) -> bool {
+    seen.filter(|&is_seen| is_seen).count() >= BATCHES / 2
+}
+
 /// The norms of the `gaps` of the batches from an estimate, and of the streams' means of those.
 pub(super) struct Scatter {
     of_batches: f64,

@@ -14,6 +14,11 @@ impl Exceedances {
         Self { counts: vec![0; thresholds.len() + 1], thresholds }
     }
 
+    #[inline]
+    pub fn has_thresholds(&self) -> bool {
+        !self.thresholds.is_empty()
+    }
+
     fn place(&self, time: f64) -> usize {
         self.thresholds.partition_point(|&threshold| threshold < time)
     }

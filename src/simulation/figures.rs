@@ -1,6 +1,6 @@
 //! The estimates of one station, and of the cycle.
 
-use super::estimate::{BATCHES, BATCHES_PER_STREAM, UNSEEN_EVENTS};
+use super::estimate::{BATCHES_PER_STREAM, UNSEEN_EVENTS, is_common};
 use super::histogram::Histogram;
 use super::record::{ByCount, ByTime, Tally, sojourn_offset};
 use super::run::Run;
@@ -17,7 +17,7 @@ pub(super) fn mean_cycle(model: &Model, run: &Run) -> Estimate {
         // The run counts only the cycles with work, and there are infinitely many others.
         return cycle.times(0.0);
     }
-    if run.batches.iter().filter(|batch| batch.cycles > 0).count() >= BATCHES / 2 {
+    if is_common(run.batches.iter().map(|batch| batch.cycles > 0)) {
         return cycle;
     }
     let duration: f64 = run.duration();
@@ -52,7 +52,7 @@ pub(super) fn flows(model: &Model, run: &Run, index: usize) -> SimulatedStation 
 /// A service that was hardly seen may still come, for a batch each time.
 fn throughput(model: &Model, run: &Run, index: usize) -> Estimate {
     let mut throughput: Estimate = over_time(run, index, |tally| tally.served as f64);
-    let is_rare: bool = run.tallies(index).filter(|tally| tally.served > 0).count() < BATCHES / 2;
+    let is_rare: bool = !is_common(run.tallies(index).map(|tally| tally.served > 0));
     if is_rare && model.rates[index].arrival_rate > 0.0 && run.duration() > 0.0 {
         let batch: f64 = model.stations[index].batch.as_ref().map_or(1.0, BatchSize::seen_size);
         throughput.high += UNSEEN_EVENTS * batch / run.duration();
@@ -66,7 +66,7 @@ fn loss(model: &Model, run: &Run, index: usize) -> Option<Estimate> {
     let fates = run.tallies(index).map(|tally| (tally.lost as f64, tally.arrived as f64));
     let customers: f64 = fates.clone().map(|(_, all)| all).sum();
     let mut loss = Estimate::ratio(fates.clone());
-    if station.can_lose() && fates.filter(|&(lost, _)| lost > 0.0).count() < BATCHES / 2 {
+    if station.can_lose() && !is_common(fates.map(|(lost, _)| lost > 0.0)) {
         let batch: f64 = station.batch.as_ref().map_or(1.0, BatchSize::seen_size);
         loss.high += UNSEEN_EVENTS * (batch / customers).max((run.cycles() as f64).recip());
     }
@@ -91,10 +91,11 @@ pub(super) fn figures(
     let moments = |count: fn(ByCount<f64>) -> f64| {
         (0..count_order).map(|power| over_time(run, index, |tally| count(tally.power_integrals[power]))).collect()
     };
+    let waits: &Histogram = &run.waits[index];
+    let masses: Vec<f64> = waits.masses();
     let percentile = |place: usize| {
-        let waits: &Histogram = &run.waits[index];
         let of_batches = tallies().map(|tally| tally.percentiles[place]);
-        waits.widened_at_atoms(Estimate::around(waits.percentile(PERCENTILES[place]), of_batches), &waits.masses())
+        waits.widened_at_atoms(Estimate::around(waits.percentile(PERCENTILES[place]), of_batches), &masses)
     };
     let time_moments = |time: fn(ByTime) -> f64| {
         let moment = |power: usize| {
@@ -115,13 +116,7 @@ pub(super) fn figures(
         orbit: moments(|count| count.orbit),
         waiting: moments(|count| count.waiting),
         total: moments(|count| count.total),
-        distributions: tails::distributions(
-            tallies(),
-            &run.waits[index],
-            sojourn_offset(model, index),
-            options,
-            run.cycles(),
-        ),
+        distributions: tails::distributions(tallies(), waits, sojourn_offset(model, index), options, run.cycles()),
         ..flows(model, run, index)
     }
 }

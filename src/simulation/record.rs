@@ -106,7 +106,6 @@ pub(super) struct Recorder {
     batch_sojourns: Option<Histogram>,
     /// See [`sojourn_offset`].
     sojourn_offset: f64,
-    wants_tails: bool,
     long_waits: Exceedances,
     long_sojourns: Exceedances,
 }
@@ -123,7 +122,6 @@ impl Recorder {
             all_waits: Histogram::new(time_scale),
             batch_sojourns: options.with_tails().contains(&Observable::Sojourn).then(|| Histogram::new(time_scale)),
             sojourn_offset: sojourn_offset(model, index),
-            wants_tails: !options.tails.is_empty(),
             long_waits: Exceedances::new(&options.tails),
             long_sojourns: Exceedances::new(&options.tails),
         }
@@ -155,7 +153,7 @@ impl Recorder {
         if let Some(sojourns) = &mut self.batch_sojourns {
             sojourns.record(wait + (service - self.sojourn_offset));
         }
-        if self.wants_tails {
+        if self.long_waits.has_thresholds() {
             self.compare_with_thresholds(wait, wait + service);
         }
         self.tally.served += 1;

@@ -1,6 +1,6 @@
 //! Tails and quantiles from each batch's distribution.
 
-use super::estimate::{BATCHES, Estimate, UNSEEN_EVENTS};
+use super::estimate::{Estimate, UNSEEN_EVENTS, is_common};
 use super::histogram::Histogram;
 use super::options::SimulationOptions;
 use super::record::Tally;
@@ -80,7 +80,7 @@ impl Survival<'_> {
         let after: f64 = self.place_of(estimate);
         // A count's value fills its bin.
         let before: f64 = if self.bins.is_some() { after } else { estimate };
-        if !is_common(self.beyond(before)) {
+        if !is_common(self.beyond(before).map(reaches)) {
             return None;
         }
         let half_width = |place: f64| {
@@ -95,15 +95,15 @@ impl Survival<'_> {
     }
 }
 
-/// Whether half the `batches` have some of their mass in a tail.
-fn is_common(batches: impl Iterator<Item = (f64, f64)>) -> bool {
-    batches.filter(|&(above, _)| above > 0.0).count() >= BATCHES / 2
+/// Whether a batch has some of its mass in a tail.
+fn reaches((above, _): (f64, f64)) -> bool {
+    above > 0.0
 }
 
 /// A tail from each batch's mass in it and its whole mass.
 fn tail(batches: &[(f64, f64)], cycles: u64) -> Estimate {
     let estimate = Estimate::ratio(batches.iter().copied());
-    let unseen: f64 = if is_common(batches.iter().copied()) { 0.0 } else { UNSEEN_EVENTS / cycles as f64 };
+    let unseen: f64 = if is_common(batches.iter().copied().map(reaches)) { 0.0 } else { UNSEEN_EVENTS / cycles as f64 };
     Estimate { high: (estimate.high + unseen).min(1.0), ..estimate }
 }
 
@@ -140,7 +140,7 @@ pub(super) fn distributions<'a>(
         let estimates = in_tails.iter().map(|batches| (has_customers || of.is_count()).then(|| tail(batches, cycles)));
         let quantiles = Vec::from_iter(options.levels.iter().map(|&level| (level, survival.quantile(level))));
         let is_too_rare: bool = quantiles.iter().any(|(_, quantile)| quantile.is_none())
-            || in_tails.iter().any(|batches| !is_common(batches.iter().copied()));
+            || in_tails.iter().any(|batches| !is_common(batches.iter().copied().map(reaches)));
         SimulatedDistribution {
             of,
             tails: options.tails.iter().copied().zip(estimates).collect(),

@@ -7,13 +7,12 @@
 use std::collections::BTreeMap;
 
 use num_bigint::BigInt;
-use num_integer::Integer;
 use num_rational::BigRational;
-use num_traits::{One, ToPrimitive, Zero};
+use num_traits::{ToPrimitive, Zero};
 
 use super::cause::Cause;
 use super::curve::{Curve, Need, Rough};
-use crate::arithmetic::{DOUBLE, Scalar};
+use crate::arithmetic::{DOUBLE, Scalar, common_denominator};
 use crate::error::{Error, Remedy, Result};
 use crate::{BatchSize, Distribution, Model, Observable};
 
@@ -86,7 +85,7 @@ fn in_batches(size: &BatchSize, service: &Distribution, of: Observable) -> Optio
         None => return None,
     };
     // Whole numbers of ticks are far faster to add than fractions.
-    let ticks_per_unit: BigInt = steps.iter().fold(BigInt::one(), |common, (value, _)| common.lcm(value.denom()));
+    let ticks_per_unit: BigInt = common_denominator(steps.iter().map(|(value, _)| value));
     let in_ticks =
         |(value, chance): &(BigRational, f64)| Some(((value * &ticks_per_unit).to_integer().to_u128()?, *chance));
     let steps: Vec<(u128, f64)> = steps.iter().map(in_ticks).collect::<Option<_>>()?;

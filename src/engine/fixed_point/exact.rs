@@ -10,7 +10,7 @@ use num_traits::{One, Signed};
 use super::aging::{Ager, ByAge, by_age};
 use super::critical::{self, Pinned};
 use super::dixon::{self, IntegerSystem};
-use crate::arithmetic::{Arithmetic, Integers, Limbs, Rationals, Residues, fraction, lcm};
+use crate::arithmetic::{Arithmetic, Integers, Limbs, Rationals, Residues, common_denominator, fraction};
 use crate::engine::tables::{
     Inputs, Lap, Runner, State, Step, Weigher, Weights, accumulate, empty_ages, empty_series, kept_block, monomials_of,
     vanishing_sources,
@@ -80,10 +80,6 @@ fn solve_ages(
         LapSystem::new(rational, &steps, task).solve_orbit(&sources, own_visits, ages)?;
     }
     Ok(())
-}
-
-fn common_denominator<'a>(values: impl Iterator<Item = &'a BigRational>) -> BigInt {
-    values.fold(BigInt::one(), |common, value| lcm(&common, value.denom()))
 }
 
 /// A multiple of I − T at one degree, which has integer entries.

@@ -29,9 +29,6 @@ impl Staircase {
     pub fn new(subject: &Subject, period: f64) -> Option<Self> {
         let (ring, stop) = (subject.target.ring, subject.target.stop);
         let size: BatchSize = stop.batch.clone()?;
-        if stop.service.mean == 0.0 {
-            return None;
-        }
         let is_instant: bool = ring.inputs.itinerary.is_instant();
         // The density of the batch's wait at 0. Those who do not wait at all are atoms, which neither route sees.
         let density: f64 = match is_instant {
