@@ -134,7 +134,7 @@ pub fn simulate(py: Python<'_>, model: &Model, request: Request) -> PyResult<Out
         .of(of.map_err(raised)?);
     job::run(py, &request, request.options()?, move |options| {
         let simulation = gluepoll::simulate(&model, &asked.resources(&options))?;
-        let warnings: Vec<String> = simulation.warnings.iter().map(with_hints).collect();
+        let warnings: Vec<String> = simulation.warnings.iter().map(ToString::to_string).collect();
         // The report solves the model too.
         Ok(Outcome::written(&Report::simulation(&model, &simulation, &options), warnings))
     })

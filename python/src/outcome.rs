@@ -46,6 +46,7 @@ pub struct Outcome {
 }
 
 impl Outcome {
+    /// The `warnings` are in the library's words, and get their hints here alone.
     fn new(warnings: Vec<String>, write: impl Fn(Form) -> String + Send + Sync + 'static) -> Self {
         Self { write: Arc::new(write), has_rows: false, warnings: warnings.into_iter().map(with_hints).collect() }
     }
