@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy
 from matplotlib import pyplot
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ._plot_axis import Ruler, is_drawable
 from ._records import Array
 
 FEW_VALUES: int = 7
@@ -19,6 +20,8 @@ MOST_NAMED: int = 40
 """The curves that ten colours and four dashes tell apart."""
 VISIBLE: float = 1e-3
 """The share of the largest probability that a picture still shows."""
+WIDE_RATIO: float = 100
+"""A map whose values are further apart than this factor is coloured by their logarithms."""
 ONE_DIGIT: float = 0.049
 """The relative error up to which the library takes a figure to have a digit."""
 
@@ -48,13 +51,29 @@ def _label(panel: Axes, across: str, up: str) -> None:
     panel.set_ylabel(up, parse_math=False)
 
 
+def _captioned(name: str, values: Array, is_logarithmic: bool = False) -> str:
+    """`name`, with the reason if none of `values` is drawn."""
+    if numpy.isnan(values).all():
+        return f"{name} (no reliable value)"
+    if not is_drawable(values).any():
+        return f"{name} (no finite value)"
+    return f"{name} (no positive value)" if numpy.isnan(_placed(values, is_logarithmic)).all() else name
+
+
+def _placed(values: Array, is_logarithmic: bool) -> Array:
+    """`values`, with NaN for those that have no place on the scale."""
+    has_place: Array = is_drawable(values) & (values > 0) if is_logarithmic else is_drawable(values)
+    return numpy.where(has_place, values, numpy.nan)
+
+
+def _names_of_lines(panel: Axes, names: Sequence[str]) -> list[str]:
+    heights = (numpy.asarray(line.get_ydata(), float) for line in panel.get_lines())
+    return [_captioned(name, values) for name, values in zip(names, heights, strict=True)]
+
+
 def _finish(panel: Axes, across: str, up: str, names: Sequence[str]) -> None:
     _label(panel, across, up)
     panel.grid(alpha=0.3)
-    is_empty: list[bool] = [
-        bool(numpy.isnan(numpy.asarray(line.get_ydata(), float)).all()) for line in panel.get_lines()
-    ]
-    names = [f"{name} (no reliable value)" if empty else name for name, empty in zip(names, is_empty, strict=True)]
     if len(names) <= MOST_NAMED:
         columns: int = 1 + (len(names) - 1) // LEGEND_ROWS
         # matplotlib 3.6 leaves out a label that starts with `_`, so the names go in afterwards.
@@ -98,21 +117,15 @@ def distributions(of: str, stations: Sequence[Curves]) -> Figure:
     if is_count:
         for station in stations:
             panels[0].plot(_visible_probabilities(station), marker=".")
-        _finish(panels[0], across, "probability", [station.name for station in stations])
+        _finish(panels[0], across, "probability", _names_of_lines(panels[0], [station.name for station in stations]))
     outlines = [(station.name, station.tail) for station in stations]
     outlines += [(f"{station.name}, upper bound", station.bound) for station in stations if station.bound]
     for _, points in outlines:
         panels[-1].plot([x for x, _ in points], [chance or numpy.nan for _, chance in points])
     if any(chance > 0 for _, points in outlines for _, chance in points):
         panels[-1].set_yscale("log")
-    _finish(panels[-1], across, "chance of more", [name for name, _ in outlines])
+    _finish(panels[-1], across, "chance of more", _names_of_lines(panels[-1], [name for name, _ in outlines]))
     return figure
-
-
-def _scale(values: Array) -> Literal["log", "linear"]:
-    """Logarithmic for three or more rising `values` of one ratio."""
-    is_geometric = len(values) > 2 and values[0] > 0 and numpy.ptp(ratios := values[1:] / values[:-1]) < 1e-9
-    return "log" if is_geometric and ratios[0] > 1.001 else "linear"
 
 
 class Values(NamedTuple):
@@ -122,42 +135,77 @@ class Values(NamedTuple):
     band: tuple[Array, Array] | None
 
 
+def _curve_axis(axes: Mapping[str, Array]) -> str | None:
+    """The parameter along which curves run, or `None` for heat maps. It has the most values, and if possible no infinite one."""
+    counts: dict[str, int] = {path: len(numpy.unique(values)) for path, values in axes.items()}
+    varied: list[str] = [path for path in axes if counts[path] > 1] or list(axes)
+    choices: list[str] = [path for path in varied if is_drawable(axes[path]).all()]
+    if len(axes) == len(varied) == 2:
+        choices = [path for path in choices if all(counts[other] <= FEW_VALUES for other in axes if other != path)]
+        if not choices:
+            return None
+    return max(reversed(choices or varied), key=counts.__getitem__)
+
+
 def sweep(axes: Mapping[str, Array], metrics: Mapping[str, Mapping[str, Values]], log_y: bool) -> Figure:
     """`axes` has each parameter's column, and `metrics` each metric's columns by their stations."""
     axes = {path: values.astype(float) for path, values in axes.items()}
-    counts: dict[str, int] = {path: len(numpy.unique(values)) for path, values in axes.items()}
-    if len(axes) == 2 and min(counts.values()) > FEW_VALUES:
-        return _maps(axes, metrics, log_y)
-    across: str = max(reversed(counts), key=counts.__getitem__)
+    across: str | None = _curve_axis(axes)
+    return _maps(axes, metrics, log_y) if across is None else _curves(axes, across, metrics, log_y)
+
+
+def _curves(
+    axes: Mapping[str, Array], across: str, metrics: Mapping[str, Mapping[str, Values]], is_logarithmic: bool
+) -> Figure:
+    ruler = Ruler(axes[across], has_cells=False)
     groups: dict[str, list[int]] = {}
     for row in numpy.argsort(axes[across], kind="stable"):
         groups.setdefault("".join(f", {path} = {axes[path][row]:g}" for path in axes if path != across), []).append(row)
     figure, panels = _panels(len(metrics))
     for panel, (metric, columns) in zip(panels, metrics.items(), strict=True):
-        for values, band in columns.values():
-            for rows in groups.values():
-                xs: Array = axes[across][rows]
-                (line,) = panel.plot(xs, values[rows].astype(float), marker="." if len(rows) < 20 else "")
-                if band is not None:
-                    panel.fill_between(xs, band[0][rows], band[1][rows], color=line.get_color(), alpha=0.2, linewidth=0)
-        panel.set(xscale=_scale(numpy.unique(axes[across])), yscale="log" if log_y else "linear")
-        _finish(panel, across, metric, [name + group for name in columns for group in groups])
+        names: list[str] = []
+        for name, (values, band) in columns.items():
+            for group, rows in groups.items():
+                xs: Array = ruler.places[ruler.ranks[rows]]
+                ys: Array = values[rows].astype(float)
+                _curve(panel, xs, _placed(ys, is_logarithmic), None if band is None else (band[0][rows], band[1][rows]))
+                names.append(_captioned(name + group, ys, is_logarithmic))
+        has_points: bool = any(numpy.isfinite(line.get_ydata()).any() for line in panel.get_lines())
+        panel.set(xscale=ruler.scale, yscale="log" if is_logarithmic and has_points else "linear")
+        if not has_points:
+            # matplotlib takes no limits from gaps.
+            panel.update_datalim([(ruler.places[0], 0), (ruler.places[-1], 0)])
+            panel.autoscale_view()
+            panel.set_yticks([])
+        ruler.mark(panel.xaxis)
+        _finish(panel, across, metric, names)
     return figure
 
 
+def _curve(panel: Axes, xs: Array, ys: Array, band: tuple[Array, Array] | None) -> None:
+    (line,) = panel.plot(xs, ys, marker="." if len(xs) < 20 else "")
+    if band is not None:
+        low, high = (numpy.where(numpy.isnan(ys), numpy.nan, end) for end in band)
+        panel.fill_between(xs, low, high, color=line.get_color(), alpha=0.2, linewidth=0)
+
+
 def _maps(axes: Mapping[str, Array], metrics: Mapping[str, Mapping[str, Values]], is_logarithmic: bool) -> Figure:
-    (xs, x_places), (ys, y_places) = (numpy.unique(values, return_inverse=True) for values in axes.values())
+    across, up = (Ruler(values, has_cells=True) for values in axes.values())
     columns = [(metric, name, values) for metric, own in metrics.items() for name, (values, _) in own.items()]
     figure, panels = _panels(len(columns))
     for panel, (metric, name, values) in zip(panels, columns, strict=True):
-        grid: Array = numpy.full((len(ys), len(xs)), numpy.nan)
-        grid[y_places, x_places] = values.astype(float)
-        known: Array = grid[numpy.isfinite(grid)]
-        is_wide = known.size > 0 and 0 < 100 * known.min() < known.max()
-        mesh = panel.pcolormesh(xs, ys, grid, norm="log" if is_logarithmic or is_wide else "linear")
-        figure.colorbar(mesh, label=metric)
-        panel.set(xscale=_scale(xs), yscale=_scale(ys), xlim=xs[[0, -1]], ylim=ys[[0, -1]], facecolor="lightgrey")
-        panel.set_title(name if known.size else f"{name} (no reliable value)", parse_math=False)
+        grid: Array = numpy.full((len(up.places), len(across.places)), numpy.nan)
+        grid[up.ranks, across.ranks] = values.astype(float)
+        shown: Array = _placed(grid, is_logarithmic)
+        known: Array = shown[~numpy.isnan(shown)]
+        by_logarithms: bool = known.size > 0 and (is_logarithmic or 0 < WIDE_RATIO * known.min() < known.max())
+        mesh = panel.pcolormesh(across.edges(), up.edges(), shown, norm="log" if by_logarithms else "linear")
+        figure.colorbar(mesh, label=metric, ticks=None if known.size else [])
+        panel.set(xscale=across.scale, yscale=up.scale, facecolor="lightgrey")
+        panel.set(xlim=across.edges()[[0, -1]], ylim=up.edges()[[0, -1]])
+        across.mark(panel.xaxis)
+        up.mark(panel.yaxis)
+        panel.set_title(_captioned(name, grid, is_logarithmic), parse_math=False)
         _label(panel, *axes)
     return figure
 
