@@ -5,6 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import Any, Literal, TypedDict
 
+from ._numbers import blaming, read_number
+
+NUMBER_KEYS: frozenset[str] = frozenset(
+    {"cycles", "digits", "max_memory", "max_work", "order", "precision", "seed", "threads", "visits"}
+)
+
 
 class Resources(TypedDict, total=False):
     """What a call may use.
@@ -42,6 +48,12 @@ class SolverOptions(Arithmetic, MethodOptions, total=False):
     """How a model is solved, as by the command's options of these names."""
 
 
+def argument(value: Any, what: str) -> Any:
+    """The number that is given as the argument `what`."""
+    with blaming(f"`{what}`"):
+        return read_number(value)
+
+
 def request(kind: Any, shared: Mapping[str, Any], **own: Any) -> dict[str, Any]:
     """All keyword arguments of a call, under their own names. The `shared` ones must be keys of `kind`."""
     if unknown := shared.keys() - kind.__optional_keys__:
@@ -50,4 +62,4 @@ def request(kind: Any, shared: Mapping[str, Any], **own: Any) -> dict[str, Any]:
         choices: list[str] = sorted({*own, *kind.__optional_keys__})
         guess: str = "".join(f" did you mean {meant!r}?" for meant in get_close_matches(min(unknown), choices, 1, 0.75))
         raise TypeError(f"unexpected keyword argument {min(unknown)!r};{guess} The choices are {choices}")
-    return {**shared, **own}
+    return {key: argument(value, key) if key in NUMBER_KEYS else value for key, value in {**shared, **own}.items()}

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
+from ._numbers import read_number
 from .errors import ModelError
 
 FAMILIES: tuple[str, ...] = ("expon", "gamma", "erlang", "lognorm", "weibull_min", "pareto", "uniform")
@@ -31,7 +32,7 @@ def keys_of(frozen: Any) -> dict[str, Any]:
         raise ModelError(f"of SciPy's distributions only {', '.join(FAMILIES)} are times, not {name!r}; {USE_SAMPLES}")
     if family is frozen:
         raise ModelError(f"scipy.stats.{name} needs its parameters, as in scipy.stats.{name}(*fitted)")
-    given: dict[str, Any] = _parameters(frozen)
+    given: dict[str, Any] = {key: read_number(value) for key, value in _parameters(frozen).items()}
     if any(getattr(value, "ndim", 0) or isinstance(value, list | tuple) for value in given.values()):
         raise ModelError(f"this scipy.stats.{name} has arrays as parameters, and a time is one distribution")
     shift, scale = given["loc"], given["scale"]

@@ -4,18 +4,23 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from decimal import Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, SupportsFloat, TypeAlias
 
 from . import _scipy
+from ._lists import check_order, is_several, is_sparse, listed
+from ._numbers import blaming, number_text, read_number
 from .errors import ModelError
 
 if TYPE_CHECKING:
     from . import _native
 
 TIME_KEYS: frozenset[str] = frozenset({"service", "switchover", "glue", "interarrival"})
+LABEL_KEYS: frozenset[str] = frozenset({"name", "station", "visits"})
+"""Their values are or refer to names, and anything that prints may be a name, also a date."""
 
 Quantity: TypeAlias = SupportsFloat | str
 """An `int`, `float`, `Fraction`, `Decimal`, NumPy number or text. A float stands for its shortest decimal."""
@@ -27,39 +32,13 @@ A union of the three would make type checkers refuse all arithmetic on results. 
 """
 
 
-def _is_several(values: Any) -> bool:
-    return isinstance(values, Iterable) and not isinstance(values, str | Mapping) and getattr(values, "ndim", 1) > 0
+def numbers(values: Any, what: str) -> list[Any]:
+    """The one or several numbers of the argument `what`."""
+    with blaming(f"`{what}`"):
+        return [read_number(value) for value in listed(values)]
 
 
-def is_masked(values: Any) -> bool:
-    """Whether `values` is a NumPy array of which some entries are masked."""
-    return hasattr(type(values), "compressed") and bool(values.count() < values.size)
-
-
-def listed(values: Any) -> list[Any]:
-    """Several values as a list. A single one needs no brackets."""
-    if values is None:
-        return []
-    if not _is_several(values):
-        return [values]
-    # Turning these into a plain array would drop the mask or the unit in silence.
-    if is_masked(values):
-        raise ModelError("this array has masked entries, and a gap has no meaning here; fill or remove them")
-    if any(hasattr(type(values), name) for name in ("unit", "units")):
-        raise ModelError("this array has a unit; give plain numbers, with all times in one unit")
-    if isinstance(values, bytes | bytearray):
-        raise ModelError("expected numbers or text, not bytes")
-    # pandas would widen a 32-bit float, which has another shortest decimal; and a matrix's rows are matrices.
-    return list(values.__array__() if hasattr(values, "__array__") else values)
-
-
-def check_order(values: Any, what: str) -> None:
-    """Refuses a set where the order matters."""
-    if isinstance(values, set | frozenset) and len(values) > 1:
-        raise ModelError(f"{what} must be in a list, as a set has no order")
-
-
-def floats(values: Any) -> list[Any]:
+def floats(values: Any, what: str) -> list[Any]:
     """The float nearest to each value's shortest decimal, or percentage. What is no number is left for the library to refuse."""
 
     def nearest(value: Any) -> Any:
@@ -68,45 +47,64 @@ def floats(values: Any) -> list[Any]:
         except (OverflowError, ValueError):
             return value
 
-    return [nearest(value) for value in listed(values)]
+    return [nearest(value) for value in numbers(values, what)]
 
 
-def plain(value: Any, times: list[_native.Time] | None = None) -> Any:
+def plain(value: Any, times: list[_native.Time] | None = None, to_text: Callable[[Any], str] = number_text) -> Any:
     """`value` in the types of JSON, with every number as text, so that no digit changes.
 
     A `Time` has been read already, so it is added to `times` and stands there by its place.
     """
     if value is None or isinstance(value, str):
         return value
+    if isinstance(value, float | int):
+        return to_text(value)
     if times is not None and hasattr(type(value), "_time"):
         times.append(value._time)
         return {"$time": str(len(times) - 1)}
     if hasattr(value, "_keys"):
         return plain(value._keys, times)
-    if isinstance(value, Mapping):
+    if isinstance(value, Mapping) and not is_sparse(value):
         return {str(key): plain_entry(key, item, times) for key, item in value.items()}
-    if _is_several(value):
-        return [plain(item, times) for item in listed(value)]
-    return plain(_scipy.keys_of(value)) if _scipy.is_from_scipy(value) else str(value)
+    if is_several(value):
+        return [plain(item, times, to_text) for item in listed(value)]
+    return plain(_scipy.keys_of(value)) if _scipy.is_from_scipy(value) else to_text(value)
+
+
+def _plain_stations(stations: Any, times: list[_native.Time] | None) -> list[Any]:
+    check_order(stations, "the stations")
+    written: list[Any] = []
+    for number, station in enumerate(listed(stations), 1):
+        with blaming(f"station {number}"):
+            written.append(plain(station, times))
+    return written
 
 
 def plain_entry(key: Any, value: Any, times: list[_native.Time] | None) -> Any:
     """`plain(value)`, where it stands under `key`."""
-    if key in TIME_KEYS and _is_several(value):
+    if key in TIME_KEYS and is_several(value):
         raise ModelError(f"`{key}` is a list of values, not a time; for measured times use gluepoll.Samples(values)")
-    if key == "station":
-        check_order(value, "the stations")
-    return plain(value, times)
+    if key == "station" and is_several(value):
+        return _plain_stations(value, times)
+    with blaming(f"`{key}`"):
+        return plain(value, times, str if str(key).lower() in LABEL_KEYS else number_text)
 
 
-def to_json(value: Any, times: list[_native.Time] | None = None) -> str:
-    """The JSON of `plain(value, times)`."""
+@contextmanager
+def writing_model() -> Iterator[None]:
+    """Makes a `ModelError` of the failure to write a value, such as a list that contains itself."""
     try:
-        return json.dumps(plain(value, times))
+        yield
     except ModelError:
         raise
     except (RecursionError, ValueError) as cause:
         raise ModelError(f"this cannot be written as a model: {cause}") from cause
+
+
+def to_json(value: Any, times: list[_native.Time] | None = None, to_text: Callable[[Any], str] = number_text) -> str:
+    """The JSON of `plain` with these arguments."""
+    with writing_model():
+        return json.dumps(plain(value, times, to_text))
 
 
 def number(value: Any, is_exact: bool) -> Number:

@@ -8,8 +8,9 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Literal, SupportsIndex, TypeAlias, overload
 
 from . import _native
-from ._requests import Arithmetic, MethodOptions, Resources, SolverOptions, request
-from ._values import Quantity, floats, listed
+from ._lists import is_several, listed
+from ._requests import Arithmetic, MethodOptions, Resources, SolverOptions, argument, request
+from ._values import Quantity, floats, numbers
 from .designs import ParameterOptimum, Sensitivities, VisitOptimum
 from .errors import InputError, warn
 from .model import Model, inner
@@ -40,8 +41,8 @@ def _heard(outcome: _native.Outcome) -> _native.Outcome:
     return outcome
 
 
-def _texts(values: Any) -> list[str]:
-    return [str(value) for value in listed(values)]
+def _texts(values: Any, what: str) -> list[str]:
+    return [str(value) for value in numbers(values, what)]
 
 
 def _stations(stations: Stations, model: Model) -> list[str]:
@@ -53,11 +54,13 @@ def _stations(stations: Stations, model: Model) -> list[str]:
 def _powers(joint: Powers) -> list[list[Any]]:
     """A single joint moment needs no brackets."""
     items: list[Any] = listed(joint)
-    return [items] if items and not isinstance(items[0], Iterable) else [listed(item) for item in items]
+    moments: list[Any] = [items] if items and not is_several(items[0]) else items
+    return [numbers(powers, "joint") for powers in moments]
 
 
 def _run(cycles: float | None, precision: float | None, seed: SupportsIndex | None) -> dict[str, Any]:
     """The keywords that say how a simulation runs."""
+    cycles = argument(cycles, "cycles")
     return {
         "cycles": int(cycles) if isinstance(cycles, float) and cycles.is_integer() else cycles,
         "precision": precision,
@@ -108,13 +111,13 @@ def distribution(
     `quantiles` are 0.5, 0.9, 0.99, 0.999 and 0.999999 by default. A count's tail is that of an unlimited buffer.
     Go by a figure only if it is `reliable`. `outline=True` computes what `plot()` draws in the same run.
     """
-    levels: list[float] | None = None if quantiles is None else floats(quantiles)
+    levels: list[float] | None = None if quantiles is None else floats(quantiles, "quantiles")
     asked = request(
         Resources,
         resources,
         of=of,
         stations=_stations(stations, model),
-        tails=floats(tails),
+        tails=floats(tails, "tails"),
         quantiles=levels,
         route=route,
         outline=outline,
@@ -163,7 +166,7 @@ def sweep(
     if not isinstance(vary, Mapping):
         raise InputError('`vary` must be a dictionary of paths and their values, such as {"load": [0.5, 0.9]}')
     axes: list[tuple[str, str | list[str]]] = [
-        (str(path), values if isinstance(values, str) else _texts(values)) for path, values in vary.items()
+        (str(path), values if isinstance(values, str) else _texts(values, path)) for path, values in vary.items()
     ]
     asked = request(
         SolverOptions,
@@ -220,7 +223,12 @@ def batch(
 ) -> Solutions | BatchRows:
     """Solves unrelated models at vector speed: whole, or for the `metrics` of `sweep`. One that fails stops no other."""
     asked = request(
-        SolverOptions, options, metrics=listed(metrics), stations=_texts(stations), order=order, joint=_powers(joint)
+        SolverOptions,
+        options,
+        metrics=listed(metrics),
+        stations=[str(own) for own in listed(stations)],
+        order=order,
+        joint=_powers(joint),
     )
     has_columns: bool = metrics is not None or stations is not None
     if has_columns and asked["joint"]:
@@ -233,9 +241,13 @@ def batch(
 
 
 def _ranges(free: Ranges) -> list[tuple[str, ...]]:
-    if not isinstance(free, Mapping) or any(len(listed(ends)) != 2 for ends in free.values()):
-        raise InputError('`free` must be a dictionary of paths and their ranges, such as {"load": (0.1, 0.99)}')
-    return [(str(path), *_texts(ends)) for path, ends in free.items()]
+    expected: str = '`free` must be a dictionary of paths and their ranges, such as {"load": (0.1, 0.99)}'
+    if not isinstance(free, Mapping):
+        raise InputError(expected)
+    ranges: dict[str, list[str]] = {str(path): _texts(ends, path) for path, ends in free.items()}
+    if any(len(ends) != 2 for ends in ranges.values()):
+        raise InputError(expected)
+    return [(path, *ends) for path, ends in ranges.items()]
 
 
 @overload
@@ -296,7 +308,7 @@ def optimize(
     asked = request(
         Resources,
         resources,
-        total=None if total is None else str(total),
+        total=None if total is None else str(argument(total, "total")),
         objective=objective,
         deterministic=deterministic,
         free=None if free is None else _ranges(free),
@@ -350,8 +362,8 @@ def simulate(
         resources,
         **_run(cycles, precision, seed),
         order=order,
-        tails=floats(tails),
-        quantiles=floats(quantiles),
+        tails=floats(tails, "tails"),
+        quantiles=floats(quantiles, "quantiles"),
         of=kinds,
     )
     return Simulation(_heard(_native.simulate(inner(model), asked)))
@@ -396,6 +408,6 @@ def coefficients(
     """The paper's Γ, η, Δ and ζ up to `order`: values for a `model`, or formulas for a number of `stations`."""
     if (model is None) == (stations is None):
         raise InputError("give either a model or a number of stations")
-    asked = request(Arithmetic, options, stations=stations, order=order)
+    asked = request(Arithmetic, options, stations=argument(stations, "stations"), order=order)
     outcome = _native.formulas(asked) if model is None else _native.coefficients(inner(model), asked)
     return Coefficients(_heard(outcome), options.get("exact", False))

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from . import _native
 from ._records import Field, Record, Result, array, each, given, optional
+from ._requests import argument
 from .model import Model
 
 if TYPE_CHECKING:
@@ -92,4 +93,4 @@ class Sensitivities(Result):
             for own in self.sensitivities
             if own.elasticity and abs(own.derivative) > own.error
         ]
-        return _plots.bars(dict(bars[:most]), "elasticity")
+        return _plots.bars(dict(bars[: argument(most, "most")]), "elasticity")

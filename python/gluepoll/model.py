@@ -13,8 +13,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Protocol, SupportsIndex
 
 from . import _native
-from ._frames import to_csv
-from ._values import Quantity, check_order, listed, to_json
+from ._lists import check_order, listed
+from ._requests import argument
+from ._station_table import is_table, to_csv
+from ._values import Quantity, to_json, writing_model
 from .errors import InputError, ModelError, warn
 from .times import Geometric, Time
 
@@ -27,6 +29,20 @@ class Frozen(Protocol):
 
     def rvs(self) -> Any:
         """Draws a sample."""
+
+
+class ArrowTable(Protocol):
+    """A table of pyarrow, or a `DataFrame` of polars."""
+
+    def __arrow_c_stream__(self, requested_schema: Any = None) -> Any:
+        """Exports its columns."""
+
+
+class LazyTable(Protocol):
+    """A `LazyFrame` of polars."""
+
+    def collect(self) -> Any:
+        """Computes the table."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,7 +85,7 @@ class Station:
 
 
 class Model:
-    """Stations, as `Station`s, dictionaries of their keys, or a DataFrame's rows.
+    """Stations, as `Station`s, dictionaries of their keys, or the rows of a table of pandas, polars or pyarrow.
 
     The server visits each once, in order, unless `visits` lists its cycle. An entry is a station's name, its number from 1,
     or a dictionary with the `station` and the `switchover` after that visit.
@@ -79,7 +95,7 @@ class Model:
 
     def __init__(
         self,
-        stations: Iterable[Station | Mapping[str, Any]] | Station | pandas.DataFrame,
+        stations: Iterable[Station | Mapping[str, Any]] | Station | pandas.DataFrame | ArrowTable | LazyTable,
         visits: Iterable[SupportsIndex | str | Mapping[str, Any]] | None = None,
     ) -> None:
         self._inner: _native.Model = _read(lambda times: _text_of(stations, times))
@@ -88,7 +104,7 @@ class Model:
                 raise InputError("`visits` is a list of stations, such as [1, 2, 1, 3]")
             check_order(visits, "`visits`")
             times: list[_native.Time] = []
-            text: str = to_json(listed(visits), times)
+            text: str = to_json(listed(visits), times, to_text=str)
             self._inner = self._inner.with_visits(text, times)
 
     @classmethod
@@ -151,7 +167,7 @@ class Model:
         """The model with one parameter changed, such as `load`, `glue.mean` or `station.2.arrival_rate`."""
         if isinstance(value, Time | Geometric):
             raise InputError("`set` takes a number; for another time use dataclasses.replace on `stations`")
-        return self._of(self._inner.set(path, str(value)))
+        return self._of(self._inner.set(path, str(argument(value, path))))
 
     def to_dict(self) -> dict[str, Any]:
         """What `from_dict` reads back as an equal model. A number that no float stands for is text."""
@@ -184,7 +200,8 @@ class Model:
 def _read(write: Callable[[list[_native.Time]], str]) -> _native.Model:
     """The model whose text `write` gives, with the times that it collects."""
     times: list[_native.Time] = []
-    text: str = write(times)
+    with writing_model():
+        text: str = write(times)
     return _native.Model.from_text(text, times)
 
 
@@ -205,7 +222,7 @@ def _text_of(stations: Any, times: list[_native.Time]) -> str:
     """The text of a model file."""
     if isinstance(stations, str | os.PathLike):
         raise InputError("Model takes stations; Model.load reads a file, and Model.parse its text")
-    if hasattr(stations, "columns"):
+    if is_table(stations):
         return to_csv(stations, times)
     if isinstance(stations, Mapping) and "station" in stations:
         return to_json(stations, times)

@@ -8,8 +8,10 @@ from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from . import _native
-from ._values import Quantity, check_order, is_masked, listed, plain, to_json
+from . import _arrow, _native
+from ._lists import check_order, listed
+from ._numbers import blaming, is_masked, number_text
+from ._values import Quantity, plain, to_json, writing_model
 from .errors import ModelError, warn
 
 
@@ -33,7 +35,8 @@ class Time:
         ]
         for key in lists if len(lists) > 1 or "raw" in lists else []:
             check_order(given[key], f"`{key}`")
-        self._keys: dict[str, Any] = {"dist": dist, **plain(given)}
+        with writing_model():
+            self._keys: dict[str, Any] = {"dist": dist, **plain(given)}
         self._mean: float = self._time.mean()
 
     @cached_property
@@ -236,7 +239,8 @@ class Samples(Time):
     """Measured times, such as an array or a column of a table, each of which is equally likely. Masked ones are left out."""
 
     def __init__(self, values: Iterable[Quantity], *, shift: Quantity | None = None) -> None:
-        texts: list[str] = _sample_texts(values)
+        with blaming("`values`"):
+            texts: list[str] = _sample_texts(values)
         counts: Counter[str] = Counter(texts)
         if len(counts) < len(texts):
             with suppress(ModelError):
@@ -247,18 +251,21 @@ class Samples(Time):
 
 
 def _sample_texts(values: Any) -> list[str]:
-    shape: tuple[int, ...] = tuple(getattr(values, "shape", ()))
-    is_column: bool = shape[1:] == (1,)
-    if is_masked(values) and (is_column or len(shape) == 1):
-        return [str(value) for value in listed(values.compressed())]
-    return [str(listed(value)[0] if is_column else value) for value in listed(values)]
+    if is_masked(values) and values.ndim > 0 and values.shape[1:] in ((), (1,)):
+        values = values[~values.mask]
+    samples: list[Any] = listed(values)
+    if samples and (_arrow.is_table(values) or len(getattr(values, "shape", ())) == 2):
+        if len(samples[0]) != 1:
+            raise ModelError(f"samples are one column of numbers, and this has {len(samples[0])} columns")
+        samples = [row[0] for row in samples]
+    return [number_text(sample) for sample in samples]
 
 
 class Geometric:
     """The size of a batch: geometric on 1, 2, …, by its `mean`."""
 
     def __init__(self, mean: Quantity) -> None:
-        self._keys: dict[str, Any] = {"dist": "geometric", "mean": plain(mean)}
+        self._keys: dict[str, Any] = plain({"dist": "geometric", "mean": mean})
         self._mean: float = _native.mean_batch_size(to_json(self._keys))
 
     @property
