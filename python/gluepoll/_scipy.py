@@ -9,7 +9,8 @@ from ._numbers import read_number
 from .errors import ModelError
 
 FAMILIES: tuple[str, ...] = ("expon", "gamma", "erlang", "lognorm", "weibull_min", "pareto", "uniform")
-USE_SAMPLES: str = "draw from it instead, as in gluepoll.Samples(distribution.rvs(100_000))"
+DRAWS: dict[str, str] = {"rvs": "rvs(size=100_000)", "sample": "sample(100_000)", "resample": "resample(100_000)[0]"}
+"""How to draw from a frozen distribution, from one of the classes that came with SciPy 1.15, and from a kernel estimate."""
 
 
 def is_from_scipy(value: Any) -> bool:
@@ -23,23 +24,44 @@ def _parameters(frozen: Any) -> dict[str, Any]:
     return {"loc": 0, "scale": 1, **dict(zip(names, frozen.args, strict=False)), **frozen.kwds}
 
 
+def _unsupported(value: Any, name: str) -> ModelError:
+    refusal: str = f"of SciPy's distributions only the frozen {', '.join(FAMILIES)} are times, not {name!r}"
+    for method, call in DRAWS.items():
+        if hasattr(value, method):
+            return ModelError(f"{refusal}; draw from it instead, as in gluepoll.Samples(distribution.{call})")
+    return ModelError(f"{refusal}; for measured times use gluepoll.Samples(values)")
+
+
+def _negative_loc(name: str, shift: Any, scale: Any) -> ModelError:
+    """SciPy's Pareto starts at `loc + scale`, and the other families at `loc`."""
+    start: Any = shift + scale if name == "pareto" else shift
+    if start < 0:
+        reason: str = f"so it starts at {start}, and a time cannot be negative"
+    else:
+        reason = f"and though it starts at {start}, a Pareto time cannot have a negative shift"
+    draw: str = "" if start < 0 else f", or draw from it, as in gluepoll.Samples(distribution.{DRAWS['rvs']})"
+    return ModelError(f"this scipy.stats.{name} has loc={shift}, {reason}; fit it with floc=0{draw}")
+
+
 def keys_of(frozen: Any) -> dict[str, Any]:
     """The keys of the same time in a model file."""
     family: Any = getattr(frozen, "dist", frozen)
     name: str = getattr(family, "name", type(frozen).__name__)
     # A user's own subclass may have any name.
     if name not in FAMILIES or not type(family).__module__.startswith("scipy.stats._continuous_distns"):
-        raise ModelError(f"of SciPy's distributions only {', '.join(FAMILIES)} are times, not {name!r}; {USE_SAMPLES}")
+        raise _unsupported(frozen, name)
     if family is frozen:
         raise ModelError(f"scipy.stats.{name} needs its parameters, as in scipy.stats.{name}(*fitted)")
     given: dict[str, Any] = {key: read_number(value) for key, value in _parameters(frozen).items()}
     if any(getattr(value, "ndim", 0) or isinstance(value, list | tuple) for value in given.values()):
         raise ModelError(f"this scipy.stats.{name} has arrays as parameters, and a time is one distribution")
+    if not all(hasattr(value, "__float__") for value in given.values()):
+        raise ModelError(f"this scipy.stats.{name} has a parameter that is not a number")
     shift, scale = given["loc"], given["scale"]
-    if shift < 0:
-        raise ModelError(f"this scipy.stats.{name} has loc={shift}, and a time cannot be negative; fit it with floc=0")
     if not scale > 0:
         raise ModelError(f"this scipy.stats.{name} has scale={scale}, which must be positive")
+    if shift < 0:
+        raise _negative_loc(name, shift, scale)
     return {**_unshifted(name, given), "shift": shift}
 
 
