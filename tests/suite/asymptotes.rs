@@ -8,7 +8,7 @@ use crate::common::*;
 use crate::random::{Glue, Random};
 use crate::reference::decimal;
 
-/// A separate program found these figures in models within 1e-45 of the limits.
+/// The figures are those of models within 1e-45 of the limits. tests/oracle/limits.py computes them again.
 #[test]
 fn the_reference_limits_are_reproduced_in_every_arithmetic() {
     let cases: Vec<Value> = serde_json::from_str(include_str!("../inputs/asymptote-cases.json")).unwrap();
