@@ -13,16 +13,23 @@ use crate::{Distributions, Model, Number, Observable, Quantile, StationDistribut
 const SHOWN_DIGITS: usize = 5;
 /// A count below this is shown in full.
 const LONGEST_COUNT: f64 = 1e9;
+const BATCH_NOTE: &str = "A batch needs room for all its customers, so a buffer of a given size can lose far more than the \
+    chance of exceeding that size. Simulate its capacity for the loss.";
 
 impl<'a> Report<'a> {
     /// The report of [`distribution`](crate::distribution()) on `model`.
     pub fn distribution(model: &Model, distributions: &'a Distributions) -> Self {
-        Self(Box::new(DistributionReport { names: model.station_names(), found: distributions }))
+        let is_in_batches = |own: &StationDistribution| {
+            model.stations().nth(own.station - 1).is_some_and(|station| station.batch_size().is_some())
+        };
+        let has_batches: bool = distributions.stations.iter().any(is_in_batches);
+        Self(Box::new(DistributionReport { names: model.station_names(), has_batches, found: distributions }))
     }
 }
 
 struct DistributionReport<'a> {
     names: Vec<String>,
+    has_batches: bool,
     found: &'a Distributions,
 }
 
@@ -72,7 +79,7 @@ fn give_or_take(value: impl ToString, error: impl ToString) -> Cell {
 }
 
 /// In place of a figure that is not reliable.
-fn at_most(bound: f64) -> Cell {
+pub(super) fn at_most(bound: f64) -> Cell {
     if bound.is_finite() {
         marked("≤", "\\le", rounded_up(bound, BOUND_DIGITS))
     } else {
@@ -192,8 +199,10 @@ impl Views for DistributionReport<'_> {
         };
         let bounds = Some(self.table(bounds, None)).filter(|table| !table.rows.is_empty());
         let estimates = Block::Table(title.to_owned(), self.table(estimates, Some("route")));
+        let of_batches = (self.has_batches && self.found.of.is_count()).then(|| Block::note(BATCH_NOTE.to_owned()));
         [estimates]
             .into_iter()
+            .chain(of_batches)
             .chain(bounds.map(|table| Block::Table("Guaranteed upper bounds".to_owned(), table)))
             .collect()
     }

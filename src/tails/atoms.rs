@@ -73,6 +73,17 @@ impl Atoms {
     pub fn is_empty(&self) -> bool {
         self.from_each.is_empty()
     }
+
+    /// The chance of an atom above `x`.
+    fn above(&self, x: f64) -> f64 {
+        let passed: usize = self.from_each.partition_point(|&(value, _)| value <= x);
+        self.from_each.get(passed).map_or(0.0, |&(_, chance)| chance)
+    }
+}
+
+/// Of the customers who find the server idle at the station of `index`, the share whose time is an atom above `x`.
+pub(crate) fn share_of_atoms_above(model: &Model, index: usize, of: Observable, x: f64) -> f64 {
+    Atoms::of(model, index, of).map_or(0.0, |atoms| atoms.above(x) / DOUBLE.rational(&model.slack()))
 }
 
 /// The atoms of a customer whose batch does not wait; `None` if they are too many. The sums are exact, so that a tail at one of
@@ -135,8 +146,7 @@ impl<C: Curve + ?Sized> Curve for WithAtoms<C> {
             return self.curve.tail(x, need);
         }
         let from_each: &[(f64, f64)] = &self.atoms.from_each;
-        let passed: usize = from_each.partition_point(|&(value, _)| value <= x);
-        let of_atoms: f64 = from_each.get(passed).map_or(0.0, |&(_, chance)| chance);
+        let of_atoms: f64 = self.atoms.above(x);
         let need: Need = match need {
             Need::Search(chance) if chance > of_atoms => Need::Search(chance - of_atoms),
             Need::Search(_) => Need::Plot,

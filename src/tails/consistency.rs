@@ -96,6 +96,7 @@ mod tests {
             miss: 0.0,
             cause: Cause::Rounding,
             has_failed: false,
+            unchecked: None,
         };
         entries.iter().map(figure).collect()
     }

@@ -19,6 +19,8 @@ pub(super) struct Figure {
     pub cause: Cause,
     /// Whether it could not be computed, or failed a check.
     pub has_failed: bool,
+    /// The route's own value and error, before any check moved them.
+    pub unchecked: Option<(f64, f64)>,
 }
 
 impl Figure {

@@ -17,6 +17,7 @@ mod series;
 mod symmetry;
 mod transform;
 
+pub(crate) use atoms::share_of_atoms_above;
 use cause::Cause;
 #[cfg(feature = "report")]
 pub(crate) use curve::has_a_digit;

@@ -14,6 +14,8 @@ const UNRESOLVED: f64 = 0.3;
 /// The relative accuracy to which a quantile of a time is searched, and its upper bound.
 const VALUE_ACCURACY: f64 = 1e-14;
 const BOUND_ACCURACY: f64 = 1e-6;
+/// A search that ends on an atom is within this share of it.
+const ON_ATOM: f64 = 2.0 * VALUE_ACCURACY;
 /// A search may end where the tail is within this share of its error of the chance.
 const CLOSE_ENOUGH: f64 = 0.01;
 /// A count's tail may equal the chance but for a rounding of this share.
@@ -66,8 +68,18 @@ impl Reader<'_> {
         let estimate: Result<Rough, Cause> = self.estimate(x, need);
         let Rough { value, error, cause } = estimate.unwrap_or(Rough::rounded(range.lower, 0.0));
         let inside: f64 = value.max(range.lower).min(range.upper);
-        let mut figure =
-            Figure { at: above, value: inside, error, range, is_whole: false, miss: 0.0, cause, has_failed: false };
+        let unchecked: Option<(f64, f64)> = estimate.is_ok().then_some((value, error));
+        let mut figure = Figure {
+            at: above,
+            value: inside,
+            error,
+            range,
+            is_whole: false,
+            miss: 0.0,
+            cause,
+            has_failed: false,
+            unchecked,
+        };
         if let Err(cause) = estimate {
             figure.fail(cause);
         } else if self.route == TailRoute::Moments && error > UNRESOLVED * inside {
@@ -101,19 +113,29 @@ impl Reader<'_> {
         let range = Range { lower: 0.0, upper: self.bounding_position(chance) };
         if !self.is_count() && self.estimate(0.0, Need::Figure).is_ok_and(|tail| tail.value - tail.error <= chance) {
             // So many do not wait at all. A search among the positive times could not end there.
-            return Figure { at: level, value: 0.0, error: 0.0, range, miss: 0.0, ..self.tail(0.0, Need::Figure) };
+            let unchecked: Option<(f64, f64)> = Some((0.0, 0.0));
+            return Figure {
+                at: level,
+                value: 0.0,
+                error: 0.0,
+                range,
+                miss: 0.0,
+                unchecked,
+                ..self.tail(0.0, Need::Figure)
+            };
         }
         let position: Result<f64, Cause> = self.position(chance);
         let value: f64 = position.unwrap_or_else(|_| self.curve.reach(chance).min(f64::MAX).ceil()).min(range.upper);
         let there: Figure = self.tail(value, Need::Search(chance));
-        let mut figure = Figure { at: level, value, range, is_whole: self.is_count(), ..there };
+        let mut figure = Figure { at: level, value, range, is_whole: self.is_count(), unchecked: None, ..there };
         if let Err(cause) = position {
             figure.fail(cause);
             return figure;
         }
         let margin: Option<f64> = self.margin(value, chance, there.error / chance);
+        figure.unchecked = position.ok().zip(margin);
         figure.error = margin.map_or(figure.widest_error(), |margin| margin.min(figure.widest_error()));
-        figure.miss = if figure.error == 0.0 { 0.0 } else { self.miss_around(value, chance, &there) };
+        figure.miss = if figure.error <= ON_ATOM * value { 0.0 } else { self.miss_around(value, chance, &there) };
         if !figure.is_reliable() {
             // However well its tail is known.
             figure.miss = figure.miss.max(1.0_f64.next_up());
@@ -136,6 +158,10 @@ impl Reader<'_> {
             let is_above: bool = before < 0.0 || self.tail(before, Need::Search(chance)).low() > chance;
             is_above && self.tail(value + margin, Need::Search(chance)).high() <= chance
         };
+        // On an atom the tail jumps across the chance, however roughly it is known.
+        if !is_count && holds(ON_ATOM * value) {
+            return Some(ON_ATOM * value);
+        }
         let least: f64 = value * (relative_error / STEEP).clamp(f64::EPSILON, CLOSE_ENOUGH);
         let mut margin: f64 = if is_count { (least / STEEP).floor() } else { least };
         while !holds(margin) {

@@ -73,6 +73,7 @@ impl Reading {
             is_reliable: figure.is_reliable(),
             meets_aim: figure.meets_aim(),
             reason: figure.cause.reason(),
+            unchecked: figure.unchecked,
         };
         let quantile = |figure: &Figure| Quantile {
             level: figure.at,
@@ -82,6 +83,7 @@ impl Reading {
             is_reliable: figure.is_reliable(),
             meets_aim: figure.meets_aim(),
             reason: figure.cause.reason(),
+            unchecked: figure.unchecked,
         };
         let Lists { probabilities, probability_errors, outline, bound_outline } = self.lists.clone();
         StationDistribution {

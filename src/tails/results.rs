@@ -68,6 +68,9 @@ pub struct Tail {
     pub(crate) meets_aim: bool,
     /// What its error is due to.
     pub(crate) reason: &'static str,
+    /// For the tests: the route's own value and error, before any check moved them.
+    #[doc(hidden)]
+    pub unchecked: Option<(f64, f64)>,
 }
 
 impl Tail {
@@ -94,6 +97,9 @@ pub struct Quantile {
     pub(crate) meets_aim: bool,
     /// What its error is due to.
     pub(crate) reason: &'static str,
+    /// For the tests: the route's own value and error, before any check moved them.
+    #[doc(hidden)]
+    pub unchecked: Option<(f64, f64)>,
 }
 
 impl Quantile {

@@ -24,62 +24,90 @@ fn case(seed: u64) -> (Model, DistributionOptions) {
     (model, options.resources(&Options::new().max_work(1e10)))
 }
 
+/// A value or level, with the route's own estimate there. The published figures would pass by construction, as the reader moves them.
+#[derive(Clone, Copy, Debug)]
+struct Claim {
+    at: f64,
+    value: f64,
+    error: f64,
+}
+
+/// The tails and the quantiles for which the route itself claims a digit.
+fn claims(found: &StationDistribution) -> [Vec<Claim>; 2] {
+    let claim = |at: f64, unchecked: Option<(f64, f64)>| {
+        unchecked.map(|(value, error)| Claim { at, value, error }).filter(|own| own.error <= 0.05 * own.value.abs())
+    };
+    [
+        found.tails.iter().filter_map(|own| claim(own.above, own.unchecked)).collect(),
+        found.quantiles.iter().filter_map(|own| claim(own.level, own.unchecked)).collect(),
+    ]
+}
+
 fn assert_consistent(found: &StationDistribution, is_count: bool) {
-    assert!(found.tails.is_sorted_by(|a, b| a.probability >= b.probability));
-    assert!(found.quantiles.is_sorted_by(|a, b| a.value <= b.value));
-    for tail in &found.tails {
-        assert!((0.0..=tail.upper_bound.unwrap_or(1.0)).contains(&tail.probability) && tail.error >= 0.0);
-        assert!(!tail.is_reliable || tail.error <= 0.05 * tail.probability);
-    }
-    for quantile in &found.quantiles {
-        assert!(quantile.value.is_finite() && quantile.value <= quantile.upper_bound.unwrap_or(f64::MAX));
+    let [tails, quantiles] = claims(found);
+    assert!(tails.is_sorted_by(|a, b| a.value + a.error >= b.value - b.error));
+    assert!(quantiles.is_sorted_by(|a, b| a.value - a.error <= b.value + b.error));
+    assert!(tails.iter().all(|tail| tail.value >= 0.0 && tail.value - tail.error <= 1.0));
+    for quantile in &quantiles {
         assert!(is_count || quantile.value > 0.0);
-        let chance = 1.0 - quantile.level;
-        for tail in &found.tails {
-            assert!(tail.above < quantile.value + quantile.error || tail.probability - tail.error <= chance);
-            assert!(tail.above >= quantile.value - quantile.error || tail.probability + tail.error >= chance);
+        let chance = 1.0 - quantile.at;
+        for tail in &tails {
+            assert!(tail.at < quantile.value + quantile.error || tail.value - tail.error <= chance);
+            assert!(tail.at >= quantile.value - quantile.error || tail.value + tail.error >= chance);
         }
     }
-    assert!(found.probabilities.iter().all(|&chance| chance >= 0.0));
-    for tail in found.tails.iter().filter(|tail| tail.above < found.probabilities.len() as f64) {
-        let count = tail.above as usize;
+    for tail in tails.iter().filter(|tail| tail.at < found.probabilities.len() as f64) {
+        let count = tail.at as usize;
         let rest = 1.0 - found.probabilities[..=count].iter().sum::<f64>();
-        assert!((rest - tail.probability).abs() <= tail.error + found.probability_errors[count] + 1e-13);
+        assert!((rest - tail.value).abs() <= tail.error + found.probability_errors[count] + 1e-13);
     }
 }
 
-/// Cantelli's bounds on both sides of the mean, from `solve`.
-fn assert_within_the_moments(model: &Model, of: Observable, found: &StationDistribution) {
-    let Ok(mut solution) = gluepoll::solve(model, &Options::new().waits(true)) else { return };
+/// Cantelli's bounds on both sides of the mean, from `solve`. False if the model has no variance, which alone may stop that.
+fn assert_within_the_moments(model: &Model, of: Observable, found: &StationDistribution) -> bool {
+    let mut solution = match gluepoll::solve(model, &Options::new().waits(true)) {
+        Err(gluepoll::Error::MissingMoment { infinite: true, .. }) => return false,
+        solved => solved.unwrap(),
+    };
     let own = solution.stations.swap_remove(0);
     let all = [own.total, own.waiting, own.orbit, own.wait.unwrap(), own.sojourn.unwrap()];
     let moments = &all[Observable::ALL.iter().position(|&known| known == of).unwrap()];
     let (mean, variance) = (moments.raw[0].to_f64(), moments.central[1].to_f64());
-    for tail in &found.tails {
-        let beyond = variance / (variance + (tail.above - mean).powi(2)) * (1.0 + 1e-7);
-        assert!(if tail.above > mean {
-            tail.probability <= beyond
-        } else {
-            tail.probability >= 1.0 - beyond || mean == 0.0
-        });
+    let beyond = |x: f64| variance / (variance + (x - mean).powi(2)) * (1.0 + 1e-7);
+    let [tails, quantiles] = claims(found);
+    for Claim { at, value, error } in tails {
+        assert!(if at > mean { value - error <= beyond(at) } else { value + error >= 1.0 - beyond(at) || mean == 0.0 });
     }
+    for Claim { at, value, error } in quantiles {
+        assert!(value - error <= mean || 1.0 - at <= beyond(value - error));
+    }
+    true
 }
 
-/// The quantiles that are reliable, among those by the transform up to the level 1 − 10⁻⁶, and their number.
-fn check(seed: u64) -> (usize, usize) {
+#[derive(Debug, Default)]
+struct Counts {
+    beyond_limits: usize,
+    without_variance: usize,
+    claims: usize,
+    /// The quantiles by the transform up to the level 1 − 10⁻⁶, and those of them that are reliable.
+    asked: usize,
+    reliable: usize,
+}
+
+fn check(seed: u64) -> Counts {
     let (model, options) = case(seed);
     let of = Observable::ALL[seed as usize % 5];
     let places = match gluepoll::distribution(&model, &options.clone().stations([1]).probabilities(false)) {
-        Err(gluepoll::Error::Limit(_)) => return (0, 0),
+        Err(gluepoll::Error::Limit(_)) => return Counts { beyond_limits: 1, ..Counts::default() },
         found => found.unwrap().stations.swap_remove(0),
     };
     let places = Vec::from_iter(places.quantiles.iter().map(|quantile| quantile.value));
     let together = at_station(&model, 1, options.clone().tails(places.clone()));
-    let holds = std::panic::catch_unwind(|| {
+    let has_variance = std::panic::catch_unwind(|| {
         assert_consistent(&together, of.is_count());
-        assert_within_the_moments(&model, of, &together);
+        assert_within_the_moments(&model, of, &together)
     });
-    assert!(holds.is_ok(), "seed {seed}: {:?} {:?}", together.tails, together.quantiles);
+    let has_variance = has_variance.unwrap_or_else(|_| panic!("seed {seed}: {:?}", claims(&together)));
 
     let alone = options.probabilities(false);
     for place in [0, 1, 2].map(|step| (seed as usize / 2 + 2 * step) % LEVELS.len()) {
@@ -97,14 +125,24 @@ fn check(seed: u64) -> (usize, usize) {
     for quantile in common.iter().filter(|quantile| !quantile.is_reliable) {
         println!("seed {seed}, {of}: {quantile:?} {}", model.to_json());
     }
-    (common.iter().filter(|quantile| quantile.is_reliable).count(), common.len())
+    Counts {
+        beyond_limits: 0,
+        without_variance: usize::from(!has_variance),
+        claims: claims(&together).iter().map(Vec::len).sum(),
+        asked: common.len(),
+        reliable: common.iter().filter(|quantile| quantile.is_reliable).count(),
+    }
 }
 
 fn check_all(seeds: std::ops::Range<u64>) {
-    let models = seeds.clone().count();
-    let (reliable, asked) = seeds.into_par_iter().map(check).reduce(|| (0, 0), |a, b| (a.0 + b.0, a.1 + b.1));
-    println!("{reliable} of {asked} quantiles by the transform are reliable");
-    assert!(asked >= 2 * models && reliable * 100 >= asked * 97);
+    let all: Vec<Counts> = seeds.into_par_iter().map(check).collect();
+    let sum = |count: fn(&Counts) -> usize| all.iter().map(count).sum::<usize>();
+    let (asked, reliable, claims) = (sum(|own| own.asked), sum(|own| own.reliable), sum(|own| own.claims));
+    let (beyond_limits, without_variance) = (sum(|own| own.beyond_limits), sum(|own| own.without_variance));
+    println!("{reliable} of {asked} quantiles by the transform are reliable, and {claims} estimates were checked");
+    println!("{beyond_limits} models are beyond the limits, and {without_variance} have no variance");
+    assert!(asked >= 2 * all.len() && reliable * 100 >= asked * 97 && claims >= 9 * all.len());
+    assert!(beyond_limits * 50 <= all.len() && without_variance * 8 <= all.len());
 }
 
 #[test]

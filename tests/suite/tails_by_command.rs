@@ -216,3 +216,37 @@ fn a_tail_that_underflows_is_a_bound_and_a_model_without_a_route_says_what_would
         station(&[("service", "{ dist = 'pareto', shape = 1.5, mean = 1 }"), ("glue", "{ dist = 'exp', mean = 1 }")]);
     gluepoll("distribution -", file).assert_refused(&["no variance", "make the glue constant", "gluepoll simulate"]);
 }
+
+#[test]
+fn a_bounded_wait_has_its_tail_before_the_plunge() {
+    // Of 62 units of time, 59 are gaps of 1 between the first station's visits, and one is a gap of 3.
+    let visits = [[1, 2].repeat(60), vec![3]].concat();
+    let stations =
+        [0.4, 0.6, 2.0].map(|time| serde_json::json!({"arrival_rate": 0.5, "service": 0, "switchover": time}));
+    let rare_poll = model(&serde_json::json!({"visits": visits, "station": stations}).to_string());
+    let places = Vec::from_iter((11..30).map(|tenths| f64::from(tenths) / 10.0));
+    let options = gluepoll::DistributionOptions::new().of(gluepoll::Observable::Wait).tails(places).quantiles([0.99]);
+    let found = at_station(&rare_poll, 1, options);
+    assert!(found.is_accurate && (found.quantiles[0].value - 2.38).abs() <= found.quantiles[0].error);
+    for tail in found.tails {
+        assert!((tail.probability - (3.0 - tail.above) / 62.0).abs() <= tail.error, "{tail:?}");
+    }
+}
+
+#[test]
+fn the_table_of_a_count_says_that_a_batch_needs_room() {
+    let table = |size: &str, of: &str| {
+        gluepoll(&format!("distribution - --of {of}"), station(&[("batch_size", size)])).output().contains("needs room")
+    };
+    assert_eq!([table("3", "total"), table("3", "wait"), table("1", "total")], [true, false, false]);
+}
+
+#[test]
+fn a_quantile_on_an_atom_is_exact_and_has_no_warning() {
+    // In M/D/1 at load 0.4, the 60% who find the server idle stay for just their service.
+    let queue = model("[[station]]\narrival_rate = 0.5\nservice = 0.8\nswitchover = 0");
+    let found =
+        at_station(&queue, 1, gluepoll::DistributionOptions::new().of(gluepoll::Observable::Sojourn).quantiles([0.55]));
+    assert!(found.is_accurate && found.quantiles[0].error < 1e-13);
+    assert_close(found.quantiles[0].value, 0.8, 1e-13);
+}

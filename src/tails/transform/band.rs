@@ -53,6 +53,11 @@ impl Band {
         Self { plan, half_period, bound, tilt, terms: Vec::new() }
     }
 
+    /// Whether it was laid by this `plan`, along the line that this `bound` gives.
+    pub fn is_laid_by(&self, plan: Plan, bound: Chernoff) -> bool {
+        self.plan == plan && self.bound.rate == bound.rate
+    }
+
     /// The number of the term of this angular `frequency`.
     pub fn term_at(&self, frequency: f64) -> f64 {
         frequency * self.half_period / PI

@@ -33,6 +33,10 @@ const SAFETY: f64 = 2.0;
 const NEGLIGIBLE: f64 = 1e-25;
 /// A band serves a value from half its top up, and this share of the top decides its tilt.
 const MIDDLE: f64 = 0.75;
+/// The logarithm of the factor by which that tilt may raise the errors at a value, over those of the best tilt there.
+const MOST_EXCESS: f64 = 7.0;
+/// A band is halved at most this often in search of a better tilt.
+const MOST_HALVINGS: i32 = 10;
 /// The fundamental of a ripple is in sight once the terms reach this many times its frequency. Then the whole series
 /// keeps it, and that of half the length drops it.
 const IN_SIGHT: f64 = 3.0;
@@ -43,7 +47,7 @@ pub(super) struct Bands<'a> {
     max_work: f64,
     most_terms: usize,
     ripples: Ripples,
-    /// By the binary logarithm of their top, in multiples of the scale, one for each plan that was tried.
+    /// By the binary logarithm of their top, in multiples of the scale, one for each plan and tilt that was tried.
     bands: BTreeMap<i32, Vec<Band>>,
 }
 
@@ -105,12 +109,12 @@ impl<'a> Bands<'a> {
         let size: f64 = self.size();
         let level: f64 = (t / subject.scale()).log2().ceil();
         let top: f64 = subject.scale() * level.exp2();
+        let bound: Chernoff = match &self.profile {
+            Some(profile) if plan.is_tilted => bound_for(profile, t, top),
+            _ => Chernoff::default(),
+        };
         let bands: &mut Vec<Band> = self.bands.entry(level as i32).or_default();
-        let place: usize = bands.iter().position(|band| band.plan == plan).unwrap_or_else(|| {
-            let bound: Chernoff = match &self.profile {
-                Some(profile) if plan.is_tilted => profile.best_at(MIDDLE * top),
-                _ => Chernoff::default(),
-            };
+        let place: usize = bands.iter().position(|band| band.is_laid_by(plan, bound)).unwrap_or_else(|| {
             bands.push(Band::new(plan, top, bound));
             bands.len() - 1
         });
@@ -149,6 +153,21 @@ impl<'a> Bands<'a> {
             len = (len + len / 2).min(most_terms).next_multiple_of(LANES);
         }
     }
+}
+
+/// The bound that tilts the line for `t`, in the band that ends at `top`.
+///
+/// One tilt serves a whole band if the tail falls about exponentially. That of a bounded time plunges at its end, and a tilt that suits
+/// the plunge would drown the values before it. So ever narrower parts of the band get a tilt of their own.
+fn bound_for(profile: &Profile, t: f64, top: f64) -> Chernoff {
+    let best: Chernoff = profile.best_at(t);
+    let start_of_part = |halvings: i32| {
+        let width: f64 = top / 2_f64.powi(halvings);
+        (t / width).floor() * width
+    };
+    let places = [MIDDLE * top].into_iter().chain((1..=MOST_HALVINGS).map(start_of_part));
+    let mut bounds = places.map(|place| profile.best_at(place));
+    bounds.find(|bound| bound.log_at(t) - best.log_at(t) <= MOST_EXCESS).unwrap_or(best)
 }
 
 /// A cheap plan, unless the finest is cheap enough itself, and the finest.
