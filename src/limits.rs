@@ -42,3 +42,5 @@ pub const MAX_SIMULATED_ORDER: usize = 16;
 pub const MAX_SIMULATED_CUSTOMERS: usize = 10_000_000;
 /// The threads that the command and the Python package start. More only cost memory.
 pub const MAX_THREADS: usize = 1024;
+/// The least load of a simulated model without any switchover. Below it the clock could not resolve a service.
+pub const LEAST_SIMULATED_LOAD: f64 = 1e-17;

@@ -26,7 +26,7 @@ pub(crate) use modular::Residues;
 use num_rational::BigRational;
 use num_traits::{ToPrimitive, Zero};
 pub(crate) use spread::{Source, Spread};
-pub(crate) use whole::{common_denominator, fraction, lcm, sum_of_many};
+pub(crate) use whole::{common_denominator, common_step, fraction, lcm, sum_of_many};
 pub(crate) use wide::{WIDE_BITS, Wide, WideFloats};
 
 /// Runs a block with the instruction set of an arithmetic enabled.

@@ -32,6 +32,14 @@ pub(crate) fn common_denominator<'a>(values: impl Iterator<Item = &'a BigRationa
     values.fold(BigInt::one(), |common, value| lcm(&common, value.denom()))
 }
 
+/// The largest number of which both are whole multiples; 0 if both are 0.
+pub(crate) fn common_step(a: &BigRational, b: &BigRational) -> BigRational {
+    if a.is_zero() || b.is_zero() {
+        return if a.is_zero() { b.clone() } else { a.clone() };
+    }
+    BigRational::new_raw(gcd(a.numer(), b.numer()), lcm(a.denom(), b.denom()))
+}
+
 /// `numerator / denominator` in lowest terms, for a positive denominator.
 pub(crate) fn fraction(numerator: &BigInt, denominator: &BigInt) -> BigRational {
     let common: BigInt = gcd(numerator, denominator);

@@ -75,16 +75,18 @@ pub enum Error {
     #[error("{0}")]
     Model(Box<ModelError>),
     /// The load is too high for a steady state.
-    #[error("the model is unstable: its load is {}, and {}must be below {}", load.rounded(15),
-        if cause.is_empty() { String::new() } else { format!("with {cause} ") }, stable_below.rounded(15))]
+    #[error("the model is unstable: its load is {}, and {}must be below {}{}", load.rounded(15),
+        if cause.is_empty() { String::new() } else { format!("with {cause} ") }, stable_below.rounded(15), doubt_unless(*is_enough))]
     #[non_exhaustive]
     Unstable {
         /// The load that is offered.
         load: Box<Number>,
-        /// The load below which the model is stable, if all arrival rates are scaled alike.
+        /// The load that a stable model is below, if all arrival rates are scaled alike.
         stable_below: Box<Number>,
         /// What makes that another than 1, such as `its drops`; otherwise empty.
         cause: String,
+        /// Whether every lower load is known to be stable. Beside finite buffers and time limits it may not be.
+        is_enough: bool,
     },
     /// The model is stable only by its drops, and the moments of some order are infinite.
     #[error("{} infinite: at a load above 1, a run of long glue periods lets the customers multiply; {}",
@@ -186,6 +188,11 @@ impl Error {
         }
         self
     }
+}
+
+/// What follows a condition for stability.
+pub(crate) fn doubt_unless(is_enough: bool) -> &'static str {
+    if is_enough { "" } else { ". That is necessary, and may not be enough: a queue can still grow at a lower load" }
 }
 
 impl From<BadValue> for Error {

@@ -144,6 +144,20 @@ pub enum Warning {
         /// Their paths.
         parameters: Vec<String>,
     },
+    /// A tail jumps at a parameter's value, so that derivative is left out.
+    #[non_exhaustive]
+    AtJump {
+        /// The name of the tail's column.
+        column: String,
+        /// The parameter's path.
+        parameter: String,
+    },
+    /// The method of a search gave up, and the design that it had reached is not known to be a local optimum.
+    #[non_exhaustive]
+    SearchStopped {
+        /// Why it gave up.
+        reason: String,
+    },
 }
 
 impl Warning {
@@ -237,6 +251,11 @@ impl fmt::Display for Warning {
                 "derivatives by {} are left out, as the models beside this one have no reliable figures",
                 some_of(parameters)
             ),
+            Self::AtJump { column, parameter } => write!(
+                formatter,
+                "{column} jumps at this value of {parameter}, so it has no derivative there; move its threshold a little"
+            ),
+            Self::SearchStopped { reason } => write!(formatter, "the search stopped early: {reason}"),
             Self::LossRises { stations } => write!(
                 formatter,
                 "{}: the loss rises. The waits count only those who are served, so they gain from dropping customers",

@@ -91,6 +91,7 @@ impl Model {
                 load: Box::new(self.load.as_number()),
                 stable_below: Box::new(Number::Exact(Box::new(stable_below))),
                 cause: if self.itinerary.has_drops() { "glue so long".to_owned() } else { String::new() },
+                is_enough: true,
             });
         }
         let visits = self.visits.iter().map(|visit| CheckedVisit { station: visit.station, switchover: None });

@@ -6,7 +6,7 @@ use num_traits::{One, Signed, Zero};
 use super::{CheckedStation, Model, Restrictions};
 use crate::Number;
 use crate::arithmetic::{Arithmetic, Field, Rationals};
-use crate::error::{Error, Remedy, Result};
+use crate::error::{Error, Remedy, Result, doubt_unless};
 
 /// The halvings that find the highest stable load, and the digits of it that are shown.
 const BISECTIONS: usize = 60;
@@ -36,7 +36,7 @@ impl CheckedStation {
 
     /// At least the mean services of a visit that never runs out of customers, with the key that sets that. A time limit gives
     /// a known number only for a constant or exponential service.
-    fn most_served(&self) -> Option<(BigRational, &'static str)> {
+    pub(crate) fn most_served(&self) -> Option<(BigRational, &'static str)> {
         let of_count = self.restrictions.limit.map(|limit| (BigRational::from_integer(limit.into()), "limit"));
         let of_time = || {
             let mean: &BigRational = self.service.exact_mean().filter(|mean| mean.is_positive())?;
@@ -47,6 +47,12 @@ impl CheckedStation {
             (!self.service.is_random()).then(|| services.ceil())
         };
         of_count.into_iter().chain(of_time().map(|services| (services, "time_limit"))).min()
+    }
+
+    /// Whether [`Self::most_served`] is the mean itself. With both limits, random services meet now one and now the other.
+    fn has_known_most_served(&self) -> bool {
+        let Restrictions { limit, time_limit, .. } = &self.restrictions;
+        time_limit.is_none() || !self.service.is_random() || self.service.shape.is_exponential() && limit.is_none()
     }
 }
 
@@ -95,13 +101,8 @@ impl Model {
             return Ok(());
         }
         let demands: Vec<Demand> = (0..self.station_count()).filter_map(|index| self.demand_at(index)).collect();
-        let mut idle = BigRational::zero();
-        for visit in 0..self.visits.len() {
-            let glue = self.stations[self.visits[visit].station].glue.iter().map(|glue| &glue.length);
-            idle = glue
-                .chain([self.switchover_after(visit)])
-                .fold(idle, |sum, time| Rationals.add(&sum, &time.mean_as_fraction()));
-        }
+        let idle =
+            self.idle_times().fold(BigRational::zero(), |sum, time| Rationals.add(&sum, &time.mean_as_fraction()));
         let mut unstable = BigRational::one();
         let Some(mut obstacle) = self.obstacle_at(&demands, &idle, &unstable) else { return Ok(()) };
         let mut stable = BigRational::zero();
@@ -116,8 +117,9 @@ impl Model {
         let Obstacle::Limit(index, key) = obstacle else { return Ok(()) };
         if self.load.value.exact.is_zero() {
             let factor: Number = Number::Exact(Box::new(unstable)).rounded(SHOWN_DIGITS).into();
+            let doubt: &str = doubt_unless(self.has_known_stability());
             let reason: String = format!(
-                "its `{key}` makes the model unstable, unless the arrival rates are scaled by less than {factor}"
+                "its `{key}` makes the model unstable, unless the arrival rates are scaled by less than {factor}{doubt}"
             );
             return Err(Error::Unsupported { station: self.label(index), reason });
         }
@@ -126,7 +128,20 @@ impl Model {
             load: Box::new(self.load.as_number()),
             stable_below: Box::new(bound.rounded(SHOWN_DIGITS).into()),
             cause: format!("the `{key}` of {}", self.label(index)),
+            is_enough: true,
         })
+    }
+
+    /// Whether the conditions that are checked are enough for a steady state. They leave out the time that finite buffers take.
+    pub(super) fn has_known_stability(&self) -> bool {
+        let any = |test: fn(&CheckedStation) -> bool| self.stations.iter().any(test);
+        // Regular arrivals can keep such a station from ever becoming empty.
+        let may_keep_server: bool =
+            any(|own| own.is_exhaustive() && own.restrictions.capacity.is_some() && own.interarrival.is_some());
+        let has_unknown_demand: bool = any(|own| own.drop.is_some() && own.interarrival.is_some());
+        let has_unknown_cycle: bool = any(|own| own.restrictions.capacity.is_some() || !own.has_known_most_served());
+        let has_limits: bool = any(|own| own.restrictions.cuts_visits() && own.restrictions.capacity.is_none());
+        !(may_keep_server || has_unknown_demand || has_limits && has_unknown_cycle)
     }
 
     fn demand_at(&self, index: usize) -> Option<Demand> {

@@ -107,6 +107,7 @@ impl Load {
             load: Box::new(self.as_number()),
             stable_below: Box::new(Self { value: bound, bits }.as_number()),
             cause: Vec::from_iter(causes).join(" and "),
+            is_enough: true,
         })
     }
 }

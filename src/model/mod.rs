@@ -290,6 +290,14 @@ impl Model {
         of_stations.chain(self.own_switchovers().map(|(index, time)| (index, "switchover", time)))
     }
 
+    /// The glue, if there is one, and the switchover of each visit.
+    pub(crate) fn idle_times(&self) -> impl Iterator<Item = &Distribution> {
+        self.visits.iter().flat_map(|visit| {
+            let glue = self.stations[visit.station].glue.iter().map(|glue| &glue.length);
+            glue.chain([visit.switchover_among(&self.stations)])
+        })
+    }
+
     /// The switchovers that visits have of their own, each with its station's index.
     fn own_switchovers(&self) -> impl Iterator<Item = (usize, &Distribution)> {
         self.visits.iter().filter_map(|visit| Some((visit.station, visit.switchover.as_deref()?)))
@@ -322,8 +330,11 @@ impl Model {
 
     /// Refuses a model that is known to have no steady state.
     pub(crate) fn check_stable(&self) -> Result<()> {
-        self.check_limits()?;
-        self.stability.clone()
+        let mut verdict: Result<()> = self.check_limits().and_then(|()| self.stability.clone());
+        if let Err(Error::Unstable { is_enough, .. }) = &mut verdict {
+            *is_enough = self.has_known_stability();
+        }
+        verdict
     }
 
     /// The same, and one that only a simulation can take.

@@ -102,6 +102,15 @@ impl Path {
         self.key == "weight"
     }
 
+    pub(crate) fn is_drop(self) -> bool {
+        self.key == "drop_probability"
+    }
+
+    /// Whether it changes the service time at the station of this `number`.
+    pub(crate) fn is_service_of(self, number: usize) -> bool {
+        self.key == "service" && self.station.is_none_or(|own| own == number)
+    }
+
     /// This path at every station.
     pub(crate) fn everywhere(self) -> Self {
         Self { station: None, ..self }

@@ -203,7 +203,7 @@ impl Path {
             }
             _ if self.is_restriction() => station.restrictions.set(self.key, value)?,
             ("weight", _) => station.weight = Parameter::new(value.nonnegative(self.key)?),
-            ("discipline", _) => station.discipline = value.word().unwrap_or("a number").parse()?,
+            ("discipline", _) => station.discipline = value.text().parse()?,
             ("drop_probability", _) => station.drop = Dropping::new(value)?,
             ("batch_size", _) if self.parameter.is_none() => station.batch = BatchSize::fixed(value)?.if_several(),
             ("batch_size", _) => {

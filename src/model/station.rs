@@ -364,6 +364,11 @@ impl CheckedStation {
         Some(LongFloats::new(64).parameter(self.retrial_rate()?) * self.glue.as_ref()?.length.long_mean(64))
     }
 
+    /// The same in `f64`.
+    pub fn rough_exposure(&self) -> Option<f64> {
+        Some(self.retrial_rate()?.rounded * self.glue.as_ref()?.length.mean())
+    }
+
     /// The shape of the glue, if customers can miss it.
     pub fn retrial_shape(&self) -> Option<&Shape> {
         self.glue.as_ref().filter(|glue| glue.retrial_rate.is_some()).map(|glue| &*glue.length.shape)

@@ -93,7 +93,7 @@ impl Model {
     /// The same from the value of a setting, such as `1,2,1,3`.
     pub(super) fn with_listed_visits(&self, value: &Quantity) -> Result<Self> {
         let no_list = || table_error("`visits` takes stations between commas, such as 1,2,1,3".to_owned(), &[]);
-        let text: String = value.text().ok_or_else(no_list)?;
+        let text: String = Some(value.text()).filter(|text| !text.is_empty()).ok_or_else(no_list)?;
         let entries = text.trim_matches(['[', ']', '(', ')']).split(',');
         self.with_visits(entries.map(|entry| entry.trim().trim_matches(['"', '\''])))
     }

@@ -24,8 +24,19 @@ use crate::limits::{MAX_EXPONENT, MAX_NUMBER_DIGITS};
 /// assert!(Distribution::exponential(f64::NAN).is_err());
 /// # Ok::<(), gluepoll::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq)]
-pub struct Quantity(Reading);
+#[derive(Clone, Debug)]
+pub struct Quantity {
+    reading: Reading,
+    /// The text that it was read from, which some parameters take as a name.
+    typed: Option<Box<str>>,
+}
+
+/// Quantities are equal however they were spelled.
+impl PartialEq for Quantity {
+    fn eq(&self, other: &Self) -> bool {
+        self.reading == other.reading
+    }
+}
 
 #[derive(Clone, Debug, PartialEq)]
 enum Reading {
@@ -48,27 +59,28 @@ pub(crate) struct BadValue {
 
 impl Quantity {
     pub(crate) fn is_infinite(&self) -> bool {
-        self.0 == Reading::Infinite
+        self.reading == Reading::Infinite
     }
 
     pub(crate) fn word(&self) -> Option<&str> {
-        if let Reading::Word(word) = &self.0 { Some(word) } else { None }
+        if let Reading::Word(word) = &self.reading { Some(word) } else { None }
     }
 
-    /// It as text, unless it is malformed or infinite.
-    pub(crate) fn text(&self) -> Option<String> {
-        match &self.0 {
-            Reading::Finite(value) => Some(value.to_string()),
-            Reading::Word(text) | Reading::List(text) => Some(text.clone()),
-            Reading::Infinite | Reading::Malformed(_) => None,
+    /// It as it was typed, without quotes around it.
+    pub(crate) fn text(&self) -> String {
+        match (&self.typed, &self.reading) {
+            (Some(typed), _) => typed.trim_matches(['"', '\'']).to_owned(),
+            (None, Reading::Finite(value)) => value.to_string(),
+            (None, _) => String::new(),
         }
     }
 
     pub(crate) fn finite(self, key: &'static str) -> Result<BigRational, BadValue> {
-        match self.0 {
+        let typed = || self.typed.as_deref().unwrap_or_default();
+        match self.reading {
             Reading::Finite(value) => Ok(value),
             Reading::Infinite => Err(BadValue { key, complaint: "must be finite".to_owned() }),
-            Reading::Word(word) => Err(BadValue { key, complaint: not_a_number(&word) }),
+            Reading::Word(_) => Err(BadValue { key, complaint: not_a_number(typed()) }),
             Reading::List(text) => {
                 let advice = "write a decimal point, and no separators";
                 let complaint =
@@ -123,10 +135,11 @@ pub(crate) fn without_separators(typed: &str) -> Cow<'_, str> {
 }
 
 fn read(text: &str) -> Result<Reading, String> {
-    if text.contains(',') {
-        return Ok(Reading::List(text.trim().to_owned()));
+    let typed: &str = text.trim();
+    if typed.contains(',') {
+        return Ok(Reading::List(typed.to_owned()));
     }
-    let lowered: String = text.trim().replace('\u{2212}', "-").to_ascii_lowercase();
+    let lowered: String = typed.replace('\u{2212}', "-").to_ascii_lowercase();
     let text: Cow<str> = without_separators(&lowered);
     match text.strip_prefix('+').unwrap_or(&text) {
         "inf" | "infinity" | "∞" => return Ok(Reading::Infinite),
@@ -139,10 +152,10 @@ fn read(text: &str) -> Result<Reading, String> {
         }
         _ => {}
     }
-    let Some((top, bottom)) = text.split_once('/') else { return read_decimal(&text, &text).map(Reading::Finite) };
-    let (top, bottom) = (read_decimal(top.trim(), &text)?, read_decimal(bottom.trim(), &text)?);
+    let Some((top, bottom)) = text.split_once('/') else { return read_decimal(&text, typed).map(Reading::Finite) };
+    let (top, bottom) = (read_decimal(top.trim(), typed)?, read_decimal(bottom.trim(), typed)?);
     if bottom.is_zero() {
-        return Err(format!("is {}, which divides by zero", quote(&text)));
+        return Err(format!("is {}, which divides by zero", quote(typed)));
     }
     Ok(Reading::Finite(Rationals.div(&top, &bottom)))
 }
@@ -177,7 +190,7 @@ fn read_decimal(text: &str, whole_text: &str) -> Result<BigRational, String> {
 
 impl From<&str> for Quantity {
     fn from(text: &str) -> Self {
-        Self(read(text).unwrap_or_else(Reading::Malformed))
+        Self { reading: read(text).unwrap_or_else(Reading::Malformed), typed: Some(text.trim().into()) }
     }
 }
 
@@ -198,8 +211,8 @@ impl From<BigRational> for Quantity {
         // `BigRational::new_raw` lets a caller build a fraction that is not in normal form.
         let sign: BigInt = value.denom().signum();
         if sign.is_zero() {
-            return Self(Reading::Malformed("divides by zero".to_owned()));
+            return Self { reading: Reading::Malformed("divides by zero".to_owned()), typed: None };
         }
-        Self(Reading::Finite(fraction(&(value.numer() * &sign), &(value.denom() * &sign))))
+        Self { reading: Reading::Finite(fraction(&(value.numer() * &sign), &(value.denom() * &sign))), typed: None }
     }
 }

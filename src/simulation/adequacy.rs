@@ -1,10 +1,9 @@
 //! How long a batch must be for its mean to be nearly normal, and independent of the next.
 
-use super::estimate::{BATCHES, BATCHES_PER_STREAM, Scatter};
+use super::estimate::{BATCHES, BATCHES_PER_STREAM};
 use super::run::Run;
 use super::{SimulationOptions, SimulationWarning};
 use crate::arithmetic::{DOUBLE, Scalar};
-use crate::model::times::Shape;
 use crate::{BatchSize, Distribution, Model};
 
 /// A batch must span this many relaxation times, and serve this many customers at each station.
@@ -12,16 +11,14 @@ const RELAXATIONS: f64 = 20.0;
 const CUSTOMERS: f64 = 100.0;
 /// Where no formula gives that time, a batch must span this many of those that the run itself shows.
 const MEASURED_RELAXATIONS: f64 = 50.0;
+/// A batch must measure this many sets of offsets. It shares one with each neighbour, which then hardly narrows an interval.
+const SPELLS: f64 = 16.0;
 /// A queue is growing if in this many of the eight streams no visit of the last two batches cleared it.
 const GROWING_STREAMS: usize = 6;
 /// A batch must draw each time this often for each unit of [`variability`].
 const DRAWS: f64 = 4.0;
 /// Missing this share of the work moves the other stations' figures by less than a typical interval.
 const MINOR_SHARE: f64 = 1e-3;
-/// A stream has not forgotten its start if the streams account for this share of the batches' scatter. Even a random walk gives 0.85.
-const LOCKED_SHARE: f64 = 0.99;
-/// A scatter below this share of the figure may be the clock's rounding.
-const LEAST_SCATTER: f64 = 1e-6;
 
 /// E[T²ᵏ] / E[Tᵏ]² for k = `order` + 1, the power of a time that moments of that order rest on. It is
 /// large when rare long times decide them. A tail without these moments has a warning of its own.
@@ -42,18 +39,6 @@ pub(super) fn is_growing(model: &Model, run: &Run, index: usize) -> bool {
     restrictions.cuts_visits() && restrictions.capacity.is_none() && behind.count() >= GROWING_STREAMS
 }
 
-/// Whether the waits at the station of `index` are set by how each stream began. Periodic arrivals keep their first offsets for ever.
-pub(super) fn is_locked(model: &Model, run: &Run, index: usize) -> bool {
-    let mut interarrivals = model.stations.iter().filter_map(|station| station.interarrival.as_ref());
-    if !interarrivals.any(|time| matches!(time.shape.unshifted(), Shape::Deterministic | Shape::Discrete(_))) {
-        return false;
-    }
-    let waits: Vec<f64> = run.tallies(index).map(|tally| tally.wait_time / tally.served as f64).collect();
-    let mean: f64 = waits.iter().sum::<f64>() / BATCHES as f64;
-    let scatter = Scatter::new(&Vec::from_iter(waits.iter().map(|wait| wait - mean)));
-    scatter.share_of_streams() > LOCKED_SHARE && scatter.half_width() > LEAST_SCATTER * mean
-}
-
 /// The cycles that a batch needs.
 pub(super) struct Needs {
     /// For each station's own figures.
@@ -72,6 +57,7 @@ impl Needs {
             by_order: vec![0.0; order + 1],
             batch_cycles: run.batch_cycles as f64,
         };
+        needs.by_order[0] = run.offsets.as_ref().map_or(0.0, |offsets| SPELLS * offsets.shortest_spell / mean_cycle);
         for index in 0..model.station_count() {
             needs.add_station(model, run, index, options.watches(index));
         }
@@ -147,7 +133,7 @@ impl Needs {
         let admitted: f64 = if station.restrictions.capacity.is_some() { served } else { offered };
         let cycles_waited: f64 = (waiting / admitted).max(1.0);
         self.raise_station(index, RELAXATIONS * cycles_waited / DOUBLE.rational(&model.slack()));
-        if model.is_simulated_only() && !is_locked(model, run, index) {
+        if model.is_simulated_only() {
             self.raise_station(index, MEASURED_RELAXATIONS * relaxation(run, index));
         }
         if is_watched {

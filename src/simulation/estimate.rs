@@ -19,23 +19,23 @@ pub(super) fn is_common(seen: impl Iterator<Item = bool>) -> bool {
 }
 
 /// The norms of the `gaps` of the batches from an estimate, and of the streams' means of those.
-pub(super) struct Scatter {
+struct Scatter {
     of_batches: f64,
     of_streams: f64,
 }
 
 impl Scatter {
-    pub fn new(gaps: &[f64]) -> Self {
+    fn new(gaps: &[f64]) -> Self {
         let stream_gaps = gaps.chunks(BATCHES_PER_STREAM).map(|own| own.iter().sum::<f64>() / own.len() as f64);
         Self { of_batches: gaps.iter().copied().fold(0.0, f64::hypot), of_streams: stream_gaps.fold(0.0, f64::hypot) }
     }
 
     /// See [`SHARE_OF_STREAMS`]. NaN if there is no gap at all.
-    pub fn share_of_streams(&self) -> f64 {
+    fn share_of_streams(&self) -> f64 {
         BATCHES_PER_STREAM as f64 * (self.of_streams / self.of_batches).powi(2)
     }
 
-    pub fn half_width(&self) -> f64 {
+    fn half_width(&self) -> f64 {
         if self.share_of_streams() > SHARE_OF_STREAMS {
             STUDENT_OF_STREAMS * self.of_streams / ((STREAMS * (STREAMS - 1)) as f64).sqrt()
         } else {
@@ -94,6 +94,11 @@ impl Estimate {
 
     pub(super) fn plus(self, term: f64) -> Self {
         Self { estimate: self.estimate + term, low: self.low + term, high: self.high + term }
+    }
+
+    /// With this much more at its upper end.
+    pub(super) fn raised(self, room: f64) -> Self {
+        Self { high: self.high + room, ..self }
     }
 
     pub(super) fn widened(self, share: f64) -> Self {

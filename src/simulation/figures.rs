@@ -1,18 +1,19 @@
 //! The estimates of one station, and of the cycle.
 
-use super::estimate::{BATCHES_PER_STREAM, UNSEEN_EVENTS, is_common};
+use super::estimate::{UNSEEN_EVENTS, is_common};
 use super::histogram::Histogram;
 use super::record::{ByCount, ByTime, Tally, sojourn_offset};
 use super::run::Run;
+use super::unseen::UnseenWaits;
 use super::{Estimate, PERCENTILES, SimulatedStation, SimulationOptions, tails};
 use crate::{BatchSize, Model};
 
+/// With constant times, the rounding of the sum over the batches is all the error of a cycle.
+const ROUNDING: f64 = 64.0 * f64::EPSILON;
+
 pub(super) fn mean_cycle(model: &Model, run: &Run) -> Estimate {
-    // With constant phases the clock's rounding is all the error there is.
-    let clock_error: f64 =
-        f64::EPSILON * (run.batch_cycles as usize * (BATCHES_PER_STREAM + 1) * model.visits().len()) as f64;
-    let cycle: Estimate =
-        Estimate::ratio(run.batches.iter().map(|batch| (batch.duration, batch.cycles as f64))).widened(clock_error);
+    let cycles = run.batches.iter().map(|batch| (batch.duration, batch.cycles as f64));
+    let cycle: Estimate = Estimate::ratio(cycles).widened(ROUNDING);
     if model.itinerary.is_instant() {
         // The run counts only the cycles with work, and there are infinitely many others.
         return cycle.times(0.0);
@@ -68,7 +69,7 @@ fn loss(model: &Model, run: &Run, index: usize) -> Option<Estimate> {
     let mut loss = Estimate::ratio(fates.clone());
     if station.can_lose() && !is_common(fates.map(|(lost, _)| lost > 0.0)) {
         let batch: f64 = station.batch.as_ref().map_or(1.0, BatchSize::seen_size);
-        loss.high += UNSEEN_EVENTS * (batch / customers).max((run.cycles() as f64).recip());
+        loss.high += UNSEEN_EVENTS * (batch / customers).max(run.trials().recip());
     }
     let [estimate, low, high] = [loss.estimate, loss.low, loss.high].map(|share| share.min(1.0));
     (customers > 0.0).then_some(Estimate { estimate, low, high })
@@ -80,6 +81,7 @@ pub(super) fn figures(
     run: &Run,
     index: usize,
     order: usize,
+    unseen: &UnseenWaits,
 ) -> SimulatedStation {
     let tallies = || run.tallies(index);
     let per_customer = |amount: fn(&Tally) -> f64| {
@@ -89,7 +91,8 @@ pub(super) fn figures(
     // A count in a finite buffer has every moment.
     let count_order: usize = if model.stations[index].restrictions.capacity.is_some() { options.order } else { order };
     let moments = |count: fn(ByCount<f64>) -> f64| {
-        (0..count_order).map(|power| over_time(run, index, |tally| count(tally.power_integrals[power]))).collect()
+        let moment = |power: usize| over_time(run, index, |tally| count(tally.power_integrals[power - 1]));
+        (1..=count_order).map(|power| moment(power).raised(unseen.in_count(power))).collect()
     };
     let waits: &Histogram = &run.waits[index];
     let masses: Vec<f64> = waits.masses();
@@ -97,26 +100,27 @@ pub(super) fn figures(
         let of_batches = tallies().map(|tally| tally.percentiles[place]);
         waits.widened_at_atoms(Estimate::around(waits.percentile(PERCENTILES[place]), of_batches), &masses)
     };
-    let time_moments = |time: fn(ByTime) -> f64| {
+    let time_moments = |time: fn(ByTime) -> f64, room: fn(&UnseenWaits, usize) -> f64| {
         let moment = |power: usize| {
             let scaled = Estimate::ratio(tallies().map(|tally| (time(tally.time_powers[power]), tally.served as f64)));
             let moment: Estimate = scaled.times(run.time_scale.powi(power as i32 + 1));
             let is_zero: bool = scaled.high == 0.0 && tallies().any(|tally| tally.served > 0);
-            (moment.high.is_normal() || is_zero).then_some(moment)
+            (moment.high.is_normal() || is_zero).then(|| moment.raised(room(unseen, power + 1)))
         };
         (0..order).map_while(moment).collect()
     };
     let has_percentiles: bool = tallies().all(|tally| tally.served > 0);
     SimulatedStation {
-        wait: time_moments(|time| time.wait),
-        sojourn: time_moments(|time| time.sojourn),
-        mean_wait: per_customer(|tally| tally.wait_time),
-        mean_sojourn: per_customer(|tally| tally.wait_time + tally.service_time),
+        wait: time_moments(|time| time.wait, UnseenWaits::in_wait),
+        sojourn: time_moments(|time| time.sojourn, UnseenWaits::in_sojourn),
+        mean_wait: per_customer(|tally| tally.wait_time).map(|mean| mean.raised(unseen.in_wait(1))),
+        mean_sojourn: per_customer(|tally| tally.wait_time + tally.service_time)
+            .map(|mean| mean.raised(unseen.in_wait(1))),
         wait_percentiles: if has_percentiles { (0..PERCENTILES.len()).map(percentile).collect() } else { Vec::new() },
         orbit: moments(|count| count.orbit),
         waiting: moments(|count| count.waiting),
         total: moments(|count| count.total),
-        distributions: tails::distributions(tallies(), waits, sojourn_offset(model, index), options, run.cycles()),
+        distributions: tails::distributions(tallies(), waits, sojourn_offset(model, index), options, run.trials()),
         ..flows(model, run, index)
     }
 }

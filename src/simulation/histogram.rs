@@ -7,30 +7,36 @@ const DROPPED_BITS: u32 = f64::MANTISSA_DIGITS - 1 - 7;
 /// Doublings on either side of the time scale. Waits beyond fall in the end bins.
 const DOUBLINGS: u64 = 26;
 const BINS: usize = (2 * DOUBLINGS as usize) << 7;
+const FIRST_BIN: u64 = (1_f64.to_bits() >> DROPPED_BITS) - (DOUBLINGS << 7);
+/// An irrational factor keeps simple multiples of the time scale off the edges of the bins.
+const OFF_THE_EDGES: f64 = std::f64::consts::FRAC_PI_3;
 
 /// A bin with this many times the mass of a neighbour is taken to hold an atom. Taking one wrongly only widens an interval by a bin.
 const ATOM_RATIO: f64 = 2.0;
 
 #[derive(Clone)]
 pub(super) struct Histogram {
-    first_bin: u64,
+    /// The bins are those of the waits in this unit, so that the model's own unit does not move them.
+    unit: f64,
+    per_unit: f64,
     counts: Vec<u64>,
 }
 
 impl Histogram {
     pub fn new(time_scale: f64) -> Self {
-        Self { first_bin: (time_scale.to_bits() >> DROPPED_BITS) - (DOUBLINGS << 7), counts: vec![0; BINS] }
+        let unit: f64 = time_scale * OFF_THE_EDGES;
+        Self { unit, per_unit: unit.recip(), counts: vec![0; BINS] }
     }
 
     /// The sum of one or more histograms of one time scale.
     pub fn merged<'a>(parts: impl Iterator<Item = &'a Self>) -> Self {
-        let mut sum = Self { first_bin: 0, counts: vec![0; BINS] };
+        let mut sum = Self::new(1.0);
         parts.for_each(|part| sum.absorb(part));
         sum
     }
 
     pub fn absorb(&mut self, other: &Self) {
-        self.first_bin = other.first_bin;
+        (self.unit, self.per_unit) = (other.unit, other.per_unit);
         self.counts.iter_mut().zip(&other.counts).for_each(|(count, other)| *count += other);
     }
 
@@ -40,7 +46,7 @@ impl Histogram {
 
     #[inline]
     fn bin(&self, wait: f64) -> usize {
-        let bin = (wait.to_bits() >> DROPPED_BITS).saturating_sub(self.first_bin) as usize;
+        let bin = ((wait * self.per_unit).to_bits() >> DROPPED_BITS).saturating_sub(FIRST_BIN) as usize;
         bin.clamp(usize::from(wait > 0.0), BINS - 1)
     }
 
@@ -52,7 +58,7 @@ impl Histogram {
 
     /// The least wait in `bin`.
     pub fn edge(&self, bin: usize) -> f64 {
-        if bin <= 1 { 0.0 } else { f64::from_bits((self.first_bin + bin as u64) << DROPPED_BITS) }
+        if bin <= 1 { 0.0 } else { self.unit * f64::from_bits((FIRST_BIN + bin as u64) << DROPPED_BITS) }
     }
 
     /// The waits in each bin, up to the last that has any.
@@ -64,7 +70,7 @@ impl Histogram {
     /// The place of an atom within its bin is unknown. So an interval of a `quantile` that ends in such a bin takes in all of it.
     pub fn widened_at_atoms(&self, quantile: Estimate, masses: &[f64]) -> Estimate {
         let mass = |bin: usize| masses.get(bin).copied().unwrap_or(0.0);
-        // Rounding can split an atom between two bins, so one light neighbour is enough.
+        // Two atoms can be in neighbouring bins, so one light neighbour is enough.
         let has_atom = |bin: usize| bin > 0 && mass(bin) > ATOM_RATIO * mass(bin - 1).min(mass(bin + 1));
         let (low_bin, high_bin) = (self.bin(quantile.low.next_down().max(0.0)), self.bin(quantile.high));
         Estimate {

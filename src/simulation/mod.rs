@@ -2,18 +2,22 @@
 //!
 //! | Modules | Job |
 //! |---|---|
-//! | `sampler`, `discipline`, `queue`, `server` | The system itself |
+//! | `clock`, `sampler`, `offsets`, `system` | The model's times, in ticks |
+//! | `discipline`, `queue`, `server` | The system itself |
 //! | `record`, `histogram`, `exceedances`, `run` | What is measured, in batches of cycles |
-//! | `estimate`, `tails`, `figures`, `summary` | From the batches to figures with intervals |
-//! | `pace`, `plan`, `adequacy`, `finiteness` | How long to run, and whether that was enough |
+//! | `estimate`, `tails`, `unseen`, `figures`, `summary` | From the batches to figures with intervals |
+//! | `pace`, `plan`, `allowance`, `adequacy`, `finiteness` | How long to run, and whether that was enough |
 
 mod adequacy;
+mod allowance;
+mod clock;
 mod discipline;
 mod estimate;
 mod exceedances;
 mod figures;
 mod finiteness;
 mod histogram;
+mod offsets;
 mod options;
 mod pace;
 mod plan;
@@ -24,14 +28,15 @@ mod run;
 mod sampler;
 mod server;
 mod summary;
+mod system;
 mod tails;
+mod unseen;
 mod warning;
 
 use adequacy::Needs;
 pub use estimate::Estimate;
 use finiteness::Finiteness;
 pub use options::SimulationOptions;
-use pace::Pace;
 use plan::Plan;
 pub(crate) use plan::check_options as check_simulation;
 use rand::rngs::Xoshiro256PlusPlus as Generator;
@@ -39,6 +44,7 @@ pub use record::PERCENTILES;
 pub use results::{SimulatedStation, Simulation};
 use run::Run;
 pub(crate) use summary::Summary;
+use system::System;
 pub use tails::SimulatedDistribution;
 pub use warning::SimulationWarning;
 
@@ -62,15 +68,15 @@ pub fn simulate(model: &Model, options: &SimulationOptions) -> Result<Simulation
 /// Makes ever longer runs, until one is long enough or no longer one is allowed.
 pub(crate) fn measure(model: &Model, options: &SimulationOptions) -> Result<Summary> {
     plan::check_model(model, options)?;
-    let pace = Pace::of(model);
-    let mut plan = Plan::new(model, options, &pace)?;
+    let system = System::new(model)?;
+    let mut plan = Plan::new(&system, options)?;
     let finiteness = Finiteness::of(model, options);
     if options.precision.is_some() && finiteness.highest_order == 0 {
         let cause: &str = finiteness.cause;
         return Err(Error::Request(format!("{cause} makes the mean waits infinite, so no run can reach a precision")));
     }
     loop {
-        let run = Run::new(model, options, pace.time_scale, plan.batch_cycles)?;
+        let run = Run::new(&system, options, plan.batch_cycles)?;
         let events: f64 = run.events(model);
         let for_trust: f64 = Needs::new(model, options, &run, 1).lack();
         let mut summary = Summary::new(model, options, &finiteness, run);

@@ -1,11 +1,12 @@
 //! How long to run.
 
+use super::allowance::WORK_PER_EVENT;
 use super::estimate::BATCHES;
-use super::pace::Pace;
+use super::system::System;
 use super::{SimulationOptions, sampler};
 use crate::Model;
 use crate::error::{Error, Remedy, Result};
-use crate::limits::{MAX_SIMULATED_CUSTOMERS, MAX_SIMULATED_ORDER};
+use crate::limits::MAX_SIMULATED_ORDER;
 use crate::request::check_points;
 
 /// The default run has about this many customers and visits, within the cycles below.
@@ -15,8 +16,8 @@ const DEFAULT_CYCLES: std::ops::RangeInclusive<f64> = 3200.0..=1e6;
 const PILOT_EVENTS: f64 = 3e5;
 /// The events that a model without formulas may take in all, where the default run is too short for it.
 const PATIENT_EVENTS: f64 = 3e8;
-/// The work of a customer or a visit, in the `f64` operations of [`Options::max_work`](crate::Options::max_work).
-const WORK_PER_EVENT: f64 = 100.0;
+/// The work of each phase that the draw of a phase-type time goes through.
+const WORK_PER_PHASE: f64 = 20.0;
 /// The memory of a station's tallies and histograms, over all streams.
 const BYTES_PER_STATION: f64 = 1e6;
 /// The factor on that if each batch keeps its distributions.
@@ -36,26 +37,18 @@ pub(super) struct Plan {
 
 impl Plan {
     /// Checks the request.
-    pub fn new(model: &Model, options: &SimulationOptions, pace: &Pace) -> Result<Self> {
-        let Pace { mean_cycle, customers, .. } = *pace;
-        let events: f64 = model.visits().len() as f64 + customers;
-        if !(0.0..=MAX_SIMULATED_CUSTOMERS as f64).contains(&events) {
-            let busiest = (0..model.station_count())
-                .max_by(|&a, &b| model.rates[a].arrival_rate.total_cmp(&model.rates[b].arrival_rate));
-            return Err(Error::Limit(format!(
-                "{}: `arrival_rate`, with the others, brings {events:.1e} customers in a mean cycle of {mean_cycle:.1e} at load {}, and a simulation's limit is {MAX_SIMULATED_CUSTOMERS}",
-                model.label(busiest.unwrap_or(0)),
-                model.load()
-            )));
-        }
-        let allowed_events: f64 = options.resources.max_work / WORK_PER_EVENT;
+    pub fn new(system: &System, options: &SimulationOptions) -> Result<Self> {
+        let model: &Model = system.model;
+        let events: f64 = system.pace.events(model);
+        let work_per_event: f64 = WORK_PER_EVENT + WORK_PER_PHASE * system.phases_per_cycle() / events;
+        let allowed_events: f64 = options.resources.max_work / work_per_event;
         let first_events: f64 = if options.precision.is_some() { PILOT_EVENTS } else { DEFAULT_EVENTS };
         let mut usual: f64 = (first_events / events).clamp(*DEFAULT_CYCLES.start(), *DEFAULT_CYCLES.end());
         if options.precision.is_some() {
             usual = usual.min(allowed_events / events).max(BATCHES as f64);
         }
         let cycles: u64 = options.cycles.unwrap_or(usual as u64);
-        check_resources(model, options, cycles, cycles as f64 * events * WORK_PER_EVENT)?;
+        check_resources(model, options, cycles, cycles as f64 * events * work_per_event)?;
         let events_left: f64 = match (options.cycles, options.precision) {
             (None, Some(_)) => allowed_events,
             (None, None) if model.is_simulated_only() => allowed_events.min(PATIENT_EVENTS),

@@ -1,50 +1,57 @@
 //! One simulated station. It catches up on its arrivals only when the server, or a tally, needs them.
+//!
+//! Of the events of one instant, a departure comes first, then the arrivals, and then whatever the server does next.
 
 use std::collections::VecDeque;
 
 use rand::{RngExt, SeedableRng};
 
+use super::allowance::{ARRIVALS_PER_CHECK, Allowance};
+use super::clock::{NEVER, Scale, Ticks};
 use super::discipline::{Discipline, Progress};
+use super::pace::SERVICES_PER_PAUSE;
 use super::record::{Counts, Recorder, Tally};
-use super::sampler::{Sampler, SizeSampler, exponential};
+use super::sampler::{Draw, Sampler, SizeSampler, exponential};
+use super::system::System;
 use super::{Generator, SimulationOptions};
+use crate::StationLabel;
 use crate::error::{Error, Result};
 use crate::limits::MAX_SIMULATED_CUSTOMERS;
-use crate::{Distribution, Model, StationLabel};
-
-/// An overloaded finite buffer can keep the server for ever. So its visit pauses after this many services, and the run counts
-/// that as a cycle.
-pub(super) const SERVICES_PER_PAUSE: u64 = 1024;
 
 /// Where the serving has stopped, and when.
 pub(super) enum Halt {
-    Ended(f64),
-    Paused(f64),
+    Ended(Ticks),
+    Paused(Ticks),
 }
 
 /// Customers who arrived together, and have not started service.
 #[derive(Clone, Copy)]
 struct Party {
-    arrival: f64,
+    arrival: Ticks,
     size: usize,
 }
 
-pub(super) struct Queue {
+pub(super) struct Queue<'a> {
     label: StationLabel,
+    scale: Scale,
+    allowance: &'a Allowance<'a>,
+    arrivals_until_check: u32,
     /// `None` where everybody sticks.
     mean_retrial: Option<f64>,
     drop_probability: f64,
     capacity: Option<usize>,
     discipline: Discipline,
     visit: Progress,
-    interarrival: Sampler,
+    interarrival: Sampler<'a>,
     batch_size: SizeSampler,
     has_glue: bool,
-    glue: Sampler,
-    service: Sampler,
+    glue: Sampler<'a>,
+    service: Sampler<'a>,
     /// For the retrials and the drops.
     orbit_luck: Generator,
-    pub next_arrival: f64,
+    pub next_arrival: Ticks,
+    /// By how much its arrivals have been put off.
+    offset: Ticks,
     orbit: Vec<Party>,
     /// In the order in which they stuck.
     glued: VecDeque<Party>,
@@ -52,40 +59,49 @@ pub(super) struct Queue {
     pub recorder: Recorder,
 }
 
-impl Queue {
-    pub fn new(model: &Model, index: usize, recorder: Recorder, seeds: &mut Generator) -> Result<Self> {
-        let station = &model.stations[index];
-        let rates = &model.rates[index];
-        let mut interarrival: Sampler = match &station.interarrival {
-            Some(time) => Sampler::new(time, seeds)?,
-            None => Sampler::exponential(rates.arrival_rate.recip(), seeds),
-        };
+impl<'a> Queue<'a> {
+    pub fn new(
+        system: &'a System,
+        index: usize,
+        recorder: Recorder,
+        allowance: &'a Allowance,
+        seeds: &mut Generator,
+    ) -> Self {
+        let (station, rates) = (&system.model.stations[index], &system.model.rates[index]);
+        let (laws, scale) = (&system.stations[index], system.clock.scale);
+        let mut interarrival = Sampler::new(&laws.interarrival, seeds);
         // A random start keeps constant times at several stations from all falling together.
         let first_share: f64 = seeds.random();
-        let no_glue = Distribution::deterministic(0)?;
-        Ok(Self {
-            label: model.label(index),
+        Self {
+            label: system.model.label(index),
+            scale,
+            allowance,
+            arrivals_until_check: ARRIVALS_PER_CHECK,
             mean_retrial: rates.retrial_rate.map(f64::recip),
             drop_probability: station.drop.as_ref().map_or(0.0, |drop| drop.chance.rounded),
             capacity: station.restrictions.capacity.map(|capacity| capacity.try_into().unwrap_or(usize::MAX)),
-            discipline: Discipline::of(station),
+            discipline: Discipline::of(station, &system.clock),
             visit: Progress::default(),
-            next_arrival: if rates.arrival_rate > 0.0 { first_share * interarrival.sample() } else { f64::INFINITY },
+            next_arrival: match rates.arrival_rate > 0.0 {
+                true => scale.ticks(first_share * interarrival.sample().time),
+                false => NEVER,
+            },
+            offset: 0,
             interarrival,
             batch_size: SizeSampler::new(station.batch.as_ref(), seeds),
             has_glue: station.glue.is_some(),
-            glue: Sampler::new(station.glue.as_ref().map_or(&no_glue, |glue| &glue.length), seeds)?,
-            service: Sampler::new(&station.service, seeds)?,
+            glue: Sampler::new(&laws.glue, seeds),
+            service: Sampler::new(&laws.service, seeds),
             orbit_luck: Generator::from_rng(seeds),
             orbit: Vec::new(),
             glued: VecDeque::new(),
             counts: Counts::default(),
             recorder,
-        })
+        }
     }
 
     #[inline]
-    fn hold_until(&mut self, time: f64) {
+    fn hold_until(&mut self, time: Ticks) {
         self.recorder.hold(self.counts, time);
     }
 
@@ -95,7 +111,11 @@ impl Queue {
         let party = Party { arrival: self.next_arrival, size: self.batch_size.sample() };
         self.hold_until(party.arrival);
         self.recorder.tally.arrived += party.size as u64;
-        self.next_arrival += self.interarrival.sample();
+        self.next_arrival += self.interarrival.sample().ticks;
+        self.arrivals_until_check -= 1;
+        if self.arrivals_until_check == 0 {
+            self.check_allowance()?;
+        }
         let total: usize = self.counts.total() + party.size;
         if self.capacity.is_some_and(|capacity| total > capacity) {
             self.recorder.tally.lost += party.size as u64;
@@ -105,6 +125,12 @@ impl Queue {
             self.make_room(total)?;
         }
         Ok(Some(party))
+    }
+
+    #[cold]
+    fn check_allowance(&mut self) -> Result<()> {
+        self.arrivals_until_check = ARRIVALS_PER_CHECK;
+        self.allowance.spend(&self.label)
     }
 
     #[cold]
@@ -120,26 +146,20 @@ impl Queue {
     }
 
     /// Sends the arrivals before `time` to the orbit.
-    #[inline]
-    fn catch_up(&mut self, time: f64) -> Result<()> {
-        while self.next_arrival < time {
-            self.arrive_in_orbit()?;
-        }
-        Ok(())
-    }
-
     #[inline(always)]
-    pub fn arrive_in_orbit(&mut self) -> Result<()> {
-        if let Some(party) = self.arrive()? {
-            self.orbit.push(party);
-            self.counts.in_orbit += party.size;
+    fn catch_up(&mut self, time: Ticks) -> Result<()> {
+        while self.next_arrival < time {
+            if let Some(party) = self.arrive()? {
+                self.orbit.push(party);
+                self.counts.in_orbit += party.size;
+            }
         }
         Ok(())
     }
 
     /// Lets the arrivals before `time` join the glued.
     #[inline(always)]
-    fn admit_until(&mut self, time: f64) -> Result<()> {
+    fn admit_until(&mut self, time: Ticks) -> Result<()> {
         while self.next_arrival < time {
             if let Some(party) = self.arrive()? {
                 self.glued.push_back(party);
@@ -149,15 +169,21 @@ impl Queue {
         Ok(())
     }
 
-    /// Whether nobody is here at `time`, between visits.
+    /// Places the arrivals of a visit before `time`.
+    #[inline(always)]
+    fn receive_until(&mut self, time: Ticks) -> Result<()> {
+        if self.discipline.admits_arrivals() { self.admit_until(time) } else { self.catch_up(time) }
+    }
+
+    /// Whether nobody is here at `time`, between visits, even after the arrivals of that instant.
     #[inline]
-    pub fn is_empty_at(&self, time: f64) -> bool {
-        self.counts.total() == 0 && self.next_arrival >= time
+    pub fn is_empty_at(&self, time: Ticks) -> bool {
+        self.counts.total() == 0 && self.next_arrival > time
     }
 
     /// The glue period and the visit, from `now`.
     #[inline(always)]
-    pub fn attend(&mut self, now: f64) -> Result<Halt> {
+    pub fn attend(&mut self, now: Ticks) -> Result<Halt> {
         // In light traffic most visits are of this kind.
         if !self.has_glue && self.is_empty_at(now) {
             self.recorder.tally.has_cleared = true;
@@ -166,46 +192,56 @@ impl Queue {
         self.glue_and_serve(now)
     }
 
-    fn glue_and_serve(&mut self, now: f64) -> Result<Halt> {
+    fn glue_and_serve(&mut self, now: Ticks) -> Result<Halt> {
         self.catch_up(now)?;
-        let start: f64 = self.glue_period(now)?;
+        let start: Ticks = self.glue_period(now)?;
         self.visit = Progress::default();
         self.serve(start)
     }
 
     /// The rest of the visit, from `now`.
     #[inline(always)]
-    pub fn serve(&mut self, mut now: f64) -> Result<Halt> {
+    pub fn serve(&mut self, mut now: Ticks) -> Result<Halt> {
         while self.discipline.goes_on(self.visit)
             && let Some(arrival) = self.next_in_line()
         {
             self.hold_until(now);
             self.counts.glued -= 1;
             self.counts.in_service = 1;
-            let service: f64 = self.service.sample();
-            self.recorder.add_service((now - arrival).max(0.0), service);
-            self.visit = Progress { served: self.visit.served + 1, elapsed: self.visit.elapsed + service };
-            now += service;
-            if self.discipline.admits_arrivals() {
-                self.admit_until(now)?
-            } else {
-                self.catch_up(now)?
+            let service: Draw = self.service.sample();
+            self.recorder.add_service(now - arrival, service.time);
+            self.visit = Progress { served: self.visit.served + 1, elapsed: self.visit.elapsed + service.ticks };
+            now += service.ticks;
+            self.receive_until(now)?;
+            if self.next_arrival == now {
+                self.depart_before_arrivals(now)?;
             }
             if self.visit.served.is_multiple_of(SERVICES_PER_PAUSE) && self.capacity.is_some() {
                 return Ok(Halt::Paused(now));
             }
         }
-        self.hold_until(now);
-        self.counts.in_service = 0;
+        self.depart(now);
         self.recorder.tally.has_cleared |= self.glued.is_empty();
         Ok(Halt::Ended(now))
     }
 
+    #[inline(always)]
+    fn depart(&mut self, now: Ticks) {
+        self.hold_until(now);
+        self.counts.in_service = 0;
+    }
+
+    #[inline(never)]
+    fn depart_before_arrivals(&mut self, now: Ticks) -> Result<()> {
+        self.depart(now);
+        self.receive_until(now + 1)
+    }
+
     /// Takes the first of the glued from its party, and returns the time of its arrival.
     #[inline]
-    fn next_in_line(&mut self) -> Option<f64> {
+    fn next_in_line(&mut self) -> Option<Ticks> {
         let first: &mut Party = self.glued.front_mut()?;
-        let arrival: f64 = first.arrival;
+        let arrival: Ticks = first.arrival;
         first.size -= 1;
         if first.size == 0 {
             self.glued.pop_front();
@@ -214,8 +250,8 @@ impl Queue {
     }
 
     /// Returns the time at its end.
-    fn glue_period(&mut self, start: f64) -> Result<f64> {
-        let length: f64 = self.glue.sample();
+    fn glue_period(&mut self, start: Ticks) -> Result<Ticks> {
+        let length: Draw = self.glue.sample();
         match self.mean_retrial {
             Some(mean) => self.retry(start, length, mean)?,
             None => {
@@ -226,8 +262,8 @@ impl Queue {
                 self.counts.glued += std::mem::take(&mut self.counts.in_orbit);
             }
         }
-        let end: f64 = start + length;
-        self.admit_until(end)?;
+        let end: Ticks = start + length.ticks;
+        self.admit_until(end + 1)?;
         if self.drop_probability > 0.0 {
             self.drop_from_orbit(end);
         }
@@ -236,16 +272,17 @@ impl Queue {
 
     /// Retrials are memoryless, so those outside glue periods need not be drawn: in a glue period the
     /// next comes at the orbit's total rate, from a party chosen at random.
-    fn retry(&mut self, start: f64, length: f64, mean_retrial: f64) -> Result<()> {
+    fn retry(&mut self, start: Ticks, length: Draw, mean_retrial: f64) -> Result<()> {
         // Counted from the start, so that a glue far shorter than the clock's resolution still works.
         let mut retrial: f64 = 0.0;
         while !self.orbit.is_empty() {
             retrial += mean_retrial * exponential(&mut self.orbit_luck) / self.orbit.len() as f64;
-            if retrial >= length {
+            if retrial >= length.time {
                 break;
             }
-            self.admit_until(start + retrial)?;
-            self.hold_until(start + retrial);
+            let now: Ticks = start + self.scale.ticks(retrial).min(length.ticks);
+            self.admit_until(now)?;
+            self.hold_until(now);
             let party: Party = self.orbit.swap_remove(self.orbit_luck.random_range(0..self.orbit.len()));
             self.glued.push_back(party);
             self.counts.in_orbit -= party.size;
@@ -254,7 +291,7 @@ impl Queue {
         Ok(())
     }
 
-    fn drop_from_orbit(&mut self, time: f64) {
+    fn drop_from_orbit(&mut self, time: Ticks) {
         self.hold_until(time);
         self.orbit.retain(|party| {
             let is_dropped: bool = self.orbit_luck.random::<f64>() < self.drop_probability;
@@ -266,10 +303,59 @@ impl Queue {
         });
     }
 
-    /// Ends a batch at `now`. Its waits join the overall percentiles if it `is_measured`.
-    pub fn close_batch(&mut self, now: f64, options: &SimulationOptions, is_measured: bool) -> Result<Tally> {
+    #[inline(never)]
+    fn record_until(&mut self, now: Ticks) -> Result<()> {
         self.catch_up(now)?;
         self.hold_until(now);
+        Ok(())
+    }
+
+    /// Stops measuring, and moves all later arrivals to another `offset`.
+    pub fn suspend_and_shift(&mut self, now: Ticks, offset: Ticks) -> Result<()> {
+        self.record_until(now)?;
+        self.recorder.suspend();
+        self.next_arrival += offset - std::mem::replace(&mut self.offset, offset);
+        Ok(())
+    }
+
+    pub fn resume(&mut self, now: Ticks) -> Result<()> {
+        self.record_until(now)?;
+        self.recorder.resume(now);
+        Ok(())
+    }
+
+    /// Ends a batch at `now`. Its waits join the overall percentiles if it `is_measured`.
+    pub fn close_batch(&mut self, now: Ticks, options: &SimulationOptions, is_measured: bool) -> Result<Tally> {
+        self.record_until(now)?;
         Ok(self.recorder.close_batch(options, is_measured))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use num_rational::BigRational;
+
+    use super::*;
+
+    /// The customers whom a visit from time 0 serves, if a first customer waits for it and a second arrives after so many `tenths`.
+    fn served(keys: &str, tenths: i32) -> u64 {
+        let text = format!("[[station]]\ninterarrival = 100\nservice = 0.1\nswitchover = 1\n{keys}");
+        let (model, options) = (text.parse().unwrap(), SimulationOptions::new());
+        let (system, allowance) = (System::new(&model).unwrap(), Allowance::new(&options.resources));
+        let recorder = Recorder::new(&system, 0, &options);
+        let mut queue = Queue::new(&system, 0, recorder, &allowance, &mut Generator::seed_from_u64(1));
+        queue.next_arrival = 0;
+        queue.admit_until(1).unwrap();
+        queue.next_arrival = system.clock.exactly(&BigRational::new(tenths.into(), 10.into()));
+        queue.attend(0).unwrap();
+        queue.recorder.tally.served
+    }
+
+    #[test]
+    fn an_arrival_comes_before_what_the_server_does_at_that_instant() {
+        assert_eq!([0, 1].map(|tenths| served("", tenths)), [2, 1]);
+        assert_eq!([3, 4].map(|tenths| served("glue = 0.3\nretrial_rate = 1", tenths)), [2, 1]);
+        assert_eq!([1, 2].map(|tenths| served("discipline = 'exhaustive'\ncapacity = 1", tenths)), [2, 1]);
+        assert_eq!(served("discipline = 'exhaustive'\ntime_limit = 0.1", 1), 1);
     }
 }

@@ -1,18 +1,17 @@
 //! What is measured at one station.
 
 use super::SimulationOptions;
+use super::clock::{Scale, Ticks};
 use super::exceedances::Exceedances;
 use super::histogram::Histogram;
+use super::system::System;
 use crate::{Model, Observable};
 
 /// The percentiles of the wait that are estimated.
 pub const PERCENTILES: [u32; 4] = [50, 90, 95, 99];
 
-/// A time is a difference of two readings of the clock, with a rounding for each event between them. One that is above a threshold by
-/// less than this share of the clock counts as equal to it.
-const CLOCK_ROUNDING: f64 = 256.0 * f64::EPSILON;
-/// That allowance is at most this share of the sojourn time, so that it moves no tail of a very long run visibly.
-const MOST_ALLOWANCE: f64 = 1e-4;
+/// A time that is above a threshold by less than this share counts as equal to it. Both are rounded to `f64`.
+const ROUNDING: f64 = 8.0 * f64::EPSILON;
 
 /// Something for each of a station's counts.
 #[derive(Clone, Copy, Default)]
@@ -97,9 +96,12 @@ pub(super) struct Recorder {
     mean_service: f64,
     per_time_scale: f64,
     /// The time up to which `time_at` is complete.
-    clock: f64,
+    clock: Ticks,
+    scale: Scale,
     /// The time spent at each value of the counts.
-    time_at: Vec<ByCount<f64>>,
+    time_at: Vec<ByCount<Ticks>>,
+    /// While nothing is measured, the tally that is to be continued.
+    set_aside: Option<Tally>,
     batch_waits: Histogram,
     all_waits: Histogram,
     /// Kept only if their tails are wanted.
@@ -111,12 +113,15 @@ pub(super) struct Recorder {
 }
 
 impl Recorder {
-    pub fn new(model: &Model, index: usize, time_scale: f64, options: &SimulationOptions) -> Self {
+    pub fn new(system: &System, index: usize, options: &SimulationOptions) -> Self {
+        let (model, time_scale): (&Model, f64) = (system.model, system.pace.time_scale);
         Self {
             tally: Tally::new(options.order),
             mean_service: model.rates[index].mean_service,
             per_time_scale: time_scale.recip(),
-            clock: 0.0,
+            clock: 0,
+            scale: system.clock.scale,
+            set_aside: None,
             time_at: vec![ByCount::default()],
             batch_waits: Histogram::new(time_scale),
             all_waits: Histogram::new(time_scale),
@@ -137,10 +142,23 @@ impl Recorder {
         self.time_at.resize(total + 1, ByCount::default());
     }
 
+    /// Measures nothing until it is resumed.
+    pub fn suspend(&mut self) {
+        self.set_aside = Some(std::mem::take(&mut self.tally));
+    }
+
+    pub fn resume(&mut self, now: Ticks) {
+        self.tally = self.set_aside.take().expect("it was suspended");
+        self.clock = now;
+    }
+
     /// Credits `counts` with the time until `time`.
     #[inline]
-    pub fn hold(&mut self, counts: Counts, time: f64) {
-        let span: f64 = time - self.clock;
+    pub fn hold(&mut self, counts: Counts, time: Ticks) {
+        if self.set_aside.is_some() {
+            return;
+        }
+        let span: Ticks = time - self.clock;
         self.time_at[counts.in_orbit].orbit += span;
         self.time_at[counts.in_orbit + counts.glued].waiting += span;
         self.time_at[counts.total()].total += span;
@@ -148,7 +166,11 @@ impl Recorder {
     }
 
     #[inline]
-    pub fn add_service(&mut self, wait: f64, service: f64) {
+    pub fn add_service(&mut self, wait: Ticks, service: f64) {
+        if self.set_aside.is_some() {
+            return;
+        }
+        let wait: f64 = self.scale.time(wait);
         self.batch_waits.record(wait);
         if let Some(sojourns) = &mut self.batch_sojourns {
             sojourns.record(wait + (service - self.sojourn_offset));
@@ -170,9 +192,8 @@ impl Recorder {
     }
 
     fn compare_with_thresholds(&mut self, wait: f64, sojourn: f64) {
-        let allowance: f64 = (CLOCK_ROUNDING * self.clock).min(MOST_ALLOWANCE * sojourn);
-        self.long_waits.record((wait - allowance).max(0.0));
-        self.long_sojourns.record(sojourn - allowance);
+        self.long_waits.record(wait * (1.0 - ROUNDING));
+        self.long_sojourns.record(sojourn * (1.0 - ROUNDING));
     }
 
     /// The integral over the batch of this `power` of each count.
@@ -180,9 +201,9 @@ impl Recorder {
         let mut integral: ByCount<f64> = ByCount::default();
         for (count, time) in self.time_at.iter().enumerate() {
             let factor: f64 = (count as f64).powi(power as i32);
-            integral.orbit += time.orbit * factor;
-            integral.waiting += time.waiting * factor;
-            integral.total += time.total * factor;
+            integral.orbit += self.scale.time(time.orbit) * factor;
+            integral.waiting += self.scale.time(time.waiting) * factor;
+            integral.total += self.scale.time(time.total) * factor;
         }
         integral
     }
@@ -191,9 +212,9 @@ impl Recorder {
     pub fn close_batch(&mut self, options: &SimulationOptions, is_measured: bool) -> Tally {
         let order: usize = options.order;
         let masses = |of: &Observable| match of {
-            Observable::Orbit => self.time_at.iter().map(|time| time.orbit).collect(),
-            Observable::Waiting => self.time_at.iter().map(|time| time.waiting).collect(),
-            Observable::Total => self.time_at.iter().map(|time| time.total).collect(),
+            Observable::Orbit => self.time_at.iter().map(|time| self.scale.time(time.orbit)).collect(),
+            Observable::Waiting => self.time_at.iter().map(|time| self.scale.time(time.waiting)).collect(),
+            Observable::Total => self.time_at.iter().map(|time| self.scale.time(time.total)).collect(),
             Observable::Wait => self.batch_waits.masses(),
             Observable::Sojourn => self.batch_sojourns.iter().flat_map(Histogram::masses).collect(),
         };

@@ -12,7 +12,7 @@ pub struct Simulation {
     /// The cycles measured. Without any switchover, an idle period and the cycle that ends it count as one.
     /// So do 1024 services of one visit to a finite buffer.
     pub cycles: u64,
-    /// The cycles discarded before measuring, over all independent runs.
+    /// The cycles discarded before measuring, over all independent runs, and after each change of the offsets of periodic arrivals.
     pub warm_up_cycles: u64,
     /// The customers served while measuring.
     pub customers: u64,

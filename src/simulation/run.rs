@@ -4,10 +4,13 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rand::SeedableRng;
 
+use super::allowance::Allowance;
+use super::clock::{Scale, Ticks};
 use super::estimate::{BATCHES, BATCHES_PER_STREAM, STREAMS};
 use super::histogram::Histogram;
 use super::record::Tally;
-use super::server::Server;
+use super::server::{Server, Settled};
+use super::system::System;
 use super::{Generator, SimulationOptions};
 use crate::error::Result;
 use crate::{Model, threads};
@@ -24,15 +27,26 @@ pub(super) struct BatchRecord {
 pub(super) struct Run {
     /// A pause in a visit counts as one of them.
     pub batch_cycles: u64,
+    pub warm_up_cycles: u64,
     pub time_scale: f64,
+    pub offsets: Option<OffsetRecord>,
     /// Stream after stream.
     pub batches: Vec<BatchRecord>,
     /// Each station's waits.
     pub waits: Vec<Histogram>,
 }
 
+/// The sets of offsets of a run's periodic arrivals.
+pub(super) struct OffsetRecord {
+    /// How many were measured.
+    pub count: u64,
+    pub are_permanent: bool,
+    /// The least time for which one should be measured.
+    pub shortest_spell: f64,
+}
+
 impl Run {
-    pub fn new(model: &Model, options: &SimulationOptions, time_scale: f64, batch_cycles: u64) -> Result<Self> {
+    pub fn new(system: &System, options: &SimulationOptions, batch_cycles: u64) -> Result<Self> {
         let mut seeds = Generator::seed_from_u64(options.seed);
         let generators: Vec<Generator> = (0..STREAMS).map(|_| Generator::from_rng(&mut seeds)).collect();
         let done = AtomicUsize::new(0);
@@ -40,14 +54,27 @@ impl Run {
             let so_far: usize = cycles + done.fetch_add(cycles, Ordering::Relaxed);
             options.resources.progress.report("cycles", so_far, batch_cycles as usize * (BATCHES + STREAMS));
         };
-        let stream = |seeds: Generator| {
-            run_stream(Server::new(model, time_scale, options, seeds)?, batch_cycles, options, &advance)
-        };
-        let (batches, histograms): (Vec<Vec<BatchRecord>>, Vec<Vec<Histogram>>) =
-            threads::try_map(generators, stream)?.into_iter().unzip();
-        let merged = |index: usize| Histogram::merged(histograms.iter().map(|stream| &stream[index]));
-        let waits: Vec<Histogram> = (0..model.station_count()).map(merged).collect();
-        Ok(Self { batch_cycles, time_scale, batches: batches.into_iter().flatten().collect(), waits })
+        let streams: Vec<StreamRecord> =
+            threads::try_map(generators, |seeds| run_stream(system, options, batch_cycles, seeds, &advance))?;
+        let merged = |index: usize| Histogram::merged(streams.iter().map(|stream| &stream.waits[index]));
+        let offsets = system.offsets.as_ref().map(|offsets| OffsetRecord {
+            count: streams.iter().map(|stream| stream.spells).sum(),
+            are_permanent: offsets.are_permanent,
+            shortest_spell: offsets.shortest_spell(),
+        });
+        Ok(Self {
+            batch_cycles,
+            warm_up_cycles: streams.iter().map(|stream| stream.warm_up_cycles).sum(),
+            time_scale: system.pace.time_scale,
+            offsets,
+            waits: (0..system.stations.len()).map(merged).collect(),
+            batches: streams.into_iter().flat_map(|stream| stream.batches).collect(),
+        })
+    }
+
+    /// The independent chances that a rare event had to occur. One that depends on the offsets has one for each set of them.
+    pub fn trials(&self) -> f64 {
+        self.offsets.as_ref().map_or(self.cycles(), |offsets| offsets.count) as f64
     }
 
     pub fn cycles(&self) -> u64 {
@@ -81,31 +108,58 @@ impl Run {
     }
 }
 
+#[derive(Default)]
+struct StreamRecord {
+    batches: Vec<BatchRecord>,
+    waits: Vec<Histogram>,
+    warm_up_cycles: u64,
+    /// The sets of offsets that were measured.
+    spells: u64,
+}
+
 /// A batch of warm-up from an empty system, then the batches that count.
 fn run_stream(
-    mut server: Server,
-    batch_cycles: u64,
+    system: &System,
     options: &SimulationOptions,
+    batch_cycles: u64,
+    seeds: Generator,
     advance: &impl Fn(usize),
-) -> Result<(Vec<BatchRecord>, Vec<Histogram>)> {
-    let mut now: f64 = 0.0;
-    let mut batches: Vec<BatchRecord> = Vec::new();
+) -> Result<StreamRecord> {
+    let scale: Scale = system.clock.scale;
+    let allowance = Allowance::new(&options.resources);
+    let mut server = Server::new(system, options, &allowance, seeds);
+    let mut record = StreamRecord { warm_up_cycles: batch_cycles, spells: 1, ..StreamRecord::default() };
+    let spells = system.offsets.as_ref().map(|offsets| (offsets, offsets.spell(batch_cycles)));
+    let mut now: Ticks = 0;
+    // A spell lasts for a time. The offsets change how long a cycle takes, so a number of cycles would weigh them unevenly.
+    let mut end_of_spell: Ticks = 0;
     for batch in 0..=BATCHES_PER_STREAM {
-        let start: f64 = now;
+        let is_measured: bool = batch > 0;
+        let mut start: Ticks = now;
         for first in (0..batch_cycles).step_by(CYCLES_PER_REPORT as usize) {
             let cycles: u64 = CYCLES_PER_REPORT.min(batch_cycles - first);
             for _ in 0..cycles {
+                if let Some((offsets, spell)) = &spells
+                    && now >= end_of_spell
+                {
+                    let settled: Settled = server.draw_offsets(now, &offsets.widths, scale.ticks(spell.settling))?;
+                    start += settled.now - now;
+                    now = settled.now;
+                    end_of_spell = settled.due + scale.ticks(spell.measured);
+                    record.warm_up_cycles += settled.cycles;
+                    record.spells += u64::from(is_measured);
+                }
                 now = server.advance(now)?;
             }
             advance(cycles as usize);
         }
-        let is_measured: bool = batch > 0;
         let closed = server.queues.iter_mut().map(|queue| queue.close_batch(now, options, is_measured));
         let tallies: Vec<Tally> = closed.collect::<Result<_>>()?;
         let cycles: u64 = std::mem::take(&mut server.cycles);
         if is_measured {
-            batches.push(BatchRecord { duration: now - start, cycles, tallies });
+            record.batches.push(BatchRecord { duration: scale.time(now - start), cycles, tallies });
         }
     }
-    Ok((batches, server.queues.into_iter().map(|queue| queue.recorder.into_waits()).collect()))
+    record.waits = server.queues.into_iter().map(|queue| queue.recorder.into_waits()).collect();
+    Ok(record)
 }

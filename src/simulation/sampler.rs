@@ -1,16 +1,20 @@
 //! Random times and sizes. Each source draws from a generator of its own, so that two runs with one seed give their
 //! customers the same luck, even if their models differ.
 
+use nalgebra::{DMatrix, DVector};
+use num_rational::BigRational;
+use num_traits::Zero;
 use rand::distr::Distribution as _;
 use rand::distr::weighted::WeightedIndex;
 use rand::{RngExt, SeedableRng};
 use rand_distr::{Exp1, Gamma, LogNormal, Pareto, Weibull};
 
 use super::Generator;
-use crate::arithmetic::{Parameter, Rationals, Scalar};
+use super::clock::{Clock, Scale, Ticks};
+use crate::arithmetic::{Arithmetic, Parameter, Rationals, Scalar};
 use crate::error::{Error, Result};
 use crate::model::SizeLaw;
-use crate::model::times::{Mixture, PhaseType, Shape};
+use crate::model::times::{PhaseType, Shape};
 use crate::{BatchSize, Distribution, Model};
 
 pub(super) fn check_can_sample(model: &Model) -> Result<()> {
@@ -28,28 +32,38 @@ pub(super) fn exponential(generator: &mut Generator) -> f64 {
     Exp1.sample(generator)
 }
 
-/// Draws from one distribution.
-pub(super) struct Sampler {
-    shift: f64,
-    /// That of the time without its shift.
-    mean: f64,
-    unit: UnitSampler,
-    generator: Generator,
+/// A time that was drawn.
+#[derive(Clone, Copy)]
+pub(super) struct Draw {
+    pub ticks: Ticks,
+    /// The same in the model's unit, even if it is shorter than a tick.
+    pub time: f64,
+}
+
+/// A distribution, ready to be drawn from.
+pub(super) enum Law {
+    Constant(Draw),
+    Discrete(WeightedIndex<f64>, Vec<Draw>),
+    /// `shift` plus `mean` times a draw of `unit`.
+    Continuous {
+        shift: Draw,
+        mean: f64,
+        unit: UnitLaw,
+        scale: Scale,
+    },
 }
 
 /// Draws with mean 1.
-enum UnitSampler {
-    Constant,
+pub(super) enum UnitLaw {
     Exponential,
     Gamma(Gamma<f64>),
     Uniform {
         min: f64,
         width: f64,
     },
-    Mixture {
+    Hyperexponential {
         choice: WeightedIndex<f64>,
-        sizes: Vec<f64>,
-        is_exponential: bool,
+        means: Vec<f64>,
     },
     /// For each phase its mean sojourn and its next phase, where one past the last is absorption.
     Chain {
@@ -65,22 +79,16 @@ fn choice<'a>(weights: impl IntoIterator<Item = &'a Parameter>) -> Option<Weight
     WeightedIndex::new(weights.into_iter().map(|weight| weight.rounded)).ok()
 }
 
-impl UnitSampler {
+impl UnitLaw {
     fn new(shape: &Shape) -> Option<Self> {
-        let mixture = |parts: &Mixture, is_exponential: bool| {
-            Some(Self::Mixture {
-                choice: choice(parts.iter().map(|part| &part.0))?,
-                sizes: parts.iter().map(|part| part.1.rounded).collect(),
-                is_exponential,
-            })
-        };
         match shape {
-            Shape::Deterministic => Some(Self::Constant),
             Shape::Gamma { phases: Some(1), .. } => Some(Self::Exponential),
             Shape::Gamma { shape, .. } => Gamma::new(shape.rounded, shape.rounded.recip()).ok().map(Self::Gamma),
             Shape::Uniform { min, max } => Some(Self::Uniform { min: min.rounded, width: max.rounded - min.rounded }),
-            Shape::Hyperexponential(parts) => mixture(parts, true),
-            Shape::Discrete(parts) => mixture(parts, false),
+            Shape::Hyperexponential(parts) => Some(Self::Hyperexponential {
+                choice: choice(parts.iter().map(|(chance, _)| chance))?,
+                means: parts.iter().map(|(_, mean)| mean.rounded).collect(),
+            }),
             Shape::PhaseType(PhaseType { initial, instant, moves, exits }) => {
                 let phases = moves.chunks(exits.len()).zip(exits).map(|(row, exit)| {
                     let next: WeightedIndex<f64> = choice(row.iter().chain([exit]))?;
@@ -101,20 +109,17 @@ impl UnitSampler {
             Shape::Pareto { shape, .. } => {
                 Pareto::new(1.0 - shape.rounded.recip(), shape.rounded).ok().map(Self::Pareto)
             }
-            Shape::Moments(_) | Shape::Shifted(_) => None,
+            Shape::Deterministic | Shape::Discrete(_) | Shape::Moments(_) | Shape::Shifted(_) => None,
         }
     }
 
     #[inline(never)]
     fn sample(&self, generator: &mut Generator) -> f64 {
         match self {
-            Self::Constant => 1.0,
             Self::Exponential => exponential(generator),
             Self::Gamma(gamma) => gamma.sample(generator),
             Self::Uniform { min, width } => min + width * generator.random::<f64>(),
-            Self::Mixture { choice, sizes, is_exponential } => {
-                sizes[choice.sample(generator)] * if *is_exponential { exponential(generator) } else { 1.0 }
-            }
+            Self::Hyperexponential { choice, means } => means[choice.sample(generator)] * exponential(generator),
             Self::Chain { start, phases } => {
                 let (mut phase, mut time): (usize, f64) = (start.sample(generator), 0.0);
                 while let Some((sojourn, next)) = phases.get(phase) {
@@ -130,29 +135,70 @@ impl UnitSampler {
     }
 }
 
-impl Sampler {
-    /// It takes its seed from `seeds`.
-    pub fn new(time: &Distribution, seeds: &mut Generator) -> Result<Self> {
-        let shift: f64 = Rationals.approximate(&time.shift());
-        let time: &Distribution = time.without_shift();
-        let unit = UnitSampler::new(&time.shape)
-            .ok_or_else(|| Error::Limit(format!("this {} time is too extreme to sample", time.shape.name())))?;
-        Ok(Self { shift, mean: time.mean(), unit, generator: Generator::from_rng(seeds) })
+impl Law {
+    pub fn new(time: &Distribution, clock: &Clock) -> Result<Self> {
+        let too_extreme = || Error::Limit(format!("this {} time is too extreme to sample", time.shape.name()));
+        let exactly = |value: &BigRational| Draw { ticks: clock.exactly(value), time: Rationals.approximate(value) };
+        if !time.is_random() {
+            return Ok(Self::Constant(exactly(&time.mean_as_fraction())));
+        }
+        if let Shape::Discrete(parts) = &*time.shape {
+            let mean: BigRational = time.mean_as_fraction();
+            let values = parts.iter().map(|(_, share)| exactly(&Rationals.mul(&share.exact, &mean))).collect();
+            return Ok(Self::Discrete(choice(parts.iter().map(|(chance, _)| chance)).ok_or_else(too_extreme)?, values));
+        }
+        let base: &Distribution = time.without_shift();
+        let mut shift: Draw = exactly(&time.shift());
+        // A draw that is shorter than a tick must not coincide with other events.
+        shift.ticks += Ticks::from(base.shape.chance_of_zero().is_zero());
+        let unit: UnitLaw = UnitLaw::new(&base.shape).ok_or_else(too_extreme)?;
+        Ok(Self::Continuous { shift, mean: base.mean(), unit, scale: clock.scale })
     }
 
     /// Exponential times of this `mean`, which may be infinite.
-    pub fn exponential(mean: f64, seeds: &mut Generator) -> Self {
-        Self { shift: 0.0, mean, unit: UnitSampler::Exponential, generator: Generator::from_rng(seeds) }
+    pub fn exponential(mean: f64, clock: &Clock) -> Self {
+        Self::Continuous { shift: Draw { ticks: 1, time: 0.0 }, mean, unit: UnitLaw::Exponential, scale: clock.scale }
     }
 
-    #[inline]
-    pub fn sample(&mut self) -> f64 {
-        let unit: f64 = match self.unit {
-            UnitSampler::Constant => 1.0,
-            UnitSampler::Exponential => exponential(&mut self.generator),
-            _ => self.unit.sample(&mut self.generator),
-        };
-        self.shift + self.mean * unit
+    /// The phases that a draw goes through, if it is of phase type.
+    pub fn mean_phases(&self) -> f64 {
+        let Self::Continuous { unit: UnitLaw::Chain { start, phases }, .. } = self else { return 0.0 };
+        let count: usize = phases.len();
+        let chance = |choice: &WeightedIndex<f64>, to: usize| choice.weight(to).unwrap_or(0.0) / choice.total_weight();
+        let leaving = DMatrix::from_fn(count, count, |from, to| f64::from(from == to) - chance(&phases[from].1, to));
+        let from_each: Option<DVector<f64>> = leaving.lu().solve(&DVector::repeat(count, 1.0));
+        let solved = from_each.map(|steps| (0..count).map(|phase| chance(start, phase) * steps[phase]).sum::<f64>());
+        // The time has mean 1. This bound stands in where rounding has lost the way out of the chain.
+        let fastest: f64 = phases.iter().map(|(sojourn, _)| sojourn.recip()).fold(0.0, f64::max);
+        solved.filter(|&steps| steps > 0.0).map_or(fastest, |steps| steps.min(fastest))
+    }
+}
+
+/// Draws from one law.
+pub(super) struct Sampler<'a> {
+    law: &'a Law,
+    generator: Generator,
+}
+
+impl<'a> Sampler<'a> {
+    /// It takes its seed from `seeds`.
+    pub fn new(law: &'a Law, seeds: &mut Generator) -> Self {
+        Self { law, generator: Generator::from_rng(seeds) }
+    }
+
+    #[inline(always)]
+    pub fn sample(&mut self) -> Draw {
+        match self.law {
+            Law::Constant(draw) => *draw,
+            Law::Discrete(choice, values) => values[choice.sample(&mut self.generator)],
+            Law::Continuous { shift, mean, unit, scale } => {
+                let is_exponential: bool = matches!(unit, UnitLaw::Exponential);
+                let share: f64 =
+                    if is_exponential { exponential(&mut self.generator) } else { unit.sample(&mut self.generator) };
+                let time: f64 = mean * share;
+                Draw { ticks: shift.ticks + scale.ticks(time), time: shift.time + time }
+            }
+        }
     }
 }
 
@@ -182,8 +228,13 @@ impl SizeSampler {
         Self { law, generator: Generator::from_rng(seeds) }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn sample(&mut self) -> usize {
+        if let Sizes::Fixed(size) = self.law { size } else { self.draw() }
+    }
+
+    #[inline(never)]
+    fn draw(&mut self) -> usize {
         match &self.law {
             Sizes::Fixed(size) => *size,
             Sizes::Geometric(mean) => 1 + (mean * exponential(&mut self.generator)) as usize,

@@ -2,12 +2,12 @@
 
 use std::iter::once;
 
-use super::adequacy::{Needs, is_growing, is_locked};
-use super::estimate::STREAMS;
+use super::adequacy::{Needs, is_growing};
 use super::figures::{figures, flows, mean_cycle};
 use super::finiteness::Finiteness;
 use super::record::Tally;
 use super::run::{BatchRecord, Run};
+use super::unseen::UnseenWaits;
 use super::{Estimate, SimulatedStation, Simulation, SimulationOptions, SimulationWarning};
 use crate::{Model, Observable, Precision, StationLabel};
 
@@ -15,14 +15,17 @@ use crate::{Model, Observable, Precision, StationLabel};
 pub(crate) struct Summary {
     pub simulation: Simulation,
     run: Run,
+    /// One for each station.
+    unseen: Vec<UnseenWaits>,
 }
 
 impl Summary {
     pub(super) fn new(model: &Model, options: &SimulationOptions, finiteness: &Finiteness, run: Run) -> Self {
         let order: usize = options.order.min(finiteness.highest_order);
+        let unseen: Vec<UnseenWaits> = UnseenWaits::at_each_station(model, &run);
         let station = |index: usize| match is_growing(model, &run, index) {
             true => flows(model, &run, index),
-            false => figures(model, options, &run, index, order),
+            false => figures(model, options, &run, index, order, &unseen[index]),
         };
         let stations: Vec<SimulatedStation> = (0..model.station_count()).map(station).collect();
         let mut warnings = Vec::from_iter(model.warnings(Precision::Float).into_iter().map(SimulationWarning::Model));
@@ -36,7 +39,7 @@ impl Summary {
         let simulation = Simulation {
             order,
             cycles: run.cycles(),
-            warm_up_cycles: run.batch_cycles * STREAMS as u64,
+            warm_up_cycles: run.warm_up_cycles,
             customers: run.batches.iter().flat_map(|batch| &batch.tallies).map(|tally| tally.served).sum(),
             load: Estimate::ratio(run.batches.iter().map(offered)),
             mean_cycle: mean_cycle(model, &run),
@@ -46,14 +49,14 @@ impl Summary {
             warnings,
             stations,
         };
-        Self { simulation, run }
+        Self { simulation, run, unseen }
     }
 
     pub fn has_growing_queue(&self) -> bool {
         self.simulation.warnings.iter().any(|warning| matches!(warning, SimulationWarning::GrowingQueue { .. }))
     }
 
-    /// The widest interval of a mean wait that a longer run can narrow, as a share of its estimate. It is infinite while some station
+    /// The widest interval of a mean wait, as a share of its estimate. It is infinite while some station
     /// has yet to serve anybody.
     pub fn precision(&self, model: &Model, options: &SimulationOptions) -> f64 {
         let share = |index: usize| match self.simulation.stations[index].mean_wait {
@@ -61,8 +64,7 @@ impl Summary {
             None if model.rates[index].arrival_rate > 0.0 && !self.run.admits_nobody(index) => f64::INFINITY,
             _ => 0.0,
         };
-        let counts = |&index: &usize| options.watches(index) && !is_locked(model, &self.run, index);
-        (0..model.station_count()).filter(counts).map(share).fold(0.0, f64::max)
+        (0..model.station_count()).filter(|&index| options.watches(index)).map(share).fold(0.0, f64::max)
     }
 
     /// A `figure` of the first `order` raw moments of the total or the wait at the station of `index`, if those were estimated.
@@ -91,11 +93,18 @@ impl Summary {
                 }
             }
         };
-        let of_sums = |sums: &[f64]| {
-            let raw_moment = |power: usize| sums[power] / sums[0] * scale.powi(power as i32);
-            figure(&Vec::from_iter((1..=order).map(raw_moment)))
+        let batches: Vec<Vec<f64>> = self.run.batches.iter().map(amounts).collect();
+        let with_room = |room: &dyn Fn(usize) -> f64| {
+            Estimate::of_sums(&batches, |sums| {
+                let raw_moment = |power: usize| sums[power] / sums[0] * scale.powi(power as i32) + room(power);
+                figure(&Vec::from_iter((1..=order).map(raw_moment)))
+            })
         };
-        Estimate::of_sums(&Vec::from_iter(self.run.batches.iter().map(amounts)), of_sums)
+        let unseen: &UnseenWaits = &self.unseen[index];
+        let seen: Estimate = with_room(&|_| 0.0)?;
+        let all: Estimate =
+            with_room(&|power| if of.is_count() { unseen.in_count(power) } else { unseen.in_wait(power) })?;
+        Some(Estimate { low: seen.low.min(all.low), high: seen.high.max(all.high), ..seen })
     }
 
     /// The sum of the mean waits by the stations' weights, if each that counts was estimated.
@@ -112,7 +121,9 @@ impl Summary {
             counted.iter().flat_map(weighted).collect()
         };
         let of_sums = |sums: &[f64]| sums.as_chunks().0.iter().map(|[waited, served]| waited / served).sum();
-        Estimate::of_sums(&Vec::from_iter(self.run.batches.iter().map(amounts)), of_sums).map(Estimate::nonnegative)
+        let room: f64 = counted.iter().map(|&index| model.rates[index].weight * self.unseen[index].in_wait(1)).sum();
+        let cost: Estimate = Estimate::of_sums(&Vec::from_iter(self.run.batches.iter().map(amounts)), of_sums)?;
+        Some(cost.nonnegative().raised(room))
     }
 }
 
@@ -128,7 +139,6 @@ fn warnings_of_run(
         (0..stations.len()).filter(|&index| test(index)).map(|index| model.label(index)).collect()
     };
     let growing: Vec<StationLabel> = labels_where(&|index| is_growing(model, run, index));
-    let locked: Vec<StationLabel> = labels_where(&|index| options.watches(index) && is_locked(model, run, index));
     let closed: Vec<StationLabel> = labels_where(&|index| run.admits_nobody(index));
     let rare: Vec<StationLabel> =
         labels_where(&|index| stations[index].distributions.iter().any(|own| own.is_too_rare));
@@ -136,8 +146,12 @@ fn warnings_of_run(
     if !growing.is_empty() {
         warnings.push(SimulationWarning::GrowingQueue { stations: growing });
     }
-    if !locked.is_empty() {
-        warnings.push(SimulationWarning::DependsOnStart { stations: locked });
+    if let Some(offsets) = run.offsets.as_ref().filter(|offsets| offsets.are_permanent) {
+        let stations: Vec<StationLabel> =
+            labels_where(&|index| options.watches(index) && model.rates[index].arrival_rate > 0.0);
+        warnings.extend(
+            (!stations.is_empty()).then_some(SimulationWarning::DependsOnStart { stations, offsets: offsets.count }),
+        );
     }
     if !closed.is_empty() {
         warnings.push(SimulationWarning::NobodyAdmitted { stations: closed });

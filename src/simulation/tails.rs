@@ -101,19 +101,19 @@ fn reaches((above, _): (f64, f64)) -> bool {
 }
 
 /// A tail from each batch's mass in it and its whole mass.
-fn tail(batches: &[(f64, f64)], cycles: u64) -> Estimate {
+fn tail(batches: &[(f64, f64)], trials: f64) -> Estimate {
     let estimate = Estimate::ratio(batches.iter().copied());
-    let unseen: f64 = if is_common(batches.iter().copied().map(reaches)) { 0.0 } else { UNSEEN_EVENTS / cycles as f64 };
+    let unseen: f64 = if is_common(batches.iter().copied().map(reaches)) { 0.0 } else { UNSEEN_EVENTS / trials };
     Estimate { high: (estimate.high + unseen).min(1.0), ..estimate }
 }
 
-/// What `options` asks of one station, from its `tallies` over this many `cycles`. `bins` are those of its times.
+/// What `options` asks of one station, from its `tallies` over this many independent `trials`. `bins` are those of its times.
 pub(super) fn distributions<'a>(
     tallies: impl Iterator<Item = &'a Tally> + Clone,
     bins: &Histogram,
     sojourn_offset: f64,
     options: &SimulationOptions,
-    cycles: u64,
+    trials: f64,
 ) -> Vec<SimulatedDistribution> {
     let one = |(place, &of): (usize, &Observable)| {
         let from_each_bin = |tally: &Tally| {
@@ -137,7 +137,7 @@ pub(super) fn distributions<'a>(
             }
         };
         let in_tails: Vec<Vec<(f64, f64)>> = options.tails.iter().enumerate().map(in_tail).collect();
-        let estimates = in_tails.iter().map(|batches| (has_customers || of.is_count()).then(|| tail(batches, cycles)));
+        let estimates = in_tails.iter().map(|batches| (has_customers || of.is_count()).then(|| tail(batches, trials)));
         let quantiles = Vec::from_iter(options.levels.iter().map(|&level| (level, survival.quantile(level))));
         let is_too_rare: bool = quantiles.iter().any(|(_, quantile)| quantile.is_none())
             || in_tails.iter().any(|batches| !is_common(batches.iter().copied().map(reaches)));

@@ -46,12 +46,14 @@ pub enum SimulationWarning {
         /// Where.
         stations: Vec<StationLabel>,
     },
-    /// Periodic arrivals keep the offsets with which they start, and the waits depend on those. The estimates are means over
-    /// random offsets, whose intervals no longer run would narrow.
+    /// Periodic arrivals keep the offsets with which they start, and the figures can depend on those. The estimates are means over
+    /// random offsets.
     #[non_exhaustive]
     DependsOnStart {
         /// Where.
         stations: Vec<StationLabel>,
+        /// How many sets of offsets were measured.
+        offsets: u64,
     },
     /// No arrival found room, as when every batch is larger than the capacity.
     #[non_exhaustive]
@@ -121,10 +123,10 @@ impl fmt::Display for SimulationWarning {
                  or so nearly that it needs a far longer run",
                 some_of(stations)
             ),
-            Self::DependsOnStart { stations } => write!(
+            Self::DependsOnStart { stations, offsets } => write!(
                 formatter,
-                "{}: the waits depend on the offsets with which the periodic arrivals start. The estimates are means over \
-                 eight random starts, and a longer run would not narrow their intervals",
+                "{}: the figures can depend on the offsets with which the periodic arrivals start. The estimates are means \
+                 over {offsets} random sets of offsets, and a system that keeps one set can be far from them",
                 some_of(stations)
             ),
             Self::NobodyAdmitted { stations } => write!(

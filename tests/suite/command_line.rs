@@ -140,3 +140,13 @@ fn completions_know_the_options() {
         assert!(gluepoll(&format!("completions {shell}"), "").output().contains("max-memory"));
     }
 }
+
+#[test]
+fn a_setting_is_quoted_and_read_as_it_was_typed() {
+    for (setting, typed) in
+        [("discipline", "k-limited"), ("discipline", "1.50"), ("discipline", "inf"), ("load", "High")]
+    {
+        gluepoll(&format!("solve - --set {setting}={typed}"), station(&[])).assert_refused(&[&format!("{typed:?}")]);
+    }
+    assert!(model(&station(&[("name", "'port-1'")])).set("visits", "port-1").is_ok());
+}

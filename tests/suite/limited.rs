@@ -162,14 +162,35 @@ fn tails_and_quantiles_hold_at_the_atoms_of_constant_services() {
 }
 
 #[test]
-fn a_run_names_the_stations_that_no_length_would_help() {
-    let periodic = json!([{"count": 2, "interarrival": 2, "service": 0.5, "switchover": 0.5}]);
+fn a_run_names_a_station_that_admits_nobody() {
     let closed = json!([{"arrival_rate": 0.1, "batch_size": 4, "capacity": 3, "service": 1, "switchover": 1}]);
-    for (file, words) in [(periodic, "offsets"), (closed, "every arrival was lost")] {
-        let options = SimulationOptions::new().precision(0.01);
-        let warnings = simulate(&model(&file.to_string()), &options).unwrap().warnings;
-        assert!(warnings.len() == 1 && warnings[0].to_string().contains(words), "{warnings:?}");
+    let warnings = simulate(&model(&closed.to_string()), &SimulationOptions::new().precision(0.01)).unwrap().warnings;
+    assert!(warnings.len() == 1 && warnings[0].to_string().contains("every arrival was lost"), "{warnings:?}");
+}
+
+#[test]
+fn a_bound_on_the_load_says_when_it_may_not_be_enough() {
+    let limited = station(&[("limit", "1"), ("arrival_rate", "0.6")]);
+    let is_enough = |file: String| match simulate(&model(&file), &SimulationOptions::new()).unwrap_err() {
+        error @ Error::Unstable { is_enough, .. } if error.to_string().contains("may not be enough") != is_enough => {
+            is_enough
+        }
+        other => panic!("{other}"),
+    };
+    let uneven = [("service", "{ dist = 'uniform', min = 0, max = 2 }"), ("time_limit", "1"), ("arrival_rate", "2")];
+    assert!(is_enough(limited.clone()));
+    assert!(!is_enough(limited + &station(&[("capacity", "5")])) && !is_enough(station(&uneven)));
+}
+
+#[test]
+fn the_limit_on_work_ends_a_run_that_its_rates_do_not_foresee() {
+    for gaps in ["{ dist = 'gamma', scv = 1e12, mean = 2 }", "{ dist = 'weibull', shape = 0.02, mean = 2 }"] {
+        let file = station(&[("arrival_rate", ""), ("interarrival", gaps), ("capacity", "5")]);
+        gluepoll("simulate - --cycles 1000 --max-work 1e7", file).assert_refused(&["station 1", "--max-work"]);
     }
+    // Each draw goes through 10¹² phases.
+    let chain = "{ dist = 'phase-type', initial = [1, 0], generator = [[-1e12, 1e12], [1e12, -1000000000002]] }";
+    gluepoll("simulate - --cycles 1000", station(&[("service", chain)])).assert_refused(&["--max-work"]);
 }
 
 #[test]

@@ -34,6 +34,7 @@ mod routes;
 mod sensitivity;
 mod shifts;
 mod simulation;
+mod simultaneous;
 mod studies;
 mod tables;
 mod tail_checks;

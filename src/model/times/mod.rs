@@ -28,7 +28,7 @@ use repair::{Repair, Repairs};
 pub(crate) use retrials::Roundings;
 pub(crate) use shape::{Mixture, Shape, Shifted, Spread};
 
-use crate::arithmetic::{Arithmetic, DOUBLE, Irrational, Long, LongFloats, Rationals, Scalar, float};
+use crate::arithmetic::{Arithmetic, DOUBLE, Irrational, Long, LongFloats, Rationals, Scalar, common_step, float};
 use crate::error::Result;
 use crate::number::quantity::Quantity;
 
@@ -134,6 +134,16 @@ impl Distribution {
             }
             _ => None,
         }
+    }
+
+    /// The longest step of which all its values are multiples, if the time is constant or discrete. It is 0 for a time of 0.
+    pub(crate) fn step(&self) -> Option<BigRational> {
+        let mean: &BigRational = self.exact_mean()?;
+        if let Shape::Discrete(mixture) = &*self.shape {
+            let share = mixture.iter().fold(BigRational::zero(), |step, (_, share)| common_step(&step, &share.exact));
+            return Some(Rationals.mul(&share, mean));
+        }
+        (!self.is_random()).then(|| mean.clone())
     }
 
     /// The values that have a positive chance, with those chances.
