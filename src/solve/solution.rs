@@ -68,6 +68,17 @@ impl Solution {
         present(&self.conservation_law)
     }
 
+    /// One that is only to hold the tails of a model of this `load`.
+    pub(crate) fn without_moments(load: f64) -> Self {
+        Self {
+            load: Number::Float(load),
+            mean_cycle: ABSENT,
+            conservation_law: ABSENT,
+            cost: ABSENT,
+            ..Self::default()
+        }
+    }
+
     pub(crate) fn leave_out_closed_forms(&mut self) {
         self.conservation_law = ABSENT;
         for station in &mut self.stations {

@@ -47,8 +47,16 @@ impl Batch {
     }
 
     /// A batch that computes only what `selection` needs, at its order. Read its solutions through
-    /// [`Column::value`](crate::Column::value), since their other figures may be left empty.
+    /// [`Column::value`](crate::Column::value). Of their other figures, a list may be empty and a number that was not computed is NaN.
+    /// Each station has its load, mean wait, throughput and loss, unless only tails and quantiles were selected.
     pub fn of(selection: &Selection, options: &Options) -> Self {
+        let mut batch = Self::for_columns(selection, options);
+        batch.wanted.throughput_and_loss = true;
+        batch
+    }
+
+    /// The same for solutions of which only the columns are read. A tiny loss would take longer floats for nothing.
+    pub(crate) fn for_columns(selection: &Selection, options: &Options) -> Self {
         let (options, wanted) = selection.request(options);
         Self { options, wanted, tails: selection.has_tails().then(|| selection.clone()), crews: BTreeMap::new() }
     }

@@ -342,3 +342,47 @@ impl fmt::Display for Column {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The metric after `metric`, so that a new one cannot be left out.
+    fn next(metric: Metric) -> Option<Metric> {
+        let (level, time) = (Mark::from(0.999), Mark::from(2.5));
+        Some(match metric {
+            Metric::Mean => Metric::Variance,
+            Metric::Variance => Metric::Scv,
+            Metric::Scv => Metric::Skewness,
+            Metric::Skewness => Metric::Kurtosis,
+            Metric::Kurtosis => Metric::Raw(7),
+            Metric::Raw(_) => Metric::Correlation,
+            Metric::Correlation => Metric::CorrelationOf(3, 2),
+            Metric::CorrelationOf(..) => Metric::MeanWait,
+            Metric::MeanWait => Metric::ApproximateWait,
+            Metric::ApproximateWait => Metric::StdDev,
+            Metric::StdDev => Metric::MeanSojourn,
+            Metric::MeanSojourn => Metric::Cost,
+            Metric::Cost => Metric::WaitStdDev,
+            Metric::WaitStdDev => Metric::WaitRaw(3),
+            Metric::WaitRaw(_) => Metric::Tail(time),
+            Metric::Tail(_) => Metric::Quantile(level),
+            Metric::Quantile(_) => Metric::WaitTail(time),
+            Metric::WaitTail(_) => Metric::WaitQuantile(level),
+            Metric::WaitQuantile(_) => Metric::SojournTail(time),
+            Metric::SojournTail(_) => Metric::SojournQuantile(level),
+            Metric::SojournQuantile(_) => Metric::Loss,
+            Metric::Loss => Metric::Throughput,
+            Metric::Throughput => return None,
+        })
+    }
+
+    #[test]
+    fn every_metric_is_read_back_from_its_name() {
+        let all = Vec::from_iter(std::iter::successors(Some(Metric::Mean), |&metric| next(metric)));
+        assert_eq!(all.len(), 23);
+        for metric in all {
+            assert_eq!(metric.to_string().parse(), Ok(metric));
+        }
+    }
+}

@@ -30,7 +30,7 @@ pub(super) fn check_tails(columns: &[Column], options: &Options) -> Result<()> {
 
 /// A solution with nothing but the tails and quantiles of `columns`. They need no moment to be finite.
 pub(super) fn only_tails(model: &Model, columns: &[Column], options: &Options) -> Result<Solution> {
-    let mut solution: Solution = with_tails(Solution::default(), model, columns, options)?;
+    let mut solution: Solution = with_tails(Solution::without_moments(model.load()), model, columns, options)?;
     solution.relative_error = Number::Float(solution.tails.values().map(|own| own.relative_error).fold(0.0, f64::max));
     Ok(solution)
 }

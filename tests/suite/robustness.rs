@@ -137,8 +137,13 @@ fn survives_printing<T: FromStr + ToString + PartialEq + Debug>(forms: &'static 
     let texts = (select(Vec::from_iter(forms.split(' '))), number(), number(), any::<bool>(), tail);
     let parsed = share_reached(3000, texts, |(form, first, second, shouts, tail)| {
         let text = form.replacen('#', first, 1).replace('#', second) + &tail;
-        let Ok(value) = if shouts { text.to_uppercase() } else { text }.parse::<T>() else { return false };
-        assert_eq!(value.to_string().parse().ok(), Some(value));
+        let Ok(value) = if shouts { text.to_uppercase() } else { text.clone() }.parse::<T>() else { return false };
+        let read_back = value.to_string().parse::<T>().ok().expect(&text);
+        // The name of a column has 15 digits of a fraction such as 1/3.
+        match text.contains('/') {
+            true => assert_eq!(read_back.to_string(), value.to_string()),
+            false => assert_eq!(read_back, value),
+        }
         true
     });
     assert!((0.3..0.95).contains(&parsed), "{forms}: {parsed}");
@@ -148,7 +153,9 @@ fn survives_printing<T: FromStr + ToString + PartialEq + Debug>(forms: &'static 
 fn options_are_refused_or_survive_printing() {
     survives_printing::<Epoch>("any glue:# glue-start:# visit:# visit_start:# switchover:# switchover-start:#");
     survives_printing::<Metric>(
-        "mean variance scv skewness kurtosis raw:# correlation correlation:#,# mean-wait approximate_wait",
+        "mean variance scv skewness kurtosis raw:# correlation correlation:#,# mean-wait approximate_wait \
+         std_dev mean_sojourn cost wait_std_dev wait_raw:# tail:# quantile:0.# wait_tail:#.# wait_quantile:#% \
+         sojourn_tail:#/# sojourn_quantile:#e-# loss throughput",
     );
     survives_printing::<Path>("load nu lambda weight glue service.scv station.#.glue.mean stations.#.switch_over.rate");
     survives_printing::<Size>("#x# #×#");

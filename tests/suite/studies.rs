@@ -240,3 +240,20 @@ fn a_sweep_that_leaves_an_infinite_or_zero_value_solves_each_points_own_model() 
         }
     }
 }
+
+#[test]
+fn a_batch_gives_no_figure_as_0_that_it_did_not_compute() {
+    let lossy = example("lossy-switch");
+    let want = solve(&lossy, &Options::new());
+    let of = |model: &Model, metric: Metric| {
+        Batch::of(&gluepoll::Selection::new(&[metric]), &Options::new()).solve([model]).remove(0).unwrap()
+    };
+    for (got, want) in of(&lossy, Metric::MeanWait).stations.iter().zip(&want.stations) {
+        assert_close(got.loss.to_f64(), want.loss.to_f64(), 1e-12);
+        assert_close(got.throughput.to_f64(), want.throughput.to_f64(), 1e-12);
+    }
+    let plain = of(&example("table1"), Metric::MeanWait);
+    assert!(plain.conservation_law().is_none() && plain.stations[0].approximate_wait().is_none());
+    let tails = of(&example("table1"), Metric::Tail(9.0.into()));
+    assert!(tails.cost.to_f64().is_nan() && tails.load.to_f64() == example("table1").load());
+}

@@ -123,7 +123,7 @@ impl<A: Publish> Finisher<A> {
         self.joint_moments(task, observed, out);
         if task.wanted.approximation {
             self.approximation(inputs, observed, out);
-        } else if !task.itinerary.has_closed_forms() {
+        } else {
             out.leave_out_closed_forms();
         }
         if task.wanted.workload {
