@@ -28,7 +28,10 @@ class Search(Result):
 
 
 class Requirement(Record):
-    """One requirement at one `station`, with the figure that meets it. It is `binding` if the design is at its limit."""
+    """One requirement at one `station`, with the figure that meets it. It is `binding` if the design is at its limit.
+
+    If `at_most` is true, the figure is a tail or quantile without a reliable digit, and `value` is only an upper bound.
+    """
 
     text = Field(given(str))
     station = Field(optional(given(int)))
@@ -36,6 +39,7 @@ class Requirement(Record):
     value = Field(given(float))
     error = Field(given(float))
     binding = Field(given(bool))
+    at_most = Field(given(bool))
 
 
 class ParameterOptimum(Search):

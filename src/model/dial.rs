@@ -5,7 +5,8 @@ use num_traits::Zero;
 
 use super::times::{Distribution, Shape};
 use super::{CheckedStation, Model, Path};
-use crate::arithmetic::{DOUBLE, Scalar};
+use crate::arithmetic::{Arithmetic, DOUBLE, Rationals, Scalar};
+use crate::error::Result;
 
 /// A continuous parameter with its value.
 pub(crate) struct Dial {
@@ -23,7 +24,7 @@ impl Dial {
     }
 
     /// A size that matters for it in `model`, even where its value is 0.
-    pub fn scale(&self, model: &Model) -> f64 {
+    fn scale(&self, model: &Model) -> f64 {
         let own: f64 = DOUBLE.rational(&self.value);
         let longest = |times: &mut dyn Iterator<Item = f64>| times.fold(0.0, f64::max);
         let time: f64 = longest(&mut model.times().map(|(_, _, time)| time.mean()));
@@ -31,9 +32,22 @@ impl Dial {
             "arrival_rate" => time.recip(),
             "service" => time.min(longest(&mut model.rates.iter().map(|rates| rates.arrival_rate)).recip()),
             "switchover" => time,
+            // Drops matter once they are as likely as sticking.
+            "drop_probability" => model.stations.iter().filter_map(CheckedStation::rough_exposure).fold(1.0, f64::min),
             _ => 1.0,
         };
         [own, typical].into_iter().find(|size| size.is_normal()).unwrap_or(1.0)
+    }
+
+    /// About this `share` of that size. It is a power of two, which keeps the fractions short.
+    pub fn step(&self, model: &Model, share: f64) -> f64 {
+        (share * self.scale(model)).log2().round().exp2()
+    }
+
+    /// `model` with it changed by `distance`.
+    pub fn moved(&self, model: &Model, distance: f64) -> Result<Model> {
+        let distance: BigRational = BigRational::from_float(distance).unwrap_or_default();
+        model.set_path(&self.path, Rationals.add(&self.value, &distance).into())
     }
 }
 
@@ -59,10 +73,11 @@ fn of_station(index: usize, station: &CheckedStation, has_switchover: bool) -> V
     let mut dials: Vec<Dial> = vec![dial("arrival_rate", &station.arrival_rate.exact)];
     let times = station.times().filter(|&(key, _)| has_switchover || key != "switchover");
     dials.extend(times.flat_map(|(key, time)| of_time(index, key, time)));
-    dials.extend(station.retrial_rate().map(|rate| dial("retrial_rate", &rate.exact)));
-    dials.extend(
-        station.drop.as_ref().map(|drop| Dial { greatest: 1.0, ..dial("drop_probability", &drop.chance.exact) }),
-    );
+    if let Some(rate) = station.retrial_rate() {
+        dials.push(dial("retrial_rate", &rate.exact));
+        let drop: BigRational = station.drop.as_ref().map_or_else(BigRational::zero, |drop| drop.chance.exact.clone());
+        dials.push(Dial { greatest: 1.0, ..dial("drop_probability", &drop) });
+    }
     if let Some(size) = station.batch.as_ref().filter(|size| size.family() == "geometric") {
         dials.push(Dial { least: 1.0, ..Dial::new(index, "batch_size", Some("mean"), size.mean.exact.clone()) });
     }
@@ -95,6 +110,17 @@ impl Model {
 impl Path {
     pub(crate) fn is_continuous(self) -> bool {
         self.non_number().is_none() && (self.key != "batch_size" || self.parameter.is_some())
+    }
+
+    /// A value that is small for it in `model`, whatever its own is there.
+    pub(crate) fn small_value_in(self, model: &Model) -> f64 {
+        let means = || model.times().map(|(.., time)| time.mean()).filter(|&mean| mean > 0.0);
+        let small: f64 = match (self.key, self.parameter) {
+            ("load" | "drop_probability" | "batch_size", _) | (_, Some("shape" | "scv")) => 1.0,
+            ("arrival_rate" | "retrial_rate", _) | (_, Some("rate")) => means().fold(0.0, f64::max).recip(),
+            _ => means().fold(f64::INFINITY, f64::min),
+        };
+        if small.is_normal() { small } else { 1.0 }
     }
 
     /// Its value in `model`, at the first station that has it.

@@ -3,6 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use super::cell::{Cell, Digits, station_cells};
+use super::distribution::at_most;
 use super::json::texts;
 use super::layout::{Block, Table};
 use super::{Report, Views};
@@ -56,7 +57,8 @@ impl ParameterReport<'_> {
             name = format!("{} and {}", self.names[column.station - 1], self.names[other - 1]).into();
         }
         let is_count: bool = matches!(column.metric, Metric::Quantile(_));
-        let value: Cell = figure(*value, if is_count { 0.0 } else { *error });
+        let value: Cell =
+            if requirement.is_at_most { at_most(*value) } else { figure(*value, if is_count { 0.0 } else { *error }) };
         vec![text.into(), name, value, if *is_binding { "binding".into() } else { Cell::Empty }]
     }
 }
@@ -90,6 +92,7 @@ impl Views for ParameterReport<'_> {
                 "value": own.value,
                 "error": own.error,
                 "binding": own.is_binding,
+                "at_most": own.is_at_most,
             })
         };
         json!({
@@ -119,7 +122,8 @@ impl Views for ParameterReport<'_> {
         rows.push(row("goal", goal.into(), nowhere(), [Cell::float(*value), Cell::float(*error), Cell::Empty]));
         for own in requirements {
             let figures: [Cell; 3] = [Cell::float(own.value), Cell::float(own.error), own.is_binding.into()];
-            rows.push(row("requirement", own.text.as_str().into(), self.station(own), figures));
+            let kind: &str = if own.is_at_most { "requirement_at_most" } else { "requirement" };
+            rows.push(row(kind, own.text.as_str().into(), self.station(own), figures));
         }
         Table::new(["kind", "text", "station", "name", "value", "value_error", "binding", "converged"], rows)
     }

@@ -1,8 +1,9 @@
-//! The searches over parameters and over tables of visits. The four known answers come from a separate program.
+//! The searches over parameters and over tables of visits. tests/oracle/designs.py finds the known answers.
 
 use gluepoll::{
     Batch, Metric, Model, Options, ParameterOptions, Selection, VisitOptions, optimize_parameters, optimize_visits,
 };
+use rayon::prelude::*;
 
 use crate::common::*;
 use crate::random::{Glue, Random};
@@ -50,6 +51,80 @@ fn the_highest_load_under_a_limit_on_the_waits() {
     }
     let alone = ParameterOptions::maximize("load").free("load", 0.1, 0.99).require("station.1.mean_wait<=30");
     assert!(optimize_parameters(&model, &alone).is_ok_and(|best| best.requirements.len() == 1));
+}
+
+/// What the loss, the waits and the counts of a model without drops meet at any design.
+const IDLE_REQUIREMENTS: [&str; 8] = [
+    "loss<=0",
+    "loss>=0",
+    "mean_wait>=0",
+    "mean_wait>=1e-310",
+    "variance<=1e300",
+    "tail:0<=1",
+    "tail:1e6<=0.5",
+    "quantile:0.5>=0",
+];
+
+#[test]
+fn a_requirement_that_always_holds_changes_no_optimum() {
+    let check = |seed: u64| {
+        let model = Random::new(seed, 1.0).model(2, Glue::Constant, 0.6);
+        let limit = format!("station.1.mean_wait<={}", waits(&solve(&model, &Options::new()))[0]);
+        let question = match seed % 3 {
+            0 => ParameterOptions::maximize("load").free("load", 0.01, 0.9).require(limit),
+            1 => ParameterOptions::maximize("switchover.mean").free("load", 0.04, 0.9).require(limit),
+            _ => ParameterOptions::minimize("cost").free("load", 0.3, 0.9),
+        };
+        let has_glue = model.stations().any(|station| station.glue().is_some());
+        let path = if has_glue && seed % 3 != 1 { "glue.mean" } else { "switchover.mean" };
+        let question = question.free(path, 0.05, 20);
+        let plain = optimize_parameters(&model, &question).unwrap();
+        let idle = IDLE_REQUIREMENTS[seed as usize % IDLE_REQUIREMENTS.len()];
+        let padded = optimize_parameters(&model, &question.require(idle)).unwrap();
+        assert!(plain.converged && padded.converged, "seed {seed}");
+        assert!((padded.value / plain.value - 1.0).abs() < 1e-7, "seed {seed}: {} {}", padded.value, plain.value);
+    };
+    (0..24).into_par_iter().for_each(check);
+}
+
+#[test]
+fn a_requirement_without_any_margin_does_not_stop_a_descent() {
+    let switch = example("switch");
+    let question =
+        ParameterOptions::maximize("load").free("load", 0.1, 0.99).free("glue.mean", 0.01, 10).require("mean_wait<=8");
+    // The second can fail, and holds only at one end of a range.
+    for question in [question.clone(), question.free("drop_probability", 0, 1)] {
+        let best = optimize_parameters(&switch, &question.require("loss<=0")).unwrap();
+        assert!(best.converged);
+        assert_close(best.value, 0.508_733, 1e-6);
+    }
+}
+
+#[test]
+fn a_range_of_any_width_has_the_same_optimum() {
+    for (low, high) in [(1e-200, 1e200), (0.0, 1e300), (5e-324, 9.0)] {
+        let question = ParameterOptions::minimize("cost").free("glue.mean", low, high);
+        let best = optimize_parameters(&example("switch"), &question).unwrap();
+        assert!(best.converged);
+        assert_close(best.value, 30.848_46, 2e-7);
+    }
+}
+
+#[test]
+fn a_search_that_ends_against_unstable_designs_has_not_converged() {
+    // Shorter glue drops more, and so lets the load rise further. No single move from the edge shows that.
+    let lossy = model(&station(&[("drop_probability", "0.5")]));
+    let question = ParameterOptions::maximize("load").free("load", 0.1, 50).free("glue", 0.1, 5);
+    let best = optimize_parameters(&lossy, &question).unwrap();
+    let missed = (-0.1_f64).exp();
+    let highest = (1.0 - missed / 2.0) / (1.0 - missed);
+    assert!(!best.converged || best.value > highest * (1.0 - 1e-6), "{} against {highest}", best.value);
+}
+
+#[test]
+fn a_tail_that_is_too_small_for_a_digit_still_meets_its_limit() {
+    let outcome = gluepoll("optimize - --free glue=0.5:5 --require wait_tail:1e4<=0.01", station(&[]));
+    assert!(outcome.output().contains('≤'));
 }
 
 #[test]

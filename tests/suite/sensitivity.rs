@@ -24,14 +24,15 @@ fn the_known_derivatives_are_found_and_drawn() {
         assert_close(row["derivative"].as_f64().unwrap(), want, 2e-7);
     }
     let sizes = Vec::from_iter(rows.iter().map(|row| -row["elasticity"].as_f64().unwrap().abs()));
-    assert!(sizes.len() == 20 && sizes.is_sorted());
+    assert!(sizes.len() == 24 && sizes.is_sorted());
     assert!(std::fs::read_to_string(plot).unwrap().contains("mean_wait_1 by station.1.glue.mean"));
     gluepoll("sensitivity examples/switch.toml --metric quantile:0.9", "").assert_refused(&["steps", "tail:X"]);
 }
 
 /// From two exact solutions 1e-25 apart, on the side where the parameter has room.
 fn exact_slope(model: &Model, own: &Sensitivity) -> f64 {
-    let step = if own.parameter.contains("drop") { -whole(10) } else { whole(10) }.pow(-25);
+    let is_near_top = own.parameter.contains("drop") && own.parameter_value > 0.0;
+    let step = if is_near_top { -whole(10) } else { whole(10) }.pow(-25);
     let start: BigRational = decimal(&own.parameter_value.into());
     let figure = |value: BigRational| {
         let solution = solve(&model.set(&own.parameter, value).unwrap(), &Options::new().precision(Precision::Exact));
@@ -89,6 +90,16 @@ fn a_change_of_the_unit_of_time_scales_a_wait_and_no_count() {
             assert!((sum - want).abs() < 1e-7, "seed {seed}, {metric}: {sum}");
         }
     }
+}
+
+#[test]
+fn a_drop_probability_of_zero_has_its_one_sided_derivative() {
+    // Half the customers arrive in the switchover, and each of those misses e⁻¹ / (1 − e⁻¹) glue periods.
+    let file = station(&[("service", "0"), ("drop_probability", "0")]);
+    let found = of(&model(&file), &[Metric::Loss, Metric::ApproximateWait]);
+    let by_drops = Vec::from_iter(found.iter().filter(|own| own.parameter == "station.1.drop_probability"));
+    assert!(by_drops.len() == 1 && by_drops[0].column.metric == Metric::Loss);
+    assert_close(by_drops[0].derivative, 0.5 / 1_f64.exp_m1(), 1e-8);
 }
 
 #[test]

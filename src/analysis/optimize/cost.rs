@@ -24,8 +24,6 @@ impl Tolerance {
     pub const FINE: Self = Self(1e-10);
 }
 
-/// The cost of a design whose waits are infinite. A line search needs a number to back away from.
-const BEYOND_REACH: f64 = 1e300;
 const IN_FULL: Precision = Precision::Digits(16);
 
 pub(super) fn weighted(model: &Model, waits: impl Iterator<Item = f64>) -> f64 {
@@ -86,11 +84,12 @@ impl Problem {
         self.model.with_stations(stations)
     }
 
+    /// It is infinite where the waits are.
     fn cost_in_full(&self, glue: &[f64], options: &Options) -> Result<f64> {
         match solve_means(&self.model_with(glue)?, &options.clone().precision(IN_FULL)) {
             Ok(solution) => Ok(weighted(&self.model, mean_waits(&solution))),
             // With drops and a load above 1, long glue keeps too many customers.
-            Err(Error::Unstable { .. } | Error::InfiniteMoment { .. }) => Ok(BEYOND_REACH),
+            Err(Error::Unstable { .. } | Error::InfiniteMoment { .. }) => Ok(f64::INFINITY),
             Err(other) => Err(other),
         }
     }
@@ -160,7 +159,7 @@ impl Evaluator<'_> {
     fn approximate_cost(&mut self, glue: &[f64]) -> Result<f64> {
         let model: &Model = &self.problem.plain;
         if model.can_lose() || model.itinerary.has_batches() {
-            return self.problem.cost_in_full(glue, &Options::new()).or(Ok(BEYOND_REACH));
+            return self.problem.cost_in_full(glue, &Options::new()).or(Ok(f64::INFINITY));
         }
         let mut waits: Vec<f64> = vec![0.0; model.station_count()];
         if self.setup.fill(model, &self.rates[0], 1.0, &mut self.inputs).is_some()

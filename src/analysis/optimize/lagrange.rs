@@ -1,6 +1,6 @@
 //! The paper's optimum (section 4.4): deterministic glue, the approximate waits, and a fixed total.
 
-use argmin::core::{CostFunction, Executor, State};
+use argmin::core::{CostFunction, Executor, State, TerminationReason};
 use argmin::solver::brent::BrentRoot;
 
 use super::cost::Problem;
@@ -17,8 +17,12 @@ impl<F: Fn(f64) -> Result<f64>> CostFunction for Function<F> {
     type Output = f64;
 
     fn cost(&self, x: &f64) -> Result<f64, argmin::core::Error> {
-        Ok(self.0(*x)?)
+        Ok(Some(self.0(*x)?).filter(|value| value.is_finite()).ok_or_else(not_found)?)
     }
+}
+
+fn not_found() -> Error {
+    Error::Computation("the Lagrange multiplier could not be found".to_owned())
 }
 
 /// Where a falling `function` crosses 0, or the end of the interval that comes nearest.
@@ -31,10 +35,9 @@ fn root(low: f64, high: f64, function: impl Fn(f64) -> Result<f64>) -> Result<f6
     }
     let search =
         Executor::new(Function(function), BrentRoot::new(low, high, 1e-14)).configure(|state| state.max_iters(300));
-    let found: Option<f64> = search.run().ok().and_then(|result| result.state.get_param().copied());
-    found
-        .filter(|x| x.is_finite())
-        .ok_or_else(|| Error::Computation("the Lagrange multiplier could not be found".to_owned()))
+    let state = search.run().map_err(|_| not_found())?.state;
+    let has_converged: bool = state.get_termination_reason() == Some(&TerminationReason::SolverConverged);
+    state.get_param().copied().filter(|x| has_converged && x.is_finite()).ok_or_else(not_found)
 }
 
 /// The lengths with sum `total` at which every station's marginal gain is one multiplier. The gain of

@@ -144,7 +144,7 @@ pub fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optimum> {
         && (problem.variables.len() == 1 || options.deterministic && options.objective == Objective::Approximate);
     let Search { mut best, starts, agreeing_starts } = match is_global {
         true => Search {
-            best: Minimum { glue: region.feasible(&paper_optimum), cost: 0.0, converged: true },
+            best: Minimum { glue: region.feasible(&paper_optimum), cost: 0.0, converged: true, failure: None },
             starts: 1,
             agreeing_starts: 1,
         },
@@ -172,6 +172,7 @@ pub fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optimum> {
     let before: Option<Design> = design(model, options).ok();
     let after: Design = design(&best_model, options)?;
     let mut warnings: Vec<Warning> = model.warnings(Precision::Float);
+    warnings.extend(best.failure.map(|reason| Warning::SearchStopped { reason }));
     warnings.extend(rising_loss(model, &best_model, &[], &options.solver));
     Ok(Optimum {
         objective: options.objective,

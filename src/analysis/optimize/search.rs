@@ -2,12 +2,12 @@
 
 use std::cell::RefCell;
 
-use argmin::core::{CostFunction, Executor, Gradient};
+use argmin::core::{CostFunction, Executor, Gradient, State, TerminationReason};
 use argmin::solver::linesearch::MoreThuenteLineSearch;
 use argmin::solver::quasinewton::LBFGS;
 
 use super::cost::{Evaluator, Problem, Tolerance};
-use crate::error::{Error, Result};
+use crate::error::Result;
 
 /// The least glue that is tried, as a share of a typical glue or of the mean time between retrials.
 const FLOOR_SHARE: f64 = 1e-7;
@@ -26,6 +26,9 @@ const MAX_EVALUATIONS: usize = 400;
 const MAX_STEPS: u64 = 200;
 /// The steps from which L-BFGS estimates the curvature.
 const REMEMBERED_STEPS: usize = 20;
+/// Where the waits are infinite, the logarithm of the cost is said to be this far above the best. A line search needs a number to
+/// back away from.
+const BEYOND_REACH: f64 = 700.0;
 /// A descent aims well inside [`FLAT_SLOPE`], by which it is judged.
 const AIMED_SLOPE: f64 = FLAT_SLOPE / 20.0;
 
@@ -33,6 +36,19 @@ pub(super) struct Minimum {
     pub glue: Vec<f64>,
     pub cost: f64,
     pub converged: bool,
+    /// Why L-BFGS gave up, if it did and the point was not confirmed.
+    pub failure: Option<String>,
+}
+
+/// Why a descent takes the run out of L-BFGS's hands.
+#[derive(Debug, thiserror::Error)]
+enum Interruption {
+    #[error("it reached a minimum that is known")]
+    Known,
+    #[error("it tried {MAX_EVALUATIONS} designs without settling")]
+    TooManyDesigns,
+    #[error("the lengths or the slopes left the range of f64")]
+    NotFinite,
 }
 
 /// The feasible lengths: each above its floor, with a fixed sum if there is a total.
@@ -110,10 +126,14 @@ impl Descent<'_> {
         self.units.iter().zip(theta).map(|(unit, theta)| unit * theta * theta).collect()
     }
 
+    fn glue_at(&self, theta: &[f64]) -> Result<Vec<f64>, Interruption> {
+        finite(self.region.above_floors(&self.excess(theta)))
+    }
+
     fn try_point(&self, glue: Vec<f64>) -> Result<f64> {
         let cost: f64 = self.evaluator.borrow_mut().cost(&glue)?;
         if cost <= self.best.borrow().cost {
-            self.best.replace(Minimum { glue, cost, converged: false });
+            self.best.replace(Minimum { glue, cost, converged: false, failure: None });
         }
         Ok(cost)
     }
@@ -125,11 +145,11 @@ impl Descent<'_> {
             moved[trial / 2] *= 1.0 + [DIFFERENCE_STEP, -DIFFERENCE_STEP][trial % 2];
             moved
         })?;
-        let slopes: Vec<f64> = costs
-            .chunks(2)
-            .zip(glue)
-            .map(|(pair, glue)| (pair[0] / pair[1]).ln() / (2.0 * DIFFERENCE_STEP * glue))
-            .collect();
+        // Beside infinite waits no slope is known, and the point is not flat.
+        let rise =
+            |pair: &[f64]| if pair.iter().all(|cost| cost.is_finite()) { (pair[0] / pair[1]).ln() } else { f64::NAN };
+        let slopes: Vec<f64> =
+            costs.chunks(2).zip(glue).map(|(pair, glue)| rise(pair) / (2.0 * DIFFERENCE_STEP * glue)).collect();
         let excess = || glue.iter().zip(&self.region.floors).map(|(glue, floor)| glue - floor);
         let mean: f64 = self.region.total.map_or(0.0, |_| {
             slopes.iter().zip(excess()).map(|(slope, share)| slope * share).sum::<f64>() / excess().sum::<f64>()
@@ -172,19 +192,24 @@ impl Descent<'_> {
     }
 }
 
+fn finite(values: Vec<f64>) -> Result<Vec<f64>, Interruption> {
+    if values.iter().all(|value| value.is_finite()) { Ok(values) } else { Err(Interruption::NotFinite) }
+}
+
 impl CostFunction for &Descent<'_> {
     type Param = Vec<f64>;
     type Output = f64;
 
     fn cost(&self, theta: &Vec<f64>) -> Result<f64, argmin::core::Error> {
         if self.evaluations.replace_with(|count| *count + 1) > MAX_EVALUATIONS {
-            return Err(Error::Computation("too many evaluations".to_owned()).into());
+            return Err(Interruption::TooManyDesigns.into());
         }
-        let cost: f64 = self.try_point(self.region.above_floors(&self.excess(theta)))?;
+        let cost: f64 = self.try_point(self.glue_at(theta)?)?;
         if self.has_reached_known() {
-            return Err(Error::Computation("this minimum is known".to_owned()).into());
+            return Err(Interruption::Known.into());
         }
-        Ok(cost.ln())
+        let log_cost: f64 = cost.ln().min(self.best.borrow().cost.ln() + BEYOND_REACH);
+        Ok(finite(vec![log_cost])?[0])
     }
 }
 
@@ -193,14 +218,15 @@ impl Gradient for &Descent<'_> {
     type Gradient = Vec<f64>;
 
     fn gradient(&self, theta: &Vec<f64>) -> Result<Vec<f64>, argmin::core::Error> {
-        let excess: Vec<f64> = self.excess(theta);
-        let (slopes, stretch) = (self.slopes(&self.region.above_floors(&excess))?, self.region.stretch(&excess));
-        Ok(slopes
-            .iter()
-            .zip(&self.units)
-            .zip(theta)
-            .map(|((slope, unit), theta)| 2.0 * slope * stretch * unit * theta)
-            .collect())
+        let glue: Vec<f64> = self.glue_at(theta)?;
+        let slopes: Vec<f64> = self.slopes(&glue)?;
+        if slopes.iter().any(|slope| slope.is_nan()) && self.evaluator.borrow_mut().cost(&glue)? == f64::INFINITY {
+            // What stands for an infinite cost is level.
+            return Ok(vec![0.0; theta.len()]);
+        }
+        let stretch: f64 = self.region.stretch(&self.excess(theta));
+        let by_theta = |((slope, unit), theta): ((&f64, &f64), &f64)| 2.0 * slope * stretch * unit * theta;
+        Ok(finite(slopes.iter().zip(&self.units).zip(theta).map(by_theta).collect())?)
     }
 }
 
@@ -216,11 +242,12 @@ pub(super) fn descend(
         region,
         units: Vec::new(),
         evaluator: RefCell::new(problem.evaluator(tolerance)),
-        best: RefCell::new(Minimum { glue: start.to_vec(), cost: f64::INFINITY, converged: false }),
+        best: RefCell::new(Minimum { glue: start.to_vec(), cost: f64::INFINITY, converged: false, failure: None }),
         evaluations: RefCell::new(0),
         known,
     };
     descent.try_point(start.to_vec())?;
+    let mut failure: Option<String> = None;
     for _ in 0..MAX_RESTARTS {
         let glue: Vec<f64> = descent.best.borrow().glue.clone();
         descent.units = glue.iter().zip(&region.scales).map(|(glue, scale)| glue.max(scale * TRIAL_MOVE)).collect();
@@ -231,11 +258,8 @@ pub(super) fn descend(
             .zip(&descent.units)
             .map(|((glue, floor), unit)| ((glue - floor).max(0.0) / unit).sqrt())
             .collect();
-        let solver = LBFGS::new(MoreThuenteLineSearch::new(), REMEMBERED_STEPS).with_tolerance_grad(AIMED_SLOPE);
-        // However the run ends, `confirm` judges the best point that it saw.
-        let _ended = solver.and_then(|solver| {
-            Executor::new(&descent, solver).configure(|state| state.param(theta).max_iters(MAX_STEPS)).run()
-        });
+        // Its success proves nothing, and it often fails in the noise at a minimum. So `confirm` judges the best point that it saw.
+        failure = run(&descent, theta);
         if descent.has_reached_known() {
             break;
         }
@@ -243,5 +267,18 @@ pub(super) fn descend(
             return Ok(Minimum { converged: true, ..descent.best.into_inner() });
         }
     }
-    Ok(descent.best.into_inner())
+    Ok(Minimum { failure, ..descent.best.into_inner() })
+}
+
+/// Runs L-BFGS from `theta`, and says why it gave up if it did.
+fn run(descent: &Descent, theta: Vec<f64>) -> Option<String> {
+    let solver = LBFGS::new(MoreThuenteLineSearch::new(), REMEMBERED_STEPS).with_tolerance_grad(AIMED_SLOPE);
+    let ended = solver.and_then(|solver| {
+        Executor::new(descent, solver).configure(|state| state.param(theta).max_iters(MAX_STEPS)).run()
+    });
+    match ended.as_ref().map(|result| result.state.get_termination_reason()) {
+        Ok(Some(TerminationReason::SolverConverged)) => None,
+        Ok(reason) => Some(reason.map_or_else(|| "no reason was given".to_owned(), ToString::to_string)),
+        Err(error) => Some(error.to_string()),
+    }
 }

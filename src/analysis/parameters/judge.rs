@@ -60,6 +60,7 @@ impl Trial {
 }
 
 /// How closely a search looks. Moments are cheap and smooth, while tails are slow and have a few digits.
+#[derive(Clone, Copy)]
 pub(super) struct Care {
     /// The designs of a first look, for each parameter.
     pub scan: usize,
@@ -73,15 +74,27 @@ pub(super) struct Care {
     pub gain: f64,
     /// The margin below which a bound is binding.
     pub binding: f64,
+    /// The margin that a descent aims at, as it may arrive from outside the bounds.
+    aim: f64,
     /// The fewest digits that are given of a parameter.
     pub digits: usize,
 }
 
 const FOR_MOMENTS: Care =
-    Care { scan: 64, starts: 4, resolution: 1e-11, step: 1e-5, gain: 1e-8, binding: 1e-6, digits: 7 };
-const FOR_TAILS: Care = Care { scan: 8, starts: 1, resolution: 1e-4, step: 1e-2, gain: 3e-4, binding: 1e-2, digits: 3 };
+    Care { scan: 64, starts: 4, resolution: 1e-11, step: 1e-5, gain: 1e-8, binding: 1e-6, aim: 1e-10, digits: 7 };
+const FOR_TAILS: Care =
+    Care { scan: 8, starts: 1, resolution: 1e-4, step: 1e-2, gain: 3e-4, binding: 1e-2, aim: 1e-3, digits: 3 };
+/// Those resolutions and steps suit a range of up to this logarithmic width, a factor 3000. In a wider one they shrink.
+const USUAL_WIDTH: f64 = 8.0;
 /// The designs whose models are in memory together.
 const GROUP: usize = 64;
+
+/// What the designs so far have shown of a bound.
+#[derive(Clone, Copy, Default)]
+struct Record {
+    has_failed: bool,
+    widest_margin: f64,
+}
 
 pub(super) struct Judge<'a> {
     model: &'a Model,
@@ -89,6 +102,8 @@ pub(super) struct Judge<'a> {
     pub goal: Goal,
     pub is_maximum: bool,
     pub bounds: Vec<Bound>,
+    /// One for each bound.
+    records: RefCell<Vec<Record>>,
     pub care: Care,
     batch: RefCell<Batch>,
     progress: Reporter,
@@ -101,9 +116,12 @@ impl<'a> Judge<'a> {
         let guides = bounds.iter().filter_map(Bound::as_tail).map(|guide| guide.column);
         let columns: Vec<Column> = goal.columns().chain(bounds.iter().map(|own| own.column)).chain(guides).collect();
         let has_tails: bool = columns.iter().any(|column| column.metric.point().is_some());
+        let care: Care = if has_tails { FOR_TAILS } else { FOR_MOMENTS };
+        let stretch: f64 = free.iter().map(|own| own.log_width() / USUAL_WIDTH).fold(1.0, f64::max);
         Self {
-            batch: RefCell::new(Batch::of(&Selection::covering(&columns), options)),
-            care: if has_tails { FOR_TAILS } else { FOR_MOMENTS },
+            batch: RefCell::new(Batch::for_columns(&Selection::covering(&columns), options)),
+            records: RefCell::new(vec![Record::default(); bounds.len()]),
+            care: Care { resolution: care.resolution / stretch, step: care.step / stretch, ..care },
             progress: options.progress.clone(),
             trials: Cell::new(0),
             model,
@@ -111,6 +129,40 @@ impl<'a> Judge<'a> {
             goal,
             is_maximum: question.is_maximum,
             bounds,
+        }
+    }
+
+    /// The same question without its bounds on tails and quantiles, if only those keep the search rough and none of them held
+    /// back its `best` design.
+    pub fn without_idle_tails(&self, best: &Trial, question: &ParameterOptions) -> Option<Self> {
+        let is_tail = |column: Column| column.metric.point().is_some();
+        let (margins, records) = (&best.figures.as_ref().ok()?.margins, self.records.borrow());
+        let of_tails: Vec<usize> = (0..self.bounds.len()).filter(|&own| is_tail(self.bounds[own].column)).collect();
+        let is_idle = |&bound: &usize| !records[bound].has_failed || margins[bound] >= self.care.binding;
+        if of_tails.is_empty() || self.goal.columns().any(is_tail) || !of_tails.iter().all(is_idle) {
+            return None;
+        }
+        let others: Vec<Bound> = self.bounds.iter().filter(|bound| !is_tail(bound.column)).cloned().collect();
+        Some(Self::new(self.model, self.free.clone(), self.goal.clone(), others, question))
+    }
+
+    /// How many bounds some design has failed.
+    pub fn failed_bounds(&self) -> usize {
+        self.records.borrow().iter().filter(|record| record.has_failed).count()
+    }
+
+    /// The margin to aim at for a `bound`, unless no design has failed it. One such as `loss<=0` has no margin to give.
+    pub fn aim_at(&self, bound: usize) -> Option<f64> {
+        let record: Record = self.records.borrow()[bound];
+        record.has_failed.then(|| self.care.aim.min(record.widest_margin / 2.0))
+    }
+
+    /// The size of the goal at `trial`, or where that is 0 a size that it can have.
+    pub fn size_of_goal(&self, trial: &Trial) -> f64 {
+        match (trial.rank().badness.abs(), &self.goal) {
+            (0.0, Goal::Parameter(index)) => self.free[*index].base(),
+            (0.0, Goal::Sum(_)) => 1.0,
+            (size, _) => size,
         }
     }
 
@@ -167,14 +219,19 @@ impl<'a> Judge<'a> {
 
     fn figures(&self, values: &[f64], solution: &Solution) -> Result<Figures> {
         let (goal, _) = self.goal_of(values, solution)?;
+        if !goal.is_finite() {
+            return Err(Error::Computation("the goal is beyond the range of f64".to_owned()));
+        }
         let mut figures =
             Figures { badness: if self.is_maximum { -goal } else { goal }, margins: Vec::new(), shortfall: 0.0 };
-        for bound in &self.bounds {
-            let value: f64 = read(&bound.column, solution)?;
-            let by_tail = |guide: Bound| Some(guide.margin(read(&guide.column, solution).ok()?));
-            let margin: f64 = bound.as_tail().and_then(by_tail).unwrap_or(bound.margin(value));
+        for (bound, record) in self.bounds.iter().zip(self.records.borrow_mut().iter_mut()) {
+            let verdict = Verdict::on(bound, solution)?;
+            let by_tail = |guide: Bound| Some(guide.margin(Verdict::on(&guide, solution).ok()?.value));
+            let margin: f64 = bound.as_tail().and_then(by_tail).unwrap_or_else(|| bound.margin(verdict.value));
             figures.margins.push(margin);
-            if !holds(bound, solution)? {
+            record.widest_margin = record.widest_margin.max(margin);
+            if !verdict.holds {
+                record.has_failed = true;
                 figures.shortfall = figures.shortfall.hypot(margin.min(-f64::EPSILON));
             }
         }
@@ -182,18 +239,39 @@ impl<'a> Judge<'a> {
     }
 }
 
-/// A figure below the range of `f64` still differs from a limit of 0.
-pub(super) fn holds(bound: &Bound, solution: &Solution) -> Result<bool> {
-    let value: f64 = read(&bound.column, solution)?;
-    let has_underflowed: bool = value == 0.0 && bound.column.value(solution).is_some_and(|own| own.log10().is_finite());
-    Ok(bound.holds_for(if has_underflowed { f64::MIN_POSITIVE.copysign(value) } else { value }))
+/// Whether a design meets one bound, and by which figure.
+pub(super) struct Verdict {
+    pub holds: bool,
+    pub value: f64,
+    pub error: f64,
+    /// Whether the figure has no reliable digit, and is only known to be from 0 to `value`.
+    pub is_at_most: bool,
 }
 
-pub(super) fn read(column: &Column, solution: &Solution) -> Result<f64> {
+impl Verdict {
+    pub fn on(bound: &Bound, solution: &Solution) -> Result<Self> {
+        if let Some(Warning::LeftOut { at_most, .. }) = left_out(&bound.column, solution)
+            && at_most.is_finite()
+            && bound.holds_for(*at_most) == bound.holds_for(0.0)
+        {
+            return Ok(Self { holds: bound.holds_for(0.0), value: *at_most, error: *at_most, is_at_most: true });
+        }
+        let value: f64 = read(&bound.column, solution)?;
+        // A figure below the range of `f64` still differs from a limit of 0.
+        let has_underflowed = value == 0.0 && bound.column.value(solution).is_some_and(|own| own.log10().is_finite());
+        let holds: bool = bound.holds_for(if has_underflowed { f64::MIN_POSITIVE.copysign(value) } else { value });
+        Ok(Self { holds, value, error: bound.column.error(solution), is_at_most: false })
+    }
+}
+
+fn left_out<'a>(column: &Column, solution: &'a Solution) -> Option<&'a Warning> {
+    let is_about = |own: &&Warning| matches!(own, Warning::LeftOut { column: name, .. } if *name == column.to_string());
+    solution.warnings.iter().find(is_about)
+}
+
+fn read(column: &Column, solution: &Solution) -> Result<f64> {
     let missing = || {
-        let is_about =
-            |own: &&Warning| matches!(own, Warning::LeftOut { column: name, .. } if *name == column.to_string());
-        let reason: Option<String> = solution.warnings.iter().find(is_about).map(Warning::to_string);
+        let reason: Option<String> = left_out(column, solution).map(Warning::to_string);
         Error::Computation(reason.unwrap_or_else(|| format!("{column} is undefined, or beyond the range of f64")))
     };
     column.value(solution).map(crate::Number::to_f64).filter(|value| value.is_finite()).ok_or_else(missing)

@@ -57,6 +57,13 @@ impl<'a> Line<'a> {
     }
 }
 
+/// `places` with one `parameter` moved by `distance`, within its range.
+pub(super) fn shifted(places: &[f64], parameter: usize, distance: f64) -> Vec<f64> {
+    let mut moved: Vec<f64> = places.to_vec();
+    moved[parameter] = (moved[parameter] + distance).clamp(0.0, 1.0);
+    moved
+}
+
 pub(super) fn order(trial: &Trial, other: &Trial) -> std::cmp::Ordering {
     other.beats(trial).cmp(&trial.beats(other))
 }

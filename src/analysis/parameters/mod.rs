@@ -1,13 +1,15 @@
 //! The values of any parameters that are best for a goal, under requirements.
 
+mod descent;
 mod judge;
 mod line;
 mod options;
 mod question;
 mod space;
+mod stationary;
 
-use judge::{Judge, Trial, holds, read};
-use line::Line;
+use judge::{Judge, Trial, Verdict};
+use line::{Line, shifted};
 pub use options::ParameterOptions;
 use question::{Bound, Free, Goal};
 
@@ -40,6 +42,8 @@ pub struct Requirement {
     pub is_binding: bool,
     /// Whether it holds for every value within that error.
     pub is_certain: bool,
+    /// Whether the figure is a tail or quantile without a reliable digit, of which `value` is only an upper limit.
+    pub is_at_most: bool,
 }
 
 /// The results of [`optimize_parameters`].
@@ -72,7 +76,7 @@ pub struct ParameterOptimum {
     pub warnings: Vec<Warning>,
 }
 
-/// Finds a locally best design that meets every requirement. One that is unstable, or whose figures are not reliable, does not
+/// Finds a locally best design that meets every requirement. One that is unstable, or whose figures are too rough to tell, does not
 /// count. If none is found, the error is an [`Error::Computation`] that says how near the search came.
 ///
 /// ```
@@ -84,23 +88,20 @@ pub struct ParameterOptimum {
 /// # Ok::<(), gluepoll::Error>(())
 /// ```
 pub fn optimize_parameters(model: &Model, options: &ParameterOptions) -> Result<ParameterOptimum> {
-    let judge: Judge = judge_for(model, options)?;
-    let (best, converged): (Trial, bool) = match judge.free.len() {
-        1 => (Line::along(&judge, &[0.0], 0).search(), true),
-        _ => space::search(&judge),
-    };
+    let mut judge: Judge = judge_for(model, options)?;
+    let rough: Found = search(&judge);
+    let Found { best, converged, edge } = refined(&mut judge, rough, options);
     if !best.is_feasible() {
         return Err(why_infeasible(&judge, &best));
     }
-    let edge: Option<Warning> = edge_near(&judge, &best);
-    let best: Trial = rounded(&judge, best);
     let (design, solution): (Model, Solution) = judge.solve(std::slice::from_ref(&best.values)).swap_remove(0)?;
     let (value, error) = judge.goal_of(&best.values, &solution)?;
     let requirement = |(bound, margin): (&Bound, &f64)| {
-        let (value, error) = (read(&bound.column, &solution)?, bound.column.error(&solution));
-        let is_certain: bool = bound.holds_for(value - error) && bound.holds_for(value + error);
+        let Verdict { value, error, is_at_most, .. } = Verdict::on(bound, &solution)?;
+        let is_certain: bool = is_at_most || bound.holds_for(value - error) && bound.holds_for(value + error);
         let is_binding: bool = *margin < judge.care.binding;
-        Ok(Requirement { text: bound.text.clone(), column: bound.column, value, error, is_binding, is_certain })
+        let text: String = bound.text.clone();
+        Ok(Requirement { text, column: bound.column, value, error, is_binding, is_certain, is_at_most })
     };
     let parameters = judge.free.iter().zip(best.values.iter().copied());
     let figures = judge.goal.columns().chain(judge.bounds.iter().map(|bound| bound.column));
@@ -122,6 +123,37 @@ pub fn optimize_parameters(model: &Model, options: &ParameterOptions) -> Result<
         error,
         converged,
     })
+}
+
+/// The outcome of a search.
+struct Found {
+    best: Trial,
+    converged: bool,
+    edge: Option<Warning>,
+}
+
+fn search(judge: &Judge) -> Found {
+    let (best, converged): (Trial, bool) = match judge.free.len() {
+        1 => (Line::along(judge, &[0.0], 0).search(), true),
+        _ => space::search(judge),
+    };
+    if !best.is_feasible() {
+        return Found { best, converged, edge: None };
+    }
+    Found { edge: edge_near(judge, &best), best: rounded(judge, best), converged }
+}
+
+/// Tails make a search rough. Where they did not hold it back, the finer search without them counts, if its design meets them too.
+fn refined(judge: &mut Judge, rough: Found, options: &ParameterOptions) -> Found {
+    let Some(finer) = judge.without_idle_tails(&rough.best, options) else { return rough };
+    let found: Found = search(&finer);
+    judge.trials.update(|trials| trials + finer.trials.get());
+    let best: Trial = judge.try_values(vec![found.best.values]).swap_remove(0);
+    if !best.is_feasible() || rough.best.clearly_beats(&best, judge.care.gain) {
+        return rough;
+    }
+    judge.care = finer.care;
+    Found { best, ..found }
 }
 
 fn judge_for<'a>(model: &'a Model, options: &ParameterOptions) -> Result<Judge<'a>> {
@@ -174,7 +206,7 @@ fn rounded(judge: &Judge, best: Trial) -> Trial {
 fn edge_near(judge: &Judge, best: &Trial) -> Option<Warning> {
     let places: Vec<f64> = judge.places_of(best);
     let distance: f64 = EDGE * judge.care.resolution;
-    let moved = |parameter: usize| [-distance, distance].map(|distance| space::shifted(&places, parameter, distance));
+    let moved = |parameter: usize| [-distance, distance].map(|distance| shifted(&places, parameter, distance));
     let near: Vec<Trial> = judge.try_places((0..places.len()).flat_map(moved).collect());
     let reason: Error = near.into_iter().find_map(|trial| trial.figures.err())?;
     Some(Warning::DesignAtEdge { reason: reason.to_string() })
@@ -194,17 +226,17 @@ fn why_infeasible(judge: &Judge, nearest: &Trial) -> Error {
         Err(bad_input) => return bad_input,
     };
     let failure = |bound: &Bound| {
-        if holds(bound, &solution).ok()? {
-            return None;
-        }
-        let value: &Number = bound.column.value(&solution)?;
+        let verdict: Verdict = Verdict::on(bound, &solution).ok().filter(|verdict| !verdict.holds)?;
+        let at_most = Number::Float(verdict.value);
+        let value: &Number = bound.column.value(&solution).unwrap_or(&at_most);
+        let doubt: &str = if verdict.is_at_most { "at most " } else { "" };
         // Enough digits to see that it fails.
         let mut roundings = (judge.care.digits..=MOST_DIGITS).map(|digits| value.rounded(digits));
         let shown = roundings.find(|own| own.to_f64() == 0.0 || !bound.holds_for(own.to_f64()));
         let shown: String = shown.map_or_else(|| value.to_string(), |own| own.to_string());
         let station: Option<usize> = bound.column.station.checked_sub(1);
         let place: String = station.map_or(String::new(), |index| format!(" at {}", model.label(index)));
-        Some(format!("{} fails{place} with {shown}", quote(&bound.text)))
+        Some(format!("{} fails{place} with {doubt}{shown}", quote(&bound.text)))
     };
     let mut failures: Vec<String> = judge.bounds.iter().filter_map(failure).collect();
     if failures.len() > NAMED_FAILURES {

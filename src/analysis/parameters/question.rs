@@ -1,11 +1,14 @@
 //! What is free, what is wanted and what is required, as found in a model.
 
+use std::cell::OnceCell;
+
 use crate::analysis::means::{check_has_weight, nothing_to_optimise};
 use crate::error::{Error, Result};
 use crate::number::quantity::quote;
 use crate::{Column, Mark, Metric, Model, Path, Quantity, Selection};
 
 /// A free parameter. A search moves its *place*, from 0 to 1, and equal steps of that are about equal factors.
+#[derive(Clone)]
 pub(super) struct Free {
     pub path: Path,
     low: f64,
@@ -44,21 +47,35 @@ impl Free {
             model.set_path(&path, value.into())?;
         }
         let own: f64 = path.value_in(model).filter(|own| (low..=high).contains(own)).unwrap_or(low.midpoint(high));
-        let offset: f64 = [low, own, high].into_iter().find(|&end| end > 0.0).unwrap_or(high) - low;
+        let small = [own, high, path.small_value_in(model)].into_iter().filter(|&size| size > 0.0);
+        let offset: f64 = if low > 0.0 { 0.0 } else { small.fold(f64::INFINITY, f64::min) };
         Ok(Self { path, low, high, offset, own })
     }
 
-    fn log_width(&self) -> f64 {
-        ((self.high - self.low) / (self.low + self.offset)).ln_1p()
+    /// The value from which the factors count.
+    pub fn base(&self) -> f64 {
+        self.low + self.offset
+    }
+
+    /// The logarithm of the factor from the start of the range to `value`. The factor itself may overflow.
+    fn log_factor(&self, value: f64) -> f64 {
+        let direct: f64 = ((value - self.low) / self.base()).ln_1p();
+        if direct.is_finite() { direct } else { value.ln() - self.base().ln() }
+    }
+
+    pub fn log_width(&self) -> f64 {
+        self.log_factor(self.high)
     }
 
     pub fn value_at(&self, place: f64) -> f64 {
-        let value: f64 = self.low + (self.low + self.offset) * (place * self.log_width()).exp_m1();
+        let log_factor: f64 = place * self.log_width();
+        let direct: f64 = self.low + self.base() * log_factor.exp_m1();
+        let value: f64 = if direct.is_finite() { direct } else { (log_factor + self.base().ln()).exp() };
         if place >= 1.0 { self.high } else { self.clamp(value) }
     }
 
     pub fn place_of(&self, value: f64) -> f64 {
-        ((value - self.low) / (self.low + self.offset)).ln_1p() / self.log_width()
+        self.log_factor(value) / self.log_width()
     }
 
     pub fn clamp(&self, value: f64) -> f64 {
@@ -71,6 +88,7 @@ impl Free {
 }
 
 /// What is minimised or maximised.
+#[derive(Clone)]
 pub(super) enum Goal {
     /// The free parameter at this index.
     Parameter(usize),
@@ -111,11 +129,14 @@ impl Goal {
 }
 
 /// A requirement at one station.
+#[derive(Clone)]
 pub(super) struct Bound {
     pub text: String,
     pub column: Column,
     limit: f64,
     is_upper: bool,
+    /// For a limit of 0, the size of the first figure that was not 0.
+    first_size: OnceCell<f64>,
 }
 
 /// Below this share of its limit, a figure's margin no longer grows as a logarithm.
@@ -145,7 +166,14 @@ impl Bound {
             Some((station, metric)) => columns(metric, &[station.to_owned()], model)?,
             None => columns(figure, stations, model)?,
         };
-        Ok(found.into_iter().map(|column| Self { text: text.trim().to_owned(), column, limit, is_upper }).collect())
+        let bound = |column: Column| Self {
+            text: text.trim().to_owned(),
+            column,
+            limit,
+            is_upper,
+            first_size: OnceCell::new(),
+        };
+        Ok(found.into_iter().map(bound).collect())
     }
 
     pub fn holds_for(&self, value: f64) -> bool {
@@ -154,8 +182,11 @@ impl Bound {
 
     /// By about which factor `value` keeps the limit, as a logarithm; negative if it does not.
     pub fn margin(&self, value: f64) -> f64 {
-        let scale: f64 = if self.limit == 0.0 { 1.0 } else { LINEAR_SHARE * self.limit.abs() };
-        let room: f64 = (self.limit / scale).asinh() - (value / scale).asinh();
+        if value == self.limit {
+            return 0.0;
+        }
+        let size: f64 = if self.limit == 0.0 { *self.first_size.get_or_init(|| value.abs()) } else { self.limit.abs() };
+        let room: f64 = soft_log(self.limit, LINEAR_SHARE * size) - soft_log(value, LINEAR_SHARE * size);
         if self.is_upper { room } else { -room }
     }
 
@@ -164,8 +195,15 @@ impl Bound {
         let Metric::Quantile(level) = self.column.metric else { return None };
         let above: f64 = if self.is_upper { self.limit.floor() } else { self.limit.ceil() - 1.0 };
         let column = Column { metric: Metric::Tail(above.into()), ..self.column };
-        (above >= 0.0).then(|| Self { text: String::new(), column, limit: 1.0 - f64::from(level), ..*self })
+        (above >= 0.0).then(|| Self { text: String::new(), column, limit: 1.0 - f64::from(level), ..self.clone() })
     }
+}
+
+/// asinh(`value` / `scale`), which is like a logarithm above the scale and linear below. It is finite for any finite value.
+pub(super) fn soft_log(value: f64, scale: f64) -> f64 {
+    let scale: f64 = scale.max(f64::MIN_POSITIVE);
+    let direct: f64 = (value / scale).asinh();
+    if direct.is_finite() { direct } else { (value.abs().ln() - scale.ln() + std::f64::consts::LN_2).copysign(value) }
 }
 
 /// The two parts of `station.I.METRIC`. A name and a metric's number may both hold dots, but no colon is before the metric.

@@ -1,33 +1,26 @@
 //! The search over several parameters: a scan, descents by SLSQP, and the check that nothing near is better.
 
-use std::cell::RefCell;
-
-use slsqp::{Func, StopTols};
-
-use super::judge::{Figures, Judge, Trial};
-use super::line::{Line, order};
+use super::descent::{Descent, Purpose};
+use super::judge::{Judge, Trial};
+use super::line::{Line, order, shifted};
 
 const MOST_SCANNED: usize = 512;
 const MOST_ROUNDS: usize = 8;
-const MOST_STEPS: usize = 300;
-/// Stands for each function where a design has no figures. They are logarithms, so a line search backs away from it.
-const BEYOND_REACH: f64 = 1e4;
-/// Below this share of its first value, the goal is no longer taken as a logarithm.
-const LINEAR_SHARE: f64 = 1e-3;
-/// A descent aims this many resolutions inside the bounds, as it may arrive from outside.
-const AIM: f64 = 10.0;
 /// The moves of the check, in steps of a difference.
 const MOVES: [f64; 3] = [0.1, 1.0, 10.0];
 
-/// The best design found, and whether a last round left it as it was.
+/// The best design found, and whether it is known to be a local optimum.
 pub(super) fn search(judge: &Judge) -> (Trial, bool) {
     let own: Vec<f64> = judge.free.iter().map(|free| free.place_of(free.own)).collect();
     let count: usize = MOST_SCANNED.min(judge.care.scan * own.len());
     let corners: [Vec<f64>; 2] = [0.0, 1.0].map(|place| vec![place; own.len()]);
     let mut scan: Vec<Trial> = judge.try_places(spread(own.len(), count).chain(corners).chain([own]).collect());
     scan.sort_by(order);
-    let ends = scan.into_iter().take(judge.care.starts).map(|start| settle(judge, start));
-    ends.min_by(|(trial, _), (other, _)| order(trial, other)).expect("a scan has designs")
+    let ends: Vec<(Trial, bool)> = scan.into_iter().take(judge.care.starts).map(|start| settle(judge, start)).collect();
+    let best: &Trial = ends.iter().map(|(end, _)| end).min_by(|a, b| order(a, b)).expect("a scan has designs");
+    let is_confirmed =
+        |(end, has_converged): &(Trial, bool)| *has_converged && !best.clearly_beats(end, judge.care.gain);
+    (best.clone(), ends.iter().any(is_confirmed))
 }
 
 /// Places that fill the cube evenly: the multiples of the powers of a generalised golden ratio.
@@ -43,15 +36,18 @@ fn settle(judge: &Judge, mut best: Trial) -> (Trial, bool) {
         if start.figures.is_err() {
             break;
         }
+        let failed_bounds: usize = judge.failed_bounds();
+        let mut is_trusted: bool = true;
         if !best.is_feasible() {
-            best = Descent::new(judge, best, Purpose::Repair).run();
+            (best, is_trusted) = Descent::new(judge, best, Purpose::Repair).run();
         }
         if best.is_feasible() && !judge.has_stepped_goal() {
-            best = Descent::new(judge, best, Purpose::Improve).run();
+            (best, is_trusted) = Descent::new(judge, best, Purpose::Improve).run();
         }
         best = (0..judge.free.len()).fold(best, |best, parameter| move_alone(judge, best, parameter));
-        if !best.clearly_beats(&start, judge.care.gain) {
-            return (best, true);
+        if !best.clearly_beats(&start, judge.care.gain) && judge.failed_bounds() == failed_bounds {
+            let has_converged: bool = is_trusted || Descent::new(judge, best.clone(), Purpose::Improve).starts_flat();
+            return (best, has_converged);
         }
     }
     (best, false)
@@ -69,123 +65,5 @@ fn move_alone(judge: &Judge, best: Trial, parameter: usize) -> Trial {
     match near.into_iter().min_by(order).filter(|trial| trial.clearly_beats(&best, judge.care.gain)) {
         Some(better) => line.narrow([0.0, 1.0], judge.places_of(&better)[parameter], better),
         None => best,
-    }
-}
-
-pub(super) fn shifted(places: &[f64], parameter: usize, distance: f64) -> Vec<f64> {
-    let mut moved: Vec<f64> = places.to_vec();
-    moved[parameter] = (moved[parameter] + distance).clamp(0.0, 1.0);
-    moved
-}
-
-#[derive(PartialEq)]
-enum Purpose {
-    /// To find any design that meets the bounds.
-    Repair,
-    Improve,
-}
-
-/// One run of SLSQP. Its function 0 is minimised, and the others are kept below 0.
-struct Descent<'a> {
-    judge: &'a Judge<'a>,
-    purpose: Purpose,
-    scale: f64,
-    best: RefCell<Trial>,
-    /// SLSQP asks for one function after the other.
-    latest: RefCell<Sample>,
-}
-
-#[derive(Default)]
-struct Sample {
-    places: Vec<f64>,
-    /// Empty where there are no figures.
-    functions: Vec<f64>,
-    /// For each parameter, those of all functions. Empty until they are asked for.
-    slopes: Vec<Vec<f64>>,
-}
-
-impl<'a> Descent<'a> {
-    fn new(judge: &'a Judge<'a>, start: Trial, purpose: Purpose) -> Self {
-        let badness: f64 = start.rank().badness;
-        let scale: f64 = if badness == 0.0 { 1.0 } else { LINEAR_SHARE * badness.abs() };
-        Self { judge, purpose, scale, best: RefCell::new(start), latest: RefCell::default() }
-    }
-
-    fn run(self) -> Trial {
-        let start: Vec<f64> = self.judge.places_of(&self.best.borrow());
-        let count: usize = if self.purpose == Purpose::Repair { 0 } else { self.judge.bounds.len() };
-        let this: &Self = &self;
-        let function = |index: usize| {
-            move |places: &[f64], gradient: Option<&mut [f64]>, _: &mut ()| this.evaluate(index, places, gradient)
-        };
-        let bounds = Vec::from_iter((1..=count).map(function));
-        // `slsqp` casts each bound, which it keeps as `&dyn Func`, to the type of the goal. So the goal must have that type too.
-        let goal: &dyn Func<()> = &function(0);
-        let resolution: f64 = self.judge.care.resolution;
-        let stop =
-            StopTols { ftol_abs: resolution / 100.0, xtol_abs: vec![resolution; start.len()], ..StopTols::default() };
-        // However the run ends, what counts is the best design that it saw.
-        let _ended = slsqp::minimize(goal, &start, &vec![(0.0, 1.0); start.len()], &bounds, (), MOST_STEPS, Some(stop));
-        let (best, last): (Trial, Vec<f64>) = (self.best.into_inner(), self.latest.into_inner().places);
-        if self.purpose == Purpose::Repair || last.is_empty() {
-            return best;
-        }
-        // It may have ended just outside the bounds.
-        let line = Line { judge: self.judge, from: self.judge.places_of(&best), to: last };
-        line.narrow([0.0, 1.0], 0.0, best)
-    }
-
-    fn functions(&self, figures: &Figures) -> Vec<f64> {
-        let aim: f64 = AIM * self.judge.care.resolution;
-        let excesses = figures.margins.iter().map(|margin| aim - margin);
-        if self.purpose == Purpose::Repair {
-            return vec![excesses.map(|excess| (excess + self.judge.care.binding).max(0.0).powi(2)).sum()];
-        }
-        [(figures.badness / self.scale).asinh()].into_iter().chain(excesses).collect()
-    }
-
-    fn sample(&self, designs: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
-        let read = |trial: Trial| {
-            let functions: Vec<f64> = trial.figures.as_ref().map_or(Vec::new(), |figures| self.functions(figures));
-            self.best.replace_with(|best| std::cmp::min_by(best.clone(), trial, order));
-            functions
-        };
-        self.judge.try_places(designs).into_iter().map(read).collect()
-    }
-
-    fn evaluate(&self, index: usize, places: &[f64], gradient: Option<&mut [f64]>) -> f64 {
-        let mut latest = self.latest.borrow_mut();
-        if latest.places != places && places.iter().all(|place| place.is_finite()) {
-            let functions: Vec<f64> = self.sample(vec![places.to_vec()]).swap_remove(0);
-            *latest = Sample { places: places.to_vec(), functions, slopes: Vec::new() };
-        }
-        let Some(&value) = latest.functions.get(index) else {
-            gradient.unwrap_or_default().fill(0.0);
-            return BEYOND_REACH;
-        };
-        if let Some(gradient) = gradient {
-            if latest.slopes.is_empty() {
-                latest.slopes = self.slopes(&latest);
-            }
-            gradient.iter_mut().zip(&latest.slopes).for_each(|(slope, all)| *slope = all[index]);
-        }
-        value
-    }
-
-    /// Central differences, or one-sided ones beside the end of a range or a design without figures.
-    fn slopes(&self, centre: &Sample) -> Vec<Vec<f64>> {
-        let step: f64 = self.judge.care.step;
-        let pair = |parameter: usize| [-step, step].map(|distance| shifted(&centre.places, parameter, distance));
-        let designs: Vec<Vec<f64>> = (0..centre.places.len()).flat_map(pair).collect();
-        let found: Vec<Vec<f64>> = self.sample(designs.clone());
-        let slopes = |parameter: usize| {
-            let side = |at: usize| match found[at].is_empty() {
-                true => (centre.places[parameter], &centre.functions),
-                false => (designs[at][parameter], &found[at]),
-            };
-            let ((low, below), (high, above)) = (side(2 * parameter), side(2 * parameter + 1));
-            below.iter().zip(above).map(|(below, above)| (above - below) / (high - low).max(f64::EPSILON)).collect()
-        };
-        (0..centre.places.len()).map(slopes).collect()
     }
 }
