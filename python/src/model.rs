@@ -90,7 +90,7 @@ impl Time {
     #[staticmethod]
     fn from_text(py: Python<'_>, text: &str) -> PyResult<Self> {
         let alone = format!(r#"[{{"arrival_rate": 0, "switchover": 1, "service": {text}}}]"#);
-        py.detach(|| gluepoll::Model::parse_with_times(&alone, &[])).map(Self).map_err(|error| apart(error, "service"))
+        py.detach(|| gluepoll::Model::parse_with_times(&alone, &[])).map(Self).map_err(apart)
     }
 
     fn mean(&self) -> f64 {
@@ -102,11 +102,10 @@ impl Time {
     }
 }
 
-/// An error in the distribution called `key`, without the station that was made up around it.
-fn apart(mut error: Error, key: &str) -> PyErr {
+/// An error in a distribution, without the station that was made up around it.
+fn apart(mut error: Error) -> PyErr {
     if let Error::Model(fault) = &mut error {
-        fault.station = None;
-        fault.message = fault.message.trim_start_matches(&format!("{key}: ")).to_owned();
+        fault.remove_context();
     }
     raised(without_location(error))
 }
@@ -115,7 +114,7 @@ fn apart(mut error: Error, key: &str) -> PyErr {
 #[pyfunction]
 pub fn mean_batch_size(text: &str) -> PyResult<f64> {
     let alone = format!(r#"[{{"arrival_rate": 0, "switchover": 1, "service": 1, "batch_size": {text}}}]"#);
-    let model = gluepoll::Model::parse(&alone).map_err(|error| apart(error, "batch_size"))?;
+    let model = gluepoll::Model::parse(&alone).map_err(apart)?;
     Ok(model.stations().find_map(|station| station.batch_size()).map_or(1.0, gluepoll::BatchSize::mean))
 }
 

@@ -41,6 +41,17 @@ pub struct ModelError {
     pub station: Option<StationLabel>,
     /// Where the file says it.
     pub location: Option<Location>,
+    /// The length of the start of `message` that names the distribution at fault.
+    context_len: usize,
+}
+
+impl ModelError {
+    /// For the Python package, where a distribution can stand alone: takes off the station and the key that it was read under.
+    #[doc(hidden)]
+    pub fn remove_context(&mut self) {
+        self.station = None;
+        self.message.drain(..std::mem::take(&mut self.context_len));
+    }
 }
 
 impl fmt::Display for ModelError {
@@ -161,6 +172,7 @@ impl Error {
             entry: Vec::new(),
             station: None,
             location: None,
+            context_len: 0,
         }))
     }
 
@@ -176,6 +188,15 @@ impl Error {
             _ => format!("entry {}", entry[0]),
         };
         Self::value(key, format!("{place} {complaint}")).amend(|error| error.entry = entry.to_vec())
+    }
+
+    /// This fault in a parameter of the distribution called `key`.
+    pub(crate) fn within(self, key: &str) -> Self {
+        self.amend(|error| {
+            let context: String = format!("{key}: ");
+            error.message.insert_str(0, &context);
+            error.context_len += context.len();
+        })
     }
 
     pub(crate) fn at_station(self, station: StationLabel) -> Self {

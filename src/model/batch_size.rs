@@ -137,6 +137,10 @@ impl BatchSize {
         }
     }
 
+    pub(super) fn is_geometric(&self) -> bool {
+        matches!(self.law, SizeLaw::Geometric { .. })
+    }
+
     /// It, unless every batch is one customer.
     pub(super) fn if_several(self) -> Option<Self> {
         if self.mean.exact.is_one() { None } else { Some(self) }

@@ -42,7 +42,7 @@ impl Model {
     /// Whether one exhaustive station has all the work. In heavy traffic the server then hardly ever leaves it.
     pub(crate) fn is_one_busy_period(&self) -> bool {
         let mut working = self.stations.iter().filter(|station| station.has_work());
-        working.next().is_some_and(CheckedStation::is_exhaustive) && working.next().is_none()
+        working.next().is_some_and(|station| station.discipline.serves_arrivals()) && working.next().is_none()
     }
 
     /// For a model that has passed [`Model::check_has_limit`]. Only `has_waits` keeps retrials that every customer wins.

@@ -24,18 +24,34 @@ pub(crate) fn find(word: &str, choices: &[Spellings]) -> Option<&'static str> {
 
 /// The usual spelling of `word`, or a message that lists the `choices`. `kind` says what is being chosen.
 pub(crate) fn recognise(word: &str, choices: &[Spellings], kind: &str) -> Result<&'static str, String> {
-    find(word, choices).ok_or_else(|| {
-        let typed: String = normalise(word);
-        let meant = spellings(choices)
-            .filter(|choice| is_slip(&typed, &choice.0))
-            .min_by_key(|choice| strsim::osa_distance(&typed, &choice.0));
-        let hint: String = match meant {
-            Some((_, usual)) => format!("; did you mean `{usual}`?"),
-            None => ".".to_owned(),
-        };
-        let all: Vec<&str> = choices.iter().map(|spellings| spellings[0]).collect();
-        format!("unknown {kind} {}{hint} The choices are {}", quote(word.trim()), all.join(", "))
-    })
+    find(word, choices).ok_or_else(|| unknown(word, choices, kind))
+}
+
+/// The message for a `word` that is none of `choices`.
+pub(crate) fn unknown(word: &str, choices: &[Spellings], kind: &str) -> String {
+    let typed: String = normalise(word);
+    let meant = spellings(choices)
+        .filter(|choice| is_slip(&typed, &choice.0))
+        .min_by_key(|choice| strsim::osa_distance(&typed, &choice.0));
+    let hint: String = match meant {
+        Some((_, usual)) => format!("; did you mean `{usual}`?"),
+        None => ".".to_owned(),
+    };
+    let all: Vec<&str> = choices.iter().map(|spellings| spellings[0]).collect();
+    format!("unknown {kind} {}{hint} The choices are {}", quote(word.trim()), all.join(", "))
+}
+
+/// The one of `choices` that `word` spells, or a message that lists them.
+pub(crate) fn choose<T: Copy>(
+    word: &str,
+    choices: &[T],
+    spellings: fn(T) -> Spellings,
+    kind: &str,
+) -> Result<T, String> {
+    match choices.iter().find(|&&choice| find(word, &[spellings(choice)]).is_some()) {
+        Some(&choice) => Ok(choice),
+        None => Err(unknown(word, &Vec::from_iter(choices.iter().copied().map(spellings)), kind)),
+    }
 }
 
 /// Words that are a slip away from one of ours, and mean something else.
@@ -63,21 +79,3 @@ pub(crate) const INTERARRIVAL: Spellings = &["interarrival", "inter_arrival"];
 pub(crate) const STATION: Spellings = &["station", "stations"];
 pub(crate) const VISITS: Spellings = &["visits"];
 pub(crate) const TOP_KEYS: &[Spellings] = &[STATION, VISITS, &["defaults", "default"], &["version"]];
-/// The first two belong to one station, and have no default.
-pub(crate) const STATION_KEYS: &[Spellings] = &[
-    &["name"],
-    &["count"],
-    ARRIVAL_RATE,
-    &["service"],
-    SWITCHOVER,
-    &["glue"],
-    RETRIAL_RATE,
-    &["weight"],
-    DISCIPLINE,
-    DROP_PROBABILITY,
-    BATCH_SIZE,
-    INTERARRIVAL,
-    &["limit"],
-    &["time_limit"],
-    &["capacity"],
-];

@@ -3,7 +3,7 @@
 use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
 
-use super::{CheckedStation, Model, Restrictions};
+use super::{CheckedStation, Key, Model, Restrictions};
 use crate::Number;
 use crate::arithmetic::{Arithmetic, Field, Rationals};
 use crate::error::{Error, Remedy, Result, doubt_unless};
@@ -14,14 +14,15 @@ const SHOWN_DIGITS: usize = 6;
 
 impl CheckedStation {
     /// The first of its keys that only a simulation can take.
-    pub(crate) fn simulated_key(&self) -> Option<&'static str> {
+    pub(crate) fn simulated_key(&self) -> Option<Key> {
         let Restrictions { limit, time_limit, capacity } = &self.restrictions;
-        let given: [bool; 4] = [limit.is_some(), time_limit.is_some(), capacity.is_some(), self.interarrival.is_some()];
-        Restrictions::KEYS
-            .into_iter()
-            .chain(["interarrival"])
-            .zip(given)
-            .find_map(|(key, is_given)| is_given.then_some(key))
+        let given: [(Key, bool); 4] = [
+            (Key::Limit, limit.is_some()),
+            (Key::TimeLimit, time_limit.is_some()),
+            (Key::Capacity, capacity.is_some()),
+            (Key::Interarrival, self.interarrival.is_some()),
+        ];
+        given.into_iter().find_map(|(key, is_given)| is_given.then_some(key))
     }
 
     /// [`Self::kept_share`], which is exact if it is a short fraction. Only then can a model be exactly at its limit.
@@ -85,10 +86,10 @@ impl Model {
             return Ok(());
         };
         let instead: &str =
-            if key == "interarrival" { "for Poisson arrivals give `arrival_rate`, or else " } else { "" };
+            if key == Key::Interarrival { "for Poisson arrivals give `arrival_rate`, or else " } else { "" };
         Err(Error::Unsupported {
             station: self.label(index),
-            reason: format!("`{key}` has no exact solution; {instead}{remedy}"),
+            reason: format!("`{}` has no exact solution; {instead}{remedy}", key.name()),
         })
     }
 
@@ -136,8 +137,9 @@ impl Model {
     pub(super) fn has_known_stability(&self) -> bool {
         let any = |test: fn(&CheckedStation) -> bool| self.stations.iter().any(test);
         // Regular arrivals can keep such a station from ever becoming empty.
-        let may_keep_server: bool =
-            any(|own| own.is_exhaustive() && own.restrictions.capacity.is_some() && own.interarrival.is_some());
+        let may_keep_server: bool = any(|own| {
+            own.discipline.serves_arrivals() && own.restrictions.capacity.is_some() && own.interarrival.is_some()
+        });
         let has_unknown_demand: bool = any(|own| own.drop.is_some() && own.interarrival.is_some());
         let has_unknown_cycle: bool = any(|own| own.restrictions.capacity.is_some() || !own.has_known_most_served());
         let has_limits: bool = any(|own| own.restrictions.cuts_visits() && own.restrictions.capacity.is_none());

@@ -1,10 +1,12 @@
 //! A polling system: its stations, and the order of the server's visits.
 
 mod batch_size;
-mod dial;
+mod continuous;
+mod discipline;
 pub(crate) mod examples;
 mod fluid;
 mod itinerary;
+mod keys;
 pub(crate) mod keyword;
 mod limited;
 mod load;
@@ -25,17 +27,19 @@ use std::sync::Arc;
 
 pub use batch_size::BatchSize;
 pub(crate) use batch_size::SizeLaw;
-pub(crate) use dial::Dial;
+pub(crate) use continuous::ContinuousParameter;
+pub use discipline::Discipline;
 pub use itinerary::Asymptote;
 pub(crate) use itinerary::{Features, Itinerary, Size};
+pub(crate) use keys::Key;
 use load::Load;
 use num_rational::BigRational;
 use num_traits::One;
 pub use path::Path;
 pub use reader::ModelLines;
-pub(crate) use restrictions::Restrictions;
-pub(crate) use station::{CheckedStation, Dropping, Glue, Rates};
-pub use station::{Discipline, Station};
+pub(crate) use restrictions::{Restriction, Restrictions};
+pub use station::Station;
+pub(crate) use station::{CheckedStation, Dropping, Glue, Rates, TimeKey};
 pub use view::{StationView, VisitView};
 pub(crate) use visit::CheckedVisit;
 pub use visit::Visit;
@@ -84,8 +88,6 @@ struct History {
     has_set_load: bool,
     /// Whether `load` was set on irrational service times, so that the arrival rates are rounded.
     has_rounded_rates: bool,
-    /// The paths that replaced a random time by a constant.
-    made_constant: Vec<String>,
 }
 
 /// Models are equal when their stations and visits are, however they were made. Spaces around a name, which a
@@ -277,17 +279,17 @@ impl Model {
     }
 
     /// Every time that a cycle takes, with its station's index and its key.
-    pub(crate) fn times(&self) -> impl Iterator<Item = (usize, &'static str, &Distribution)> {
-        self.drawn_times().filter(|&(_, key, _)| key != "interarrival")
+    pub(crate) fn times(&self) -> impl Iterator<Item = (usize, TimeKey, &Distribution)> {
+        self.drawn_times().filter(|&(_, key, _)| key != TimeKey::Interarrival)
     }
 
     /// The same with the times between arrivals, where those are not exponential.
-    pub(crate) fn drawn_times(&self) -> impl Iterator<Item = (usize, &'static str, &Distribution)> {
+    pub(crate) fn drawn_times(&self) -> impl Iterator<Item = (usize, TimeKey, &Distribution)> {
         let is_replaced =
             |index: usize| self.itinerary.visits_of(index).iter().all(|&visit| self.visits[visit].switchover.is_some());
         let of_stations =
-            self.station_times().filter(move |&(index, key, _)| key != "switchover" || !is_replaced(index));
-        of_stations.chain(self.own_switchovers().map(|(index, time)| (index, "switchover", time)))
+            self.station_times().filter(move |&(index, key, _)| key != TimeKey::Switchover || !is_replaced(index));
+        of_stations.chain(self.own_switchovers().map(|(index, time)| (index, TimeKey::Switchover, time)))
     }
 
     /// The glue, if there is one, and the switchover of each visit.
@@ -303,8 +305,8 @@ impl Model {
         self.visits.iter().filter_map(|visit| Some((visit.station, visit.switchover.as_deref()?)))
     }
 
-    /// The times that the stations have, which are those that a [`Path`] names.
-    fn station_times(&self) -> impl Iterator<Item = (usize, &'static str, &Distribution)> {
+    /// The times that the stations have.
+    fn station_times(&self) -> impl Iterator<Item = (usize, TimeKey, &Distribution)> {
         self.stations
             .iter()
             .enumerate()

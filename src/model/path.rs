@@ -3,36 +3,14 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::Model;
-use super::keyword::{
-    ARRIVAL_RATE, BATCH_SIZE, DISCIPLINE, DROP_PROBABILITY, INTERARRIVAL, RETRIAL_RATE, STATION, SWITCHOVER, Spellings,
-    VISITS, find, recognise,
-};
+use strum::VariantArray;
+
+use super::keys::{Key, Part, Value};
+use super::keyword::{STATION, SWITCHOVER, Spellings, VISITS, choose, find, unknown};
 use super::suggestion::{self, Place};
+use super::{Model, TimeKey};
 use crate::error::{Error, Result};
 use crate::number::quantity::quote;
-
-/// The last [`WHOLE_MODEL_KEYS`] cannot follow a station.
-const KEYS: &[Spellings] = &[
-    ARRIVAL_RATE,
-    RETRIAL_RATE,
-    &["weight"],
-    &["service"],
-    SWITCHOVER,
-    &["glue"],
-    DISCIPLINE,
-    DROP_PROBABILITY,
-    BATCH_SIZE,
-    INTERARRIVAL,
-    &["limit"],
-    &["time_limit"],
-    &["capacity"],
-    &["load"],
-    VISITS,
-    STATION,
-];
-const WHOLE_MODEL_KEYS: usize = 3;
-const PARAMETERS: &[Spellings] = &[&["mean"], &["rate"], &["scale"], &["shape"], &["scv"], &["shift"]];
 
 /// The name of a parameter, such as `glue.mean`, `station.2.retrial_rate` or `load`.
 ///
@@ -63,8 +41,8 @@ pub struct Path {
     pub(super) station: Option<usize>,
     /// From 1, if the path is of one visit's switchover.
     pub(super) visit: Option<usize>,
-    pub(super) key: &'static str,
-    pub(super) parameter: Option<&'static str>,
+    pub(crate) key: Key,
+    pub(super) part: Option<Part>,
 }
 
 impl Path {
@@ -81,11 +59,20 @@ impl Path {
 
     /// What it sets, if that is no number.
     pub(crate) fn non_number(self) -> Option<&'static str> {
-        match self.key {
-            "discipline" => Some("a discipline"),
-            "visits" => Some("a table of visits"),
-            _ => None,
+        match self.key.definition().value {
+            Value::Name(what) => Some(what),
+            Value::Number { .. } | Value::Time { .. } | Value::BatchSize | Value::Whole => None,
         }
+    }
+
+    /// The time that it sets, or sets a part of.
+    pub(super) fn time_key(self) -> Option<TimeKey> {
+        self.key.definition().value.time_key()
+    }
+
+    /// Whether it is for the station at `index`, alone or among all.
+    pub(super) fn names_station(self, index: usize) -> bool {
+        self.station.is_none_or(|number| number == index + 1)
     }
 
     pub(crate) fn station(self) -> Option<usize> {
@@ -94,21 +81,8 @@ impl Path {
 
     /// Whether both name one number, as `glue` and `glue.mean` do.
     pub(crate) fn names_same(self, other: Self) -> bool {
-        let with_mean = |path: Self| Self { parameter: path.parameter.or(Some("mean")), ..path };
+        let with_mean = |path: Self| Self { part: path.part.or(Some(Part::Mean)), ..path };
         with_mean(self) == with_mean(other)
-    }
-
-    pub(crate) fn is_weight(self) -> bool {
-        self.key == "weight"
-    }
-
-    pub(crate) fn is_drop(self) -> bool {
-        self.key == "drop_probability"
-    }
-
-    /// Whether it changes the service time at the station of this `number`.
-    pub(crate) fn is_service_of(self, number: usize) -> bool {
-        self.key == "service" && self.station.is_none_or(|own| own == number)
     }
 
     /// This path at every station.
@@ -124,13 +98,12 @@ impl Path {
     /// The path for every station, and the text that gives its own.
     pub(crate) fn parse_with_name(text: &str) -> Result<(Self, Option<&str>)> {
         let invalid = |reason: String| Error::Request(format!("{} is not a parameter: {reason}", quote(text)));
-        let (mut rest, mut name, mut keys) = (text, None, KEYS);
+        let (mut rest, mut name) = (text, None);
         let (first, after) = text.split_once('.').unwrap_or((text, ""));
         if find(first, &[STATION]).is_some() {
-            keys = &KEYS[..KEYS.len() - WHOLE_MODEL_KEYS];
             // A name may hold dots, so the key is sought from the end.
             let mut cuts = after.rmatch_indices('.').map(|dot| (&after[..dot.0], &after[dot.0 + 1..]));
-            let starts_with_key = |cut: &(&str, &str)| find(first_word(cut.1), keys).is_some();
+            let starts_with_key = |cut: &(&str, &str)| find_key(first_word(cut.1), &Key::OF_STATION).is_some();
             let cut = cuts.find(starts_with_key).or_else(|| after.split_once('.'));
             (name, rest) = cut.map(|cut| (Some(cut.0.trim()), cut.1)).ok_or_else(|| invalid(FORM.to_owned()))?;
         }
@@ -143,24 +116,31 @@ impl Path {
             (visit, rest) = (Some(number), key);
         }
         let mut words = rest.split('.');
-        let word: &str = words.next().unwrap_or_default();
-        let key: &'static str = recognise(word, keys, "key")
-            .map_err(|unknown| invalid(suggestion::for_key(word, Place::Path).unwrap_or(unknown)))?;
-        let parameter: Option<&'static str> = match key {
-            "service" | "switchover" | "glue" | "interarrival" => {
-                words.next().map(|word| recognise(word, PARAMETERS, "parameter")).transpose().map_err(invalid)?
-            }
-            "batch_size" => {
-                words.next().map(|word| recognise(word, &PARAMETERS[..1], "parameter")).transpose().map_err(invalid)?
-            }
-            _ => None,
-        };
+        let key: Key = read_key(words.next().unwrap_or_default(), name.is_some()).map_err(invalid)?;
+        let parts: &[Part] = key.definition().value.parts();
+        let word: Option<&str> = if parts.is_empty() { None } else { words.next() };
+        let part = word.map(|word| choose(word, parts, Part::spellings, "parameter")).transpose().map_err(invalid)?;
         match words.next() {
             Some(extra) => Err(invalid(format!("nothing is called {} there", quote(extra)))),
             None if name == Some("0") => Err(invalid(FORM.to_owned())),
-            None => Ok((Self { station: None, visit, key, parameter }, name)),
+            None => Ok((Self { station: None, visit, key, part }, name)),
         }
     }
+}
+
+fn find_key(word: &str, keys: &[Key]) -> Option<Key> {
+    keys.iter().copied().find(|key| find(word, &[key.definition().spellings]).is_some())
+}
+
+/// The key that `word` spells at the start of a path, or after a station.
+fn read_key(word: &str, is_of_station: bool) -> Result<Key, String> {
+    let keys: Vec<Key> =
+        Key::VARIANTS.iter().copied().filter(|key| !is_of_station || Key::OF_STATION.contains(key)).collect();
+    find_key(word, &keys).ok_or_else(|| {
+        let mut choices: Vec<Spellings> = keys.iter().map(|key| key.definition().spellings).collect();
+        choices.extend((!is_of_station).then_some(STATION));
+        suggestion::for_key(word, Place::Path).unwrap_or_else(|| unknown(word, &choices, "key"))
+    })
 }
 
 fn first_word(path: &str) -> &str {
@@ -188,7 +168,7 @@ impl fmt::Display for Path {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.station.map_or(Ok(()), |number| write!(formatter, "station.{number}."))?;
         self.visit.map_or(Ok(()), |number| write!(formatter, "visits.{number}."))?;
-        formatter.write_str(self.key)?;
-        self.parameter.map_or(Ok(()), |parameter| write!(formatter, ".{parameter}"))
+        formatter.write_str(self.key.name())?;
+        self.part.map_or(Ok(()), |part| write!(formatter, ".{}", part.name()))
     }
 }

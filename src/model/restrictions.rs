@@ -2,10 +2,28 @@
 
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
+use strum::VariantArray;
 
 use crate::arithmetic::Parameter;
 use crate::error::{Error, Result};
 use crate::number::quantity::{Quantity, show};
+
+#[derive(Clone, Copy, Debug, VariantArray)]
+pub(crate) enum Restriction {
+    Limit,
+    TimeLimit,
+    Capacity,
+}
+
+impl Restriction {
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Limit => "limit",
+            Self::TimeLimit => "time_limit",
+            Self::Capacity => "capacity",
+        }
+    }
+}
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Restrictions {
@@ -18,11 +36,9 @@ pub(crate) struct Restrictions {
 }
 
 impl Restrictions {
-    /// The keys that [`Restrictions::set`] takes.
-    pub const KEYS: [&'static str; 3] = ["limit", "time_limit", "capacity"];
-
     /// An infinite `value` lifts the restriction.
-    pub fn set(&mut self, key: &'static str, value: Quantity) -> Result<()> {
+    pub fn set(&mut self, restriction: Restriction, value: Quantity) -> Result<()> {
+        let key: &'static str = restriction.name();
         let value: Option<BigRational> = if value.is_infinite() { None } else { Some(value.positive(key)?) };
         let whole = |value: &BigRational| {
             let count: Option<u64> = if value.is_integer() { value.to_integer().to_u64() } else { None };
@@ -30,10 +46,10 @@ impl Restrictions {
                 Error::value(key, format!("must be a whole number of customers, or inf, but is {}", show(value)))
             })
         };
-        match key {
-            "limit" => self.limit = value.as_ref().map(whole).transpose()?,
-            "capacity" => self.capacity = value.as_ref().map(whole).transpose()?,
-            _ => self.time_limit = value.map(Parameter::new),
+        match restriction {
+            Restriction::Limit => self.limit = value.as_ref().map(whole).transpose()?,
+            Restriction::Capacity => self.capacity = value.as_ref().map(whole).transpose()?,
+            Restriction::TimeLimit => self.time_limit = value.map(Parameter::new),
         }
         Ok(())
     }

@@ -103,7 +103,7 @@ impl Model {
             let infinite = matches!(distribution.shape.unshifted(), Shape::Pareto { .. });
             return Err(Error::MissingMoment {
                 station: self.label(index),
-                time,
+                time: time.name(),
                 moment: count + 1,
                 infinite,
                 highest_order: count - 1,
@@ -112,9 +112,9 @@ impl Model {
         let mut irrational =
             self.times().filter(|(.., time)| time.exact_mean().is_none() || !time.shape.has_rational_moments());
         if precision == Precision::Exact
-            && let Some((index, name, time)) = irrational.next()
+            && let Some((index, key, time)) = irrational.next()
         {
-            let reason = format!("the moments of the {} {name} are irrational", time.shape.name());
+            let reason = format!("the moments of the {} {} are irrational", time.shape.name(), key.name());
             return Err(Error::NotRational { station: self.label(index), reason });
         }
         if self.history.has_rounded_rates

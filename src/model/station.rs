@@ -1,13 +1,10 @@
 //! One station: as a user describes it, and once its numbers are checked.
 
-use std::fmt;
-use std::str::FromStr;
-
 use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
+use strum::VariantArray;
 
-use super::keyword::recognise;
-use super::{BatchSize, Restrictions};
+use super::{BatchSize, Discipline, Restriction, Restrictions};
 use crate::arithmetic::{DOUBLE, Field, Irrational, Long, LongFloats, Parameter, Rationals, Scalar};
 use crate::error::{Error, Result};
 use crate::limits::MAX_EXACT_ERLANG_SHAPE;
@@ -17,30 +14,23 @@ use crate::number::quantity::{Quantity, show};
 /// The precision of an arrival rate that comes from an irrational time between arrivals.
 const RATE_BITS: usize = 128;
 
-/// Whom a visit serves.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Discipline {
-    /// Those who are there, or glued, when it starts.
-    #[default]
-    Gated,
-    /// Everybody, until the station is empty. A station with retrials cannot be exhaustive.
-    Exhaustive,
+/// Which of a station's times one is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, VariantArray)]
+pub(crate) enum TimeKey {
+    Service,
+    Switchover,
+    Glue,
+    Interarrival,
 }
 
-impl FromStr for Discipline {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let word = recognise(text, &[&["gated"], &["exhaustive"]], "discipline");
-        let word: &str = word.map_err(|message| Error::model(message).amend(|error| error.key = Some("discipline")))?;
-        Ok(if word == "gated" { Self::Gated } else { Self::Exhaustive })
-    }
-}
-
-impl fmt::Display for Discipline {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(if *self == Self::Gated { "gated" } else { "exhaustive" })
+impl TimeKey {
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Service => "service",
+            Self::Switchover => "switchover",
+            Self::Glue => "glue",
+            Self::Interarrival => "interarrival",
+        }
     }
 }
 
@@ -59,8 +49,7 @@ pub struct Station {
     drop_probability: Quantity,
     batch: Option<BatchSize>,
     interarrival: Option<Distribution>,
-    /// Each with its key.
-    restrictions: Vec<(&'static str, Quantity)>,
+    restrictions: Vec<(Restriction, Quantity)>,
 }
 
 impl Station {
@@ -111,20 +100,20 @@ impl Station {
     /// Lets a visit serve at most this many customers. Those left keep their places, and do not retry. Like the next two, it can
     /// only be simulated, and an infinite value is no restriction.
     pub fn limit(self, customers: impl Into<Quantity>) -> Self {
-        self.restricted("limit", customers.into())
+        self.restricted(Restriction::Limit, customers.into())
     }
 
     /// Lets no service start this long after the visit's start, or later.
     pub fn time_limit(self, time: impl Into<Quantity>) -> Self {
-        self.restricted("time_limit", time.into())
+        self.restricted(Restriction::TimeLimit, time.into())
     }
 
     /// Loses an arrival that would take the station's total above this many customers. A batch is lost whole.
     pub fn capacity(self, customers: impl Into<Quantity>) -> Self {
-        self.restricted("capacity", customers.into())
+        self.restricted(Restriction::Capacity, customers.into())
     }
 
-    pub(crate) fn restricted(mut self, key: &'static str, value: Quantity) -> Self {
+    pub(crate) fn restricted(mut self, key: Restriction, value: Quantity) -> Self {
         self.restrictions.push((key, value));
         self
     }
@@ -345,18 +334,11 @@ impl CheckedStation {
         !self.arrival_rate.exact.is_zero() && !self.service.is_zero()
     }
 
-    pub fn is_exhaustive(&self) -> bool {
-        self.discipline == Discipline::Exhaustive
-    }
-
     pub(super) fn check_discipline(&self) -> Result<()> {
-        if self.is_exhaustive() && self.retrial_rate().is_some() {
-            let complaint = "is exhaustive, which a station with retrials cannot be: a visit serves only those who stuck \
-                before it, and cannot call the orbit. Write `glue = \"none\"` and no `retrial_rate` beside it, or keep the \
-                glue as a set-up time with `retrial_rate = inf`";
-            return Err(Error::value("discipline", complaint));
+        match self.discipline.refusal_of_retrials() {
+            Some(complaint) if self.retrial_rate().is_some() => Err(Error::value("discipline", complaint)),
+            Some(_) | None => Ok(()),
         }
-        Ok(())
     }
 
     /// νE[G], the retrials of one customer in a glue period, if the rate is finite.
@@ -374,11 +356,19 @@ impl CheckedStation {
         self.glue.as_ref().filter(|glue| glue.retrial_rate.is_some()).map(|glue| &*glue.length.shape)
     }
 
-    /// Each time with its key.
-    pub fn times(&self) -> impl Iterator<Item = (&'static str, &Distribution)> {
-        let glue = self.glue.iter().map(|glue| ("glue", &glue.length));
-        let interarrival = self.interarrival.iter().map(|time| ("interarrival", time));
-        [("service", &self.service), ("switchover", &self.switchover)].into_iter().chain(glue).chain(interarrival)
+    #[inline]
+    pub fn time(&self, key: TimeKey) -> Option<&Distribution> {
+        match key {
+            TimeKey::Service => Some(&self.service),
+            TimeKey::Switchover => Some(&self.switchover),
+            TimeKey::Glue => self.glue.as_ref().map(|glue| &glue.length),
+            TimeKey::Interarrival => self.interarrival.as_ref(),
+        }
+    }
+
+    /// Each time that it has, with its key.
+    pub fn times(&self) -> impl Iterator<Item = (TimeKey, &Distribution)> {
+        TimeKey::VARIANTS.iter().filter_map(|&key| Some((key, self.time(key)?)))
     }
 
     /// The key of the first number that is not well inside the range of `f64`.
@@ -393,7 +383,7 @@ impl CheckedStation {
         ];
         let numbers = numbers.into_iter().map(|(key, number)| (key, number.is_none_or(Parameter::fits_double)));
         numbers
-            .chain(self.times().map(|(key, time)| (key, time.fits_double())))
+            .chain(self.times().map(|(key, time)| (key.name(), time.fits_double())))
             .chain(self.batch.iter().map(|batch| ("batch_size", batch.fits_double())))
             .find(|field| !field.1)
             .map(|field| field.0)

@@ -2,9 +2,9 @@
 
 use num_rational::BigRational;
 
-use super::station::{CheckedStation, Discipline};
+use super::station::CheckedStation;
 use super::times::Distribution;
-use super::{BatchSize, Model};
+use super::{BatchSize, Discipline, Model};
 
 /// One station of a [`Model`], with its exact numbers.
 #[derive(Clone, Copy, Debug)]

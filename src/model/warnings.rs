@@ -33,7 +33,7 @@ impl Model {
     pub(crate) fn parameter_warnings(&self, precision: Precision) -> Vec<Warning> {
         let shows_noise = precision == Precision::Exact || precision.digits() > Some(NOISE_DIGITS);
         let mut groups: Vec<(&'static str, &str, Vec<StationLabel>)> = Vec::new();
-        let of_times = self.drawn_times().map(|(index, key, time)| (index, key, &time.repairs));
+        let of_times = self.drawn_times().map(|(index, key, time)| (index, key.name(), &time.repairs));
         let of_batches = (0..)
             .zip(&self.stations)
             .filter_map(|(index, station)| Some((index, "batch_size", &station.batch.as_ref()?.repairs)));
@@ -51,10 +51,9 @@ impl Model {
             time,
             repair: repair.to_owned(),
         });
-        repairs
-            .chain(self.history.notes.iter().cloned())
-            .chain(self.history.made_constant.iter().map(|path| Warning::MadeConstant { path: path.clone() }))
-            .collect()
+        let mut warnings: Vec<Warning> = repairs.chain(self.history.notes.iter().cloned()).collect();
+        warnings.sort_by_key(|warning| matches!(warning, Warning::MadeConstant { .. }));
+        warnings
     }
 
     /// A load is 1 but for rounding if it is within float noise of that, or within the last typed

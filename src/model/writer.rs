@@ -4,6 +4,7 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive};
 
+use super::keys::Key;
 use super::times::{Distribution, ParameterValue};
 use super::view::StationView;
 use super::{CheckedVisit, Model};
@@ -62,7 +63,7 @@ impl Syntax {
     fn station(&self, station: StationView) -> Vec<String> {
         let retrial_rate = || station.retrial_rate().map_or_else(|| string("inf"), number);
         let whole = |count: u64| number(&BigRational::from_integer(count.into()));
-        let entries: [(&str, Option<String>); 14] = [
+        let entries: [(&str, Option<String>); 1 + Key::OF_STATION.len()] = [
             ("name", station.name().map(string)),
             ("arrival_rate", station.interarrival().is_none().then(|| number(station.arrival_rate()))),
             ("interarrival", station.interarrival().map(|time| self.time(time))),

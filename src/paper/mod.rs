@@ -25,7 +25,7 @@ pub(crate) fn check_applies(model: &Model) -> Result<()> {
     model.check_closed_forms("the paper's algorithm", &Remedy::FastMethod.to_string())?;
     for (index, station) in model.stations.iter().enumerate() {
         let need: &str = match station.retrial_shape() {
-            None if station.is_exhaustive() => "gated service",
+            None if station.discipline != crate::Discipline::Gated => "gated service",
             None => "exponential glue with a finite retrial rate",
             Some(shape) if !shape.is_exponential() => "exponential glue",
             _ if station.arrival_rate.exact.is_zero() => "a positive arrival rate",

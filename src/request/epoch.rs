@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use num_traits::Zero;
 
+use crate::Discipline;
 use crate::error::{Error, Result};
 use crate::model::keyword::{Spellings, recognise};
 use crate::model::{Asymptote, Model};
@@ -101,13 +102,17 @@ impl Epoch {
     pub(crate) fn empties_orbit(self, model: &Model, index: usize) -> bool {
         let station = &model.stations[index];
         let is_here = |number: usize| model.itinerary.station_of(number - 1) == index;
+        let has_no_gate: bool = match station.discipline {
+            Discipline::Gated => false,
+            Discipline::Exhaustive => true,
+        };
         match self {
             // Everybody has just stuck, or been dropped.
             Self::Glue(number) => station.retrial_rate().is_none() && is_here(number),
             Self::VisitStart(number) => station.clears_orbit() && is_here(number),
-            Self::Visit(number) => station.is_exhaustive() && is_here(number),
+            Self::Visit(number) => has_no_gate && is_here(number),
             // The server is never anywhere else.
-            Self::Any if model.itinerary.is_instant() && station.is_exhaustive() => {
+            Self::Any if model.itinerary.is_instant() && has_no_gate => {
                 model.stations.iter().enumerate().all(|(other, station)| other == index || !station.has_work())
             }
             _ => false,
@@ -126,7 +131,7 @@ impl Epoch {
         const SERVICE: usize = 1;
         const SWITCHOVER: usize = 2;
         let next: usize = match self {
-            _ if !model.stations[index].is_exhaustive() => return false,
+            _ if !model.stations[index].discipline.serves_arrivals() => return false,
             Self::GlueStart(number) => 3 * (number - 1) + GLUE,
             Self::VisitStart(number) => 3 * (number - 1) + SERVICE,
             Self::SwitchoverStart(number) => 3 * (number - 1) + SWITCHOVER,

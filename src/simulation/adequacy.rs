@@ -4,6 +4,7 @@ use super::estimate::{BATCHES, BATCHES_PER_STREAM};
 use super::run::Run;
 use super::{SimulationOptions, SimulationWarning};
 use crate::arithmetic::{DOUBLE, Scalar};
+use crate::model::TimeKey;
 use crate::{BatchSize, Distribution, Model};
 
 /// A batch must span this many relaxation times, and serve this many customers at each station.
@@ -94,21 +95,21 @@ impl Needs {
     /// A rare long time delays every station. Only a service that is a minor part of all work counts for its own station alone.
     fn add_times(&mut self, model: &Model, options: &SimulationOptions, order: usize, mean_cycle: f64) {
         let all_work: f64 = (0..model.station_count()).map(|index| work(model, index, order)).sum();
-        for (index, name, time) in model.drawn_times() {
-            let (draws_per_cycle, is_local): (f64, bool) = match name {
-                "interarrival" => (model.rates[index].arrival_rate * mean_cycle, true),
-                "service" => (
+        for (index, key, time) in model.drawn_times() {
+            let (draws_per_cycle, is_local): (f64, bool) = match key {
+                TimeKey::Interarrival => (model.rates[index].arrival_rate * mean_cycle, true),
+                TimeKey::Service => (
                     model.stations[index].customer_rate_in(&DOUBLE) * mean_cycle,
                     work(model, index, order) < MINOR_SHARE * all_work,
                 ),
-                _ => (1.0, false),
+                TimeKey::Switchover | TimeKey::Glue => (1.0, false),
             };
             if draws_per_cycle == 0.0 || is_local && !options.watches(index) {
                 continue;
             }
             // A long gap between arrivals only empties the station, so it counts as for a load.
             let needed: f64 =
-                DRAWS * variability(time, if name == "interarrival" { 0 } else { order }) / draws_per_cycle;
+                DRAWS * variability(time, if key == TimeKey::Interarrival { 0 } else { order }) / draws_per_cycle;
             if is_local {
                 self.raise_station(index, needed);
             } else {

@@ -1,6 +1,7 @@
-//! Whom a visit serves. A new discipline is a change to this file alone.
+//! Whom a visit serves.
 
 use super::clock::{Clock, NEVER, Ticks};
+use crate::Discipline;
 use crate::model::CheckedStation;
 
 /// How far a visit has come.
@@ -10,17 +11,17 @@ pub(super) struct Progress {
     pub elapsed: Ticks,
 }
 
-pub(super) struct Discipline {
-    is_exhaustive: bool,
+pub(super) struct VisitRule {
+    discipline: Discipline,
     limit: u64,
     time_limit: Ticks,
 }
 
-impl Discipline {
+impl VisitRule {
     pub fn of(station: &CheckedStation, clock: &Clock) -> Self {
         let time_limit = station.restrictions.time_limit.as_ref();
         Self {
-            is_exhaustive: station.is_exhaustive(),
+            discipline: station.discipline,
             limit: station.restrictions.limit.unwrap_or(u64::MAX),
             time_limit: time_limit.map_or(NEVER, |limit| clock.exactly(&limit.exact).max(1)),
         }
@@ -29,7 +30,10 @@ impl Discipline {
     /// Whether those who arrive during a visit join the line that it serves.
     #[inline]
     pub fn admits_arrivals(&self) -> bool {
-        self.is_exhaustive
+        match self.discipline {
+            Discipline::Gated => false,
+            Discipline::Exhaustive => true,
+        }
     }
 
     /// Whether another service may start.

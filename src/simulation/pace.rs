@@ -110,7 +110,7 @@ fn longest_visit(station: &CheckedStation, load: f64) -> f64 {
     let Restrictions { limit, time_limit, capacity } = &station.restrictions;
     let of_capacity = |capacity: u64| {
         // Each generation of arrivals multiplies a full buffer's customers by the load.
-        let generations: u64 = if station.is_exhaustive() { capacity.min(SERVICES_PER_PAUSE) } else { 1 };
+        let generations: u64 = if station.discipline.serves_arrivals() { capacity.min(SERVICES_PER_PAUSE) } else { 1 };
         let growth: f64 = (0..generations).map(|generation| load.powi(generation as i32)).sum();
         (capacity as f64 * growth).min(SERVICES_PER_PAUSE as f64)
     };

@@ -8,7 +8,7 @@ use rand::{RngExt, SeedableRng};
 
 use super::allowance::{ARRIVALS_PER_CHECK, Allowance};
 use super::clock::{NEVER, Scale, Ticks};
-use super::discipline::{Discipline, Progress};
+use super::discipline::{Progress, VisitRule};
 use super::pace::SERVICES_PER_PAUSE;
 use super::record::{Counts, Recorder, Tally};
 use super::sampler::{Draw, Sampler, SizeSampler, exponential};
@@ -40,7 +40,7 @@ pub(super) struct Queue<'a> {
     mean_retrial: Option<f64>,
     drop_probability: f64,
     capacity: Option<usize>,
-    discipline: Discipline,
+    rule: VisitRule,
     visit: Progress,
     interarrival: Sampler<'a>,
     batch_size: SizeSampler,
@@ -80,7 +80,7 @@ impl<'a> Queue<'a> {
             mean_retrial: rates.retrial_rate.map(f64::recip),
             drop_probability: station.drop.as_ref().map_or(0.0, |drop| drop.chance.rounded),
             capacity: station.restrictions.capacity.map(|capacity| capacity.try_into().unwrap_or(usize::MAX)),
-            discipline: Discipline::of(station, &system.clock),
+            rule: VisitRule::of(station, &system.clock),
             visit: Progress::default(),
             next_arrival: match rates.arrival_rate > 0.0 {
                 true => scale.ticks(first_share * interarrival.sample().time),
@@ -172,7 +172,7 @@ impl<'a> Queue<'a> {
     /// Places the arrivals of a visit before `time`.
     #[inline(always)]
     fn receive_until(&mut self, time: Ticks) -> Result<()> {
-        if self.discipline.admits_arrivals() { self.admit_until(time) } else { self.catch_up(time) }
+        if self.rule.admits_arrivals() { self.admit_until(time) } else { self.catch_up(time) }
     }
 
     /// Whether nobody is here at `time`, between visits, even after the arrivals of that instant.
@@ -202,7 +202,7 @@ impl<'a> Queue<'a> {
     /// The rest of the visit, from `now`.
     #[inline(always)]
     pub fn serve(&mut self, mut now: Ticks) -> Result<Halt> {
-        while self.discipline.goes_on(self.visit)
+        while self.rule.goes_on(self.visit)
             && let Some(arrival) = self.next_in_line()
         {
             self.hold_until(now);

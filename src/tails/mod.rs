@@ -135,7 +135,7 @@ fn way_to_transform(model: &Model) -> Option<&'static str> {
     if model.stations.iter().any(CheckedStation::retries_in_random_glue) {
         return Some("make the glue constant where customers retry, so that the transform can be inverted");
     }
-    let is_listed = |(.., time): (usize, &str, &Distribution)| time.family() == "moments";
+    let is_listed = |(.., time): (usize, crate::model::TimeKey, &Distribution)| time.family() == "moments";
     model
         .times()
         .any(is_listed)

@@ -4,6 +4,7 @@ use std::cell::OnceCell;
 
 use crate::analysis::means::{check_has_weight, nothing_to_optimise};
 use crate::error::{Error, Result};
+use crate::model::Key;
 use crate::number::quantity::quote;
 use crate::{Column, Mark, Metric, Model, Path, Quantity, Selection};
 
@@ -29,7 +30,7 @@ impl Free {
         if path.needs_simulation() {
             return Err(refuse("it has no exact solution, and only a simulated sweep can vary it"));
         }
-        if path.is_weight() {
+        if path.key == Key::Weight {
             return Err(refuse("a weight says what a wait costs, and changes nothing in the system"));
         }
         if !path.is_continuous() {

@@ -5,7 +5,7 @@ use super::{Sensitivities, Sensitivity};
 use crate::arithmetic::{DOUBLE, Scalar};
 use crate::error::{Error, Remedy, Result};
 use crate::limits::MAX_SENSITIVITIES;
-use crate::model::Dial;
+use crate::model::{ContinuousParameter, Key};
 use crate::request::Task;
 use crate::{Batch, Column, Metric, Model, Options, Selection, Solution, Warning};
 
@@ -33,23 +33,23 @@ pub(super) struct Study<'a> {
     pub columns: Vec<Column>,
     pub selection: Selection,
     pub solution: Solution,
-    pub dials: Vec<Dial>,
+    pub parameters: Vec<ContinuousParameter>,
     pub options: Options,
 }
 
 /// Only the cost has weights, and the paper's approximation knows no drops.
-fn applies(dial: &Dial, column: &Column) -> bool {
-    if dial.path.is_weight() {
+fn applies(parameter: &ContinuousParameter, column: &Column) -> bool {
+    if parameter.path.key == Key::Weight {
         return column.metric == Metric::Cost;
     }
-    !(dial.path.is_drop() && column.metric == Metric::ApproximateWait)
+    !(parameter.path.key == Key::DropProbability && column.metric == Metric::ApproximateWait)
 }
 
 impl<'a> Study<'a> {
     pub fn new(model: &'a Model, columns: Vec<Column>, options: Options) -> Result<Self> {
-        let mut dials: Vec<Dial> = model.dials();
-        dials.retain(|dial| columns.iter().any(|column| applies(dial, column)));
-        let count: usize = dials.len() * columns.len();
+        let mut parameters: Vec<ContinuousParameter> = model.continuous_parameters();
+        parameters.retain(|parameter| columns.iter().any(|column| applies(parameter, column)));
+        let count: usize = parameters.len() * columns.len();
         if count > MAX_SENSITIVITIES {
             return Err(Error::Limit(format!(
                 "{count} sensitivities are above the limit of {MAX_SENSITIVITIES}; keep fewer stations, or take `cost`"
@@ -64,39 +64,40 @@ impl<'a> Study<'a> {
             let reason: &str = "it is undefined, or beyond the range of f64";
             solution.warnings.push(Warning::LeftOut { column: column.to_string(), at_most: f64::INFINITY, reason });
         }
-        Ok(Self { model, columns, selection, solution, dials, options })
+        Ok(Self { model, columns, selection, solution, parameters, options })
     }
 
-    /// Refuses so many solves for each of so many `dials`, if each takes `factor` times the work of one in `f64`.
-    pub fn check_work(&self, dials: usize, solves_per_dial: usize, factor: f64) -> Result<()> {
+    /// Refuses so many solves for each of so many `parameters`, if each takes `factor` times the work of one in `f64`.
+    pub fn check_work(&self, parameters: usize, solves_each: usize, factor: f64) -> Result<()> {
         let (options, wanted) = self.selection.request(&self.options);
         let each: f64 = Task::new(&self.model.itinerary, &options, wanted)?.usual_work(self.model);
-        let solves: usize = dials * solves_per_dial;
+        let solves: usize = parameters * solves_each;
         let work: f64 = solves as f64 * each * factor;
         if work <= options.max_work {
             return Ok(());
         }
         Err(Error::Limit(format!(
-            "the {solves} solves for {dials} parameters need an estimated {work:.3e} operations, against a limit of {:e}; {}",
+            "the {solves} solves for {parameters} parameters need an estimated {work:.3e} operations, against a limit of {:e}; {}",
             options.max_work,
             Remedy::HigherLimits
         )))
     }
 
-    /// Adds `derivatives`, which has one for each column at each dial, with the warnings about those that are missing.
+    /// Adds `derivatives`, which has one for each column at each parameter, with the warnings about those that are missing.
     pub fn add_to(&self, found: &mut Sensitivities, derivatives: Vec<Vec<Derivative>>) {
         let new = self.solution.warnings.iter().filter(|warning| !found.warnings.contains(warning)).cloned();
         found.warnings.extend(Vec::from_iter(new));
         let mut unknown: Vec<String> = Vec::new();
-        for (dial, derivatives) in self.dials.iter().zip(derivatives) {
-            for (column, derivative) in self.columns.iter().zip(derivatives).filter(|(own, _)| applies(dial, own)) {
-                let parameter: String = dial.path.to_string();
+        for (parameter, derivatives) in self.parameters.iter().zip(derivatives) {
+            for (column, derivative) in self.columns.iter().zip(derivatives).filter(|(own, _)| applies(parameter, own))
+            {
+                let path: String = parameter.path.to_string();
                 match derivative {
-                    Derivative::Found(slope) => found.sensitivities.extend(self.entry(dial, column, slope)),
+                    Derivative::Found(slope) => found.sensitivities.extend(self.entry(parameter, column, slope)),
                     Derivative::AtJump => {
-                        found.warnings.push(Warning::AtJump { column: column.to_string(), parameter })
+                        found.warnings.push(Warning::AtJump { column: column.to_string(), parameter: path })
                     }
-                    Derivative::Unknown => unknown.push(parameter),
+                    Derivative::Unknown => unknown.push(path),
                 }
             }
         }
@@ -106,10 +107,10 @@ impl<'a> Study<'a> {
         }
     }
 
-    fn entry(&self, dial: &Dial, column: &Column, slope: Slope) -> Option<Sensitivity> {
+    fn entry(&self, parameter: &ContinuousParameter, column: &Column, slope: Slope) -> Option<Sensitivity> {
         Some(Sensitivity {
-            parameter: dial.path.to_string(),
-            parameter_value: DOUBLE.rational(&dial.value),
+            parameter: parameter.path.to_string(),
+            parameter_value: DOUBLE.rational(&parameter.value),
             column: *column,
             value: column.value(&self.solution)?.to_f64(),
             derivative: slope.value,

@@ -3,7 +3,7 @@
 use super::ladder::{FEWEST_RUNGS, Ladder, RUNGS, Reading, reach_of};
 use super::study::{Derivative, GROUP, Study};
 use crate::error::Result;
-use crate::model::Dial;
+use crate::model::ContinuousParameter;
 use crate::tails::share_of_atoms_above;
 use crate::{Batch, Column, Epoch, Model, Solution, threads};
 
@@ -14,14 +14,14 @@ const AT_THE_VALUE: f64 = 1e-14;
 /// Two shares of the atoms that differ by less than this are sums of the same ones.
 const SAME_SHARE: f64 = 1e-12;
 
-/// For each dial, the derivative of each column.
+/// For each parameter, the derivative of each column.
 pub(super) fn derivatives(study: &Study) -> Result<Vec<Vec<Derivative>>> {
-    study.check_work(study.dials.len(), 2 * FEWEST_RUNGS as usize, 1.0)?;
+    study.check_work(study.parameters.len(), 2 * FEWEST_RUNGS as usize, 1.0)?;
     let mut batch = Batch::for_columns(&study.selection, &study.options);
     let mut derivatives: Vec<Vec<Derivative>> = Vec::new();
-    for group in study.dials.chunks(GROUP) {
-        study.options.progress.report("parameters", derivatives.len(), study.dials.len());
-        let mut probes: Vec<Probe> = threads::map(group, |dial| Probe::new(study, dial));
+    for group in study.parameters.chunks(GROUP) {
+        study.options.progress.report("parameters", derivatives.len(), study.parameters.len());
+        let mut probes: Vec<Probe> = threads::map(group, |parameter| Probe::new(study, parameter));
         for rung in 0..RUNGS {
             let open: Vec<&mut Probe> = probes.iter_mut().filter(|probe| !probe.is_done()).collect();
             let models = open.iter().flat_map(|probe| probe.models(rung)).collect();
@@ -36,18 +36,18 @@ pub(super) fn derivatives(study: &Study) -> Result<Vec<Vec<Derivative>>> {
 /// The figures along one parameter.
 struct Probe<'a> {
     study: &'a Study<'a>,
-    dial: &'a Dial,
+    parameter: &'a ContinuousParameter,
     shortest_step: f64,
     /// One for each column; `None` where the figure jumps at the parameter's value.
     ladders: Vec<Option<Ladder>>,
 }
 
 impl<'a> Probe<'a> {
-    fn new(study: &'a Study, dial: &'a Dial) -> Self {
-        let shortest_step: f64 = dial.step(study.model, LONGEST_STEP) / f64::from(reach_of(0));
-        let mut probe = Self { study, dial, shortest_step, ladders: Vec::new() };
-        let hair: f64 = dial.step(study.model, AT_THE_VALUE);
-        let beside: Vec<Model> = [-hair, hair].into_iter().flat_map(|by| dial.moved(study.model, by)).collect();
+    fn new(study: &'a Study, parameter: &'a ContinuousParameter) -> Self {
+        let shortest_step: f64 = parameter.step(study.model, LONGEST_STEP) / f64::from(reach_of(0));
+        let mut probe = Self { study, parameter, shortest_step, ladders: Vec::new() };
+        let hair: f64 = parameter.step(study.model, AT_THE_VALUE);
+        let beside: Vec<Model> = [-hair, hair].into_iter().flat_map(|by| parameter.moved(study.model, by)).collect();
         let ladder = |column: &Column| {
             let is_at_jump: bool = beside.iter().any(|moved| probe.jumps_on_way_to(moved, column));
             reading(column, &study.solution).filter(|_| !is_at_jump).map(|centre| Ladder::new(shortest_step, centre))
@@ -62,7 +62,7 @@ impl<'a> Probe<'a> {
 
     fn models(&self, rung: u32) -> [Result<(Model, Epoch)>; 2] {
         let distance: f64 = f64::from(reach_of(rung)) * self.shortest_step;
-        [-distance, distance].map(|by| Ok((self.dial.moved(self.study.model, by)?, Epoch::Any)))
+        [-distance, distance].map(|by| Ok((self.parameter.moved(self.study.model, by)?, Epoch::Any)))
     }
 
     fn descend(&mut self, rung: u32, solved: &[Result<(Model, Solution)>; 2]) {
@@ -81,7 +81,7 @@ impl<'a> Probe<'a> {
     /// A time's atoms are sums of its station's services. Its tail jumps where a change of the service takes one across the threshold.
     fn jumps_on_way_to(&self, moved: &Model, column: &Column) -> bool {
         let Some(point) = column.metric.point().filter(|point| !point.is_quantile) else { return false };
-        if !self.dial.path.is_service_of(column.station) {
+        if !self.parameter.path.is_service_of(column.station) {
             return false;
         }
         let [here, there] =

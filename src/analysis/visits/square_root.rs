@@ -1,7 +1,7 @@
 //! Where a local search starts: the square-root rule of Boxma, Levy and Weststrate, evenly spaced.
 
 use super::tables::{Table, canonical};
-use crate::Model;
+use crate::{Discipline, Model};
 
 /// A station with m visits in a cycle of length C waits about `delay` · C / m, and each visit takes `overhead`. The cost is then
 /// least for m in proportion to the root of weight · `delay` / `overhead`.
@@ -9,7 +9,11 @@ fn frequency(model: &Model, index: usize) -> f64 {
     let (station, rates) = (&model.stations[index], &model.rates[index]);
     let load: f64 = (rates.arrival_rate * rates.mean_service * station.mean_batch()).min(1.0);
     let misses: f64 = rates.retrial_rate.map_or(0.0, |rate| (rate * rates.mean_glue).exp_m1().recip());
-    let delay: f64 = misses + if station.is_exhaustive() { 1.0 - load } else { 1.0 + load } / 2.0;
+    let cycles_waited: f64 = match station.discipline {
+        Discipline::Gated => (1.0 + load) / 2.0,
+        Discipline::Exhaustive => (1.0 - load) / 2.0,
+    };
+    let delay: f64 = misses + cycles_waited;
     let overhead: f64 = rates.mean_switchover + rates.mean_glue;
     // The roots are taken apart, so that a visit which takes no time gets a frequency in range.
     (rates.weight * delay).sqrt() / overhead.max(f64::MIN_POSITIVE).sqrt()

@@ -6,6 +6,7 @@
 use gluepoll_codegen::layout;
 
 use crate::arithmetic::Field;
+use crate::engine::tables::ByDiscipline;
 use crate::engine::tables::{Inputs, Lap, Runner, State, Step};
 use crate::error::Result;
 
@@ -74,7 +75,8 @@ fn fullest_visit<A: Field>(ar: &A, inputs: &Inputs<A::Value>) -> usize {
     for (visit, station) in inputs.visits().enumerate() {
         let since =
             (1..inputs.itinerary.gap_before(visit)).map(|back| inputs.visit((visit + count - back) % count).load());
-        let own_visit: A::Value = ar.select(station.is_exhaustive(ar), &ar.zero(), station.load());
+        let own_visit: A::Value =
+            station.by_discipline(ar, ByDiscipline { gated: station.load(), exhaustive: &ar.zero() });
         let share: A::Value = ar.div(&ar.mul(station.load(), &ar.add(&ar.sum(since), &own_visit)), station.sticks());
         if ar.any(ar.above(&share, &best.1)) {
             best = (visit, share);
@@ -88,7 +90,8 @@ fn cycle_of<A: Field>(ar: &A, inputs: &Inputs<A::Value>, series: &[Vec<A::Value>
     let station = inputs.visit(visit);
     let own_visits: &[usize] = inputs.itinerary.visits_of(inputs.itinerary.station_of(visit));
     let stuck: A::Value = ar.mul(&ar.sum(own_visits.iter().map(|&own| &series[own][1])), station.sticks());
-    let outside: A::Value = ar.select(station.is_exhaustive(ar), &ar.sub(&ar.one(), station.load()), &ar.one());
+    let outside: A::Value =
+        station.by_discipline(ar, ByDiscipline { gated: &ar.one(), exhaustive: &ar.sub(&ar.one(), station.load()) });
     ar.div(&stuck, &outside)
 }
 

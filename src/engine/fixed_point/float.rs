@@ -6,6 +6,7 @@ use super::refinement::{Refiner, Shortcut, magnitude};
 use super::system::System;
 use crate::arithmetic::vectors::dot;
 use crate::arithmetic::{Real, vectorized};
+use crate::engine::tables::ByDiscipline;
 use crate::engine::tables::{Inputs, Runner, Service, State, Step, accumulate, kept_block, vanishing_sources};
 use crate::error::Result;
 use crate::request::Task;
@@ -116,10 +117,11 @@ impl<A: Real> FloatState<A> {
             series.iter().chain(families).chain(weights.steps.iter().map(|step| &step.weights)),
         );
         for (station, tables) in
-            inputs.visits().zip(&weights.phases).filter(|entry| !matches!(Service::of(&ar, &entry.0), Service::Gated))
+            inputs.visits().zip(&weights.phases).filter(|entry| Service::of(&ar, &entry.0).has_busy_periods())
         {
             let with_busy: A::Value = extended(&ar, &refiner.extent, [&tables.busy].into_iter());
-            refiner.extent = ar.select(station.is_exhaustive(&ar), &with_busy, &refiner.extent);
+            refiner.extent =
+                station.by_discipline(&ar, ByDiscipline { gated: &refiner.extent, exhaustive: &with_busy });
         }
         self.solve_ages(inputs, error)
     }

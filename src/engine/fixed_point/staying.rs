@@ -7,6 +7,7 @@ use gluepoll_codegen::layout::{self, retrial};
 
 use super::system::System;
 use crate::arithmetic::{Real, vectorized};
+use crate::engine::tables::ByDiscipline;
 use crate::engine::tables::{Lap, Runner, StationInputs, Step};
 
 /// The work space. Its memory is touched only if it is needed.
@@ -97,7 +98,7 @@ fn chance_of_leaving<A: Real>(
     missed: bool,
 ) -> A::Value {
     let ar: &A = &runner.ar;
-    let replaced: A::Value = ar.select(station.is_exhaustive(ar), &ar.zero(), station.load());
+    let replaced: A::Value = station.by_discipline(ar, ByDiscipline { gated: station.load(), exhaustive: &ar.zero() });
     let (rest, mut some_gone) = (ar.sub(&ar.one(), &replaced), ar.zero());
     let mut chance: A::Value = if missed { station.leaves(ar) } else { ar.zero() };
     for stick in 1..own + 1 {

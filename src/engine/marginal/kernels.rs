@@ -3,23 +3,30 @@
 use gluepoll_codegen::steps::walk;
 
 use super::stops::StopKind;
+use crate::Discipline;
 use crate::arithmetic::{Arithmetic, vectorized};
+use crate::engine::tables::ByDiscipline;
 use crate::kernel::{Finder, Kernel, KernelFn};
 
 /// The kernels of one degree.
+/// Released source names a step's kernel by this flag. Another discipline needs a new variant of [`Kernel`].
+const KERNEL_FLAG: ByDiscipline<bool> = ByDiscipline { gated: false, exhaustive: true };
+
 pub(super) struct Kernels<A: Arithmetic> {
     pub degree: usize,
-    /// By whether the visit is exhaustive, and then by whether its switchover is constant.
-    step: [[Option<KernelFn<A>>; 2]; 2],
+    /// For a random and for a constant switchover.
+    step: ByDiscipline<[Option<KernelFn<A>>; 2]>,
     factor: Option<KernelFn<A>>,
 }
 
 impl<A: Arithmetic> Kernels<A> {
     pub fn new(finder: Option<Finder<A>>, degree: usize) -> Self {
         let find = |kernel: Kernel| finder.and_then(|find| find(kernel));
-        let steps =
-            |exhaustive: bool| [false, true].map(|constant| find(Kernel::Walk { degree, exhaustive, constant }));
-        Self { degree, step: [false, true].map(steps), factor: find(Kernel::WalkFactor { degree }) }
+        let steps = |discipline: Discipline| {
+            [false, true].map(|constant| find(Kernel::Walk { degree, exhaustive: KERNEL_FLAG[discipline], constant }))
+        };
+        let step = ByDiscipline { gated: steps(Discipline::Gated), exhaustive: steps(Discipline::Exhaustive) };
+        Self { degree, step, factor: find(Kernel::WalkFactor { degree }) }
     }
 
     pub fn scratch_len(&self) -> usize {
@@ -37,7 +44,7 @@ impl<A: Arithmetic> Kernels<A> {
         scratch: &mut [A::Value],
         out: &mut [A::Value],
     ) {
-        match self.step[usize::from(kind.is_exhaustive)][usize::from(kind.has_constant_switchover)] {
+        match self.step[kind.discipline][usize::from(kind.has_constant_switchover)] {
             Some(kernel) => kernel(ar, table, carried, out),
             None => step_by_loops(ar, [self.degree, highest_power], kind, [table, carried], scratch, out),
         }
@@ -70,7 +77,7 @@ fn step_by_loops<A: Arithmetic>(
     scratch: &mut [A::Value],
     out: &mut [A::Value],
 ) {
-    let kind: [bool; 2] = [kind.is_exhaustive, kind.has_constant_switchover];
+    let kind: [bool; 2] = [KERNEL_FLAG[kind.discipline], kind.has_constant_switchover];
     vectorized!(ar, { walk::step(ar, cuts, kind, inputs, scratch, out) });
 }
 

@@ -3,6 +3,7 @@
 use gluepoll_codegen::layout::{Busy, stop};
 
 use super::random_glue::GlueSpread;
+use crate::Discipline;
 use crate::Precision;
 use crate::arithmetic::float::MODERATE;
 use crate::arithmetic::{Arithmetic, Field, Masks, Real, Scalar, Source, Spread};
@@ -28,7 +29,7 @@ pub(super) struct Stop<T> {
 /// What decides the kernel of a step.
 #[derive(Clone, Copy)]
 pub(super) struct StopKind {
-    pub is_exhaustive: bool,
+    pub discipline: Discipline,
     pub has_constant_switchover: bool,
 }
 
@@ -70,8 +71,8 @@ impl<'a, A: Spread> Stops<'a, A> {
         let mut visits: Vec<Stop<A::Stored>> = Vec::new();
         let mut is_in_range = inputs.values.iter().all(|value| is_tame::<A>(&ar, value));
         for (visit, station) in inputs.visits().enumerate() {
-            let (is_exhaustive, is_random) = (station.is_exhaustive(&ar), ar.is_positive(station.random_glue));
-            if is_exhaustive {
+            let (discipline, is_random) = (station.discipline(&ar), ar.is_positive(station.random_glue));
+            if discipline.serves_arrivals() {
                 weigher.fill_phases(runner, &station, &mut tables);
                 is_in_range &= tables.busy.iter().all(|value| is_tame::<A>(&ar, value));
             }
@@ -81,13 +82,15 @@ impl<'a, A: Spread> Stops<'a, A> {
                 table[stop::GLUE] = A::store(station.glue_moment(1));
             }
             for n in 1..=degree {
-                table[stop::service(n)] =
-                    A::store(if is_exhaustive { &tables.busy[Busy::Period.at(1, n)] } else { &station.service[n] });
+                table[stop::service(n)] = A::store(match discipline {
+                    Discipline::Gated => &station.service[n],
+                    Discipline::Exhaustive => &tables.busy[Busy::Period.at(1, n)],
+                });
                 table[stop::switchover(n)] = A::store(&station.switchover[n]);
             }
             table[stop::switchover(1)] = A::store(&inputs.pause(&ar, &station));
             let glue = (1..=degree).filter(|_| is_random).map(|n| A::store(station.glue_moment(n))).collect();
-            let kind = StopKind { is_exhaustive, has_constant_switchover: !ar.is_positive(station.random_switchover) };
+            let kind = StopKind { discipline, has_constant_switchover: !ar.is_positive(station.random_switchover) };
             visits.push(Stop { table, glue, kind, gap: inputs.itinerary.gap_before(visit) });
         }
         let spreads = GlueSpread::of_all(&ar, inputs, means);

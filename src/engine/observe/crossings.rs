@@ -11,6 +11,7 @@ use super::customers::Customers;
 use super::drops::Drops;
 use super::observed::Observed;
 use super::phases::{Visited, WindowKernels};
+use crate::Discipline;
 use crate::arithmetic::{Field, vectorized};
 use crate::engine::tables::{Routine, Runner, StationInputs, accumulate};
 use crate::kernel::{Kernel, Window};
@@ -86,12 +87,12 @@ impl<A: Field> Crossings<A> {
                 waiting,
                 spare,
                 #[inline(always)]
-                |is_exhaustive, out| match is_exhaustive {
-                    true => {
+                |discipline, out| match discipline {
+                    Discipline::Exhaustive => {
                         out.iter_mut().zip(&*serving).zip(&glued[1..]).for_each(|((sum, a), b)| *sum = ar.add(a, b))
                     }
-                    false => {
-                        runner.run(&kernels.visit_average[0], &station.tables.families[starts.delta..], glued, out)
+                    Discipline::Gated => {
+                        runner.run(&kernels.visit_average.gated, &station.tables.families[starts.delta..], glued, out)
                     }
                 },
             );
@@ -192,7 +193,7 @@ impl<A: Field> Crossings<A> {
             (0..terms).for_each(|own| self.aged[triangle(own, own)] = self.start[own].clone());
             runner.run(sticking, station.inputs.sticking, &self.aged, &mut self.glued);
             let delta: &[A::Value] = &station.tables.families[Families::up_to(runner.degree).delta..];
-            runner.run(&kernels.visit[0], delta, &self.glued, &mut self.spare);
+            runner.run(&kernels.visit.gated, delta, &self.glued, &mut self.spare);
         }
         for (sum, (retried, in_order)) in self.sums.wait[..terms].iter_mut().zip(self.spare.iter().zip(&self.waiting)) {
             *sum = ar.add(sum, &ar.select(has_retrials, retried, in_order));

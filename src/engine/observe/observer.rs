@@ -12,6 +12,7 @@ use super::substitution::Substitution;
 use super::workload::IdleWork;
 use crate::Epoch;
 use crate::arithmetic::{Field, vectorized};
+use crate::engine::tables::ByDiscipline;
 use crate::engine::tables::{Inputs, Routine, Runner, State, accumulate};
 use crate::kernel::{Kernel, Window};
 use crate::request::{Powers, Task};
@@ -41,7 +42,7 @@ pub(crate) struct Observer<A: Field> {
 /// What a model with batches needs besides.
 struct Batches<A: Field> {
     /// For each window, the kernels that sum over the starts of the services, and its conversion.
-    windows: Vec<([Routine<A>; 2], Customers<A>)>,
+    windows: Vec<(ByDiscipline<Routine<A>>, Customers<A>)>,
     /// That sum for each station's own moments, over the epoch.
     starts: Vec<Vec<A::Value>>,
     joint: JointCustomers<A::Value>,
@@ -50,8 +51,11 @@ struct Batches<A: Field> {
 impl<A: Field> Batches<A> {
     fn new(runner: &Runner<A>, task: &Task, windows: &[WindowKernels<A>]) -> Self {
         let prepare = |&WindowKernels { window, .. }: &WindowKernels<A>| {
-            let kernels: [Kernel; 2] = [Kernel::VisitAverage { window }, Kernel::ExhaustiveStarts { window }];
-            (kernels.map(|kernel| runner.link(kernel)), Customers::new(runner, window))
+            let starts = ByDiscipline {
+                gated: runner.link(Kernel::VisitAverage { window }),
+                exhaustive: runner.link(Kernel::ExhaustiveStarts { window }),
+            };
+            (starts, Customers::new(runner, window))
         };
         Self {
             windows: windows.iter().map(prepare).collect(),

@@ -4,6 +4,7 @@ use gluepoll_codegen::layout::{Families, retrial};
 
 use crate::Epoch;
 use crate::arithmetic::Field;
+use crate::engine::tables::ByDiscipline;
 use crate::engine::tables::StationInputs;
 use crate::engine::tables::accumulate;
 use crate::engine::tables::{PhaseTables, Service};
@@ -14,9 +15,8 @@ use crate::kernel::{Kernel, Window};
 pub(super) struct WindowKernels<A: Field> {
     pub window: Window,
     pub glue: Routine<A>,
-    /// For gated and for exhaustive stations, as is the next.
-    pub visit: [Routine<A>; 2],
-    pub visit_average: [Routine<A>; 2],
+    pub visit: ByDiscipline<Routine<A>>,
+    pub visit_average: ByDiscipline<Routine<A>>,
     glue_average: Routine<A>,
     orbit_average: Routine<A>,
     switchover_average: Routine<A>,
@@ -27,12 +27,15 @@ impl<A: Field> WindowKernels<A> {
         Self {
             window,
             glue: runner.link(Kernel::Glue { window, lone: runner.lone }),
-            visit: [runner.link(Kernel::Visit { window }), runner.link(Kernel::ExhaustiveVisit { window })],
+            visit: ByDiscipline {
+                gated: runner.link(Kernel::Visit { window }),
+                exhaustive: runner.link(Kernel::ExhaustiveVisit { window }),
+            },
             glue_average: runner.link(Kernel::GlueAverage { window }),
-            visit_average: [
-                runner.link(Kernel::VisitAverage { window }),
-                runner.link(Kernel::ExhaustiveAverage { window }),
-            ],
+            visit_average: ByDiscipline {
+                gated: runner.link(Kernel::VisitAverage { window }),
+                exhaustive: runner.link(Kernel::ExhaustiveAverage { window }),
+            },
             orbit_average: runner.link(Kernel::OrbitAverage { window }),
             switchover_average: runner.link(Kernel::SwitchoverAverage { window }),
         }
@@ -57,7 +60,7 @@ impl<'a, A: Field> Visited<'a, A> {
     pub(super) fn serve(
         &self,
         runner: &mut Runner<A>,
-        routines: &[Routine<A>; 2],
+        routines: &ByDiscipline<Routine<A>>,
         start: usize,
         glued: &[A::Value],
         out: &mut [A::Value],
@@ -68,9 +71,10 @@ impl<'a, A: Field> Visited<'a, A> {
             out,
             spare,
             #[inline(always)]
-            |is_exhaustive, out| {
-                let table: &[A::Value] = if is_exhaustive { &self.tables.busy } else { &self.tables.families[start..] };
-                runner.run(&routines[usize::from(is_exhaustive)], table, glued, out);
+            |discipline, out| {
+                let tables =
+                    ByDiscipline { gated: &self.tables.families[start..], exhaustive: self.tables.busy.as_slice() };
+                runner.run(&routines[discipline], tables[discipline], glued, out);
             },
         );
     }
@@ -116,7 +120,7 @@ impl<V: Clone> Phases<V> {
     pub fn sum_service_starts<A: Field<Value = V>>(
         &mut self,
         runner: &mut Runner<A>,
-        routines: &[Routine<A>; 2],
+        routines: &ByDiscipline<Routine<A>>,
         station: &Visited<A>,
         epoch: Epoch,
     ) {
@@ -181,7 +185,8 @@ impl<V: Clone> Phases<V> {
                 runner.run(&kernels.orbit_average, &station.tables.families[starts.eta..], glued, integral);
                 // Nobody is behind a gate while an exhaustive visit lasts.
                 for (sum, term) in orbit.iter_mut().zip(&*integral) {
-                    *sum = ar.select(station.inputs.is_exhaustive(&ar), sum, &ar.add(sum, term));
+                    *sum =
+                        station.inputs.by_discipline(&ar, ByDiscipline { gated: &ar.add(sum, term), exhaustive: sum });
                 }
             }
         }

@@ -1,6 +1,7 @@
 //! What follows from the mean times alone.
 
 use super::inputs::{Inputs, StationInputs};
+use super::service::ByDiscipline;
 use crate::arithmetic::{Field, Real, Scalar};
 use crate::model::Itinerary;
 
@@ -28,7 +29,7 @@ impl<V: Clone> Inputs<V> {
             let index: usize = itinerary.station_of(visit);
             if itinerary.visits_of(index).last() == Some(&visit) {
                 let distance: usize = (index + out.len() - itinerary.station_of(0)) % out.len();
-                out[distance] = ar.select(station.is_exhaustive(ar), &later, &with_own);
+                out[distance] = station.by_discipline(ar, ByDiscipline { gated: &with_own, exhaustive: &later });
             }
             later = with_own;
         }
@@ -48,7 +49,7 @@ impl<V: Clone> Inputs<V> {
             x[index] = ar.mul_add(
                 &ar.mul(&x[index], station.stays()),
                 &ar.reciprocal_or_zero(station.sticks()),
-                &ar.select(station.is_exhaustive(ar), &after_visit, &later),
+                &station.by_discipline(ar, ByDiscipline { gated: &later, exhaustive: &after_visit }),
             );
             later = ar.add(&later, station.glue_moment(1));
         }

@@ -93,60 +93,71 @@ pub(super) struct Errors<V> {
     pub sticking: V,
 }
 
-/// A station, with the switchover of one of its visits.
-pub(crate) struct StationInputs<'a, V> {
+/// A station, with the switchover of one of its visits. `One` refers to a number, and `Many` to a series.
+pub(crate) struct Places<One, Many> {
     /// λ.
-    pub arrival_rate: &'a V,
+    pub arrival_rate: One,
     /// 1/ν.
-    pub retrial_time: &'a V,
+    pub retrial_time: One,
     /// 1 where customers retry, and else 0.
-    retries: &'a V,
-    /// 1 at an exhaustive station, and else 0.
-    pub exhaustive: &'a V,
+    pub(super) retries: One,
+    /// Only `service.rs` knows which number stands for which.
+    pub(super) discipline: One,
     /// 1 where that time is random, and else 0.
-    pub random_glue: &'a V,
-    pub random_switchover: &'a V,
+    pub random_glue: One,
+    pub random_switchover: One,
     /// λE[Bⁿ] / n! for n ≥ 1, after a 0. With batches B is the service of a whole one.
-    pub service: &'a [V],
+    pub service: Many,
     /// E[Sⁿ] / n!.
-    pub switchover: &'a [V],
+    pub switchover: Many,
     /// κᵃ g(a, m, n), at `layout::retrial`. Without drops κ is 1.
-    pub retrials: &'a [V],
+    pub retrials: Many,
     /// For waiting times only: one customer's E[Bⁿ] / n!, and the integrals at `layout::sticking`.
-    pub own_service: &'a [V],
-    pub sticking: &'a [V],
+    pub own_service: Many,
+    pub sticking: Many,
     /// If any station drops: κ, then g itself, and then (1 − κᵃ) g.
-    drops: &'a [V],
+    pub(super) drops: Many,
     /// If any station has batches: the tables `ahead` and `sizes` of `steps::batches`.
-    batches: &'a [V],
+    pub(super) batches: Many,
 }
 
+pub(crate) type StationInputs<'a, V> = Places<&'a V, &'a [V]>;
 /// The same places, to be written.
-pub(super) struct StationSlots<'a, V> {
-    pub arrival_rate: &'a mut V,
-    pub retrial_time: &'a mut V,
-    pub retries: &'a mut V,
-    pub exhaustive: &'a mut V,
-    pub random_glue: &'a mut V,
-    pub random_switchover: &'a mut V,
-    pub service: &'a mut [V],
-    pub switchover: &'a mut [V],
-    pub retrials: &'a mut [V],
-    pub own_service: &'a mut [V],
-    pub sticking: &'a mut [V],
-    pub drops: &'a mut [V],
-    pub batches: &'a mut [V],
+pub(super) type StationSlots<'a, V> = Places<&'a mut V, &'a mut [V]>;
+
+impl<One, Many> Places<One, Many> {
+    /// From a visit's single numbers, and the `rest` of its values, which `split` cuts in two.
+    #[inline(always)]
+    fn new(scalars: [One; SCALARS], rest: Many, parts: &Parts, split: impl Fn(Many, usize) -> (Many, Many)) -> Self {
+        let [arrival_rate, retrial_time, retries, discipline, random_glue, random_switchover] = scalars;
+        let (service, rest) = split(rest, parts.series);
+        let (switchover, rest) = split(rest, parts.series);
+        let (retrials, rest) = split(rest, parts.retrials);
+        let (own_service, rest) = split(rest, parts.own_service);
+        let (sticking, rest) = split(rest, parts.sticking);
+        let (drops, batches) = split(rest, parts.drops);
+        Self {
+            arrival_rate,
+            retrial_time,
+            retries,
+            discipline,
+            random_glue,
+            random_switchover,
+            service,
+            switchover,
+            retrials,
+            own_service,
+            sticking,
+            drops,
+            batches,
+        }
+    }
 }
 
 impl<'a, V> StationInputs<'a, V> {
     #[inline(always)]
     pub fn load(&self) -> &'a V {
         &self.service[1]
-    }
-
-    #[inline(always)]
-    pub fn is_exhaustive<A: Masks<Value = V>>(&self, ar: &A) -> A::Mask {
-        ar.is_positive(self.exhaustive)
     }
 
     #[inline(always)]
@@ -240,29 +251,7 @@ impl<V: Clone> Inputs<V> {
     #[inline(always)]
     pub fn visit(&self, index: usize) -> StationInputs<'_, V> {
         let values: &[V] = &self.values[HEADER + index * self.stride..][..self.stride];
-        let (service, rest) = values[SCALARS..].split_at(self.parts.series);
-        let (switchover, rest) = rest.split_at(self.parts.series);
-        let (retrials, rest) = rest.split_at(self.parts.retrials);
-        let (own_service, rest) = rest.split_at(self.parts.own_service);
-        let (sticking, rest) = rest.split_at(self.parts.sticking);
-        let (drops, batches) = rest.split_at(self.parts.drops);
-        let [arrival_rate, retrial_time, retries, exhaustive, random_glue, random_switchover] =
-            std::array::from_fn(|at| &values[at]);
-        StationInputs {
-            arrival_rate,
-            retrial_time,
-            retries,
-            exhaustive,
-            random_glue,
-            random_switchover,
-            service,
-            switchover,
-            retrials,
-            own_service,
-            sticking,
-            drops,
-            batches,
-        }
+        Places::new(std::array::from_fn(|at| &values[at]), &values[SCALARS..], &self.parts, <[V]>::split_at)
     }
 
     #[inline(always)]
@@ -284,28 +273,7 @@ impl<V: Clone> Inputs<V> {
     pub(super) fn slots(&mut self, index: usize) -> StationSlots<'_, V> {
         let values: &mut [V] = &mut self.values[HEADER + index * self.stride..][..self.stride];
         let (scalars, rest) = values.split_first_chunk_mut::<SCALARS>().expect("a stride has the scalars");
-        let (service, rest) = rest.split_at_mut(self.parts.series);
-        let (switchover, rest) = rest.split_at_mut(self.parts.series);
-        let (retrials, rest) = rest.split_at_mut(self.parts.retrials);
-        let (own_service, rest) = rest.split_at_mut(self.parts.own_service);
-        let (sticking, rest) = rest.split_at_mut(self.parts.sticking);
-        let (drops, batches) = rest.split_at_mut(self.parts.drops);
-        let [arrival_rate, retrial_time, retries, exhaustive, random_glue, random_switchover] = scalars;
-        StationSlots {
-            arrival_rate,
-            retrial_time,
-            retries,
-            exhaustive,
-            random_glue,
-            random_switchover,
-            service,
-            switchover,
-            retrials,
-            own_service,
-            sticking,
-            drops,
-            batches,
-        }
+        Places::new(scalars.each_mut(), rest, &self.parts, <[V]>::split_at_mut)
     }
 
     pub(super) fn set_header(&mut self, header: Header<V>) {

@@ -17,6 +17,7 @@ pub(crate) use inputs::{Inputs, Orders, StationInputs};
 pub(crate) use lap::{Lap, Step};
 pub(super) use lap::{accumulate, kept_block};
 pub(crate) use runner::{Routine, Runner, monomials_of};
+pub(crate) use service::ByDiscipline;
 pub(super) use service::Service;
 pub(crate) use setup::Setup;
 pub(crate) use state::State;

@@ -4,6 +4,7 @@ use gluepoll_codegen::layout::retrial;
 
 use super::glues::{Glues, UnitGlue};
 use super::inputs::{Header, Inputs, Orders, StationSlots};
+use super::service::lane_number;
 use super::tally::Tally;
 use super::traffic::{Batches, write_drops};
 use crate::Distribution;
@@ -164,7 +165,7 @@ impl<A: Scalar<Value: PartialEq>> Setup<A> {
         *slots.arrival_rate = ar.mul(&rates.arrival_rate, &pass.unit);
         *slots.retrial_time = rates.retrial_rate.as_ref().map_or(ar.zero(), |rate| ar.div(&pass.per_unit, rate));
         *slots.retries = flag(rates.retrial_rate.is_some());
-        *slots.exhaustive = flag(station.is_exhaustive());
+        *slots.discipline = lane_number(&ar, station.discipline);
         *slots.random_glue = flag(station.has_random_glue());
 
         if slots.batches.is_empty() {
@@ -188,7 +189,7 @@ impl<A: Scalar<Value: PartialEq>> Setup<A> {
             of_glue.per_degree += added.per_degree;
         }
         pass.tally.add_step(of_glue);
-        if station.is_exhaustive() {
+        if station.discipline.serves_arrivals() {
             let load: &A::Value = &slots.service[1];
             pass.tally.add_division(ar.approximate(&ar.div(load, &ar.sub(&ar.one(), load))));
         }

@@ -5,8 +5,9 @@ use gluepoll_codegen::layout::{self, Busy, Families};
 use super::inputs::{Inputs, StationInputs};
 use super::lap::{Step, StepKind};
 use super::runner::{Routine, Runner};
-use super::service::Service;
+use super::service::{ByDiscipline, Service};
 use super::turn::Turn;
+use crate::Discipline;
 use crate::arithmetic::{Field, vectorized};
 use crate::kernel::{Arithmetic, Kernel};
 use crate::model::Itinerary;
@@ -56,8 +57,7 @@ pub(crate) struct Weigher<A: Arithmetic> {
     coefficients: Routine<A>,
     busy_period: Routine<A>,
     glue: Vec<Routine<A>>,
-    /// For gated and for exhaustive stations.
-    step: [Vec<Routine<A>>; 2],
+    step: ByDiscipline<Vec<Routine<A>>>,
     spare: Vec<A::Value>,
 }
 
@@ -68,10 +68,10 @@ impl<A: Field> Weigher<A> {
             coefficients: runner.link(Kernel::Coefficients { degree }),
             busy_period: runner.link(Kernel::BusyPeriod { degree }),
             glue: runner.link_degrees(|degree| Kernel::GlueWeights { degree, lone }),
-            step: [
-                runner.link_degrees(|degree| Kernel::StepWeights { degree, lone }),
-                runner.link_degrees(|degree| Kernel::ExhaustiveWeights { degree, lone }),
-            ],
+            step: ByDiscipline {
+                gated: runner.link_degrees(|degree| Kernel::StepWeights { degree, lone }),
+                exhaustive: runner.link_degrees(|degree| Kernel::ExhaustiveWeights { degree, lone }),
+            },
             spare: runner.zeros(layout::step_len(degree + 1)),
         }
     }
@@ -97,7 +97,7 @@ impl<A: Field> Weigher<A> {
         runner.run(&self.coefficients, station.service, station.switchover, &mut tables.families);
         self.glue.iter().for_each(|routine| runner.run(routine, station.retrials, &[], &mut tables.glue));
         let ar: &A = &runner.ar;
-        if !matches!(Service::of(ar, station), Service::Gated) {
+        if Service::of(ar, station).has_busy_periods() {
             vectorized!(ar, {
                 let busy_cycles: A::Value = ar.div(&ar.one(), &ar.sub(&ar.one(), station.load()));
                 for (scaled, term) in self.spare.iter_mut().zip(station.service) {
@@ -118,13 +118,17 @@ impl<A: Field> Weigher<A> {
         self.fill_phases(runner, station, tables);
         let (ar, gamma) = (runner.ar.clone(), &tables.families[Families::up_to(runner.degree).gamma..]);
         let service = Service::of(&ar, station);
-        step.kind = if matches!(service, Service::Exhaustive) { StepKind::Exhaustive } else { StepKind::General };
-        service.fill(&ar, &mut step.weights, &mut self.spare, |is_exhaustive, out| {
-            if runner.shares_sums() && !is_exhaustive {
+        step.kind = match service {
+            Service::All(Discipline::Exhaustive) => StepKind::Exhaustive,
+            Service::All(Discipline::Gated) | Service::Mixed(_) => StepKind::General,
+        };
+        let of_visit = ByDiscipline { gated: gamma, exhaustive: tables.busy.as_slice() };
+        service.fill(&ar, &mut step.weights, &mut self.spare, |discipline, out| {
+            if runner.shares_sums() && discipline == Discipline::Gated {
                 return Self::fill_by_powers(runner, [&tables.glue, gamma], out);
             }
-            for (degree, routine) in self.step[usize::from(is_exhaustive)].iter().enumerate() {
-                runner.run(routine, &tables.glue, if is_exhaustive { &tables.busy } else { gamma }, out);
+            for (degree, routine) in self.step[discipline].iter().enumerate() {
+                runner.run(routine, &tables.glue, of_visit[discipline], out);
                 runner.meter.advance(degree.pow(4));
             }
         });

@@ -3,7 +3,8 @@
 use super::tree::{Fault, Node, Value};
 use super::{json, quotes, table, toml};
 use crate::error::{Remedy, Warning};
-use crate::model::keyword::{STATION, STATION_KEYS, TOP_KEYS, find};
+use crate::model::keys::STATION_KEYS;
+use crate::model::keyword::{STATION, TOP_KEYS, find};
 
 pub(super) fn parse(text: &str, warnings: &mut Vec<Warning>) -> Result<Node, Fault> {
     let mut tree: Node = if is_json(text) {

@@ -7,10 +7,12 @@ use super::tree::{Fault, Node, Value};
 use super::{batch_size, distribution};
 use crate::error::{Error, StationLabel};
 use crate::limits::MAX_STATIONS;
-use crate::model::keyword::{STATION_KEYS, TOP_KEYS, find, normalise};
+use crate::model::keys::STATION_KEYS;
+use crate::model::keyword::{TOP_KEYS, find, normalise};
 use crate::model::times::Distribution;
-use crate::model::{BatchSize, CheckedStation, Discipline, Dropping, Restrictions, Station};
+use crate::model::{BatchSize, CheckedStation, Discipline, Dropping, Restriction, Restrictions, Station};
 use crate::number::quantity::{Quantity, show};
+use strum::VariantArray;
 
 /// The newest version of the file format.
 const FORMAT_VERSION: &str = "1";
@@ -88,9 +90,9 @@ fn name_of(station: &Node) -> Option<String> {
 }
 
 /// Those that `fields` gives, each with its key.
-fn restrictions(fields: &Fields) -> Result<Vec<(&'static str, Quantity)>, Fault> {
-    let given = Restrictions::KEYS.into_iter().filter(|key| fields.get(key).is_some());
-    given.map(|key| Ok((key, fields.number(key)?))).collect()
+fn restrictions(fields: &Fields) -> Result<Vec<(Restriction, Quantity)>, Fault> {
+    let given = Restriction::VARIANTS.iter().copied().filter(|key| fields.get(key.name()).is_some());
+    given.map(|key| Ok((key, fields.number(key.name())?))).collect()
 }
 
 /// What a station's table, or the defaults, say.

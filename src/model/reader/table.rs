@@ -6,7 +6,8 @@ use super::decimal_mark::{Marks, is_numeric};
 use super::tree::{Entry, Fault, Node, Value};
 use super::{json, quotes};
 use crate::Warning;
-use crate::model::keyword::{ARRIVAL_RATE, DISCIPLINE, INTERARRIVAL, STATION, STATION_KEYS, find};
+use crate::model::keys::STATION_KEYS;
+use crate::model::keyword::{ARRIVAL_RATE, DISCIPLINE, INTERARRIVAL, STATION, find};
 use crate::model::suggestion::{self, Place};
 
 const DELIMITERS: &[u8] = b",;\t|";

@@ -42,7 +42,7 @@ pub(super) struct Fault {
 impl Fault {
     /// This fault in a parameter of the distribution called `key`.
     pub fn within(self, key: &str) -> Self {
-        Self { error: self.error.amend(|error| error.message.insert_str(0, &format!("{key}: "))), ..self }
+        Self { error: self.error.within(key), ..self }
     }
 
     pub fn new(message: impl Into<String>, span: Range<usize>) -> Self {

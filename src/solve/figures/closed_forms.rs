@@ -1,5 +1,6 @@
 //! The pseudo conservation law and the paper's approximation of the mean waits.
 
+use crate::Discipline;
 use crate::arithmetic::Scalar;
 use crate::engine::{Inputs, StationInputs};
 
@@ -11,16 +12,20 @@ use crate::engine::{Inputs, StationInputs};
 /// Σ ρᵢ(1 ± ρᵢ) Q = ρ (Σ λᵢE[Bᵢ²] / 2(1 − ρ) + E[I²] / 2E[I]) + (ρ² ± Σ ρᵢ²) E[C] / 2.
 /// The approximation takes Q for every station's residual cycle: E[Wᵢ] ≈ (1 ± ρᵢ) Q + Dᵢ.
 pub(crate) fn approximate_waits<A: Scalar>(ar: &A, inputs: &Inputs<A::Value>, waits: &mut [A::Value]) -> A::Value {
-    let factor = |station: &StationInputs<A::Value>| match station.is_exhaustive(ar) {
-        true => ar.sub(&ar.one(), station.load()),
-        false => ar.add(&ar.one(), station.load()),
+    let factor = |station: &StationInputs<A::Value>| match station.discipline(ar) {
+        Discipline::Gated => ar.add(&ar.one(), station.load()),
+        Discipline::Exhaustive => ar.sub(&ar.one(), station.load()),
     };
     // `pairs` is (ρ² ± Σ ρᵢ²) / 2, summed without a subtraction.
     let [mut load, mut pairs, mut shares, mut residual_work, mut idle, mut half_idle_square] =
         std::array::from_fn(|_| ar.zero());
     for station in inputs.stations() {
         let with_own: A::Value = ar.add(&load, station.load());
-        pairs = ar.mul_add(station.load(), if station.is_exhaustive(ar) { &load } else { &with_own }, &pairs);
+        let paired: &A::Value = match station.discipline(ar) {
+            Discipline::Gated => &with_own,
+            Discipline::Exhaustive => &load,
+        };
+        pairs = ar.mul_add(station.load(), paired, &pairs);
         shares = ar.mul_add(station.load(), &factor(&station), &shares);
         load = with_own;
         residual_work = ar.add(&residual_work, &station.service[2]);

@@ -27,7 +27,7 @@ impl Closure {
         let mut per_lap: f64 = 0.0;
         for (index, (station, numbers)) in model.stations.iter().zip(inputs.stations()).enumerate() {
             // A busy period stretches the argument of the service time.
-            let stretch: f64 = if station.is_exhaustive() { (1.0 - numbers.load()).recip() } else { 1.0 };
+            let stretch: f64 = if station.discipline.serves_arrivals() { (1.0 - numbers.load()).recip() } else { 1.0 };
             let served: f64 = numbers.arrival_rate * inputs.cycle();
             if served > 0.0 {
                 // For a batch's whole service, by the inequalities of Minkowski and Jensen.

@@ -12,7 +12,7 @@ use crate::engine::{Inputs, Means, Setup};
 use crate::error::{Error, Remedy, Result};
 use crate::request::{Meter, Reporter};
 use crate::tails::cause::Cause;
-use crate::{Distribution, Model};
+use crate::{Discipline, Distribution, Model};
 
 /// The work for each point of one evaluation of an exponential time, in `f64` operations. A step's own sums take as much.
 const EVALUATION_WORK: f64 = 4.0;
@@ -93,9 +93,10 @@ impl Ring {
                 leaves: numbers.leaves(&DOUBLE),
                 visit: Visit::Gated,
             };
-            if station.is_exhaustive() {
-                stop.visit = Visit::Exhaustive { turning_point: stop.find_turning_point() };
-            }
+            stop.visit = match station.discipline {
+                Discipline::Gated => Visit::Gated,
+                Discipline::Exhaustive => Visit::Exhaustive { turning_point: stop.find_turning_point() },
+            };
             stops.push(stop);
         }
         let mixing: f64 = inputs.mixing(&DOUBLE);
@@ -176,7 +177,10 @@ pub(super) fn refusal(model: &Model, index: usize, what: &str) -> Error {
 
 fn step_work(stop: &Stop) -> f64 {
     let of_constant: f64 = if stop.service.constant > 0.0 { 3.0 } else { 0.0 };
-    let evaluations: f64 = if matches!(stop.visit, Visit::Gated) { 1.0 } else { BUSY_EVALUATIONS };
+    let evaluations: f64 = match stop.visit {
+        Visit::Gated => 1.0,
+        Visit::Exhaustive { .. } => BUSY_EVALUATIONS,
+    };
     let service: f64 =
         evaluations * (of_constant + stop.service.effort() + stop.batch.as_ref().map_or(0.0, sizes::effort));
     EVALUATION_WORK * (1.0 + service + stop.switchover.effort() + stop.glue.effort())

@@ -132,7 +132,10 @@ impl<'a> Target<'a> {
                 Ok(stop.glue.excess(glued).compound(at_glue))
             };
             let at_visit = |glued: Points| after_glue(own * stop.stays + glued * stop.sticks, glued);
-            let at_its_end: Points = if matches!(stop.visit, Visit::Gated) { at_visit(work)? } else { Points::ZERO };
+            let at_its_end: Points = match stop.visit {
+                Visit::Gated => at_visit(work)?,
+                Visit::Exhaustive { .. } => Points::ZERO,
+            };
             let at_its_start: Points = at_visit(own)?;
             served += at_its_start - at_its_end;
             if stop.has_drops() {
