@@ -133,7 +133,7 @@ pub(super) fn observe(
     Observed {
         served: Vec::new(),
         loss: Vec::new(),
-        batches: Vec::new(),
+        batches: Default::default(),
         orbit: marginals(Count::Orbit),
         waiting: marginals(Count::Waiting),
         total: marginals(Count::Total),

@@ -77,7 +77,7 @@ impl<'a> Series<'a> {
         match self.of {
             Observable::Sojourn if service.is_random() => Rationals.approximate(&service.shift()),
             Observable::Sojourn => service.mean(),
-            _ => 0.0,
+            Observable::Total | Observable::Waiting | Observable::Orbit | Observable::Wait => 0.0,
         }
     }
 
@@ -89,25 +89,28 @@ impl<'a> Series<'a> {
             Observable::Total => of_count(&self.observed.total),
             Observable::Waiting => of_count(&self.observed.waiting),
             Observable::Orbit => of_count(&self.observed.orbit),
-            Observable::Wait | Observable::Sojourn => self.time_terms(index, rest),
+            Observable::Wait => self.wait_terms(index, rest),
+            Observable::Sojourn => self.sojourn_terms(index, rest),
         }
     }
 
-    /// The wait of the batch, then the services ahead in it, and then the customer's own.
-    fn time_terms(&self, index: usize, rest: f64) -> Vec<Wide> {
+    /// The wait of the batch, and then the services ahead in it.
+    fn wait_terms(&self, index: usize, rest: f64) -> Vec<Wide> {
         let station: &CheckedStation = &self.model.stations[index];
-        let long = LongFloats::new(2 * WIDE_BITS);
-        let series_of = |time: &Distribution, degree: usize| {
-            time.moment_series_in(&long, &time.long_mean(2 * WIDE_BITS), degree).expect("floats hold any moment").0
-        };
-        let mut terms: Vec<Wide> = self.wait_terms(index);
-        if let Some(size) = &station.batch {
-            terms = plus_time(rest, &terms, &size.services(&long, &series_of(&station.service, self.order + 1)).ahead);
+        let terms: Vec<Wide> = self.batch_wait_terms(index);
+        let Some(size) = &station.batch else { return terms };
+        let services = size.services(&LongFloats::new(2 * WIDE_BITS), &series_of(&station.service, self.order + 1));
+        plus_time(rest, &terms, &services.ahead)
+    }
+
+    fn sojourn_terms(&self, index: usize, rest: f64) -> Vec<Wide> {
+        let service: &Distribution = &self.model.stations[index].service;
+        let terms: Vec<Wide> = self.wait_terms(index, rest);
+        if service.is_random() {
+            plus_time(rest, &terms, &series_of(service.without_shift(), self.order))
+        } else {
+            terms
         }
-        if self.of == Observable::Sojourn && station.service.is_random() {
-            terms = plus_time(rest, &terms, &series_of(station.service.without_shift(), self.order));
-        }
-        terms
     }
 
     /// The counts in batches at a station that has them.
@@ -116,23 +119,23 @@ impl<'a> Series<'a> {
         let long = LongFloats::new(2 * WIDE_BITS);
         let rate: Long = long.parameter(&station.arrival_rate);
         let per_unit: Wide = AR.mul(&WideFloats::narrow(&rate), &self.unit);
-        let mut series = self.observed.batches.chunks(self.order + 1).skip(3 * index);
-        let mut next = || -> Vec<Wide> {
-            let terms = series.next().expect("each station has three series").iter().enumerate();
+        let in_z = |all: &[Wide]| -> Vec<Wide> {
+            let terms = all[index * (self.order + 1)..][..=self.order].iter().enumerate();
             terms.map(|(power, term)| AR.mul(term, &AR.power(&per_unit, power))).collect()
         };
+        let batches = &self.observed.batches;
         let arrivals: Long = long.mul(&rate, &station.service.long_mean(2 * WIDE_BITS));
         let (service, _) =
             station.service.moment_series_in(&long, &arrivals, self.order).expect("floats hold any moment");
         InBatches {
-            orbit: next(),
-            waiting: next(),
-            starts: next(),
+            orbit: in_z(&batches.orbit),
+            waiting: in_z(&batches.waiting),
+            starts: in_z(&batches.starts),
             service: service.iter().map(WideFloats::narrow).collect(),
         }
     }
 
-    fn wait_terms(&self, index: usize) -> Vec<Wide> {
+    fn batch_wait_terms(&self, index: usize) -> Vec<Wide> {
         if self.order == 1 {
             return vec![AR.mul(&self.observed.mean_wait[index], &self.unit)];
         }
@@ -144,6 +147,12 @@ impl<'a> Series<'a> {
         let is_count: bool = self.of.is_count();
         Bounds::new(raw_moments(&self.terms(index, 1.0), is_count), self.error(), is_count, self.offset(index))
     }
+}
+
+/// E[Xⁿ] / n! from n = 0 to `degree`.
+fn series_of(time: &Distribution, degree: usize) -> Vec<Long> {
+    let long = LongFloats::new(2 * WIDE_BITS);
+    time.moment_series_in(&long, &time.long_mean(2 * WIDE_BITS), degree).expect("floats hold any moment").0
 }
 
 /// The terms of a time with the constant term `mass` and then `terms`, plus an independent time that has the `series`.

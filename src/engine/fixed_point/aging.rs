@@ -6,7 +6,7 @@
 
 use gluepoll_codegen::layout::{self, Families, triangle};
 
-use crate::engine::tables::{Inputs, PhaseTables, Routine, Runner, Step, Weights, accumulate};
+use crate::engine::tables::{Inputs, PhaseTables, Routine, Runner, Step, StepKind, Weights, accumulate};
 use crate::kernel::{Arithmetic, Kernel};
 
 /// For each power of θ, a series for each visit.
@@ -70,6 +70,7 @@ impl<A: Arithmetic> Ager<A> {
             runner.run(glue, inputs.visit(visit).retrials, &[], &mut self.missed_glue);
             runner.run(step, &self.missed_glue, gamma, &mut out.weights);
         }
+        out.kind = StepKind::General;
         out.turn.clone_from(&weights.steps[visit].turn);
     }
 

@@ -1,18 +1,14 @@
 //! The series at the glue starts in floating point, degree by degree, with a bound on their error.
 
-use super::aging::{Ager, ByAge, by_age};
+use super::ages::Ages;
 use super::critical::{self, Pinned};
-use super::refinement::{Refiner, Shortcut, magnitude};
+use super::refinement::{FIRST_LAPS, Refiner, Shortcut, magnitude};
 use super::system::System;
-use crate::arithmetic::vectors::dot;
 use crate::arithmetic::{Real, vectorized};
 use crate::engine::tables::ByDiscipline;
-use crate::engine::tables::{Inputs, Runner, Service, State, Step, accumulate, kept_block, vanishing_sources};
+use crate::engine::tables::{Inputs, Runner, Service, State, accumulate, kept_block, vanishing_sources};
 use crate::error::Result;
 use crate::request::Task;
-
-/// A guess at the laps of a system, until one has been solved.
-const FIRST_LAPS: usize = 15;
 
 /// The error up to which a negative solution proves that a degree is infinite. Any below 1 would, but a lap of mixed signs
 /// may have larger roundings than are counted.
@@ -27,40 +23,21 @@ pub(crate) struct FloatState<A: Real> {
     presence: Vec<A::Value>,
     /// See [`vanishing_sources`].
     first_sources: Vec<Vec<A::Value>>,
-    orbits: Option<Orbits<A>>,
+    /// If the waits are wanted.
+    ages: Option<Ages<A>>,
     /// The degree at which the latest solve stopped, because its terms are infinite. It serves arithmetics of one lane.
     pub infinite_degree: Option<usize>,
 }
 
-/// The work space of the orbits' ages.
-struct Orbits<A: Real> {
-    ager: Ager<A>,
-    arrivals: ByAge<A::Value>,
-    sources: ByAge<A::Value>,
-    series: Vec<Vec<A::Value>>,
-    /// One for each visit of a station.
-    missed: Vec<Step<A::Value>>,
-    /// The error of each degree at the latest age.
-    errors: Vec<A::Value>,
-}
-
 impl<A: Real> FloatState<A> {
     pub fn new(runner: Runner<A>, task: &Task, restart: usize, max_rounds: usize) -> Self {
-        let (state, order) = (State::new(&runner, task), task.wait_order);
-        let orbits = (order > 0).then(|| Orbits {
-            ager: Ager::new(&runner, order),
-            arrivals: by_age(&runner, task.visits(), order),
-            sources: by_age(&runner, task.visits(), order),
-            series: vec![runner.zeros(runner.monomials.block(order).end); task.visits()],
-            missed: vec![Step::new(&runner); task.itinerary.most_visits()],
-            errors: runner.zeros(order + 2),
-        });
+        let state = State::new(&runner, task);
         let kept = state.series[0].len() - runner.monomials.block(runner.degree).start;
         Self {
             refiner: Refiner::new(&runner, task.visits(), kept, restart, max_rounds),
             presence: runner.zeros(runner.stations()),
             first_sources: vanishing_sources(&runner, task, |_| runner.ar.one()),
-            orbits,
+            ages: (task.wait_order > 0).then(|| Ages::new(&runner, task)),
             infinite_degree: None,
             state,
             runner,
@@ -111,17 +88,14 @@ impl<A: Real> FloatState<A> {
             laps = (runner.meter.done() - before) / (visits * len) + 2;
         }
         let families = weights.phases.iter().map(|tables| &tables.families);
-        refiner.extent = extended(
-            &ar,
-            &refiner.extent,
-            series.iter().chain(families).chain(weights.steps.iter().map(|step| &step.weights)),
-        );
+        refiner.extend(&ar, series.iter().chain(families).chain(weights.steps.iter().map(|step| &step.weights)));
         for (station, tables) in
             inputs.visits().zip(&weights.phases).filter(|entry| Service::of(&ar, &entry.0).has_busy_periods())
         {
-            let with_busy: A::Value = extended(&ar, &refiner.extent, [&tables.busy].into_iter());
+            let without_busy: A::Value = refiner.extent.clone();
+            refiner.extend(&ar, [&tables.busy].into_iter());
             refiner.extent =
-                station.by_discipline(&ar, ByDiscipline { gated: &refiner.extent, exhaustive: &with_busy });
+                station.by_discipline(&ar, ByDiscipline { gated: &without_busy, exhaustive: &refiner.extent });
         }
         self.solve_ages(inputs, error)
     }
@@ -182,80 +156,9 @@ impl<A: Real> FloatState<A> {
 
     /// Fills the ages of each orbit, and returns the error of all terms, given that of the series.
     fn solve_ages(&mut self, inputs: &Inputs<A::Value>, series_error: A::Value) -> A::Value {
-        let Self { runner, state: State { weights, series, ages }, refiner, orbits: Some(orbits), .. } = self else {
-            return series_error;
-        };
-        let (ar, mut worst) = (runner.ar.clone(), series_error.clone());
-        if inputs.stations().any(|station| ar.any(station.has_retrials(&ar))) {
-            orbits.ager.arrivals(runner, &weights.steps, series, &mut orbits.arrivals);
-        }
-        let with_orbits = || inputs.stations().enumerate().filter(|entry| ar.any(entry.1.has_retrials(&ar)));
-        let (count, one_orbit) =
-            (with_orbits().count(), FIRST_LAPS * series.len() * runner.monomials.block(runner.degree - 1).end);
-        runner.meter.start("waits", count * one_orbit);
-        for (solved, (index, station)) in with_orbits().enumerate() {
-            runner.meter.expect((count - solved) * runner.meter.done().checked_div(solved).unwrap_or(one_orbit));
-            let Orbits { ager, arrivals, sources, series: aged, missed, errors } = orbits;
-            let own_visits: &[usize] = inputs.itinerary.visits_of(index);
-            let first: usize = own_visits[0];
-            ager.sources_for(runner, own_visits, weights, series, arrivals, sources);
-            // For this orbit the lap starts at its first visit, and its glues are missed. Both are undone below.
-            for (missed, &visit) in missed.iter_mut().zip(own_visits) {
-                ager.missed_step(runner, inputs, weights, visit, missed);
-                std::mem::swap(&mut weights.steps[visit], missed);
-            }
-            weights.steps.rotate_left(first);
-            let steps: &[Step<A::Value>] = &weights.steps;
-            let presence: &[A::Value] = &series[first][runner.monomials.block(1)];
-            let extent: A::Value = refiner.extent.clone();
-            errors.fill(series_error.clone());
-            for age in 0..sources.len() {
-                let (own, later) = sources[age..].split_at_mut(1);
-                for degree in 0..=later.len() {
-                    let inflow: &mut [A::Value] = &mut refiner.inflow[..runner.monomials.block(degree).len()];
-                    refiner.lap.gather_inflow(runner, steps, degree, aged, &own[0], inflow);
-                    // The missed glue has one more factor p.
-                    let system = System {
-                        inputs,
-                        steps,
-                        degree,
-                        lap_error: inputs.lap_error(&ar, degree + 1),
-                        presence,
-                        orbit_of: Some(index),
-                    };
-                    let added: A::Value =
-                        ar.add(&refiner.solve(runner, &system, aged), &inputs.gathering_error(&ar, degree + age + 1));
-                    // A term comes from the degree below at this age, and from the one above at the age before.
-                    errors[degree] = ar.add(&ar.max(&errors[degree.saturating_sub(1)], &errors[degree + 1]), &added);
-                }
-                for &visit in own_visits {
-                    ager.keep_own(runner, age, &aged[visit - first], &mut ages[visit]);
-                }
-                ager.pass_on(runner, steps, aged, later);
-                let len: usize = runner.monomials.block(later.len()).end;
-                refiner.extent = extended(&ar, &refiner.extent, aged.iter().map(|series| &series[..len]));
-            }
-            weights.steps.rotate_right(first);
-            for (missed, &visit) in missed.iter_mut().zip(own_visits) {
-                std::mem::swap(&mut weights.steps[visit], missed);
-            }
-            refiner.extent = ar.select(station.has_retrials(&ar), &refiner.extent, &extent);
-            // The last term has every other among its sources.
-            worst = ar.select(station.has_retrials(&ar), &ar.max(&worst, &errors[0]), &worst);
-        }
-        worst
+        let Self { runner, state, refiner, ages: Some(ages), .. } = self else { return series_error };
+        ages.solve(runner, refiner, inputs, state, &series_error)
     }
-}
-
-/// `extent` with the sizes of `tables`.
-fn extended<A: Real>(ar: &A, extent: &A::Value, tables: impl Iterator<Item: AsRef<[A::Value]>>) -> A::Value {
-    vectorized!(ar, {
-        let mut extent: A::Value = extent.clone();
-        for table in tables {
-            extent = ar.add(&extent, &ar.sqrt(&dot(ar, table.as_ref(), table.as_ref())));
-        }
-        extent
-    })
 }
 
 /// The extent of degree 1, which divides by the chances to stick.

@@ -1,5 +1,6 @@
 //! The solution of x = Tx + r: by refinement in floats, and by lifting in integers.
 
+mod ages;
 mod aging;
 mod bicgstab;
 mod corrector;
@@ -11,6 +12,7 @@ mod gmres;
 mod long;
 mod reconstruction;
 mod refinement;
+mod residual;
 mod staying;
 mod system;
 

@@ -9,7 +9,7 @@
 use gluepoll_codegen::monomials::Monomials;
 
 use super::corrector::{Corrector, Gains};
-use super::staying::SplitLap;
+use super::residual::{Candidate, Residual, Sizes};
 use super::system::System;
 use crate::arithmetic::float::IMMODERATE;
 use crate::arithmetic::vectors::dot;
@@ -24,11 +24,13 @@ pub(crate) trait Shortcut<V> {
     fn correct(&mut self, degree: usize, defect: &[V], x: &mut [V]);
 }
 
+/// A guess at the laps of a system, until one has been solved.
+pub(super) const FIRST_LAPS: usize = 15;
 /// The factor by which a round must cut the defect's norm for another round to follow. A shortcut
 /// that gains less than four digits is no faster than GMRES itself.
 const PROGRESS: f64 = 0.9;
 pub(super) const SHORTCUT_PROGRESS: f64 = 1e-4;
-/// The 1 / (1 − D) from which a [`SplitLap`] is worth its time: it then gains a factor 6 or more.
+/// The 1 / (1 − D) from which a [split lap](super::staying) is worth its time: it then gains a factor 6 or more.
 const RARELY_MOVING: f64 = 16.0;
 
 pub(super) struct Refiner<A: Real> {
@@ -39,18 +41,24 @@ pub(super) struct Refiner<A: Real> {
     pub extent: A::Value,
     max_rounds: usize,
     corrector: Corrector<A>,
-    split: SplitLap<A::Value>,
     x: Vec<A::Value>,
-    defect: Vec<A::Value>,
-    /// What x has become at each visit, as far as the series keep it.
-    carried: Vec<Vec<A::Value>>,
+    residual: Residual<A>,
     shortcut: Option<Box<dyn Shortcut<A::Value> + Send>>,
 }
 
-/// Over all components, the largest defect, and the largest that the lap's own roundings can hide.
-struct Extremes<V> {
-    defect: V,
-    floor: V,
+/// Where the corrections of x come from.
+#[derive(Clone, Copy)]
+enum Corrections {
+    Krylov,
+    Shortcut,
+}
+
+/// What some rounds of correction have reached.
+struct Reached<V> {
+    /// The relative error of x.
+    error: V,
+    /// Whether the residual is down to rounding in every lane.
+    has_converged: bool,
 }
 
 impl<A: Real> Refiner<A> {
@@ -63,10 +71,8 @@ impl<A: Real> Refiner<A> {
             extent: runner.ar.zero(),
             max_rounds,
             corrector: Corrector::new(runner, restart),
-            split: SplitLap::new(runner),
             x: vector(),
-            defect: vector(),
-            carried: vec![runner.zeros(kept); visits],
+            residual: Residual::new(runner, visits, kept),
             shortcut: None,
         }
     }
@@ -90,29 +96,43 @@ impl<A: Real> Refiner<A> {
             self.spread_inflow(runner, system.steps, system.degree, series);
             of_inflow = ar.add(&of_inflow, &system.inputs.gathering_error(&ar, system.degree + 1));
         }
-        let (System { inputs, steps, degree, presence, .. }, inflow) = (system, &self.inflow[..block.len()]);
+        let (System { inputs, steps, degree, .. }, inflow) = (system, &self.inflow[..block.len()]);
         let gains: Gains<A::Value> = self.corrector.prepare(runner, steps, *degree, inflow, inputs.slack());
-        let mut by_shortcut =
+        let has_shortcut: bool =
             self.shortcut.as_mut().is_some_and(|shortcut| shortcut.prepare(steps, *degree, inflow, inputs.slack()));
+        self.extend_by_inflow(runner, system);
+        let by_shortcut = has_shortcut.then(|| self.rounds(runner, system, &gains, Corrections::Shortcut));
+        let reached: Reached<A::Value> = match by_shortcut {
+            Some(reached) if reached.has_converged => reached,
+            Some(_) | None => self.rounds(runner, system, &gains, Corrections::Krylov),
+        };
+        for (series, carried) in series.iter_mut().zip(&self.residual.carried) {
+            accumulate(&ar, kept_block(series, block.clone()), carried);
+        }
+        ar.add(&reached.error, &of_inflow)
+    }
+
+    /// Adds the sizes of `tables` to the extent.
+    pub fn extend(&mut self, ar: &A, tables: impl Iterator<Item: AsRef<[A::Value]>>) {
         vectorized!(ar, {
-            let possible: &mut [A::Value] = &mut self.x[..block.len()];
-            mark_possible(&ar, &runner.monomials, *degree, presence, possible);
-            for ((inflow, scale), possible) in inflow.iter().zip(self.corrector.row_scales()).zip(&*possible) {
-                self.extent = ar.add(
-                    &self.extent,
-                    &ar.select(ar.is_positive(possible), &magnitude(&ar, inflow, scale), &ar.zero()),
-                );
+            for table in tables {
+                self.extent = ar.add(&self.extent, &ar.sqrt(&dot(ar, table.as_ref(), table.as_ref())));
             }
         });
-        loop {
-            let (error, converged) = self.rounds(runner, system, &gains, by_shortcut);
-            if converged || !std::mem::take(&mut by_shortcut) {
-                for (series, carried) in series.iter_mut().zip(&self.carried) {
-                    accumulate(&ar, kept_block(series, block.clone()), carried);
-                }
-                return ar.add(&error, &of_inflow);
+    }
+
+    /// Adds each 1 / r to the extent, apart from the terms that are truly 0.
+    fn extend_by_inflow(&mut self, runner: &Runner<A>, system: &System<A::Value>) {
+        let ar: &A = &runner.ar;
+        vectorized!(ar, {
+            // The rounds have not started, so x is free to serve as work space.
+            let possible: &mut [A::Value] = &mut self.x[..runner.monomials.block(system.degree).len()];
+            mark_possible(ar, &runner.monomials, system.degree, system.presence, possible);
+            for ((inflow, scale), possible) in self.inflow.iter().zip(self.corrector.row_scales()).zip(&*possible) {
+                let size: A::Value = ar.select(ar.is_positive(possible), &magnitude(ar, inflow, scale), &ar.zero());
+                self.extent = ar.add(&self.extent, &size);
             }
-        }
+        });
     }
 
     /// Whether Tr is positive in a term where r is 0.
@@ -154,108 +174,118 @@ impl<A: Real> Refiner<A> {
         })
     }
 
-    /// Takes x round a lap, keeps what it is at each visit, and writes (r + Tx − x) / r to the defect.
-    /// In the lanes of `splits` that comes from a [`SplitLap`].
-    fn carry(&mut self, runner: &mut Runner<A>, system: &System<A::Value>, splits: A::Mask) -> Extremes<A::Value> {
-        let ar: A = runner.ar.clone();
-        let x: &[A::Value] = &self.x[..runner.monomials.block(system.degree).len()];
-        let keep = |visit: usize, block: &[A::Value]| {
-            let len = block.len().min(self.carried[visit].len());
-            self.carried[visit][..len].clone_from_slice(&block[..len]);
-        };
-        let returned: &[A::Value] = self.lap.transfer(runner, system.steps, system.degree, x, keep);
-        let mut floor: A::Value = vectorized!(ar, {
-            let scales: &[A::Value] = &self.corrector.row_scales()[..x.len()];
-            let mut amplification: A::Value = ar.one();
-            for (index, scale) in scales.iter().enumerate() {
-                self.defect[index] = ar.mul(&ar.add(&self.inflow[index], &ar.sub(&returned[index], &x[index])), scale);
-                amplification = ar.max(&amplification, &ar.abs(&ar.mul(&x[index], scale)));
-            }
-            ar.mul(&system.lap_error, &amplification)
-        });
-        let error: Option<A::Value> = ar.any(splits).then(|| self.split.run(runner, &mut self.lap, system, x));
-        vectorized!(ar, {
-            if let Some(error) = error {
-                let (SplitLap { moved, left, .. }, mut amplification) = (&self.split, ar.one());
-                for (index, scale) in self.corrector.row_scales()[..x.len()].iter().enumerate() {
-                    let defect: A::Value =
-                        ar.mul(&ar.add(&self.inflow[index], &ar.sub(&moved[index], &left[index])), scale);
-                    self.defect[index] = ar.select(splits, &defect, &self.defect[index]);
-                    amplification = ar.max(&amplification, &ar.abs(&ar.mul(&left[index], scale)));
-                }
-                floor = ar.select(splits, &ar.mul(&error, &amplification), &floor);
-            }
-            let mut defect: A::Value = ar.zero();
-            for entry in &self.defect[..x.len()] {
-                defect = ar.max(&defect, &ar.abs(entry));
-            }
-            Extremes { defect, floor }
-        })
-    }
-
-    /// Rounds of correction from x = 0.
+    /// Corrects x from 0. A lane stops once its residual is down to rounding, or no longer falls.
     fn rounds(
         &mut self,
         runner: &mut Runner<A>,
         system: &System<A::Value>,
         gains: &Gains<A::Value>,
-        by_shortcut: bool,
-    ) -> (A::Value, bool) {
-        let (ar, System { steps, degree, lap_error, .. }) = (runner.ar.clone(), system);
-        let len = runner.monomials.block(*degree).len();
-        let progress: f64 = if by_shortcut { SHORTCUT_PROGRESS } else { PROGRESS };
+        corrections: Corrections,
+    ) -> Reached<A::Value> {
+        let ar: A = runner.ar.clone();
+        let len: usize = runner.monomials.block(system.degree).len();
+        let progress: f64 = match corrections {
+            Corrections::Krylov => PROGRESS,
+            Corrections::Shortcut => SHORTCUT_PROGRESS,
+        };
         vectorized!(ar, {
-            self.x[..len].fill(ar.zero());
-            for (defect, inflow) in self.defect.iter_mut().zip(&self.inflow[..len]) {
-                *defect = ar.select(ar.is_positive(inflow), &ar.one(), &ar.zero());
-            }
-            // GMRES sees the norm of the defect, up to √len times its largest component. Aiming at a
-            // quarter of the floor, and beyond 256 terms at √len / 64 of it, lets one round suffice.
-            let spread: A::Value = ar.float(((len as f64).sqrt() / 16.0).max(1.0) / 4.0);
-
-            // Longer floats have digits to spare.
-            let threshold: f64 = if self.shortcut.is_some() { f64::MAX } else { RARELY_MOVING };
-            let mut splits: A::Mask = ar.above(&gains.staying, &ar.float(threshold));
-            if system.inputs.itinerary.has_drops() {
-                // The chances of leaving are sums without subtraction only if each station's load is below 1.
-                for station in system.inputs.stations() {
-                    splits = ar.and(splits, ar.above(&ar.one(), station.load()));
-                }
-            }
-            let guess: A::Value = ar.mul(&gains.traffic, &ar.select(splits, &ar.count(2), &gains.staying));
-            let (mut floor, mut norm) = (ar.mul(lap_error, &guess), ar.float((len as f64).sqrt()));
-            let everywhere: A::Mask = ar.is_positive(&ar.one());
-            let (mut active, mut unconverged, mut worst) = (everywhere, everywhere, ar.one());
+            let splits: A::Mask = self.lanes_to_split(&ar, system, gains);
+            let mut sizes: Sizes<A::Value> = self.start_from_zero(&ar, system, gains, len, splits);
+            let mut unconverged: A::Mask = ar.is_positive(&ar.one());
+            let mut active: A::Mask = unconverged;
             for _ in 0..self.max_rounds {
-                let (x, defect) = (&mut self.x[..len], &self.defect[..len]);
-                if let Some(shortcut) = self.shortcut.as_mut().filter(|_| by_shortcut) {
-                    shortcut.correct(*degree, defect, x);
-                } else {
-                    let tolerance: A::Value = ar.mul(&floor, &spread);
-                    accumulate(
-                        &ar,
-                        x,
-                        self.corrector.correction(runner, &mut self.lap, steps, *degree, defect, &tolerance),
-                    );
-                }
-                let extremes: Extremes<A::Value> = self.carry(runner, system, splits);
-                let defect: &mut [A::Value] = &mut self.defect[..len];
-                let previous: A::Value = std::mem::replace(&mut norm, ar.sqrt(&dot(&ar, defect, defect)));
-                (floor, worst) = (extremes.floor, extremes.defect);
-                unconverged = ar.above(&worst, &ar.add(&floor, &floor));
-                active = ar.and(ar.and(active, unconverged), ar.above(&ar.mul(&previous, &ar.float(progress)), &norm));
+                self.correct(runner, system, corrections, &sizes.floor);
+                let scales: &[A::Value] = &self.corrector.row_scales()[..len];
+                let candidate = Candidate { x: &self.x[..len], inflow: &self.inflow[..len], scales };
+                let goal: A::Value = ar.mul(&sizes.norm, &ar.float(progress));
+                sizes = self.residual.measure(runner, &mut self.lap, system, &candidate, splits);
+
+                unconverged = ar.above(&sizes.largest, &ar.add(&sizes.floor, &sizes.floor));
+                active = ar.and(ar.and(active, unconverged), ar.above(&goal, &sizes.norm));
                 if !ar.any(active) {
                     break;
                 }
-                for defect in defect {
-                    *defect = ar.select(active, defect, &ar.zero());
+                // A lane that has stopped gets no more corrections, so its x does not depend on the other lanes.
+                for term in &mut self.residual.terms[..len] {
+                    *term = ar.select(active, term, &ar.zero());
                 }
             }
-            // A maximum can drop a NaN, which the norm keeps.
-            let is_finite: A::Mask = ar.above(&ar.add(&ar.add(&norm, &norm), &ar.one()), &norm);
-            (ar.select(is_finite, &ar.add(&worst, &floor), &norm), !ar.any(unconverged))
+            Reached { error: error_of(&ar, &sizes), has_converged: !ar.any(unconverged) }
         })
     }
+
+    /// The lanes in which so few customers move that the residual must come from a split lap.
+    #[inline(always)]
+    fn lanes_to_split(&self, ar: &A, system: &System<A::Value>, gains: &Gains<A::Value>) -> A::Mask {
+        // Only longer floats have a shortcut, and they have digits to spare.
+        let threshold: f64 = if self.shortcut.is_some() { f64::MAX } else { RARELY_MOVING };
+        let mut splits: A::Mask = ar.above(&gains.staying, &ar.float(threshold));
+        if system.inputs.itinerary.has_drops() {
+            // The chances of leaving are sums without subtraction only if each station's load is below 1.
+            for station in system.inputs.stations() {
+                splits = ar.and(splits, ar.above(&ar.one(), station.load()));
+            }
+        }
+        splits
+    }
+
+    /// Sets x to 0, whose residual is 1 wherever r is positive. The floor is a guess, which the first correction aims at.
+    #[inline(always)]
+    fn start_from_zero(
+        &mut self,
+        ar: &A,
+        system: &System<A::Value>,
+        gains: &Gains<A::Value>,
+        len: usize,
+        splits: A::Mask,
+    ) -> Sizes<A::Value> {
+        self.x[..len].fill(ar.zero());
+        for (term, inflow) in self.residual.terms.iter_mut().zip(&self.inflow[..len]) {
+            *term = ar.select(ar.is_positive(inflow), &ar.one(), &ar.zero());
+        }
+        let amplification: A::Value = ar.mul(&gains.traffic, &ar.select(splits, &ar.count(2), &gains.staying));
+        Sizes {
+            largest: ar.one(),
+            norm: ar.float((len as f64).sqrt()),
+            floor: ar.mul(&system.lap_error, &amplification),
+        }
+    }
+
+    /// Adds to x the correction for its residual.
+    #[inline(always)]
+    fn correct(
+        &mut self,
+        runner: &mut Runner<A>,
+        system: &System<A::Value>,
+        corrections: Corrections,
+        floor: &A::Value,
+    ) {
+        let (ar, &System { steps, degree, .. }) = (runner.ar.clone(), system);
+        let len: usize = runner.monomials.block(degree).len();
+        let (x, residual) = (&mut self.x[..len], &self.residual.terms[..len]);
+        match (corrections, &mut self.shortcut) {
+            (Corrections::Shortcut, Some(shortcut)) => shortcut.correct(degree, residual, x),
+            (Corrections::Shortcut, None) | (Corrections::Krylov, _) => {
+                // GMRES sees the norm of the residual, up to √len times its largest term. Aiming at a
+                // quarter of the floor, and beyond 256 terms at √len / 64 of it, lets one round suffice.
+                let share: f64 = ((len as f64).sqrt() / 16.0).max(1.0) / 4.0;
+                let tolerance: A::Value = ar.mul(floor, &ar.float(share));
+                accumulate(
+                    &ar,
+                    x,
+                    self.corrector.correction(runner, &mut self.lap, steps, degree, residual, &tolerance),
+                );
+            }
+        }
+    }
+}
+
+/// The relative error of an x whose residual has these `sizes`.
+#[inline(always)]
+fn error_of<A: Real>(ar: &A, Sizes { largest, norm, floor }: &Sizes<A::Value>) -> A::Value {
+    // A maximum can drop a NaN, which the norm keeps.
+    let is_finite: A::Mask = ar.above(&ar.add(&ar.add(norm, norm), &ar.one()), norm);
+    ar.select(is_finite, &ar.add(largest, floor), norm)
 }
 
 /// The `reciprocal` of `value`, or beyond all trust if `value` is 0, which may be an underflow.

@@ -50,9 +50,7 @@ impl<V: Clone> SplitLap<V> {
                 let station = inputs.visit(visit);
                 let is_missed: bool = orbit_of == Some(inputs.itinerary.station_of(visit));
                 least_rest = ar.neg(&ar.max(&ar.neg(&least_rest), &ar.sub(station.load(), &ar.one())));
-                moving.weights.clone_from(&step.weights);
-                moving.kind = step.kind;
-                moving.turn.clone_from(&step.turn);
+                moving.copy_from(step);
                 for ((sum, still), moved) in spare.iter_mut().zip(&*still).zip(&*moved) {
                     *sum = ar.add(still, moved);
                 }

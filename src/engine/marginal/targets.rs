@@ -81,6 +81,14 @@ pub(super) fn walk_all<A: Spread>(
     Some(threads::map_all(runs, walk_run)?.into_iter().flatten().collect())
 }
 
+/// How the laps of a walk have ended.
+enum End {
+    /// Only the terms of degree 1 are left.
+    Linear,
+    /// The variables shrink so evenly that one more lap gives the rest of degree 2.
+    Geometric(Stretch),
+}
+
 /// The series of the targets that the lanes of a restarted `walker` stand for. `earlier` is work space.
 fn walk_group<A: Spread>(
     walker: &mut Walker<A>,
@@ -88,66 +96,136 @@ fn walk_group<A: Spread>(
     start: Start,
     meter: &Meter,
 ) -> Option<Vec<Series<Source<A>>>> {
-    let Walker { ar, stops, kernels, first, .. } = *walker;
-    let scalar: &A::Scalar = &stops.scalar;
-    let degree: usize = kernels.degree;
-    let steps: usize = stops.visits.len();
-    let targets: usize = A::LANES.min(steps - first);
-    let mut lane_numbers: A::Value = ar.zero();
-    for lane in 0..targets {
-        A::put(&mut lane_numbers, lane, &A::store(&scalar.count(lane)));
-    }
-    set_variables(walker, start, targets);
-    earlier.clone_from(&walker.variables);
-    // A square's terms are commonly up to 2ⁿ times the product's.
-    let tail: Source<A> = scalar.div(&stops.tail, &scalar.power(&scalar.count(2), degree));
-    let cuts: Cuts<A::Value> = Cuts::new(walker, &tail);
-
-    let expected: usize = start.expected_laps(stops);
-    let mut product = Product::one(ar, degree, stops.inputs.itinerary.is_instant());
-    let mut factor: Vec<A::Value> = vec![ar.zero(); degree + 1];
-    let may_end_early: bool = A::HAS_KERNELS && degree == 2;
-    let mut before: Vec<A::Value> = Vec::new();
-    let stretch: Option<Stretch> = loop {
-        let is_due: bool = (product.laps + 1).is_multiple_of(LAPS_PER_CHECK);
-        if may_end_early && is_due {
-            before.clone_from(&walker.variables);
-        }
-        let lanes = if product.laps == 0 { Lanes::BeforeTarget(&lane_numbers) } else { Lanes::All };
-        walker.lap(lanes, &mut factor[1..]);
-        product.multiply(ar, &factor, walker.couplings.as_mut());
-        meter.advance(if product.laps <= expected { steps } else { 0 });
-        if is_due {
-            cuts.lower_power(walker, earlier);
-        }
-        if walker.highest_power == 1 {
-            break None;
-        }
-        if may_end_early && is_due {
-            let [error, tail] = [&product.lap_error(walker), &tail].map(|share| scalar.approximate(share));
-            if let found @ Some(_) = Stretch::find(walker, [&before, earlier], error, tail) {
-                break found;
-            }
-        }
-        if product.laps.is_multiple_of(1 + STEPS_PER_PULSE / steps) {
-            meter.pulse();
-        }
-        if product.laps > PATIENCE * expected + SPARE_LAPS {
-            return None;
+    let pace = Pace { meter, steps: walker.stops.visits.len(), expected_laps: start.expected_laps(walker.stops) };
+    let mut group = Group::new(walker, earlier, start);
+    let end: End = loop {
+        let found: Option<End> = group.lap();
+        pace.count_lap(group.product.laps);
+        match found {
+            Some(end) => break end,
+            None if pace.is_hopeless(group.product.laps) => return None,
+            None => {}
         }
     };
-    meter.advance(steps * expected.saturating_sub(product.laps));
+    pace.count_rest(group.product.laps);
+    group.close(&end)
+}
 
-    closing_factor(walker, &mut factor);
-    if let Some(stretch) = &stretch {
-        factor[2] = ar.add(&factor[2], &rest_of_degree_2(walker, stretch));
-        product.laps += 1;
+/// The progress of a walk, against the laps that were expected of it.
+struct Pace<'a> {
+    meter: &'a Meter,
+    /// Those of a lap.
+    steps: usize,
+    expected_laps: usize,
+}
+
+impl Pace<'_> {
+    fn count_lap(&self, laps: usize) {
+        self.meter.advance(if laps <= self.expected_laps { self.steps } else { 0 });
+        if laps.is_multiple_of(1 + STEPS_PER_PULSE / self.steps) {
+            self.meter.pulse();
+        }
     }
-    product.multiply(ar, &factor, walker.couplings.as_mut());
-    let tail: Source<A> = if degree == 1 { scalar.zero() } else { tail };
-    // The means that close the product count only as much as the variables that were left.
-    let left: Source<A> = if degree == 1 || stretch.is_some() { scalar.one() } else { scalar.sqrt(&tail) };
-    (0..targets).map(|lane| product.series(walker, lane, &tail, &left)).collect()
+
+    /// Counts the expected laps that were not needed.
+    fn count_rest(&self, laps: usize) {
+        self.meter.advance(self.steps * self.expected_laps.saturating_sub(laps));
+    }
+
+    fn is_hopeless(&self, laps: usize) -> bool {
+        laps > PATIENCE * self.expected_laps + SPARE_LAPS
+    }
+}
+
+/// The walks of the targets that share a register.
+struct Group<'w, 'a, A: Spread> {
+    walker: &'w mut Walker<'a, A>,
+    targets: usize,
+    /// Each lane's number. In the first lap a lane waits until the walk has reached its target.
+    lane_numbers: A::Value,
+    product: Product<A::Value>,
+    /// The factor of the latest lap, less 1.
+    factor: Vec<A::Value>,
+    /// The relative error that ending the product may leave.
+    tail: Source<A>,
+    cuts: Cuts<A::Value>,
+    /// The variables w of an earlier lap, and those before the latest.
+    earlier: &'w mut Vec<A::Value>,
+    before: Vec<A::Value>,
+}
+
+impl<'w, 'a, A: Spread> Group<'w, 'a, A> {
+    fn new(walker: &'w mut Walker<'a, A>, earlier: &'w mut Vec<A::Value>, start: Start) -> Self {
+        let Walker { ar, stops, kernels, first, .. } = *walker;
+        let scalar: &A::Scalar = &stops.scalar;
+        let targets: usize = A::LANES.min(stops.visits.len() - first);
+        let mut lane_numbers: A::Value = ar.zero();
+        for lane in 0..targets {
+            A::put(&mut lane_numbers, lane, &A::store(&scalar.count(lane)));
+        }
+        set_variables(walker, start, targets);
+        earlier.clone_from(&walker.variables);
+        // A square's terms are commonly up to 2ⁿ times the product's.
+        let tail: Source<A> = scalar.div(&stops.tail, &scalar.power(&scalar.count(2), kernels.degree));
+        Self {
+            cuts: Cuts::new(walker, &tail),
+            product: Product::one(ar, kernels.degree, stops.inputs.itinerary.is_instant()),
+            factor: vec![ar.zero(); kernels.degree + 1],
+            before: Vec::new(),
+            walker,
+            targets,
+            lane_numbers,
+            tail,
+            earlier,
+        }
+    }
+
+    /// Multiplies the product by one more lap, and says whether it can be ended there.
+    fn lap(&mut self) -> Option<End> {
+        let is_checked: bool = (self.product.laps + 1).is_multiple_of(LAPS_PER_CHECK);
+        let tries_geometric: bool = is_checked && A::HAS_KERNELS && self.walker.kernels.degree == 2;
+        if tries_geometric {
+            self.before.clone_from(&self.walker.variables);
+        }
+        let lanes = if self.product.laps == 0 { Lanes::BeforeTarget(&self.lane_numbers) } else { Lanes::All };
+        self.walker.lap(lanes, &mut self.factor[1..]);
+        self.product.multiply(self.walker.ar, &self.factor, self.walker.couplings.as_mut());
+        if is_checked {
+            self.cuts.lower_power(self.walker, self.earlier);
+        }
+        if self.walker.highest_power == 1 {
+            Some(End::Linear)
+        } else if tries_geometric {
+            self.find_stretch().map(End::Geometric)
+        } else {
+            None
+        }
+    }
+
+    fn find_stretch(&self) -> Option<Stretch> {
+        let scalar: &A::Scalar = &self.walker.stops.scalar;
+        let error: f64 = scalar.approximate(&self.product.lap_error(self.walker));
+        Stretch::find(self.walker, [&self.before, self.earlier], error, scalar.approximate(&self.tail))
+    }
+
+    /// Multiplies by the rest of the product, and gives each target's series with its error bound.
+    fn close(mut self, end: &End) -> Option<Vec<Series<Source<A>>>> {
+        let Walker { ar, stops, kernels, .. } = *self.walker;
+        let scalar: &A::Scalar = &stops.scalar;
+        closing_factor(self.walker, &mut self.factor);
+        // The means that close the product count only as much as the variables that were `left`.
+        let (tail, left): (Source<A>, Source<A>) = match end {
+            End::Linear if kernels.degree == 1 => (scalar.zero(), scalar.one()),
+            End::Linear => (self.tail.clone(), scalar.sqrt(&self.tail)),
+            End::Geometric(stretch) => {
+                self.factor[2] = ar.add(&self.factor[2], &rest_of_degree_2(self.walker, stretch));
+                self.product.laps += 1;
+                (self.tail.clone(), scalar.one())
+            }
+        };
+        self.product.multiply(ar, &self.factor, self.walker.couplings.as_mut());
+        (0..self.targets).map(|lane| self.product.series(self.walker, lane, &tail, &left)).collect()
+    }
 }
 
 /// What the linear closing leaves out, from one more lap.

@@ -9,8 +9,9 @@ use gluepoll_codegen::layout::{Families, retrial, triangle};
 
 use super::customers::Customers;
 use super::drops::Drops;
-use super::observed::Observed;
+use super::observed::{BatchSeries, Observed};
 use super::phases::{Visited, WindowKernels};
+use super::sums::CountSums;
 use crate::Discipline;
 use crate::arithmetic::{Field, vectorized};
 use crate::engine::tables::{Routine, Runner, StationInputs, accumulate};
@@ -30,19 +31,12 @@ pub(crate) struct Crossings<A: Field> {
     spare: Vec<A::Value>,
     /// F + θH.
     aged: Vec<A::Value>,
-    sums: Sums<A::Value>,
+    sums: CountSums<A::Value>,
+    /// The series of the wait in θ, summed over the same visits.
+    wait_sum: Vec<A::Value>,
     drops: Option<Drops<A>>,
     /// If the counts of a model with batches are wanted.
     customers: Option<Customers<A>>,
-}
-
-/// Series in v or θ from the constant term on, summed over one station's visits.
-struct Sums<V> {
-    /// Over the starts of the services. Without drops it is the series of those waiting.
-    waiting: Vec<V>,
-    serving: Vec<V>,
-    orbit: Vec<V>,
-    wait: Vec<V>,
 }
 
 impl<A: Field> Crossings<A> {
@@ -58,7 +52,8 @@ impl<A: Field> Crossings<A> {
             glued: runner.zeros(window.glued_len()),
             waiting: plain.clone(),
             serving: plain.clone(),
-            sums: Sums { waiting: plain.clone(), serving: plain.clone(), orbit: plain.clone(), wait: plain.clone() },
+            sums: CountSums::new(plain.clone()),
+            wait_sum: plain.clone(),
             spare: plain,
             drops: task.itinerary.has_drops().then(|| Drops::new(runner, window)),
             customers: (task.itinerary.has_batches() && count_order > 0)
@@ -96,7 +91,7 @@ impl<A: Field> Crossings<A> {
                     }
                 },
             );
-            accumulate(&ar, &mut self.sums.waiting, waiting);
+            accumulate(&ar, &mut self.sums.starts, waiting);
             accumulate(&ar, &mut self.sums.serving, serving);
             if let Some(drops) = &mut self.drops {
                 drops.add_visit(runner, &station.inputs, start, glued);
@@ -116,49 +111,59 @@ impl<A: Field> Crossings<A> {
         out: &mut Observed<A::Value>,
     ) -> A::Value {
         let ar: A = runner.ar.clone();
-        let order: usize = self.count_order;
-        let counts: Range<usize> = index * order..(index + 1) * order;
+        let counts: Range<usize> = index * self.count_order..(index + 1) * self.count_order;
         let wait_terms: usize = self.waits.as_ref().map_or(0, |(_, kernels)| kernels.window.plain_len());
-        let Sums { waiting, serving, orbit, wait } = &mut self.sums;
         vectorized!(ar, {
-            let per_served: A::Value = ar.div(&ar.one(), &waiting[0]);
-            let mut per_mass: A::Value = per_served.clone();
+            let per_served: A::Value = ar.div(&ar.one(), &self.sums.starts[0]);
+            // Without drops, the waiting count falls only when a service starts.
+            self.sums.waiting.clone_from_slice(&self.sums.starts);
             // By Little's law the coefficient of v is the mean wait, also where λ is 0.
-            let mut waited: A::Value = waiting[1].clone();
-            for (own, at) in (1..).zip(counts.clone()) {
-                out.orbit[at] = orbit[own].clone();
-                out.waiting[at] = waiting[own].clone();
-                out.total[at] = serving[own - 1].clone();
-            }
-            if let Some(drops) = &mut self.drops {
-                per_mass = ar.div(&ar.one(), &ar.add(&waiting[0], &drops.crossings[0]));
-                let has_drops: A::Mask = ar.is_positive(&drops.crossings[0]);
-                out.served[index] = ar.select(has_drops, &ar.mul(&waiting[0], &per_mass), &ar.one());
-                out.loss[index] = ar.mul(&drops.crossings[0], &per_mass);
-                waited = ar.select(has_drops, &drops.waited, &waited);
-                accumulate(&ar, &mut out.waiting[counts.clone()], &drops.crossings[1..]);
-                drops.clear(&ar);
-            }
+            let without_drops: (A::Value, A::Value) = (per_served.clone(), self.sums.starts[1].clone());
+            let (per_mass, waited) = self.add_drops(&ar, index, out).unwrap_or(without_drops);
             out.mean_wait[index] = ar.mul(&waited, &per_served);
-            if let Some(series) = out.batches.chunks_mut(3 * (order + 1)).nth(index) {
-                let mass: [A::Value; 1] = [ar.div(&ar.one(), &per_mass)];
-                let counts = [&out.orbit, &out.waiting].map(|all| mass.iter().chain(&all[counts.clone()]));
-                for (term, sum) in series.iter_mut().zip(counts.into_iter().flatten().chain(&*waiting)) {
-                    *term = ar.mul(sum, &per_mass);
-                }
+            if !out.batches.orbit.is_empty() {
+                self.write_batch_series(&ar, index, &per_mass, &mut out.batches);
             }
             match &mut self.customers {
-                Some(customers) => customers.scale_counts(runner, station, waiting, &per_mass, counts, out),
-                None => out.scale_counts(&ar, counts, station.arrival_rate, &per_mass),
+                Some(customers) => customers.set_counts(runner, station, &self.sums, &per_mass, counts, out),
+                None => out.set_counts(&ar, counts, &self.sums, station.arrival_rate, &per_mass),
             }
-            for (term, sum) in out.wait[index * wait_terms..][..wait_terms].iter_mut().zip(&*wait) {
+            for (term, sum) in out.wait[index * wait_terms..][..wait_terms].iter_mut().zip(&self.wait_sum) {
                 *term = ar.mul(sum, &per_served);
             }
-            for sums in [waiting, serving, orbit, wait] {
-                sums.fill(ar.zero());
-            }
+            self.sums.clear(ar.zero());
+            self.wait_sum.fill(ar.zero());
             per_mass
         })
+    }
+
+    /// Adds those who are dropped to the waiting count, and writes the shares that are served and lost. Returns 1 over the mass
+    /// of all who leave, and the sum of the waits of those who are served; `None` for a model without drops.
+    #[inline(always)]
+    fn add_drops(&mut self, ar: &A, index: usize, out: &mut Observed<A::Value>) -> Option<(A::Value, A::Value)> {
+        let drops: &mut Drops<A> = self.drops.as_mut()?;
+        let CountSums { waiting, starts, .. } = &mut self.sums;
+        accumulate(ar, waiting, &drops.crossings);
+        let per_mass: A::Value = ar.div(&ar.one(), &waiting[0]);
+        let has_drops: A::Mask = ar.is_positive(&drops.crossings[0]);
+        out.served[index] = ar.select(has_drops, &ar.mul(&starts[0], &per_mass), &ar.one());
+        out.loss[index] = ar.mul(&drops.crossings[0], &per_mass);
+        let waited: A::Value = ar.select(has_drops, &drops.waited, &starts[1]);
+        drops.clear(ar);
+        Some((per_mass, waited))
+    }
+
+    #[inline(always)]
+    fn write_batch_series(&self, ar: &A, index: usize, per_mass: &A::Value, out: &mut BatchSeries<A::Value>) {
+        let first: usize = index * (self.count_order + 1);
+        for (power, at) in (first..=first + self.count_order).enumerate() {
+            out.orbit[at] = ar.mul(&self.sums.orbit[power], per_mass);
+            out.waiting[at] = ar.mul(&self.sums.waiting[power], per_mass);
+            out.starts[at] = ar.mul(&self.sums.starts[power], per_mass);
+        }
+        // Both counts have the whole mass.
+        out.orbit[first] = ar.mul(&ar.div(&ar.one(), per_mass), per_mass);
+        out.waiting[first] = out.orbit[first].clone();
     }
 
     /// The orbit is E[G] + Σ Fₐ (E[1 − (κp)ᵃ] vᵃ⁻¹ + E[1 − pᵃ] vᵃ / (aν)), and 1 − pᵃ = Σ pʲ(1 − p). At an exhaustive
@@ -195,7 +200,7 @@ impl<A: Field> Crossings<A> {
             let delta: &[A::Value] = &station.tables.families[Families::up_to(runner.degree).delta..];
             runner.run(&kernels.visit.gated, delta, &self.glued, &mut self.spare);
         }
-        for (sum, (retried, in_order)) in self.sums.wait[..terms].iter_mut().zip(self.spare.iter().zip(&self.waiting)) {
+        for (sum, (retried, in_order)) in self.wait_sum[..terms].iter_mut().zip(self.spare.iter().zip(&self.waiting)) {
             *sum = ar.add(sum, &ar.select(has_retrials, retried, in_order));
         }
     }

@@ -6,6 +6,7 @@ use std::ops::Range;
 use gluepoll_codegen::layout::Sizes;
 
 use super::observed::Observed;
+use super::sums::CountSums;
 use crate::arithmetic::Field;
 use crate::engine::tables::{Inputs, Routine, Runner, StationInputs};
 use crate::kernel::{Kernel, Window};
@@ -36,34 +37,40 @@ impl<A: Field> Customers<A> {
         }
     }
 
-    /// As [`Observed::scale_counts`], for a station that has the series `starts` over the starts of its batches' services.
+    /// As [`Observed::set_counts`], for a station whose customers may come in batches.
     #[inline(always)]
-    pub fn scale_counts(
+    pub fn set_counts(
         &mut self,
         runner: &mut Runner<A>,
         station: &StationInputs<A::Value>,
-        starts: &[A::Value],
+        sums: &CountSums<A::Value>,
         per_mass: &A::Value,
         range: Range<usize>,
         out: &mut Observed<A::Value>,
     ) {
         let ar: A = runner.ar.clone();
-        let order: usize = range.len();
-        runner.run(&self.batch_rest, station.sizes(), starts, &mut self.rest);
-        // The sums of the orbit and of those waiting start at v¹, and that of the services at v⁰.
-        for (sums, first, has_rest) in
-            [(&mut out.orbit, 1, false), (&mut out.waiting, 1, true), (&mut out.total, 0, true)]
-        {
-            self.of_batches[first..][..order].clone_from_slice(&sums[range.clone()]);
-            runner.run(&self.substitute, station.sizes(), &self.of_batches, &mut self.of_customers);
-            for (power, sum) in (first..).zip(&mut sums[range.clone()]) {
-                let term: &A::Value = &self.of_customers[power];
-                *sum = ar.mul(&if has_rest { ar.add(term, &self.rest[power]) } else { term.clone() }, per_mass);
-            }
+        runner.run(&self.batch_rest, station.sizes(), &sums.starts, &mut self.rest);
+
+        self.substitute_in(runner, station, &sums.orbit);
+        for (power, at) in (1..).zip(range.clone()) {
+            out.orbit[at] = ar.mul(&self.of_customers[power], per_mass);
         }
-        for at in range {
-            out.total[at] = ar.add(&out.waiting[at], &out.total[at]);
+        self.substitute_in(runner, station, &sums.waiting);
+        for (power, at) in (1..).zip(range.clone()) {
+            out.waiting[at] = ar.mul(&ar.add(&self.of_customers[power], &self.rest[power]), per_mass);
         }
+        // The customer in service adds the factor 1 + u, and so a term of one power less.
+        self.substitute_in(runner, station, &sums.serving);
+        for (power, at) in range.enumerate() {
+            let serving: A::Value = ar.mul(&ar.add(&self.of_customers[power], &self.rest[power]), per_mass);
+            out.total[at] = ar.add(&out.waiting[at], &serving);
+        }
+    }
+
+    /// Fills `of_customers` from a series `of_batches`.
+    #[inline(always)]
+    fn substitute_in(&mut self, runner: &mut Runner<A>, station: &StationInputs<A::Value>, of_batches: &[A::Value]) {
+        runner.run(&self.substitute, station.sizes(), &of_batches[..=self.window.own], &mut self.of_customers);
     }
 
     /// The last term of the window for the total count, with the visited station's power in u.

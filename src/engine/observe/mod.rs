@@ -8,6 +8,7 @@ mod observer;
 mod phases;
 mod projection;
 mod substitution;
+mod sums;
 mod workload;
 
 pub(super) use crossings::Crossings;

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::sums::CountSums;
 use crate::Route;
 use crate::kernel::Arithmetic;
 use crate::request::Task;
@@ -20,9 +21,7 @@ pub(crate) struct Observed<V> {
     /// For each station, the shares that are served and lost; empty without drops.
     pub served: Vec<V>,
     pub loss: Vec<V>,
-    /// If wanted: for each station the series in v of the batches in orbit, of those waiting, and over the starts of their
-    /// services, each from the constant term to the order.
-    pub batches: Vec<V>,
+    pub batches: BatchSeries<V>,
     /// E[Π C(totalⱼ, lⱼ)] for each target of the task.
     pub joint: Vec<V>,
     /// E[Vⁿ] / n! of the work in the system during idle time, from n = 0; empty unless wanted.
@@ -34,11 +33,22 @@ pub(crate) struct Observed<V> {
     pub route: Route,
 }
 
+/// Generating functions of numbers of batches, if they are wanted. Each is a series in v from the constant term to the order,
+/// station after station.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct BatchSeries<V> {
+    pub orbit: Vec<V>,
+    pub waiting: Vec<V>,
+    /// Those waiting when a batch's service starts, times the share of the batches that are served.
+    pub starts: Vec<V>,
+}
+
 impl<V: Clone> Observed<V> {
     pub fn new(task: &Task, zero: V) -> Self {
         let zeros = |len: usize| vec![zero.clone(); len];
         let (marginals, work) = (task.stations * task.order(), if task.wanted.workload { task.order() + 1 } else { 0 });
         let shares: usize = if task.itinerary.has_drops() { task.stations } else { 0 };
+        let batch_terms: usize = if task.wanted.batch_series { task.stations * (task.order() + 1) } else { 0 };
         Self {
             orbit: zeros(marginals),
             waiting: zeros(marginals),
@@ -47,7 +57,7 @@ impl<V: Clone> Observed<V> {
             wait: zeros(if task.wait_order > 0 { task.stations * (task.wait_order + 1) } else { 0 }),
             served: zeros(shares),
             loss: zeros(shares),
-            batches: zeros(if task.wanted.batch_series { 3 * task.stations * (task.order() + 1) } else { 0 }),
+            batches: BatchSeries { orbit: zeros(batch_terms), waiting: zeros(batch_terms), starts: zeros(batch_terms) },
             joint: zeros(task.targets.len()),
             idle_work: zeros(work),
             idle_work_scale: zeros(work),
@@ -56,22 +66,23 @@ impl<V: Clone> Observed<V> {
         }
     }
 
-    /// Turns one station's sums at `range` from coefficients of v = λu into binomial moments. The customer
-    /// in service adds a factor 1 + u, whose part `total` holds so far.
+    /// Writes the binomial moments at `range` from one station's `sums`, which are coefficients of v = λu. The customer in
+    /// service adds a factor 1 + u.
     #[inline(always)]
-    pub(super) fn scale_counts<A: Arithmetic<Value = V>>(
+    pub(super) fn set_counts<A: Arithmetic<Value = V>>(
         &mut self,
         ar: &A,
         range: Range<usize>,
+        sums: &CountSums<V>,
         rate: &V,
         per_mass: &V,
     ) {
         let mut factor: V = per_mass.clone();
-        for at in range {
-            let serving: V = ar.mul(&self.total[at], &factor);
+        for (power, at) in (1..).zip(range) {
+            let serving: V = ar.mul(&sums.serving[power - 1], &factor);
             factor = ar.mul(&factor, rate);
-            self.orbit[at] = ar.mul(&self.orbit[at], &factor);
-            self.waiting[at] = ar.mul(&self.waiting[at], &factor);
+            self.orbit[at] = ar.mul(&sums.orbit[power], &factor);
+            self.waiting[at] = ar.mul(&sums.waiting[power], &factor);
             self.total[at] = ar.add(&self.waiting[at], &serving);
         }
     }
@@ -93,7 +104,9 @@ impl<V: Clone> Observed<V> {
             (&mut self.wait, &source.wait),
             (&mut self.served, &source.served),
             (&mut self.loss, &source.loss),
-            (&mut self.batches, &source.batches),
+            (&mut self.batches.orbit, &source.batches.orbit),
+            (&mut self.batches.waiting, &source.batches.waiting),
+            (&mut self.batches.starts, &source.batches.starts),
             (&mut self.joint, &source.joint),
             (&mut self.idle_work, &source.idle_work),
             (&mut self.idle_work_scale, &source.idle_work_scale),

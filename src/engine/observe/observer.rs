@@ -9,6 +9,7 @@ use super::observed::Observed;
 use super::phases::{Phases, Visited, WindowKernels};
 use super::projection::Projection;
 use super::substitution::Substitution;
+use super::sums::CountSums;
 use super::workload::IdleWork;
 use crate::Epoch;
 use crate::arithmetic::{Field, vectorized};
@@ -29,6 +30,8 @@ pub(crate) struct Observer<A: Field> {
     /// The view of each station's own moments, by its distance from the visited one. Empty where
     /// the crossings give those.
     marginal_views: Vec<View>,
+    /// What those views see of each station, over the epoch.
+    marginal_sums: Vec<CountSums<A::Value>>,
     /// For each visit of the epoch, the view of each target.
     target_views: Vec<View>,
     targets: Vec<Powers>,
@@ -43,8 +46,6 @@ pub(crate) struct Observer<A: Field> {
 struct Batches<A: Field> {
     /// For each window, the kernels that sum over the starts of the services, and its conversion.
     windows: Vec<(ByDiscipline<Routine<A>>, Customers<A>)>,
-    /// That sum for each station's own moments, over the epoch.
-    starts: Vec<Vec<A::Value>>,
     joint: JointCustomers<A::Value>,
 }
 
@@ -59,7 +60,6 @@ impl<A: Field> Batches<A> {
         };
         Self {
             windows: windows.iter().map(prepare).collect(),
-            starts: vec![runner.zeros(task.order() + 1); task.stations],
             joint: JointCustomers::new(&task.targets, runner.ar.zero()),
         }
     }
@@ -120,6 +120,7 @@ impl<A: Field> Observer<A> {
             projections,
             order,
             crossings: Crossings::new(runner, task, if integrates { 0 } else { order }),
+            marginal_sums: marginal_views.iter().map(|_| CountSums::new(runner.zeros(order + 1))).collect(),
             marginal_views,
             target_views,
             targets: task.targets.clone(),
@@ -226,11 +227,8 @@ impl<A: Field> Observer<A> {
         let (ar, stations) = (runner.ar.clone(), runner.stations());
         let (epoch, order) = (self.epoch, self.order);
         vectorized!(ar, {
-            for sums in [&mut out.orbit, &mut out.waiting, &mut out.total] {
-                sums.fill(ar.zero());
-            }
-            for starts in self.batches.iter_mut().flat_map(|batches| &mut batches.starts) {
-                starts.fill(ar.zero());
+            for sums in &mut self.marginal_sums {
+                sums.clear(ar.zero());
             }
             let mut mass: A::Value = ar.zero();
             for visit in visits_in(epoch, inputs.itinerary.visits()) {
@@ -243,19 +241,16 @@ impl<A: Field> Observer<A> {
                 for (distance, station) in (index..stations).chain(0..index).enumerate() {
                     let view: View = self.marginal_views[distance];
                     self.look(runner, &visited, &state.series[visit], view, epoch, distance == 0);
-                    let (Phases { waiting, serving, orbit, .. }, range) =
-                        (&self.phases, station * order..(station + 1) * order);
-                    accumulate(&ar, &mut out.waiting[range.clone()], &waiting[1..]);
-                    accumulate(
-                        &ar,
-                        &mut out.orbit[range.clone()],
-                        if distance == 0 { &orbit[1..] } else { &waiting[1..] },
-                    );
+                    let Phases { waiting, serving, orbit, starts, .. } = &self.phases;
+                    let sums: &mut CountSums<A::Value> = &mut self.marginal_sums[station];
+                    accumulate(&ar, &mut sums.waiting, waiting);
+                    // Away from the server, everybody is in orbit.
+                    accumulate(&ar, &mut sums.orbit, if distance == 0 { orbit } else { waiting });
                     if distance == 0 {
-                        accumulate(&ar, &mut out.total[range], serving);
+                        accumulate(&ar, &mut sums.serving, serving);
                         mass = ar.add(&mass, &waiting[0]);
-                        if let Some(batches) = &mut self.batches {
-                            accumulate(&ar, &mut batches.starts[station], &self.phases.starts);
+                        if self.batches.is_some() {
+                            accumulate(&ar, &mut sums.starts, starts);
                         }
                     }
                 }
@@ -263,12 +258,13 @@ impl<A: Field> Observer<A> {
             let per_mass: A::Value = ar.div(&ar.one(), &mass);
             for (index, station) in inputs.stations().enumerate() {
                 let range: Range<usize> = index * order..(index + 1) * order;
+                let sums: &CountSums<A::Value> = &self.marginal_sums[index];
                 match &mut self.batches {
-                    Some(Batches { windows, starts, .. }) => {
+                    Some(Batches { windows, .. }) => {
                         let (_, customers) = &mut windows[self.marginal_views[0][0] as usize];
-                        customers.scale_counts(runner, &station, &starts[index], &per_mass, range, out);
+                        customers.set_counts(runner, &station, sums, &per_mass, range, out);
                     }
-                    None => out.scale_counts(&ar, range, station.arrival_rate, &per_mass),
+                    None => out.set_counts(&ar, range, sums, station.arrival_rate, &per_mass),
                 }
             }
             per_mass

@@ -39,6 +39,17 @@ impl<V> Step<V> {
         Self { weights: runner.zeros(layout::step_len(runner.degree + 1)), kind: StepKind::General, turn: None }
     }
 
+    /// Becomes a copy of `other`, without allocating.
+    #[inline(always)]
+    pub fn copy_from(&mut self, other: &Self)
+    where
+        V: Clone,
+    {
+        self.weights.clone_from(&other.weights);
+        self.kind = other.kind;
+        self.turn.clone_from(&other.turn);
+    }
+
     /// Hands a `block` that a kernel wrote to the next visit's station. `spare` is at least as long.
     #[inline(always)]
     pub fn hand_on(&self, degree: usize, block: &mut [V], spare: &mut [V])

@@ -14,7 +14,7 @@ mod turn;
 mod weights;
 
 pub(crate) use inputs::{Inputs, Orders, StationInputs};
-pub(crate) use lap::{Lap, Step};
+pub(crate) use lap::{Lap, Step, StepKind};
 pub(super) use lap::{accumulate, kept_block};
 pub(crate) use runner::{Routine, Runner, monomials_of};
 pub(crate) use service::ByDiscipline;
