@@ -2,11 +2,12 @@
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, IsTerminal, Write};
-
 use std::path::{Path, PathBuf};
 
+use same_file::Handle;
+
 use crate::cli::failure::Failure;
-use crate::cli::identity::{Identity, Stream, folder_of, is_descriptor, resolved};
+use crate::cli::paths::{descriptor, folder_of, regular_file, resolved};
 use crate::cli::progress;
 use crate::cli::replace::replace;
 
@@ -32,20 +33,21 @@ impl Destination {
 
     /// Decides by what the file is, not by what it is called.
     fn of(path: &Path, input: Option<&Path>) -> io::Result<Self> {
-        let (target, identity): (PathBuf, Option<Identity>) = (resolved(path)?, Identity::of(path));
-        let is = |other: Option<Identity>| identity.is_some() && identity == other;
-        let input: Option<Identity> =
-            input.and_then(|input| if input == "-" { Identity::of_stream(Stream::Input) } else { Identity::of(input) });
+        let (target, file, descriptor) = (resolved(path)?, regular_file(path), descriptor(path));
+        let is = |other: Option<Handle>| file.is_some() && file == other;
+        let is_numbered = |number: &str| descriptor.as_ref().is_some_and(|own| own == number);
+        let input: Option<Handle> =
+            input.and_then(|input| if input == "-" { Handle::stdin().ok() } else { regular_file(input) });
         let draft: io::Result<File> = match fs::metadata(path) {
             Err(error) if error.kind() != io::ErrorKind::NotFound => Err(error),
             Err(_) if !folder_of(&target).is_dir() || path.to_string_lossy().ends_with(std::path::is_separator) => {
                 Err(io::Error::other("its folder does not exist"))
             }
             Err(_) => tempfile::tempfile_in(folder_of(&target)).map_err(|error| error.kind().into()),
-            Ok(existing) if existing.is_file() && is(input) => Err(io::Error::other("it is the input file")),
-            Ok(_) if is(Identity::of_stream(Stream::Output)) => return Ok(Self::stdout()),
-            Ok(_) if is(Identity::of_stream(Stream::Error)) => return Ok(Self::Stderr),
-            Ok(existing) if !existing.is_file() || is_descriptor(path) => {
+            Ok(_) if is(input) => Err(io::Error::other("it is the input file")),
+            Ok(_) if is_numbered("1") || is(Handle::stdout().ok()) => return Ok(Self::stdout()),
+            Ok(_) if is_numbered("2") || is(Handle::stderr().ok()) => return Ok(Self::Stderr),
+            Ok(existing) if !existing.is_file() || descriptor.is_some() => {
                 return File::options().append(true).open(path).map(Self::Stream);
             }
             Ok(existing) if existing.permissions().readonly() => Err(io::Error::other("it is read-only")),

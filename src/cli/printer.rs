@@ -6,8 +6,8 @@ use gluepoll::report::{Format, Report, Tally};
 
 use crate::cli::failure::{Failure, warn};
 use crate::cli::flags::ReportArguments;
-use crate::cli::identity::is_same_file;
 use crate::cli::output::Output;
+use crate::cli::paths::is_same_file;
 use crate::cli::progress;
 
 /// An open output that awaits its report.

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use tempfile::NamedTempFile;
 
-use crate::cli::identity::folder_of;
+use crate::cli::paths::folder_of;
 
 /// Renames a copy of `draft` to `target`. Where a new file could not stand in for the old, the old one is overwritten.
 pub fn replace(draft: &mut File, target: &Path) -> io::Result<()> {
