@@ -9,7 +9,7 @@ use crate::error::Error;
 use crate::model::keyword::{Spellings, recognise};
 use crate::model::suggestion;
 use crate::model::times::Distribution;
-use crate::model::times::repair::{entries, proportions};
+use crate::model::times::repair::entries;
 use crate::number::quantity::Quantity;
 
 pub(super) const DIST: Spellings = &["dist", "distribution"];
@@ -185,9 +185,7 @@ fn hyperexponential(fields: &Fields) -> Result<Distribution, Fault> {
     };
     let given: Vec<Quantity> = fields.numbers(chances)?;
     match chances {
-        "weights" => proportions(given)
-            .and_then(|shares| Distribution::hyperexponential(shares, means))
-            .map_err(Distribution::blame_weights),
+        "weights" => Distribution::weighted_hyperexponential(given, means),
         _ => Distribution::hyperexponential(given, means),
     }
     .map_err(blame)

@@ -33,16 +33,25 @@ fn parse_json(text: &str) -> Result<Node, Fault> {
             _ => fault,
         }
     })?;
-    match &tree.value {
-        Value::List(items) if items.iter().any(is_whole_model) => Err(Fault::new(
+    if holds_models(&tree) {
+        return Err(Fault::new(
             format!(
                 "this is a batch of models in a JSON array, not one model; put each on a line of its own, and {}",
                 Remedy::Batch
             ),
             tree.span.start..tree.span.start + 1,
-        )),
-        _ => Ok(tree),
+        ));
     }
+    Ok(tree)
+}
+
+/// Whether `text` is a JSON array of whole models, and not one of a model's stations.
+pub(super) fn is_array_of_models(text: &str) -> bool {
+    json::parse(text).is_ok_and(|tree| holds_models(&tree))
+}
+
+fn holds_models(tree: &Node) -> bool {
+    matches!(&tree.value, Value::List(items) if items.iter().any(is_whole_model))
 }
 
 fn is_whole_model(item: &Node) -> bool {

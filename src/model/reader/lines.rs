@@ -7,7 +7,8 @@ use encoding_rs::UTF_8;
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::decode::detect;
-use crate::error::{Error, Remedy, Result};
+use super::format::is_array_of_models;
+use crate::error::{Error, Result};
 use crate::limits::MAX_FILE_BYTES;
 use crate::model::Model;
 use crate::threads;
@@ -89,10 +90,9 @@ fn is_object(line: &[u8]) -> bool {
 
 /// An array of stations that ends on its line is one model.
 fn opens_array(line: &[u8]) -> bool {
-    let names_a_batch = |error: Error| Remedy::named_in(&error.to_string()).any(|remedy| remedy == Remedy::Batch);
     match content(line) {
         [b'['] => true,
-        [b'[', .., b']'] => read(line).is_err_and(names_a_batch),
+        whole @ [b'[', .., b']'] => is_object(line) && is_array_of_models(&String::from_utf8_lossy(whole)),
         rest => rest.starts_with(b"[") && is_object(rest),
     }
 }

@@ -106,7 +106,8 @@ impl Distribution {
         means: impl IntoIterator<Item: Into<Quantity>>,
     ) -> Result<Self> {
         let (means, mut repairs) = (entries(means, "means", |mean| mean.positive("means"))?, Repairs::default());
-        Ok(Self::mixture(repairs.probabilities(probabilities)?, means, Shape::Hyperexponential)?.after(repairs))
+        Ok(Self::mixture(repairs.probabilities(probabilities)?, "probabilities", means, Shape::Hyperexponential)?
+            .after(repairs))
     }
 
     /// One of `values`, drawn with `probabilities`.
@@ -116,7 +117,8 @@ impl Distribution {
     ) -> Result<Self> {
         let mut repairs = Repairs::default();
         let values: Vec<BigRational> = times(values, &mut repairs)?;
-        Ok(Self::mixture(repairs.probabilities(probabilities)?, values, Shape::Discrete)?.after(repairs))
+        Ok(Self::mixture(repairs.probabilities(probabilities)?, "probabilities", values, Shape::Discrete)?
+            .after(repairs))
     }
 
     /// One of `values`, drawn in proportion to `weights`, which may be counts of any sum.
@@ -124,16 +126,20 @@ impl Distribution {
         values: impl IntoIterator<Item: Into<Quantity>>,
         weights: impl IntoIterator<Item: Into<Quantity>>,
     ) -> Result<Self> {
-        Self::discrete(values, proportions(weights)?).map_err(Self::blame_weights)
+        let (chances, mut repairs) = (proportions(weights)?, Repairs::default());
+        let values: Vec<BigRational> = times(values, &mut repairs)?;
+        Ok(Self::mixture(chances, "weights", values, Shape::Discrete)?.after(repairs))
     }
 
-    /// An error in the probabilities, where they were given as weights.
-    pub(crate) fn blame_weights(error: Error) -> Error {
-        error.amend(|error| {
-            if error.key == Some("probabilities") {
-                (error.key, error.message) = (Some("weights"), error.message.replace("probabilities", "weights"));
-            }
-        })
+    /// [`Distribution::hyperexponential`], with `weights` of any sum.
+    pub(crate) fn weighted_hyperexponential(weights: Vec<Quantity>, means: Vec<Quantity>) -> Result<Self> {
+        let chances: Vec<BigRational> = proportions(weights)?;
+        Self::mixture(
+            chances,
+            "weights",
+            entries(means, "means", |mean| mean.positive("means"))?,
+            Shape::Hyperexponential,
+        )
     }
 
     /// One of `values`, all equally likely, as for measured samples.
@@ -141,14 +147,20 @@ impl Distribution {
         let mut repairs = Repairs::default();
         let values: Vec<BigRational> = times(values, &mut repairs)?;
         let chances = vec![BigRational::new(1.into(), values.len().into()); values.len()];
-        Ok(Self::mixture(chances, values, Shape::Discrete)?.after(repairs))
+        Ok(Self::mixture(chances, "values", values, Shape::Discrete)?.after(repairs))
     }
 
-    fn mixture(probabilities: Vec<BigRational>, sizes: Vec<BigRational>, shape: fn(Mixture) -> Shape) -> Result<Self> {
+    /// `key` is what the user called the `probabilities`.
+    fn mixture(
+        probabilities: Vec<BigRational>,
+        key: &'static str,
+        sizes: Vec<BigRational>,
+        shape: fn(Mixture) -> Shape,
+    ) -> Result<Self> {
         if probabilities.len() != sizes.len() {
             let complaint =
                 format!("has {} entries for {} values; they must pair up", probabilities.len(), sizes.len());
-            return Err(Error::value("probabilities", complaint));
+            return Err(Error::value(key, complaint));
         }
         // Samples have few different chances, in long runs. Each run is rounded and multiplied in once.
         let mut parts: Mixture = Vec::with_capacity(sizes.len());
