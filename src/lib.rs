@@ -73,6 +73,8 @@ pub use model::{
 pub use num_rational::BigRational;
 pub use number::quantity::Quantity;
 pub use number::{Decimal, Number, Precision};
+#[doc(hidden)]
+pub use request::StationFigure;
 pub use request::budget::exact_forecast;
 pub use request::{Epoch, KernelKind, Method, Observable, Options, Progress, Route};
 pub use simulation::{

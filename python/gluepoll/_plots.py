@@ -10,6 +10,7 @@ from matplotlib import pyplot
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ._names import OBSERVABLES
 from ._plot_axis import Ruler, is_drawable
 from ._records import Array
 
@@ -111,8 +112,7 @@ def _visible_probabilities(curves: Curves) -> Array:
 
 def distributions(of: str, stations: Sequence[Curves]) -> Figure:
     """The probabilities of a count, and the tails."""
-    across: str = {"wait": "wait", "sojourn": "sojourn time"}.get(of, f"customers ({of})")
-    is_count: bool = of not in ("wait", "sojourn")
+    across, is_count = OBSERVABLES[of]
     figure, panels = _panels(2 if is_count else 1)
     if is_count:
         for station in stations:

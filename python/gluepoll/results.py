@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, Generic, cast
 
 from . import _native
+from ._names import OBSERVABLES, SIMULATED_FIGURES, SOLVED_FIGURES
 from ._records import Field, Record, Result, array, each, figure, given, optional
 from ._stations import StationRecord, Stations, stations_of
 from ._values import Number, number
@@ -25,7 +26,7 @@ else:
     N_co = TypeVar("N_co", covariant=True)
 
 Outline = list[tuple[float, float]]
-OBSERVED: tuple[str, ...] = ("total", "waiting", "orbit", "wait", "sojourn")
+OBSERVED: tuple[str, ...] = tuple(OBSERVABLES)
 
 
 class Moments(Record, Generic[N_co]):
@@ -67,9 +68,7 @@ class StationSolution(StationRecord, Generic[N_co]):
     sojourn: Field[Moments[N_co] | None] = Field(optional(Moments))
 
     def _row(self) -> dict[str, Any]:
-        keys: list[str] = ["load", "mean_wait", "mean_sojourn", "approximate_wait", "approximation_error"]
-        row: dict[str, Any] = {key: getattr(self, key) for key in keys}
-        row |= {"throughput": self.throughput, "loss": self.loss}
+        row: dict[str, Any] = {key: getattr(self, key) for key in SOLVED_FIGURES}
         for name in OBSERVED:
             if (moments := getattr(self, name)) is None:
                 continue
@@ -330,9 +329,7 @@ class SimulatedStation(StationRecord):
 
     def _row(self) -> dict[str, Any]:
         """Each estimate is followed by the ends of its interval."""
-        estimates: dict[str, Estimate | None] = {
-            key: getattr(self, key) for key in ("load", "mean_wait", "mean_sojourn", "throughput", "loss")
-        }
+        estimates: dict[str, Estimate | None] = {key: getattr(self, key) for key in SIMULATED_FIGURES}
         for name in OBSERVED:
             own: Estimates = getattr(self, name)
             estimates |= {f"{name}_raw{k}" if k > 1 else f"{name}_mean": raw for k, raw in enumerate(own.raw, 1)}

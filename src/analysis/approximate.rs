@@ -5,6 +5,7 @@ use crate::arithmetic::{DOUBLE, LongFloats, Rationals};
 use crate::engine::{Inputs, Setup};
 use crate::error::{Error, Result};
 use crate::request::check_options;
+use crate::request::takes;
 use crate::solve::figures::{Publish, approximate_waits};
 use crate::solve::{PROMISE, bits_to_start};
 use crate::{Model, Number, Options, Precision, Warning};
@@ -42,7 +43,7 @@ pub fn approximate(model: &Model, options: &Options) -> Result<Approximation> {
     let precision: Precision = options.precision;
     check_options(model.itinerary.size(), options)?;
     model.check_analytic()?;
-    model.check_closed_forms("the paper's approximation", "`solve` gives the exact mean waits")?;
+    takes::closed_forms::check(model, "the paper's approximation", "`solve` gives the exact mean waits")?;
     model.check_solvable(1, precision)?;
     let is_enough = |inputs: &Inputs<f64>| {
         *inputs.closed_form_error() <= PROMISE

@@ -5,7 +5,7 @@ use num_traits::ToPrimitive;
 use pulp::Simd;
 
 use super::parallel::fill_in_parallel;
-use super::{Arithmetic, Field, Function, Irrational, Long, LongFloats, Masks, Parameter, RUN, Real, Scalar, one_lane};
+use super::{Arithmetic, Field, Function, Irrational, Long, LongFloats, Masks, RUN, Real, Scalar, one_lane};
 
 /// The precision of an `f64`.
 pub(crate) const DOUBLE_BITS: usize = f64::MANTISSA_DIGITS as usize;
@@ -154,8 +154,8 @@ impl Scalar for Double {
     }
 
     #[inline]
-    fn parameter(&self, parameter: &Parameter) -> f64 {
-        parameter.rounded
+    fn rational_near(&self, _exact: &BigRational, rounded: f64) -> f64 {
+        rounded
     }
 
     #[inline]

@@ -192,8 +192,14 @@ pub(crate) trait Scalar: Field<Mask = bool> {
     /// A bound on the relative error of `count` roundings, to first order.
     fn roundings(&self, count: f64) -> Self::Value;
 
+    #[inline]
     fn parameter(&self, parameter: &Parameter) -> Self::Value {
-        self.rational(&parameter.exact)
+        self.rational_near(&parameter.exact, parameter.rounded)
+    }
+
+    /// A rational whose nearest `f64` is known to be `_rounded`, which saves `f64` a long division.
+    fn rational_near(&self, exact: &BigRational, _rounded: f64) -> Self::Value {
+        self.rational(exact)
     }
 
     /// A power of two near `a` where the range of exponents is short, and otherwise 1.

@@ -152,11 +152,6 @@ impl Itinerary {
         self.is_plain && !self.has_drops()
     }
 
-    /// Whether its conservation law, approximation and algorithm apply too.
-    pub fn has_closed_forms(&self) -> bool {
-        self.has_closed_means() && !self.has_batches() && !self.is_fluid()
-    }
-
     /// The limit that the model stands for, if it is one.
     pub fn asymptote(&self) -> Option<Asymptote> {
         self.features.asymptote
@@ -207,7 +202,7 @@ mod tests {
         assert_eq!([table.visits_of(0), table.visits_of(1), table.visits_of(2)], [&[1][..], &[0, 2, 3], &[4]]);
         assert_eq!([0, 1, 2, 3, 4].map(|visit| table.gap_before(visit)), [2, 5, 2, 1, 5]);
         assert_eq!([0, 1, 2, 3, 4].map(|visit| table.skipped_after(visit)), [1, 0, 2, 0, 1]);
-        assert_eq!((table.most_visits(), table.size().turns, table.has_closed_forms()), (3, 2, false));
-        assert!(Itinerary::plain(3).has_closed_forms() && Itinerary::plain(3).size() == Size::plain(3));
+        assert_eq!((table.most_visits(), table.size().turns, table.has_closed_means()), (3, 2, false));
+        assert!(Itinerary::plain(3).has_closed_means() && Itinerary::plain(3).size() == Size::plain(3));
     }
 }

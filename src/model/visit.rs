@@ -120,27 +120,6 @@ impl Model {
     pub(crate) fn mean_switchovers(&self) -> f64 {
         (0..self.visits.len()).map(|visit| self.switchover_after(visit).mean()).sum()
     }
-
-    /// Refuses a model outside the paper's, which `subject` rests on. `instead` says what works.
-    pub(crate) fn check_closed_forms(&self, subject: &str, instead: &str) -> Result<()> {
-        match self.departure_from_paper() {
-            Some(departure) => Err(Error::Request(format!("{subject} holds for {departure}; {instead}"))),
-            None => Ok(()),
-        }
-    }
-
-    /// What the paper assumes and this model lacks, in words that follow "holds for".
-    pub(crate) fn departure_from_paper(&self) -> Option<&'static str> {
-        if !self.itinerary.is_plain() {
-            Some("a server that visits each station once, in order, and this model has a table of `visits`")
-        } else if self.itinerary.has_drops() {
-            Some("customers who are never lost, and this model has a `drop_probability`")
-        } else if self.itinerary.has_batches() {
-            Some("customers who arrive one by one, and this model has a `batch_size`")
-        } else {
-            None
-        }
-    }
 }
 
 fn table_error(message: String, entry: &[usize]) -> Error {

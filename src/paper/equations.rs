@@ -33,7 +33,7 @@ pub(crate) struct Equations<A: Scalar> {
 }
 
 impl<A: Scalar> Equations<A> {
-    /// For a model that passed [`super::check_applies`], with times in multiples of `unit`.
+    /// For a model that [the algorithm takes](crate::request::takes::paper), with times in multiples of `unit`.
     pub fn new(ar: A, model: &Model, rates: &[Rates<A::Value>], unit: &A::Value, top: usize) -> Result<Self> {
         let unsuited = || Error::Computation("the paper's equations cannot be set up in this arithmetic".to_owned());
         let mut moment_roundings: f64 = 0.0;

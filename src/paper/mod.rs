@@ -9,35 +9,15 @@ mod indices;
 mod linear;
 
 pub(crate) use equations::Equations;
-use num_traits::Zero;
 
 use crate::Model;
 use crate::arithmetic::DOUBLE;
 use crate::engine::Observed;
-use crate::error::{Error, Remedy, Result};
+use crate::error::Result;
 use crate::request::{Meter, Task};
 
 /// Φᵢ(l, m), at `[|l| + m][Equations::position(i, l, |l| + m)]`.
 pub(crate) type ScaledMoments<V> = Vec<Vec<V>>;
-
-/// Refuses a model outside the paper's section 3.
-pub(crate) fn check_applies(model: &Model) -> Result<()> {
-    model.check_closed_forms("the paper's algorithm", &Remedy::FastMethod.to_string())?;
-    for (index, station) in model.stations.iter().enumerate() {
-        let need: &str = match station.retrial_shape() {
-            None if station.discipline != crate::Discipline::Gated => "gated service",
-            None => "exponential glue with a finite retrial rate",
-            Some(shape) if !shape.is_exponential() => "exponential glue",
-            _ if station.arrival_rate.exact.is_zero() => "a positive arrival rate",
-            _ => continue,
-        };
-        return Err(Error::Unsupported {
-            station: model.label(index),
-            reason: format!("the paper's algorithm needs {need}; {}", Remedy::FastMethod),
-        });
-    }
-    Ok(())
-}
 
 /// Solves a model to which the algorithm applies, with times in multiples of `unit`.
 pub(crate) fn observe(model: &Model, task: &Task, unit: f64) -> Result<Observed<f64>> {

@@ -7,7 +7,7 @@ use super::json::texts;
 use super::layout::{Block, Table};
 use super::{Report, Views};
 use crate::number::{BOUND_DIGITS, rounded_up};
-use crate::{Distributions, Model, Number, Observable, Quantile, StationDistribution, Tail, TailRoute};
+use crate::{Distributions, Model, Number, Quantile, StationDistribution, Tail, TailRoute};
 
 /// The most digits that a table shows.
 const SHOWN_DIGITS: usize = 5;
@@ -34,7 +34,10 @@ struct DistributionReport<'a> {
 }
 
 fn route(station: &StationDistribution) -> &'static str {
-    if station.route == TailRoute::Moments { "moments" } else { "transform" }
+    match station.route {
+        TailRoute::Transform => "transform",
+        TailRoute::Moments => "moments",
+    }
 }
 
 fn given(value: f64) -> Cell {
@@ -145,11 +148,7 @@ impl DistributionReport<'_> {
 
     fn table(&self, cells: impl Fn(&StationDistribution) -> Option<Vec<Cell>>, last: Option<&str>) -> Table {
         let first: Option<&StationDistribution> = self.found.stations.first();
-        let letter: &str = match self.found.of {
-            Observable::Wait => "W",
-            Observable::Sojourn => "T",
-            _ => "M",
-        };
+        let letter: char = self.found.of.definition().letter;
         let levels =
             first.iter().flat_map(|first| &first.quantiles).map(|quantile| Cell::from(percentage(quantile.level)));
         let tails = first
@@ -167,14 +166,11 @@ impl DistributionReport<'_> {
 
 impl Views for DistributionReport<'_> {
     fn blocks(&self) -> Vec<Block> {
-        let title: &str = match self.found.of {
-            Observable::Wait => "The wait W that each share of the customers does not exceed",
-            Observable::Sojourn => "The sojourn time T that each share of the customers does not exceed",
-            Observable::Orbit => "The orbit M that is not exceeded for each share of the time, in an unlimited buffer",
-            Observable::Waiting => {
-                "The number waiting M that is not exceeded for each share of the time, in an unlimited buffer"
-            }
-            _ => "The number of customers M that is not exceeded for each share of the time, in an unlimited buffer",
+        let (noun, letter) = (self.found.of.definition().noun, self.found.of.definition().letter);
+        let title: String = if self.found.of.is_count() {
+            format!("The {noun} {letter} that is not exceeded for each share of the time, in an unlimited buffer")
+        } else {
+            format!("The {noun} {letter} that each share of the customers does not exceed")
         };
         let estimates = |station: &StationDistribution| {
             let tails = station.tails.iter().map(tail_cell);
@@ -198,7 +194,7 @@ impl Views for DistributionReport<'_> {
             station.order.is_some().then(|| cells.collect())
         };
         let bounds = Some(self.table(bounds, None)).filter(|table| !table.rows.is_empty());
-        let estimates = Block::Table(title.to_owned(), self.table(estimates, Some("route")));
+        let estimates = Block::Table(title, self.table(estimates, Some("route")));
         let of_batches = (self.has_batches && self.found.of.is_count()).then(|| Block::note(BATCH_NOTE.to_owned()));
         [estimates]
             .into_iter()

@@ -7,7 +7,7 @@ use super::distribution::at_most;
 use super::json::texts;
 use super::layout::{Block, Table};
 use super::{Report, Views};
-use crate::{Metric, Number, ParameterOptimum, Requirement};
+use crate::{Number, ParameterOptimum, Requirement};
 
 impl<'a> Report<'a> {
     /// The report of [`optimize_parameters`](crate::optimize_parameters).
@@ -56,7 +56,7 @@ impl ParameterReport<'_> {
         if let Some(other) = column.other {
             name = format!("{} and {}", self.names[column.station - 1], self.names[other - 1]).into();
         }
-        let is_count: bool = matches!(column.metric, Metric::Quantile(_));
+        let is_count: bool = column.metric.is_whole();
         let value: Cell =
             if requirement.is_at_most { at_most(*value) } else { figure(*value, if is_count { 0.0 } else { *error }) };
         vec![text.into(), name, value, if *is_binding { "binding".into() } else { Cell::Empty }]

@@ -6,14 +6,15 @@ use super::cell::{Cell, Digits, station_cells};
 use super::distribution::{percentage, supported};
 use super::json::texts;
 use super::layout::{Block, Table};
-use super::solve::{counts, times};
+use super::solve::observables;
 use super::study::ESTIMATE_DIGITS;
 use super::traffic::Traffic;
 use super::{Report, Views};
 use crate::tails::has_a_digit;
 use crate::{
-    DistributionOptions, Distributions, Estimate, Model, Number, Options, PERCENTILES, SimulatedDistribution,
-    SimulatedStation, Simulation, Solution, Solver, StationDistribution, distribution,
+    DistributionOptions, Distributions, Estimate, Model, Number, Observable, Options, PERCENTILES,
+    SimulatedDistribution, SimulatedStation, Simulation, Solution, Solver, StationDistribution, StationFigure,
+    distribution,
 };
 
 /// The most work spent on the exact values shown beside the estimates: some seconds.
@@ -61,15 +62,56 @@ struct SimulateReport<'a> {
     computed: Vec<Option<Distributions>>,
 }
 
+/// What an estimate is of.
+#[derive(Clone, Copy)]
+enum Subject {
+    System(&'static str),
+    Station(StationFigure),
+    WaitPercentile(u32),
+    Raw(Observable, usize),
+    Tail(Observable, f64),
+    Quantile(Observable, f64),
+}
+
+impl Subject {
+    /// Its name in JSON and CSV.
+    fn key(self) -> &'static str {
+        match self {
+            Self::System(name) => name,
+            Self::Station(figure) => figure.name(),
+            Self::WaitPercentile(_) => "wait_percentiles",
+            Self::Raw(..) => "raw",
+            Self::Tail(..) => "tails",
+            Self::Quantile(..) => "quantiles",
+        }
+    }
+
+    /// The observable and the index of its row in CSV.
+    fn place(self) -> (&'static str, Cell) {
+        match self {
+            Self::System(_) | Self::Station(_) => ("", Cell::Empty),
+            Self::WaitPercentile(percent) => ("", (percent as usize).into()),
+            Self::Raw(of, order) => (of.name(), order.into()),
+            Self::Tail(of, at) | Self::Quantile(of, at) => (of.name(), Cell::float(at)),
+        }
+    }
+
+    fn label(self) -> String {
+        match self {
+            Self::System(_) | Self::Station(_) => self.key().replace('_', " "),
+            Self::WaitPercentile(percent) => format!("wait, {percent}th percentile"),
+            Self::Raw(of, 1) => format!("{of}, mean"),
+            Self::Raw(of, order) => format!("{of}, moment {order}"),
+            Self::Tail(of, above) => format!("{of}, chance above {}", Number::Float(above).rounded(10)),
+            Self::Quantile(of, level) => format!("{of}, {} quantile", percentage(level)),
+        }
+    }
+}
+
 /// An estimate, where it belongs, and the exact value if there is one.
 struct Figure {
     station: Option<usize>,
-    count: Option<&'static str>,
-    quantity: &'static str,
-    /// The order of a moment, or the percent of a percentile.
-    index: Option<usize>,
-    /// Where a tail or a quantile is taken.
-    at: Option<f64>,
+    subject: Subject,
     estimate: Option<Estimate>,
     exact: Option<f64>,
     /// The error of `exact`, for a tail or a quantile.
@@ -78,83 +120,78 @@ struct Figure {
 
 impl SimulateReport<'_> {
     fn figures(&self) -> Vec<Figure> {
-        let figure =
-            |station: Option<usize>, quantity: &'static str, estimate: Option<Estimate>, exact: Option<&Number>| {
-                Figure {
-                    station,
-                    count: None,
-                    quantity,
-                    index: None,
-                    at: None,
-                    estimate,
-                    exact: exact.map(Number::to_f64),
-                    exact_error: None,
-                }
-            };
         let (simulation, exact) = (self.simulation, self.exact.as_ref());
+        let of_system = |name: &'static str, estimate: Estimate, exact: Option<&Number>| {
+            Figure::new(None, Subject::System(name), Some(estimate), exact)
+        };
         let mut figures: Vec<Figure> = vec![
-            figure(None, "load", Some(simulation.load), exact.map(|exact| &exact.load)),
-            figure(None, "mean_cycle", Some(simulation.mean_cycle), exact.map(|exact| &exact.mean_cycle)),
+            of_system("load", simulation.load, exact.map(|exact| &exact.load)),
+            of_system("mean_cycle", simulation.mean_cycle, exact.map(|exact| &exact.mean_cycle)),
         ];
-        for (index, station) in simulation.stations.iter().enumerate() {
-            let (here, exact) = (Some(index), exact.map(|exact| &exact.stations[index]));
-            figures.push(figure(here, "load", Some(station.load), exact.map(|exact| &exact.load)));
-            figures.push(figure(here, "throughput", Some(station.throughput), exact.map(|exact| &exact.throughput)));
-            figures.push(figure(here, "loss", station.loss, exact.map(|exact| &exact.loss)));
-            figures.push(figure(here, "mean_wait", station.mean_wait, exact.map(|exact| &exact.mean_wait)));
-            figures.push(figure(here, "mean_sojourn", station.mean_sojourn, exact.map(|exact| &exact.mean_sojourn)));
-            for (place, &percent) in PERCENTILES.iter().enumerate() {
-                figures.push(Figure {
-                    index: Some(percent as usize),
-                    ..figure(here, "wait_percentiles", station.wait_percentiles.get(place).copied(), None)
-                });
-            }
-            let SimulatedStation { orbit, waiting, total, wait, sojourn, .. } = station;
-            for (count, moments) in
-                [("orbit", orbit), ("waiting", waiting), ("total", total), ("wait", wait), ("sojourn", sojourn)]
-            {
-                let known = exact
-                    .and_then(|exact| counts(exact).into_iter().chain(times(exact)).find(|entry| entry.0 == count));
-                figures.extend(moments.iter().enumerate().map(|(k, &moment)| {
-                    let exact: Option<&Number> = known.and_then(|known| known.1.raw.get(k));
-                    Figure { count: Some(count), index: Some(k + 1), ..figure(here, "raw", Some(moment), exact) }
-                }));
-            }
-            for (simulated, computed) in station.distributions.iter().zip(&self.computed) {
-                let computed: Option<&StationDistribution> =
-                    computed.as_ref().map(|computed| &computed.stations[index]);
-                let point = |quantity: &'static str, at: f64, estimate: Option<Estimate>| Figure {
-                    count: Some(simulated.of.name()),
-                    at: Some(at),
-                    ..figure(here, quantity, estimate, None)
-                };
-                // A rough value would pass for exact in this column, so it must meet its aim too.
-                for (place, &(above, estimate)) in simulated.tails.iter().enumerate() {
-                    let known = computed.map(|own| own.tails[place]).filter(|own| own.is_reliable && own.meets_aim);
-                    let (exact, exact_error) = known.map(|own| (own.probability, own.error)).unzip();
-                    figures.push(Figure { exact, exact_error, ..point("tails", above, estimate) });
-                }
-                for (place, &(level, estimate)) in simulated.quantiles.iter().enumerate() {
-                    let known = computed.map(|own| own.quantiles[place]).filter(|own| own.is_reliable && own.meets_aim);
-                    let (exact, exact_error) = known.map(|own| (own.value, own.error)).unzip();
-                    figures.push(Figure { exact, exact_error, ..point("quantiles", level, estimate) });
-                }
-            }
+        for index in 0..simulation.stations.len() {
+            self.add_moments(index, &mut figures);
+            self.add_tails(index, &mut figures);
         }
         figures
     }
 
+    fn add_moments(&self, index: usize, figures: &mut Vec<Figure>) {
+        let station: &SimulatedStation = &self.simulation.stations[index];
+        let exact = self.exact.as_ref().map(|exact| &exact.stations[index]);
+        let mut add = |subject: Subject, estimate: Option<Estimate>, exact: Option<&Number>| {
+            figures.push(Figure::new(Some(index), subject, estimate, exact));
+        };
+        let mut simulated: Vec<StationFigure> =
+            StationFigure::ALL.iter().copied().filter(|own| own.is_simulated()).collect();
+        simulated.sort_by_key(|figure| figure.kind());
+        for figure in simulated {
+            add(Subject::Station(figure), station.figure(figure), exact.and_then(|exact| exact.figure(figure)));
+        }
+        for (place, &percent) in PERCENTILES.iter().enumerate() {
+            add(Subject::WaitPercentile(percent), station.wait_percentiles.get(place).copied(), None);
+        }
+        for of in observables() {
+            for (place, &moment) in station.raw_moments(of).iter().enumerate() {
+                add(
+                    Subject::Raw(of, place + 1),
+                    Some(moment),
+                    exact.and_then(|exact| exact.moments(of)?.raw.get(place)),
+                );
+            }
+        }
+    }
+
+    fn add_tails(&self, index: usize, figures: &mut Vec<Figure>) {
+        let mut add = |subject: Subject, estimate: Option<Estimate>, known: Option<(f64, f64)>| {
+            let (exact, exact_error) = known.unzip();
+            figures.push(Figure { station: Some(index), subject, estimate, exact, exact_error });
+        };
+        for (simulated, computed) in self.simulation.stations[index].distributions.iter().zip(&self.computed) {
+            let computed: Option<&StationDistribution> = computed.as_ref().map(|computed| &computed.stations[index]);
+            // A rough value would pass for exact in this column, so it must meet its aim too.
+            for (place, &(above, estimate)) in simulated.tails.iter().enumerate() {
+                let known = computed.map(|own| own.tails[place]).filter(|own| own.is_reliable && own.meets_aim);
+                add(Subject::Tail(simulated.of, above), estimate, known.map(|own| (own.probability, own.error)));
+            }
+            for (place, &(level, estimate)) in simulated.quantiles.iter().enumerate() {
+                let known = computed.map(|own| own.quantiles[place]).filter(|own| own.is_reliable && own.meets_aim);
+                add(Subject::Quantile(simulated.of, level), estimate, known.map(|own| (own.value, own.error)));
+            }
+        }
+    }
+
     /// Those for the tables, which leave out the flows of a model where they are the arrival rates and 0.
     fn shown_figures(&self) -> impl Iterator<Item = Figure> {
-        self.figures().into_iter().filter(|figure| match figure.quantity {
-            "throughput" => self.traffic.shows_throughput(),
-            "loss" => self.traffic.can_lose,
-            _ => true,
-        })
+        let is_hidden = |subject: Subject| matches!(subject, Subject::Station(figure) if !self.traffic.shows(figure));
+        self.figures().into_iter().filter(move |figure| !is_hidden(figure.subject))
     }
 }
 
 impl Figure {
+    fn new(station: Option<usize>, subject: Subject, estimate: Option<Estimate>, exact: Option<&Number>) -> Self {
+        Self { station, subject, estimate, exact: exact.map(Number::to_f64), exact_error: None }
+    }
+
     fn cells(&self, digits: Digits) -> [Cell; 4] {
         let [estimate, low, high] =
             self.estimate.map_or([None; 3], |estimate| [estimate.estimate, estimate.low, estimate.high].map(Some));
@@ -166,27 +203,47 @@ impl Figure {
         [cell(estimate), cell(low), cell(high), exact]
     }
 
-    fn label(&self) -> String {
-        match (self.count, self.index) {
-            (Some(count), _) if let Some(at) = self.at => match self.quantity {
-                "tails" => format!("{count}, chance above {}", Number::Float(at).rounded(10)),
-                _ => format!("{count}, {} quantile", percentage(at)),
-            },
-            (Some(count), Some(1)) => format!("{count}, mean"),
-            (Some(count), Some(order)) => format!("{count}, moment {order}"),
-            (_, Some(percent)) => format!("wait, {percent}th percentile"),
-            _ => self.quantity.replace('_', " "),
+    /// Adds it to `owner`, the object of its station or of the system.
+    fn add_to(&self, owner: &mut Value) {
+        let part = |part: fn(Estimate) -> f64| self.estimate.map(part);
+        let mut value: Value = json!({
+            "estimate": part(|own| own.estimate),
+            "low": part(|own| own.low),
+            "high": part(|own| own.high),
+            "exact": self.exact,
+        });
+        let if_estimated: Value = self.estimate.map_or(Value::Null, |_| value.clone());
+        let key: &str = self.subject.key();
+        let mut add_point = |list: &mut Value, name: &str, at: f64| {
+            value[name] = at.into();
+            value["exact_error"] = self.exact_error.into();
+            push(list, value.take());
+        };
+        match self.subject {
+            Subject::System(_) | Subject::Station(_) => owner[key] = if_estimated,
+            Subject::WaitPercentile(percent) => owner[key][percent.to_string()] = if_estimated,
+            Subject::Raw(of, _) => push(&mut owner[of.name()][key], if_estimated),
+            Subject::Tail(of, above) => add_point(&mut owner[of.name()][key], "above", above),
+            Subject::Quantile(of, level) => add_point(&mut owner[of.name()][key], "level", level),
         }
+    }
+}
+
+/// Starts the `list` if it is not there yet.
+fn push(list: &mut Value, item: Value) {
+    match list.as_array_mut() {
+        Some(items) => items.push(item),
+        None => *list = json!([item]),
     }
 }
 
 impl Views for SimulateReport<'_> {
     fn blocks(&self) -> Vec<Block> {
         let Simulation { cycles, warm_up_cycles, customers, .. } = self.simulation;
-        let is_repeat = |figure: &Figure| matches!((figure.count, figure.index), (Some("wait" | "sojourn"), Some(1)));
+        let is_repeat = |figure: &Figure| matches!(figure.subject, Subject::Raw(of, 1) if !of.is_count());
         let rows = self.shown_figures().filter(|figure| !is_repeat(figure)).map(|figure| {
             let name: Cell = figure.station.map_or(Cell::Empty, |station| (&self.names[station]).into());
-            [&[name, figure.label().into()][..], &figure.cells(Digits::Significant(ESTIMATE_DIGITS))].concat()
+            [&[name, figure.subject.label().into()][..], &figure.cells(Digits::Significant(ESTIMATE_DIGITS))].concat()
         });
         let mut blocks: Vec<Block> = vec![
             Block::note(format!(
@@ -206,9 +263,7 @@ impl Views for SimulateReport<'_> {
     fn json(&self) -> Value {
         let empty_station = |name: &String| {
             let mut station: Value = json!({"name": name});
-            ["orbit", "waiting", "total", "wait", "sojourn"]
-                .into_iter()
-                .for_each(|key| station[key] = json!({"raw": []}));
+            observables().into_iter().for_each(|of| station[of.name()] = json!({"raw": []}));
             station
         };
         let mut object: Value = json!({
@@ -222,29 +277,11 @@ impl Views for SimulateReport<'_> {
             "warnings": texts(&self.simulation.warnings),
             "stations": self.names.iter().map(empty_station).collect::<Value>(),
         });
-        for Figure { station, count, quantity, index, at, estimate, exact, exact_error } in self.figures() {
-            let mut value: Value = estimate.map_or(Value::Null, |Estimate { estimate, low, high }| json!({"estimate": estimate, "low": low, "high": high, "exact": exact}));
-            let owner: &mut Value =
-                station.into_iter().fold(&mut object, |object, station| &mut object["stations"][station]);
-            if let Some((count, at)) = count.zip(at) {
-                value = if value.is_null() {
-                    json!({"estimate": null, "low": null, "high": null, "exact": exact})
-                } else {
-                    value
-                };
-                value[if quantity == "tails" { "above" } else { "level" }] = at.into();
-                value["exact_error"] = exact_error.into();
-                if owner[count][quantity].is_null() {
-                    owner[count][quantity] = json!([]);
-                }
-            }
-            match (count, index) {
-                (Some(count), _) => {
-                    owner[count][quantity].as_array_mut().into_iter().for_each(|list| list.push(value.clone()))
-                }
-                (None, Some(percent)) => owner[quantity][percent.to_string()] = value,
-                (None, None) => owner[quantity] = value,
-            }
+        for figure in self.figures() {
+            figure.add_to(match figure.station {
+                Some(index) => &mut object["stations"][index],
+                None => &mut object,
+            });
         }
         object
     }
@@ -252,13 +289,8 @@ impl Views for SimulateReport<'_> {
     fn records(&self) -> Table {
         let rows = self.shown_figures().map(|figure| {
             let [number, name] = station_cells(&self.names, figure.station);
-            let place = [
-                number,
-                name,
-                figure.count.unwrap_or_default().into(),
-                figure.quantity.into(),
-                figure.index.map(Cell::from).or(figure.at.map(Cell::float)).unwrap_or(Cell::Empty),
-            ];
+            let (count, index) = figure.subject.place();
+            let place = [number, name, count.into(), figure.subject.key().into(), index];
             [&place[..], &figure.cells(Digits::Given)].concat()
         });
         Table::new(["station", "name", "count", "quantity", "index", "estimate", "low", "high", "exact"], rows)

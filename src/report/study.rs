@@ -30,17 +30,20 @@ impl<'a> Supported<'a> {
     }
 
     pub fn digits(self, column: &Column) -> Digits {
-        match column.metric {
-            Metric::Correlation => self.centred.as_places(),
-            Metric::Quantile(_) => Digits::Given,
-            _ if column.part.is_some() => Digits::Significant(ESTIMATE_DIGITS),
-            _ if let Some(point) = column.metric.point() => {
-                let most = Digits::Significant(if point.is_quantile { QUANTILE_DIGITS } else { TAIL_DIGITS });
-                let figure = self.tails.and_then(|tails| tails.get(&column.to_string()));
-                figure.map_or(most, |figure| most.within(&Number::Float(figure.relative_error)))
-            }
-            metric if metric.is_centred() => self.centred,
-            _ => self.relative,
+        if column.metric == Metric::Correlation {
+            self.centred.as_places()
+        } else if column.metric.is_whole() {
+            Digits::Given
+        } else if column.part.is_some() {
+            Digits::Significant(ESTIMATE_DIGITS)
+        } else if let Some(point) = column.metric.point() {
+            let most = Digits::Significant(if point.is_quantile { QUANTILE_DIGITS } else { TAIL_DIGITS });
+            let figure = self.tails.and_then(|tails| tails.get(&column.to_string()));
+            figure.map_or(most, |figure| most.within(&Number::Float(figure.relative_error)))
+        } else if column.metric.is_centred() {
+            self.centred
+        } else {
+            self.relative
         }
     }
 }

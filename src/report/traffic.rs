@@ -1,7 +1,8 @@
 //! What a report says of losses and batches. A model without them shows neither.
 
 use super::layout::Block;
-use crate::Model;
+use crate::request::FigureKind;
+use crate::{Model, StationFigure};
 
 #[derive(Clone, Copy)]
 pub(super) struct Traffic {
@@ -17,6 +18,15 @@ impl Traffic {
     /// Whether the throughput can differ from the arrival rate.
     pub fn shows_throughput(self) -> bool {
         self.can_lose || self.has_batches
+    }
+
+    /// Whether the table of a simulation has `figure`.
+    pub fn shows(self, figure: StationFigure) -> bool {
+        match figure.kind() {
+            FigureKind::Flow if figure == StationFigure::Loss => self.can_lose,
+            FigureKind::Flow => self.shows_throughput(),
+            FigureKind::Work | FigureKind::Time | FigureKind::ClosedForm => true,
+        }
     }
 
     pub fn note(self) -> Option<Block> {

@@ -3,17 +3,22 @@
 pub(crate) mod budget;
 pub(crate) mod cost;
 mod epoch;
+mod figure;
 mod observable;
 mod options;
 mod progress;
 mod routing;
+pub(crate) mod takes;
 mod task;
+mod wanted;
 
 pub use epoch::Epoch;
+pub(crate) use figure::FigureKind;
+pub use figure::StationFigure;
 pub use observable::Observable;
 pub(crate) use observable::check_points;
 pub use options::{KernelKind, Method, Options, Route};
 pub use progress::Progress;
 pub(crate) use progress::{Meter, Reporter};
-pub(crate) use routing::station_in_the_way;
-pub(crate) use task::{Powers, Task, Wanted, check_kind, check_options};
+pub(crate) use task::{Powers, Task, check_kind, check_options};
+pub(crate) use wanted::Wanted;

@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::error::{Error, Result};
-use crate::model::keyword::recognise;
+use crate::model::keyword::{Spellings, choose};
 
 /// A station's count at an arbitrary time, or an arbitrary customer's wait or sojourn time.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -23,24 +23,57 @@ pub enum Observable {
     Sojourn,
 }
 
+/// What is the same of an observable on every route, and in every report.
+#[cfg_attr(not(feature = "report"), expect(dead_code, reason = "the last three serve the reports"))]
+pub(crate) struct Definition {
+    spellings: Spellings,
+    is_count: bool,
+    label: &'static str,
+    /// Its name in a sentence, and its symbol.
+    pub noun: &'static str,
+    pub letter: char,
+    /// Its place among a station's moments in a report.
+    pub place: usize,
+}
+
 impl Observable {
     /// All of them.
     pub const ALL: &[Self] = &[Self::Total, Self::Waiting, Self::Orbit, Self::Wait, Self::Sojourn];
 
+    #[inline]
+    pub(crate) fn definition(self) -> Definition {
+        let count =
+            |spellings, label, noun, place| Definition { spellings, is_count: true, label, noun, letter: 'M', place };
+        let time = |spellings, noun, letter, place| Definition {
+            spellings,
+            is_count: false,
+            label: noun,
+            noun,
+            letter,
+            place,
+        };
+        match self {
+            Self::Orbit => count(&["orbit"], "customers in orbit", "orbit", 0),
+            Self::Waiting => count(&["waiting"], "customers waiting", "number waiting", 1),
+            Self::Total => count(&["total"], "customers", "number of customers", 2),
+            Self::Wait => time(&["wait"], "wait", 'W', 3),
+            Self::Sojourn => time(&["sojourn"], "sojourn time", 'T', 4),
+        }
+    }
+
     /// Whether its values are whole numbers.
     pub fn is_count(self) -> bool {
-        !matches!(self, Self::Wait | Self::Sojourn)
+        self.definition().is_count
     }
 
     /// `total`, `waiting`, `orbit`, `wait` or `sojourn`.
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Total => "total",
-            Self::Waiting => "waiting",
-            Self::Orbit => "orbit",
-            Self::Wait => "wait",
-            Self::Sojourn => "sojourn",
-        }
+        self.definition().spellings[0]
+    }
+
+    /// It in words, as for the axis of a plot.
+    pub fn label(self) -> &'static str {
+        self.definition().label
     }
 }
 
@@ -54,10 +87,7 @@ impl FromStr for Observable {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let name: &str =
-            recognise(text, &[&["total"], &["waiting"], &["orbit"], &["wait"], &["sojourn"]], "count or time")
-                .map_err(Error::Request)?;
-        Ok(Self::ALL.iter().copied().find(|of| of.name() == name).unwrap_or_default())
+        choose(text, Self::ALL, |of| of.definition().spellings, "count or time").map_err(Error::Request)
     }
 }
 

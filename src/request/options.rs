@@ -188,6 +188,11 @@ impl Options {
         self.joint.iter().map(total).fold(self.order, usize::max)
     }
 
+    /// The generated kernels, in the order in which they are tried.
+    pub(crate) fn kernel_sets(&self) -> impl Iterator<Item = &'static KernelSet> {
+        self.kernels.into_iter().chain([KernelSet::built_in()])
+    }
+
     /// Whether both ask for the same. Callbacks cannot be compared, so neither may have one.
     pub(crate) fn is_same_as(&self, other: &Self) -> bool {
         let Self {

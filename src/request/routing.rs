@@ -1,10 +1,11 @@
 //! The choice between the joint and the marginal route, for one model.
 
 use super::cost::{self, Cost, WALK_OVERHEAD};
+use super::takes::marginal;
 use super::{Task, budget};
 use crate::arithmetic::DOUBLE_BITS;
-use crate::error::{Error, Remedy, Result};
-use crate::{Model, Options, Route};
+use crate::error::{Error, Result};
+use crate::{Model, Route};
 
 /// How many times faster generated kernels make the joint route than its estimate.
 const GENERATED_SPEED: f64 = 4.0;
@@ -15,7 +16,7 @@ const USUAL_MIXING: f64 = 0.1;
 impl Task {
     /// About the work of one solve in `f64` of a model like `model`, for planning many of them.
     pub fn usual_work(&self, model: &Model) -> f64 {
-        let may_walk: bool = self.may_walk && station_in_the_way(model, &self.options).is_none();
+        let may_walk: bool = self.may_walk && marginal::obstacle(Some(model), &self.options, self.wanted).is_none();
         let walk = may_walk.then(|| cost::of_walk(self.itinerary.size(), self.degree - 1, DOUBLE_BITS, USUAL_MIXING));
         walk.map_or(f64::INFINITY, |cost| cost.work).min(self.float_cost().work)
     }
@@ -35,38 +36,14 @@ impl Task {
             return joint.as_ref().map(|_| Route::Joint).map_err(Error::clone);
         }
         let walk: Cost = cost::of_walk(size, order, bits, mixing);
-        match (station_in_the_way(model, options), rival) {
+        match (marginal::obstacle(Some(model), options, self.wanted), rival) {
             (None, Some(work)) if walk.fits(options) && walk.work < work => Ok(Route::Marginal),
             (_, Some(_)) => Ok(Route::Joint),
             (None, None) => budget::check_walk(size, order, options, bits, mixing).map(|_| Route::Marginal),
-            (Some((index, reason)), None) => Err(match joint {
-                Err(Error::Limit(limit)) if !is_forced => Error::Limit(format!(
-                    "{limit}. The marginal route would cost less, but {} has {reason}",
-                    model.label(index)
-                )),
-                Err(other) if !is_forced => other.clone(),
-                _ => Error::Request(format!(
-                    "{} has {reason}, which the marginal route cannot take; {}",
-                    model.label(index),
-                    Remedy::AnyRoute
-                )),
+            (Some(obstacle), None) => Err(match joint {
+                Err(refusal) if !is_forced => obstacle.explain(refusal),
+                Err(_) | Ok(_) => obstacle.error(),
             }),
         }
-    }
-}
-
-/// The first station that keeps `model` from the marginal route, and what it has.
-pub(crate) fn station_in_the_way(model: &Model, options: &Options) -> Option<(usize, &'static str)> {
-    let mut with_retrials = model.stations.iter().enumerate().filter(|entry| entry.1.retrial_rate().is_some());
-    match options.waits {
-        // Only the joint route can tell that a moment is infinite.
-        _ if options.order == 1 && model.may_run_away() => with_retrials
-            .find(|entry| entry.1.has_random_glue())
-            .map(|entry| (entry.0, "retrials in a random glue, at a load above 1")),
-        _ if options.order == 1 => None,
-        false => with_retrials
-            .find(|entry| entry.1.has_random_glue())
-            .map(|entry| (entry.0, "retrials in a random glue, above order 1")),
-        true => with_retrials.next().map(|entry| (entry.0, "retrials, and the moments of its wait are wanted")),
     }
 }

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::cost::Cost;
-use super::{Reporter, budget, cost};
+use super::takes::{closed_forms, joint, marginal, paper};
+use super::{Reporter, Wanted, budget, cost};
 use crate::arithmetic::DOUBLE_BITS;
 use crate::error::{Error, Remedy, Result};
 use crate::kernel::KernelSet;
@@ -14,33 +15,6 @@ use crate::{Asymptote, Epoch, InstructionSet, KernelKind, Method, Model, Options
 
 /// (station index, positive power) pairs, by rising station.
 pub(crate) type Powers = Vec<(usize, usize)>;
-
-/// The figures to compute beyond the raw moments of the totals and the mean waits.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Wanted {
-    pub orbit_and_waiting: bool,
-    pub centred: bool,
-    pub centred_waits: bool,
-    pub covariance: bool,
-    pub workload: bool,
-    pub approximation: bool,
-    pub throughput_and_loss: bool,
-    /// The counts in batches, from which the tails of the counts in customers are found. No solution has them.
-    pub batch_series: bool,
-}
-
-impl Wanted {
-    pub const ALL: Self = Self {
-        orbit_and_waiting: true,
-        centred: true,
-        centred_waits: true,
-        covariance: true,
-        workload: true,
-        approximation: true,
-        throughput_and_loss: true,
-        batch_series: false,
-    };
-}
 
 /// A joint raw moment, as a sum over binomial moments.
 #[derive(Clone, Debug)]
@@ -88,19 +62,16 @@ impl Task {
         let wanted = Wanted {
             covariance: asked.covariance && options.order >= 2 && !options.marginals,
             workload: asked.workload && options.epoch == Epoch::Any && !itinerary.has_drops() && !itinerary.is_fluid(),
-            approximation: asked.approximation && itinerary.has_closed_forms(),
+            approximation: asked.approximation && closed_forms::obstacle(itinerary, options.asymptote).is_none(),
             batch_series: asked.batch_series && itinerary.has_batches(),
             ..asked
         };
         let kernels: Result<Option<&KernelSet>> = choose_kernels(stations, highest, options);
         let joint: Result<Cost> = budget::check(size, highest, options).and_then(|cost| kernels.clone().map(|_| cost));
-        let walk_kernels =
-            kernel_sets(options).find(|set| set.walks(highest + 1) && options.kernel != Some(KernelKind::Table));
-        let may_walk = match (walk_obstacle(options, wanted, walk_kernels.is_some()), options.route) {
-            (Some(obstacle), Some(Route::Marginal)) => {
-                return Err(Error::Request(format!("the marginal route {obstacle}; {}", Remedy::AnyRoute)));
-            }
-            (obstacle, route) => obstacle.is_none() && route != Some(Route::Joint),
+        let may_walk: bool = match (marginal::obstacle(None, options, wanted), options.route) {
+            (Some(obstacle), Some(Route::Marginal)) => return Err(obstacle.error()),
+            (Some(_), _) | (None, Some(Route::Joint)) => false,
+            (None, Some(Route::Marginal) | None) => true,
         };
         if !may_walk {
             joint.clone()?;
@@ -119,7 +90,7 @@ impl Task {
             kernels: kernels.unwrap_or(None),
             joint,
             may_walk,
-            walk_kernels,
+            walk_kernels: marginal::kernels(options),
             instruction_set: choose_instruction_set(options)?,
             keeps_everything: itinerary.is_critical(),
             wait_order: if options.waits { options.order } else { 0 },
@@ -205,15 +176,13 @@ impl Task {
             let (prepared, given) = (self.stations, model.station_count());
             return Err(Error::Request(format!("this solver is for {prepared} stations, and the model has {given}")));
         }
-        if let Some(asymptote) = self.limit_to_take() {
-            self.options.epoch.check_lasts(model, asymptote)?;
-            return model.check_has_limit(asymptote, self.degree - 1, self.options.precision);
+        joint::obstacle(model, &self.options).map_or(Ok(()), Err)?;
+        let must_walk: bool = self.joint.is_err() || self.options.route == Some(Route::Marginal);
+        // A limit takes the route of its fluid model.
+        if must_walk && self.limit_to_take().is_none() {
+            self.route(model, 1.0, cost::bits_of(self.options.precision))?;
         }
-        model.check_solvable(self.degree - 1, self.options.precision)?;
-        match self.joint.is_err() || self.options.route == Some(Route::Marginal) {
-            true => self.route(model, 1.0, cost::bits_of(self.options.precision)).map(drop),
-            false => Ok(()),
-        }
+        Ok(())
     }
 
     pub fn check_model(&self, model: &Model) -> Result<()> {
@@ -225,7 +194,7 @@ impl Task {
                 budget::check_fractions(self.itinerary.size(), self.degree - 1, &self.options, model.parameter_bits())
                     .map(drop)
             }
-            _ => Ok(()),
+            Precision::Float | Precision::Digits(_) => Ok(()),
         }
     }
 }
@@ -267,42 +236,15 @@ pub(crate) fn check_options(size: Size, options: &Options) -> Result<()> {
         Precision::Digits(digits) if digits > MAX_DIGITS => {
             Err(Error::Limit(format!("{digits} digits are above the limit of {MAX_DIGITS}")))
         }
-        Precision::Digits(_) | Precision::Exact if options.method != Method::Fast => refuse(
-            "the paper's methods run in f64 only; `verify` checks an exact solution against the paper's equations"
-                .to_owned(),
-        ),
-        _ if options.method != Method::Fast && options.asymptote.is_some() => {
-            refuse(format!("the paper's methods give no limit; {}", Remedy::FastMethod))
-        }
-        _ if options.method != Method::Fast && options.waits => {
-            refuse(format!("the paper's methods give only the mean wait; {}", Remedy::FastMethod))
-        }
-        _ if options.method != Method::Fast && options.kernel.is_some() => {
-            refuse(format!("the paper's methods use no kernel; {}", Remedy::AnyKernel))
-        }
-        _ => Ok(()),
+        Precision::Float | Precision::Digits(_) | Precision::Exact => match options.method {
+            Method::Fast => Ok(()),
+            Method::Paper | Method::Direct => paper::check(None, options),
+        },
     }
 }
 
-/// What is asked that the marginal route cannot give, whatever the model.
-fn walk_obstacle(options: &Options, wanted: Wanted, has_kernels: bool) -> Option<&'static str> {
-    Some(match options {
-        _ if options.method != Method::Fast => "is part of the fast method",
-        _ if options.precision == Precision::Exact => "is an infinite product, and gives no fractions",
-        _ if options.asymptote == Some(Asymptote::HeavyTraffic) => "never ends in heavy traffic",
-        _ if options.epoch != Epoch::Any => "observes at an arbitrary time only",
-        _ if wanted.covariance || !options.joint.is_empty() => "gives no correlations or joint moments",
-        _ if options.kernel == Some(KernelKind::Generated) && !has_kernels => "has no kernel compiled for this order",
-        _ => return None,
-    })
-}
-
-fn kernel_sets(options: &Options) -> impl Iterator<Item = &'static KernelSet> {
-    options.kernels.into_iter().chain([KernelSet::built_in()])
-}
-
 fn choose_kernels(stations: usize, order: usize, options: &Options) -> Result<Option<&'static KernelSet>> {
-    let compiled = kernel_sets(options).find(|set| set.covers(stations, order));
+    let compiled = options.kernel_sets().find(|set| set.covers(stations, order));
     match (options.kernel, compiled) {
         (Some(KernelKind::Table), _) => Ok(None),
         (Some(KernelKind::Generated), None) => Err(Error::Request(format!(

@@ -1,13 +1,13 @@
 //! How long to run.
 
+use super::SimulationOptions;
 use super::allowance::WORK_PER_EVENT;
 use super::estimate::BATCHES;
 use super::system::System;
-use super::{SimulationOptions, sampler};
 use crate::Model;
 use crate::error::{Error, Remedy, Result};
 use crate::limits::MAX_SIMULATED_ORDER;
-use crate::request::check_points;
+use crate::request::{check_points, takes};
 
 /// The default run has about this many customers and visits, within the cycles below.
 const DEFAULT_EVENTS: f64 = 3e7;
@@ -91,7 +91,7 @@ pub(crate) fn check_options(options: &SimulationOptions) -> Result<()> {
 
 /// Refuses a model that no run can serve.
 pub(super) fn check_model(model: &Model, options: &SimulationOptions) -> Result<()> {
-    sampler::check_can_sample(model)?;
+    takes::simulation::obstacle(model).map_or(Ok(()), Err)?;
     model.check_fits_double("a simulation")?;
     model.check_stable()?;
     if model.itinerary.is_instant() && model.rates.iter().all(|rates| rates.arrival_rate == 0.0) {

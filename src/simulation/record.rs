@@ -63,6 +63,17 @@ impl Tally {
         self.power_integrals[0]
     }
 
+    /// The integral of this `power` of a count, or the sum of that power of a time in multiples of the time scale.
+    pub fn power_sum(&self, of: Observable, power: usize) -> f64 {
+        match of {
+            Observable::Total => self.power_integrals[power - 1].total,
+            Observable::Waiting => self.power_integrals[power - 1].waiting,
+            Observable::Orbit => self.power_integrals[power - 1].orbit,
+            Observable::Wait => self.time_powers[power - 1].wait,
+            Observable::Sojourn => self.time_powers[power - 1].sojourn,
+        }
+    }
+
     pub fn offered_work(&self) -> f64 {
         self.service_time + self.unserved_work
     }

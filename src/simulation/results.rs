@@ -1,6 +1,7 @@
 //! What a simulation gives.
 
 use super::{Estimate, SimulatedDistribution, SimulationWarning};
+use crate::{Observable, StationFigure};
 
 /// The results of [`simulate`](super::simulate).
 #[derive(Clone, Debug, PartialEq)]
@@ -63,4 +64,27 @@ pub struct SimulatedStation {
     pub total: Vec<Estimate>,
     /// The tails and quantiles, if any were asked for.
     pub distributions: Vec<SimulatedDistribution>,
+}
+
+impl SimulatedStation {
+    pub(crate) fn figure(&self, figure: StationFigure) -> Option<Estimate> {
+        match figure {
+            StationFigure::Load => Some(self.load),
+            StationFigure::MeanWait => self.mean_wait,
+            StationFigure::MeanSojourn => self.mean_sojourn,
+            StationFigure::Throughput => Some(self.throughput),
+            StationFigure::Loss => self.loss,
+            StationFigure::ApproximateWait | StationFigure::ApproximationError => None,
+        }
+    }
+
+    pub(crate) fn raw_moments(&self, of: Observable) -> &[Estimate] {
+        match of {
+            Observable::Total => &self.total,
+            Observable::Waiting => &self.waiting,
+            Observable::Orbit => &self.orbit,
+            Observable::Wait => &self.wait,
+            Observable::Sojourn => &self.sojourn,
+        }
+    }
 }

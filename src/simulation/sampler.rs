@@ -15,17 +15,7 @@ use crate::arithmetic::{Arithmetic, Parameter, Rationals, Scalar};
 use crate::error::{Error, Result};
 use crate::model::SizeLaw;
 use crate::model::times::{PhaseType, Shape};
-use crate::{BatchSize, Distribution, Model};
-
-pub(super) fn check_can_sample(model: &Model) -> Result<()> {
-    if let Some((index, key, _)) =
-        model.drawn_times().find(|(.., time)| matches!(time.shape.unshifted(), Shape::Moments(_)))
-    {
-        let reason = format!("the {} is given by its moments alone, which cannot be sampled", key.name());
-        return Err(Error::Unsupported { station: model.label(index), reason });
-    }
-    Ok(())
-}
+use crate::{BatchSize, Distribution};
 
 #[inline(always)]
 pub(super) fn exponential(generator: &mut Generator) -> f64 {

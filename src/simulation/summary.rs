@@ -67,7 +67,7 @@ impl Summary {
         (0..model.station_count()).filter(|&index| options.watches(index)).map(share).fold(0.0, f64::max)
     }
 
-    /// A `figure` of the first `order` raw moments of the total or the wait at the station of `index`, if those were estimated.
+    /// A `figure` of the first `order` raw moments `of` a count or a time at the station of `index`, if those were estimated.
     pub fn of_moments(
         &self,
         index: usize,
@@ -76,22 +76,15 @@ impl Summary {
         figure: fn(&[f64]) -> f64,
     ) -> Option<Estimate> {
         let station: &SimulatedStation = &self.simulation.stations[index];
-        let estimated: usize = if of.is_count() { station.total.len() } else { station.wait.len() };
-        if order > estimated {
+        if order > station.raw_moments(of).len() {
             return None;
         }
         let scale: f64 = if of.is_count() { 1.0 } else { self.run.time_scale };
         // A batch's sums of each power from 0 up.
         let amounts = |batch: &BatchRecord| -> Vec<f64> {
             let tally: &Tally = &batch.tallies[index];
-            match of.is_count() {
-                true => {
-                    once(batch.duration).chain(tally.power_integrals[..order].iter().map(|own| own.total)).collect()
-                }
-                false => {
-                    once(tally.served as f64).chain(tally.time_powers[..order].iter().map(|own| own.wait)).collect()
-                }
-            }
+            let whole: f64 = if of.is_count() { batch.duration } else { tally.served as f64 };
+            once(whole).chain((1..=order).map(|power| tally.power_sum(of, power))).collect()
         };
         let batches: Vec<Vec<f64>> = self.run.batches.iter().map(amounts).collect();
         let with_room = |room: &dyn Fn(usize) -> f64| {

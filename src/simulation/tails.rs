@@ -124,7 +124,10 @@ pub(super) fn distributions<'a>(
         let survival = Survival {
             batches: tallies.clone().map(from_each_bin).collect(),
             bins: (!of.is_count()).then_some(bins),
-            offset: if of == Observable::Sojourn { sojourn_offset } else { 0.0 },
+            offset: match of {
+                Observable::Sojourn => sojourn_offset,
+                Observable::Total | Observable::Waiting | Observable::Orbit | Observable::Wait => 0.0,
+            },
         };
         let has_customers = tallies.clone().any(|tally| tally.served > 0);
         let in_tail = |(threshold, &above): (usize, &f64)| -> Vec<(f64, f64)> {
@@ -133,7 +136,9 @@ pub(super) fn distributions<'a>(
                 Observable::Sojourn => {
                     tallies.clone().map(|own| (own.above[threshold].sojourn, own.served as f64)).collect()
                 }
-                _ => survival.beyond(survival.place_of(above)).collect(),
+                Observable::Total | Observable::Waiting | Observable::Orbit => {
+                    survival.beyond(survival.place_of(above)).collect()
+                }
             }
         };
         let in_tails: Vec<Vec<(f64, f64)>> = options.tails.iter().enumerate().map(in_tail).collect();

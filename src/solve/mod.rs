@@ -19,7 +19,8 @@ use crate::engine::Setup;
 use crate::error::{Error, Remedy, Result};
 use crate::limits::MAX_STATIONS;
 use crate::model::Itinerary;
-use crate::request::{Task, Wanted, budget, check_kind, check_options, cost, station_in_the_way};
+use crate::request::takes::{self, marginal};
+use crate::request::{Task, Wanted, budget, check_kind, check_options, cost};
 use crate::solve::figures::Finisher;
 use crate::{Method, Model, Options, Precision, Route, Solution, Warning, paper};
 
@@ -57,15 +58,17 @@ thread_local! {
 const KEPT_BYTES: f64 = 1e6;
 
 fn prepare(model: &Model, options: &Options) -> Result<Solver> {
-    Solver::for_model(model, options).map_err(|error| match error {
-        // Only the model tells whose limits count.
-        Error::Limit(_) if options.route.is_none() && station_in_the_way(model, options).is_some() => {
+    Solver::for_model(model, options).map_err(|error| {
+        let Error::Limit(limit) = &error else { return error };
+        let obstacle: Option<marginal::Obstacle> = marginal::obstacle(Some(model), options, Wanted::default());
+        if options.route.is_none() && matches!(obstacle, Some(marginal::Obstacle::Station(..))) {
+            // This model is left with the joint route, so it is that route's limits that count.
             Task::new(&model.itinerary, &options.clone().route(Route::Joint), Wanted::ALL).err().unwrap_or(error)
-        }
-        Error::Limit(limit) if work_of_marginals(model, options).is_some() => {
+        } else if work_of_marginals(model, options).is_some() {
             Error::Limit(format!("{limit}. Only the covariances cost this much: {}", Remedy::Marginals))
+        } else {
+            error
         }
-        other => other,
     })
 }
 
@@ -167,11 +170,7 @@ impl Solver {
             *self = Self::for_model(model, &self.task.options)?;
         }
         self.task.check_model(model)?;
-        let outcome: Option<Outcome> =
-            self.float.as_mut().map(|float| float.solve(&self.task, model, &mut self.solution));
-        if outcome != Some(Outcome::AsPromised) {
-            self.solution = solve_slowly(model, &self.task)?;
-        }
+        solve_into(&mut self.solution, self.float.as_mut(), model, &self.task, Outcome::AsPromised)?;
         self.solution.warnings.extend(model.warnings(self.task.options.precision));
         Ok(&self.solution)
     }
@@ -189,11 +188,26 @@ impl std::fmt::Debug for Solver {
 
 /// Solves a checked model with a pipeline that serves only once.
 pub(crate) fn solve_once(model: &Model, task: &Task) -> Result<Solution> {
+    solve_at_least(model, task, Outcome::AsPromised)
+}
+
+/// The same, but the answer of `f64` is taken if its outcome is the `least` or better.
+pub(crate) fn solve_at_least(model: &Model, task: &Task, least: Outcome) -> Result<Solution> {
     let mut solution = Solution::default();
-    match F64Pipeline::new(task, false).map(|mut float| float.solve(task, model, &mut solution)) {
-        Some(Outcome::AsPromised) => Ok(solution),
-        _ => solve_slowly(model, task),
+    solve_into(&mut solution, F64Pipeline::new(task, false).as_mut(), model, task, least).map(|()| solution)
+}
+
+fn solve_into(
+    out: &mut Solution,
+    float: Option<&mut F64Pipeline>,
+    model: &Model,
+    task: &Task,
+    least: Outcome,
+) -> Result<()> {
+    if float.is_none_or(|float| float.solve(task, model, out) < least) {
+        *out = solve_slowly(model, task)?;
     }
+    Ok(())
 }
 
 /// Solves a checked model that the `f64` engine is not for, or has failed on.
@@ -214,7 +228,7 @@ pub(crate) fn solve_slowly(model: &Model, task: &Task) -> Result<Solution> {
 }
 
 fn solve_by_paper(model: &Model, task: &Task) -> Result<Solution> {
-    paper::check_applies(model)?;
+    takes::paper::check(Some(model), &task.options)?;
     let beyond_double = || {
         Error::Computation(format!(
             "the figures are beyond the range or the precision of f64, in which the paper's methods run; {}",

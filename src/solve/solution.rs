@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::{Asymptote, Epoch, KernelKind, Method, Number, Precision, Route, Warning};
+use crate::{Observable, StationFigure};
 
 /// Everything that [`solve`](crate::solve()) computes. Lists of moments start at order 1, and
 /// stations at index 0.
@@ -97,6 +98,31 @@ impl StationSolution {
     /// Likewise.
     pub fn approximation_error(&self) -> Option<&Number> {
         present(&self.approximation_error)
+    }
+
+    #[inline]
+    pub(crate) fn figure(&self, figure: StationFigure) -> Option<&Number> {
+        match figure {
+            StationFigure::Load => Some(&self.load),
+            StationFigure::MeanWait => Some(&self.mean_wait),
+            StationFigure::MeanSojourn => Some(&self.mean_sojourn),
+            StationFigure::ApproximateWait => self.approximate_wait(),
+            StationFigure::ApproximationError => self.approximation_error(),
+            StationFigure::Throughput => Some(&self.throughput),
+            StationFigure::Loss => Some(&self.loss),
+        }
+    }
+
+    /// `None` for a time, unless the waits were asked for.
+    #[inline]
+    pub(crate) fn moments(&self, of: Observable) -> Option<&Moments> {
+        match of {
+            Observable::Total => Some(&self.total),
+            Observable::Waiting => Some(&self.waiting),
+            Observable::Orbit => Some(&self.orbit),
+            Observable::Wait => self.wait.as_ref(),
+            Observable::Sojourn => self.sojourn.as_ref(),
+        }
     }
 }
 

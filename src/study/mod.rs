@@ -2,6 +2,7 @@
 
 mod axis;
 mod batch;
+mod column;
 mod grid;
 mod metric;
 mod rows;
@@ -14,7 +15,8 @@ mod worker;
 
 pub use axis::Axis;
 pub use batch::Batch;
-pub use metric::{Column, EstimatePart, Mark, Metric};
+pub use column::{Column, EstimatePart};
+pub use metric::{Mark, Metric};
 pub use rows::Row;
 pub use selection::Selection;
 pub use sweep::{SolvedSweep, Sweep};

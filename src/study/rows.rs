@@ -1,6 +1,6 @@
 //! The rows of a sweep, as they are kept until they are read.
 
-use super::metric::Column;
+use super::column::Column;
 use crate::solve::solution::TailFigures;
 use crate::{Error, Number, Solution, Warning};
 

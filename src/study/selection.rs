@@ -2,12 +2,14 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use super::metric::{Column, Metric};
+use super::column::Column;
+use super::metric::{Meaning, Metric};
 use crate::error::{Error, Remedy, Result};
 use crate::limits::MAX_ORDER;
 use crate::model::keyword::find;
-use crate::request::Wanted;
-use crate::{Model, Options};
+use crate::request::takes;
+use crate::request::{FigureKind, Wanted};
+use crate::{Model, Observable, Options};
 
 /// Metrics, and the stations to report them at. Names of stations are looked up in each model.
 ///
@@ -89,7 +91,7 @@ impl Selection {
     /// The columns for `model`, each of them once.
     pub fn columns(&self, model: &Model) -> Result<Vec<Column>> {
         if self.metrics.iter().any(|entry| entry.0 == Metric::ApproximateWait) {
-            model.check_closed_forms("the metric `approximate_wait`", "`mean_wait` is the exact one")?;
+            takes::closed_forms::check(model, "the metric `approximate_wait`", "`mean_wait` is the exact one")?;
         }
         let kept: HashSet<usize> =
             self.stations.iter().map(|station| model.station_number(station)).collect::<Result<_>>()?;
@@ -126,17 +128,27 @@ impl Selection {
 
     /// `options` cut down to what the metrics need.
     pub(crate) fn request(&self, options: &Options) -> (Options, Wanted) {
-        let any = |test: fn(Metric) -> bool| self.metrics.iter().any(|entry| test(entry.0));
         let order = self.metrics.iter().map(|entry| entry.0.order()).fold(1, usize::max);
-        let wanted = Wanted {
-            centred: any(|metric| metric.is_centred() && metric != Metric::WaitStdDev),
-            centred_waits: any(|metric| metric == Metric::WaitStdDev),
-            covariance: any(|metric| matches!(metric, Metric::Correlation | Metric::CorrelationOf(..))),
-            approximation: any(|metric| metric == Metric::ApproximateWait),
-            throughput_and_loss: any(|metric| matches!(metric, Metric::Loss | Metric::Throughput)),
-            ..Wanted::default()
-        };
-        let waits: bool = any(|metric| matches!(metric, Metric::WaitStdDev | Metric::WaitRaw(_)));
+        let (mut wanted, mut waits) = (Wanted::default(), false);
+        for &(metric, _) in &self.metrics {
+            match metric.meaning() {
+                Meaning::OfMoments(of, _) if of.is_count() => {
+                    wanted.centred |= metric.is_centred();
+                    wanted.orbit_and_waiting |= of != Observable::Total;
+                }
+                Meaning::OfMoments(..) => {
+                    wanted.centred_waits |= metric.is_centred();
+                    waits = true;
+                }
+                Meaning::Figure(figure) => match figure.kind() {
+                    FigureKind::ClosedForm => wanted.approximation = true,
+                    FigureKind::Flow => wanted.throughput_and_loss = true,
+                    FigureKind::Work | FigureKind::Time => {}
+                },
+                Meaning::Correlation => (wanted.centred, wanted.covariance) = (true, true),
+                Meaning::Cost | Meaning::Point(_) => {}
+            }
+        }
         (Options { order, waits, marginals: !wanted.covariance, joint: Vec::new(), ..options.clone() }, wanted)
     }
 }

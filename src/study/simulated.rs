@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use super::grid::Grid;
-use super::metric::Point;
+use super::metric::{Meaning, Point, Statistic};
 use super::rows::Chunk;
 use super::{Column, EstimatePart, Metric, Selection};
 use crate::error::{Error, Result};
 use crate::simulation::{Summary, check_simulation, measure};
-use crate::{Estimate, Model, Number, Observable, Options, Precision, SimulatedStation, SimulationOptions, Warning};
+use crate::{Estimate, Model, Number, Observable, Options, Precision, SimulationOptions, Warning};
 
 const PARTS: [EstimatePart; 3] = [EstimatePart::Value, EstimatePart::Low, EstimatePart::High];
 
@@ -21,9 +21,7 @@ pub(super) struct Simulated {
 impl Simulated {
     pub fn new(grid: &Grid, selection: &Selection, options: &SimulationOptions) -> Result<Self> {
         let figures: Vec<Column> = selection.columns(&grid.model)?;
-        if let Some(column) =
-            figures.iter().find(|own| matches!(own.metric, Metric::Correlation | Metric::ApproximateWait))
-        {
+        if let Some(column) = figures.iter().find(|own| !is_estimated(own.metric)) {
             return Err(Error::Request(format!("a simulation does not estimate the metric `{}`", column.metric)));
         }
         let points: Vec<Point> = figures.iter().filter_map(|column| column.metric.point()).collect();
@@ -102,31 +100,34 @@ fn kurtosis(raw: &[f64]) -> f64 {
     (raw[3] - 4.0 * raw[0] * raw[2] + 6.0 * raw[0].powi(2) * raw[1] - 3.0 * raw[0].powi(4)) / variance(raw).powi(2)
 }
 
-fn estimate(summary: &Summary, model: &Model, column: &Column) -> Option<Estimate> {
-    if column.metric == Metric::Cost {
-        return summary.cost(model);
+fn is_estimated(metric: Metric) -> bool {
+    match metric.meaning() {
+        Meaning::OfMoments(..) | Meaning::Cost | Meaning::Point(_) => true,
+        Meaning::Figure(figure) => figure.is_simulated(),
+        Meaning::Correlation => false,
     }
-    let index: usize = column.station - 1;
-    let station: &SimulatedStation = &summary.simulation.stations[index];
-    let of_moments =
-        |of: Observable, figure: fn(&[f64]) -> f64| summary.of_moments(index, of, column.metric.order(), figure);
-    match column.metric {
-        Metric::Mean => station.total.first().copied(),
-        Metric::Raw(order) => station.total.get(order - 1).copied(),
-        Metric::WaitRaw(order) => station.wait.get(order - 1).copied(),
-        Metric::MeanWait => station.mean_wait,
-        Metric::MeanSojourn => station.mean_sojourn,
-        Metric::Loss => station.loss,
-        Metric::Throughput => Some(station.throughput),
-        Metric::Variance => of_moments(Observable::Total, variance).map(Estimate::nonnegative),
-        Metric::StdDev => of_moments(Observable::Total, std_dev).map(Estimate::nonnegative),
-        Metric::Scv => of_moments(Observable::Total, scv).map(Estimate::nonnegative),
-        Metric::Skewness => of_moments(Observable::Total, skewness),
-        Metric::Kurtosis => of_moments(Observable::Total, kurtosis).map(Estimate::nonnegative),
-        Metric::WaitStdDev => of_moments(Observable::Wait, std_dev).map(Estimate::nonnegative),
-        metric => {
-            let point: Point = metric.point()?;
-            let found = station.distributions.iter().find(|own| own.of == point.of)?;
+}
+
+fn estimate(summary: &Summary, model: &Model, column: &Column) -> Option<Estimate> {
+    let station = || &summary.simulation.stations[column.station - 1];
+    match column.metric.meaning() {
+        Meaning::OfMoments(of, statistic) => {
+            let of_moments =
+                |figure: fn(&[f64]) -> f64| summary.of_moments(column.station - 1, of, statistic.order(), figure);
+            match statistic {
+                Statistic::Raw(order) => station().raw_moments(of).get(order - 1).copied(),
+                Statistic::Variance => of_moments(variance).map(Estimate::nonnegative),
+                Statistic::StdDev => of_moments(std_dev).map(Estimate::nonnegative),
+                Statistic::Scv => of_moments(scv).map(Estimate::nonnegative),
+                Statistic::Skewness => of_moments(skewness),
+                Statistic::Kurtosis => of_moments(kurtosis).map(Estimate::nonnegative),
+            }
+        }
+        Meaning::Figure(figure) => station().figure(figure),
+        Meaning::Cost => summary.cost(model),
+        Meaning::Correlation => None,
+        Meaning::Point(point) => {
+            let found = station().distributions.iter().find(|own| own.of == point.of)?;
             let figures: &[(f64, Option<Estimate>)] = if point.is_quantile { &found.quantiles } else { &found.tails };
             figures.iter().find(|&&(at, _)| at == point.at)?.1
         }

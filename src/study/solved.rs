@@ -6,13 +6,13 @@ use super::grid::Grid;
 use super::rows::Chunk;
 use super::tails::{check_tails, has_tails, only_tails, with_tails};
 use super::worker::{Crew, Job, Worker, chunk_len, solve_alone};
-use super::{Axis, Column, Metric, Selection};
+use super::{Axis, Column, Selection};
 use crate::arithmetic::float::is_moderate;
 use crate::error::{Error, Remedy, Result};
 use crate::model::Rates;
-use crate::request::Task;
+use crate::request::{Task, takes};
 use crate::solve::Outcome;
-use crate::{Method, Model, Number, Options, Precision, Solution, paper};
+use crate::{Method, Model, Number, Options, Solution};
 
 /// One point, ready for a lane.
 enum Prepared<'a> {
@@ -49,18 +49,22 @@ impl Solved {
         let task = Task::new(&model.itinerary, &needed, wanted)?;
         let columns: Vec<Column> = selection.columns(model)?;
         check_tails(&columns, options)?;
-        if options.asymptote.is_some() && columns.iter().any(|column| column.metric == Metric::ApproximateWait) {
+        // The columns have refused every other obstacle.
+        if wanted.approximation && takes::closed_forms::obstacle(&model.itinerary, options.asymptote).is_some() {
             return Err(Error::Request("`approximate_wait` is not computed for a limit; take `mean_wait`".to_owned()));
         }
         let make_ordinary = || -> Result<Model> {
             let ordinary: Model = grid.ordinary_model()?;
             if selection.has_only_tails() {
-                ordinary.check_glues(Precision::Float)?;
+                takes::tails::in_model(&ordinary).map_or(Ok(()), Err)?;
             } else {
                 task.check_shapes(&ordinary)?;
             }
             options.epoch.check_occurs(&ordinary)?;
-            (options.method != Method::Fast).then(|| paper::check_applies(&ordinary)).transpose()?;
+            match options.method {
+                Method::Fast => {}
+                Method::Paper | Method::Direct => takes::paper::check(Some(&ordinary), &needed)?,
+            }
             Ok(ordinary)
         };
         // What is ruled out there is ruled out at every point, unless one has no retrials.

@@ -1,11 +1,12 @@
 //! The columns of a study that come from distributions.
 
-use super::metric::{Column, Point};
-use crate::error::{Error, Result};
+use super::column::Column;
+use super::metric::Point;
+use crate::error::Result;
+use crate::request::takes;
 use crate::solve::solution::TailFigure;
 use crate::{
-    DistributionOptions, Epoch, Method, Model, Number, Observable, Options, Precision, Solution, StationDistribution,
-    Warning, distribution,
+    DistributionOptions, Model, Number, Observable, Options, Solution, StationDistribution, Warning, distribution,
 };
 
 pub(super) fn has_tails(columns: &[Column]) -> bool {
@@ -14,18 +15,8 @@ pub(super) fn has_tails(columns: &[Column]) -> bool {
 
 /// Refuses options that a distribution could only ignore.
 pub(super) fn check_tails(columns: &[Column], options: &Options) -> Result<()> {
-    let has_counts = columns.iter().filter_map(|column| column.metric.point()).any(|point| point.of.is_count());
-    let complaint: &str = match options {
-        _ if !has_tails(columns) => return Ok(()),
-        _ if options.precision != Precision::Float => {
-            "are floats with an estimated error, and never exact or to a number of digits"
-        }
-        _ if options.asymptote.is_some() => "are not computed for a limit",
-        _ if options.method != Method::Fast => "are not among the paper's methods",
-        _ if has_counts && options.epoch != Epoch::Any => "of a count are those at an arbitrary time",
-        _ => return Ok(()),
-    };
-    Err(Error::Request(format!("tails and quantiles {complaint}")))
+    let mut points = columns.iter().filter_map(|column| column.metric.point());
+    points.find_map(|point| takes::tails::in_request(options, point.of)).map_or(Ok(()), Err)
 }
 
 /// A solution with nothing but the tails and quantiles of `columns`. They need no moment to be finite.

@@ -14,6 +14,7 @@ use super::cause::Cause;
 use super::curve::{Curve, Need, Rough};
 use crate::arithmetic::{DOUBLE, Scalar, common_denominator};
 use crate::error::{Error, Remedy, Result};
+use crate::model::times::Shape;
 use crate::{BatchSize, Distribution, Model, Observable};
 
 /// The absolute error of a chance, which also covers the rounding in 1 − level.
@@ -36,28 +37,34 @@ pub(super) struct Atoms {
 }
 
 impl Atoms {
+    pub const NONE: Self = Self { from_each: Vec::new(), rest: 1.0, hold_all_undelayed: false };
+
     pub fn of(model: &Model, index: usize, of: Observable) -> Result<Self> {
-        let none = Self { from_each: Vec::new(), rest: 1.0, hold_all_undelayed: false };
-        if of.is_count() || !model.itinerary.is_instant() {
-            return Ok(none);
+        let has_own_service: bool = match of {
+            Observable::Total | Observable::Waiting | Observable::Orbit => return Ok(Self::NONE),
+            Observable::Wait => false,
+            Observable::Sojourn => true,
+        };
+        if !model.itinerary.is_instant() {
+            return Ok(Self::NONE);
         }
         let service: &Distribution = &model.stations[index].service;
-        let is_discrete: bool = matches!(service.family(), "deterministic" | "discrete");
+        let is_discrete: bool = matches!(service.shape.unshifted(), Shape::Deterministic | Shape::Discrete(_));
         let (mut from_each, hold_all_undelayed): (Vec<(f64, f64)>, bool) = match &model.stations[index].batch {
-            None if of == Observable::Wait => (vec![(0.0, 1.0)], true),
-            None => (service.atoms(), is_discrete),
+            None if has_own_service => (service.atoms(), is_discrete),
+            None => (vec![(0.0, 1.0)], true),
             Some(size) => {
                 let reason = format!(
                     "without any switchover, the services within a batch give this time too many single values; {}",
                     Remedy::Simulate
                 );
-                let atoms =
-                    in_batches(size, service, of).ok_or(Error::Unsupported { station: model.label(index), reason })?;
+                let atoms = in_batches(size, service, has_own_service)
+                    .ok_or(Error::Unsupported { station: model.label(index), reason })?;
                 (atoms, is_discrete)
             }
         };
         if from_each.is_empty() {
-            return Ok(none);
+            return Ok(Self::NONE);
         }
         from_each.sort_by(|a, b| a.0.total_cmp(&b.0));
         let idle: f64 = DOUBLE.rational(&model.slack());
@@ -88,7 +95,7 @@ pub(crate) fn share_of_atoms_above(model: &Model, index: usize, of: Observable, 
 
 /// The atoms of a customer whose batch does not wait; `None` if they are too many. The sums are exact, so that a tail at one of
 /// them falls on the right side.
-fn in_batches(size: &BatchSize, service: &Distribution, of: Observable) -> Option<Vec<(f64, f64)>> {
+fn in_batches(size: &BatchSize, service: &Distribution, has_own_service: bool) -> Option<Vec<(f64, f64)>> {
     let steps: Vec<(BigRational, f64)> = match service.exact_atoms() {
         Some(atoms) => atoms.into_iter().map(|(value, chance)| (value, DOUBLE.rational(&chance))).collect(),
         None if service.atoms().is_empty() => Vec::new(),
@@ -115,7 +122,7 @@ fn in_batches(size: &BatchSize, service: &Distribution, of: Observable) -> Optio
         Some(after)
     };
     let mut at_place: BTreeMap<u128, f64> = BTreeMap::from([(0, 1.0)]);
-    if of == Observable::Sojourn {
+    if has_own_service {
         at_place = one_more(&at_place)?;
     }
     let mut atoms: BTreeMap<u128, f64> = BTreeMap::new();

@@ -26,9 +26,8 @@ use reading::Reading;
 pub use results::{Distributions, Quantile, StationDistribution, Tail};
 
 use crate::error::{Error, Remedy, Result};
-use crate::model::CheckedStation;
-use crate::request::check_points;
-use crate::{Distribution, Model, Precision, StationLabel, Warning};
+use crate::request::{check_points, takes};
+use crate::{Model, Precision, StationLabel, Warning};
 
 /// The share of the work limit up to which the transform is inverted without trying the moments first.
 const TRANSFORM_SHARE: f64 = 0.05;
@@ -55,7 +54,7 @@ pub fn distribution(model: &Model, options: &DistributionOptions) -> Result<Dist
         return Err(Error::Request(format!("there is no station {number}: the stations are numbered 1 to {count}")));
     }
     model.check_analytic()?;
-    model.check_glues(Precision::Float)?;
+    takes::tails::in_model(model).map_or(Ok(()), Err)?;
     model.check_fits_double("a distribution")?;
     let numbers: Vec<usize> =
         if options.stations.is_empty() { (1..=count).collect() } else { options.stations.clone() };
@@ -79,10 +78,12 @@ fn read(model: &Model, options: &DistributionOptions, indices: &[usize]) -> Resu
     let limit: f64 = options.resources.max_work;
     let by_transform = |max_work: f64| transform::distributions(model, options, indices, max_work);
     let by_moments = || moments::distributions(model, options, indices);
-    match options.route {
-        Some(TailRoute::Transform) => by_transform(limit),
-        Some(TailRoute::Moments) => by_moments(),
-        None => match by_transform(TRANSFORM_SHARE * limit) {
+    match (options.route, takes::transform::obstacle(model)) {
+        (Some(TailRoute::Transform), Some(obstacle)) => Err(obstacle.error(model)),
+        (Some(TailRoute::Transform), None) => by_transform(limit),
+        (Some(TailRoute::Moments), _) => by_moments(),
+        (None, Some(obstacle)) => by_moments().map_err(|error| with_way_out(error, Some(obstacle.advice()))),
+        (None, None) => match by_transform(TRANSFORM_SHARE * limit) {
             Ok(readings) => Ok(readings),
             Err(Error::Limit(_)) => match by_moments() {
                 Ok(readings) if readings.iter().all(Reading::is_accurate) => Ok(readings),
@@ -90,14 +91,15 @@ fn read(model: &Model, options: &DistributionOptions, indices: &[usize]) -> Resu
                 Err(_) => by_transform(limit),
             },
             Err(refusal @ Error::Unsupported { .. }) => Err(refusal),
-            Err(_) => by_moments().map_err(|error| with_way_out(model, error)),
+            Err(_) => by_moments().map_err(|error| with_way_out(error, None)),
         },
     }
 }
 
-/// An error about missing moments speaks of orders, which nobody asked for here.
-fn with_way_out(model: &Model, error: Error) -> Error {
-    match (error, way_to_transform(model)) {
+/// An error about missing moments speaks of orders, which nobody asked for here. `way` is the change that would open the
+/// transform route.
+fn with_way_out(error: Error, way: Option<&str>) -> Error {
+    match (error, way) {
         (Error::MissingMoment { station, time, infinite: true, .. }, Some(way)) => {
             let reason = format!(
                 "the {time} has no variance, so no moment can give these tails; {way}, or {}",
@@ -124,20 +126,11 @@ fn shortfalls<'a>(model: &Model, readings: impl Iterator<Item = (usize, &'a Read
         }
     }
     let warning = |(cause, route, stations): (Cause, TailRoute, Vec<StationLabel>)| {
-        let instead: Option<&str> = if route == TailRoute::Moments { way_to_transform(model) } else { None };
+        let instead: Option<&str> = match route {
+            TailRoute::Moments => takes::transform::obstacle(model).map(takes::transform::Obstacle::advice),
+            TailRoute::Transform => None,
+        };
         Warning::RoughTails { stations, reason: cause.reason(), advice: cause.advice(instead) }
     };
     groups.into_iter().map(warning).collect()
-}
-
-/// The change that would open the transform route to `model`, if it is closed.
-fn way_to_transform(model: &Model) -> Option<&'static str> {
-    if model.stations.iter().any(CheckedStation::retries_in_random_glue) {
-        return Some("make the glue constant where customers retry, so that the transform can be inverted");
-    }
-    let is_listed = |(.., time): (usize, crate::model::TimeKey, &Distribution)| time.family() == "moments";
-    model
-        .times()
-        .any(is_listed)
-        .then_some("give whole distributions in place of moments, so that the transform can be inverted")
 }

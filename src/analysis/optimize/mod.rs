@@ -15,6 +15,7 @@ use crate::arithmetic::{DOUBLE, Scalar};
 use crate::error::{Error, Result};
 use crate::model::CheckedStation;
 use crate::request::Reporter;
+use crate::request::takes;
 use crate::threads;
 use crate::{Distribution, Model, Number, Options, Precision, Quantity, Solution, Warning};
 
@@ -131,7 +132,7 @@ pub fn optimize(model: &Model, options: &OptimizeOptions) -> Result<Optimum> {
         options.total.clone().map(|total| total.positive("total")).transpose()?.map(|total| DOUBLE.rational(&total));
     check(model, total)?;
     if options.objective == Objective::Approximate {
-        model.check_closed_forms("the approximate objective", "take the exact one")?;
+        takes::closed_forms::check(model, "the approximate objective", "take the exact one")?;
     }
     let shaped: Model = if options.deterministic { with_constant_glue(model)? } else { model.clone() };
     let problem = Problem::new(shaped, options.objective, &options.solver)?;

@@ -6,7 +6,7 @@ use super::ParameterOptions;
 use super::question::{Bound, Free, Goal};
 use crate::error::{Error, Result};
 use crate::request::Reporter;
-use crate::{Batch, Column, Metric, Model, Options, Selection, Solution, Warning, threads};
+use crate::{Batch, Column, Model, Options, Selection, Solution, Warning, threads};
 
 /// A design, by the values of its free parameters, with its figures or why it has none.
 #[derive(Clone)]
@@ -167,7 +167,7 @@ impl<'a> Judge<'a> {
     }
 
     pub fn has_stepped_goal(&self) -> bool {
-        self.goal.columns().any(|column| matches!(column.metric, Metric::Quantile(_)))
+        self.goal.columns().any(|column| column.metric.is_whole())
     }
 
     pub fn places_of(&self, trial: &Trial) -> Vec<f64> {

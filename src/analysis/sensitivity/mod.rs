@@ -66,7 +66,7 @@ pub fn sensitivity(model: &Model, selection: &Selection, resources: &Options) ->
     model.check_analytic()?;
     model.check_fits_double("sensitivities")?;
     let columns: Vec<Column> = selection.columns(model)?;
-    if let Some(column) = columns.iter().find(|column| matches!(column.metric, Metric::Quantile(_))) {
+    if let Some(column) = columns.iter().find(|column| column.metric.is_whole()) {
         let metric: Metric = column.metric;
         return Err(Error::Request(format!(
             "`{metric}` moves in steps, and has no derivative; take `tail:X` at its value"

@@ -8,11 +8,12 @@ mod rounding;
 mod tests;
 
 use crate::arithmetic::{Arithmetic, Field, Rationals};
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::request::takes::{closed_forms, paper};
 use crate::request::{Task, Wanted};
 use crate::solve::figures::Publish;
-use crate::solve::{F64Pipeline, Outcome, PreciseState, solve_long};
-use crate::{KernelKind, Method, Model, Options, Precision, Route, Solution, Warning, paper};
+use crate::solve::{Outcome, PreciseState, solve_at_least, solve_long};
+use crate::{KernelKind, Method, Model, Options, Precision, Route, Solution, Warning};
 
 /// The digits to which a model that is not rational is checked, unless more are asked for.
 const DEFAULT_DIGITS: usize = 50;
@@ -121,12 +122,9 @@ fn task_for(model: &Model, options: &Options) -> Result<Task> {
 
 /// The answer of `f64` itself wherever that has a bound, even one too wide for [`solve`](crate::solve()).
 fn float_answer(model: &Model, options: &Options) -> Result<Solution> {
-    let task = &Task::new(&model.itinerary, options, Wanted::ALL)?;
-    let mut solution = Solution::default();
-    match F64Pipeline::new(task, false).map(|mut solver| solver.solve(task, model, &mut solution)) {
-        Some(Outcome::AsPromised | Outcome::Bounded) => Ok(solution),
-        _ => crate::solve(model, &task.options),
-    }
+    let task = Task::new(&model.itinerary, options, Wanted::ALL)?;
+    task.check_model(model)?;
+    solve_at_least(model, &task, Outcome::Bounded)
 }
 
 /// Everything that the checks look at.
@@ -163,12 +161,12 @@ impl<A: Publish> Evidence<'_, A> {
 
         let mut checks: Vec<Check> =
             vec![judge("fixed-point", "the equations between glue starts", identities::fixed_point(&self.solved))];
-        let paper_needs: Option<String> = match (self.model.departure_from_paper(), paper::check_applies(self.model)) {
-            (Some(departure), _) => Some(format!("the paper holds for {departure}")),
-            (None, Err(Error::Unsupported { station, .. })) => {
+        let paper_needs: Option<String> = match paper::obstacle(Some(self.model), &Options::new()) {
+            Some(paper::Obstacle::Model(obstacle)) => Some(format!("the paper holds for {obstacle}")),
+            Some(paper::Obstacle::Station(station, _)) => {
                 Some(format!("the paper needs exponential glue, retrials and arrivals, unlike {station}"))
             }
-            (None, applies) => applies.map(|()| None)?,
+            Some(paper::Obstacle::Request(..)) | None => None,
         };
         match paper_needs {
             Some(reason) => {
@@ -183,7 +181,7 @@ impl<A: Publish> Evidence<'_, A> {
         let observed = self.solved.observe(&self.task);
         checks.push(match self.reference.load.log10().is_finite() {
             true if self.model.can_lose() => skip("conservation-law", "drops do not conserve work".to_owned()),
-            true if !self.model.itinerary.has_closed_forms() => judge(
+            true if closed_forms::obstacle(&self.model.itinerary, None).is_some() => judge(
                 "conservation-law",
                 "decompositions of the mean work into an M/G/1 part and an idle part",
                 identities::work_decomposition(&mut self.solved, &self.task),

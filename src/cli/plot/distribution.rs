@@ -1,6 +1,6 @@
 //! Probabilities, and tails on a logarithmic axis.
 
-use gluepoll::{Distributions, Observable, StationDistribution};
+use gluepoll::{Distributions, StationDistribution};
 
 use super::lines::{self, Caption, Curve, Panel};
 use super::{MAX_SERIES, draw_panels, short_name};
@@ -20,13 +20,7 @@ pub fn check_curves(stations: usize) -> Result<(), Failure> {
 }
 
 pub fn draw_distributions(found: &Distributions, names: &[String]) -> Result<String, Failure> {
-    let across: &str = match found.of {
-        Observable::Wait => "wait",
-        Observable::Sojourn => "sojourn time",
-        Observable::Orbit => "customers in orbit",
-        Observable::Waiting => "customers waiting",
-        _ => "customers",
-    };
+    let across: &str = found.of.label();
     let name = |station: &StationDistribution| short_name(&names[station.station - 1]);
     let positive = |points: &[(f64, f64)]| points.iter().copied().filter(|point| point.1 > 0.0).collect();
     let mut chances: Vec<Curve> = Vec::new();

@@ -35,25 +35,6 @@ pub struct Plot {
     first_gap: Option<String>,
 }
 
-fn quantity(metric: Metric) -> String {
-    match metric {
-        Metric::Mean => "mean number of customers".to_owned(),
-        Metric::Scv => "SCV of the number of customers".to_owned(),
-        Metric::StdDev => "std dev of the number of customers".to_owned(),
-        Metric::Raw(order) => format!("moment {order} of the number of customers"),
-        Metric::WaitRaw(order) => format!("moment {order} of the wait"),
-        Metric::Tail(above) => format!("chance of more than {} customers", f64::from(above)),
-        Metric::WaitTail(above) => format!("chance of waiting longer than {}", f64::from(above)),
-        Metric::Quantile(level) => format!("{} quantile of the number of customers", f64::from(level)),
-        Metric::WaitQuantile(level) => format!("{} quantile of the wait", f64::from(level)),
-        Metric::SojournTail(above) => format!("chance of staying longer than {}", f64::from(above)),
-        Metric::SojournQuantile(level) => format!("{} quantile of the sojourn time", f64::from(level)),
-        Metric::WaitStdDev => "std dev of the wait".to_owned(),
-        Metric::Variance | Metric::Skewness | Metric::Kurtosis => format!("{metric} of the number of customers"),
-        _ => metric.to_string().replace('_', " "),
-    }
-}
-
 fn series_name(column: &Column, names: &[String]) -> String {
     let name = |number: usize| short_name(&names[number - 1]);
     let is_numbered = |number: usize| names[number - 1] == number.to_string();
@@ -152,7 +133,7 @@ impl Plot {
         }
         let Some(across) = self.across else {
             return draw_panels(heat_map::SIZE, 3, &self.series, |area, series| {
-                let title = format!("{}: {}", series.name, quantity(series.metric));
+                let title = format!("{}: {}", series.name, series.metric.label());
                 heat_map::draw(area, [&self.grids[0], &self.grids[1]], &title, &series.values, self.is_logarithmic)
             });
         };
@@ -190,7 +171,7 @@ impl Plot {
             return self
                 .series
                 .chunk_by(|a, b| a.metric == b.metric)
-                .map(|group| panel(quantity(group[0].metric), curves(group)))
+                .map(|group| panel(group[0].metric.label(), curves(group)))
                 .collect();
         };
         let (gap, stride) = if across == 0 { (1, other.values.len()) } else { (grid.values.len(), 1) };
@@ -200,7 +181,7 @@ impl Plot {
         };
         self.series
             .iter()
-            .map(|series| panel(format!("{}: {}", series.name, quantity(series.metric)), curves(series)))
+            .map(|series| panel(format!("{}: {}", series.name, series.metric.label()), curves(series)))
             .collect()
     }
 }

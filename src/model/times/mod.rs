@@ -63,6 +63,11 @@ impl PartialEq for Distribution {
 }
 
 impl Distribution {
+    /// Whether nothing is known of it but some moments.
+    pub(crate) fn is_listed_moments(&self) -> bool {
+        matches!(self.shape.unshifted(), Shape::Moments(_))
+    }
+
     fn new(shape: Shape, mean: BigRational) -> Self {
         Self::with_parts(Arc::new(shape), Mean::Rational(mean))
     }
@@ -166,8 +171,8 @@ impl Distribution {
 
     pub(crate) fn mean_in<A: Scalar>(&self, ar: &A) -> Result<A::Value, Irrational> {
         match &self.mean {
-            Mean::Rational(mean) => Ok(ar.rational(mean)),
-            mean => ar.narrow(&mean.to_long(ar.bits().ok_or(Irrational)?)),
+            Mean::Rational(mean) => Ok(ar.rational_near(mean, self.rounded_mean)),
+            mean @ Mean::Transcendental { .. } => ar.narrow(&mean.to_long(ar.bits().ok_or(Irrational)?)),
         }
     }
 

@@ -2,12 +2,13 @@
 
 use serde_json::{Map, Value, json};
 
-use super::{SolveReport, counts, times};
+use super::{SolveReport, all_moments};
 use crate::report::cell::{Cell, Digits, station_cells};
 use crate::report::json::{number, numbers, optional, texts};
 use crate::report::layout::Table;
 use crate::report::text::comma_separated;
-use crate::{Moments, Number, Route, Solution, StationSolution, Workload};
+use crate::request::FigureKind;
+use crate::{Moments, Number, Route, Solution, StationFigure, Workload};
 
 /// The paper's closed forms are missing for a table of visits, drops or batches, here and at the stations.
 fn system_figures(solution: &Solution) -> [(&'static str, Option<&Number>); 6] {
@@ -18,16 +19,6 @@ fn system_figures(solution: &Solution) -> [(&'static str, Option<&Number>); 6] {
         ("mean_cycle", Some(&solution.mean_cycle)),
         ("conservation_law", solution.conservation_law()),
         ("cost", Some(&solution.cost)),
-    ]
-}
-
-fn station_figures(station: &StationSolution) -> [(&'static str, Option<&Number>); 5] {
-    [
-        ("load", Some(&station.load)),
-        ("mean_wait", Some(&station.mean_wait)),
-        ("mean_sojourn", Some(&station.mean_sojourn)),
-        ("approximate_wait", station.approximate_wait()),
-        ("approximation_error", station.approximation_error()),
     ]
 }
 
@@ -66,14 +57,9 @@ pub(super) fn json(report: &SolveReport) -> Value {
         )
     };
     let stations = report.stations().map(|(name, station)| {
-        let figures = station_figures(station).map(|(key, value)| (key, optional(value)));
-        object(
-            [("name", json!(name))]
-                .into_iter()
-                .chain(figures)
-                .chain([("throughput", number(&station.throughput)), ("loss", number(&station.loss))])
-                .chain(counts(station).into_iter().chain(times(station)).map(|(key, count)| (key, moments(count)))),
-        )
+        let figures = StationFigure::ALL.iter().map(|&figure| (figure.name(), optional(station.figure(figure))));
+        let lists = all_moments(station).map(|(of, own)| (of.name(), moments(own)));
+        object([("name", json!(name))].into_iter().chain(figures).chain(lists))
     });
     let correlation =
         solution.correlation.iter().map(|row| row.iter().map(|entry| optional(entry.as_ref())).collect::<Value>());
@@ -85,8 +71,12 @@ pub(super) fn json(report: &SolveReport) -> Value {
         ("kernel", json!(report.kernel())),
         ("precision_bits", json!(solution.precision_bits)),
     ];
+    let route: &str = match solution.route {
+        Route::Joint => "joint",
+        Route::Marginal => "marginal",
+    };
     let results: [(&str, Value); 7] = [
-        ("route", json!(if solution.route == Route::Marginal { "marginal" } else { "joint" })),
+        ("route", json!(route)),
         ("stations", stations.collect()),
         ("covariance", solution.covariance.iter().map(|row| numbers(row)).collect()),
         ("correlation", correlation.collect()),
@@ -127,14 +117,14 @@ pub(super) fn records(report: &SolveReport) -> Table {
     }
     for (index, station) in solution.stations.iter().enumerate() {
         let here: Option<usize> = Some(index);
-        for (key, value) in station_figures(station).into_iter().filter(|figure| figure.1.is_some()) {
-            add(here, "", key, String::new(), value);
+        for &figure in StationFigure::ALL {
+            let is_shown: bool = figure.kind() != FigureKind::Flow || report.traffic.shows_throughput();
+            if let Some(value) = station.figure(figure).filter(|_| is_shown) {
+                add(here, "", figure.name(), String::new(), Some(value));
+            }
         }
-        if report.traffic.shows_throughput() {
-            add(here, "", "throughput", String::new(), Some(&station.throughput));
-            add(here, "", "loss", String::new(), Some(&station.loss));
-        }
-        for (count, moments) in counts(station).into_iter().chain(times(station)) {
+        for (of, moments) in all_moments(station) {
+            let count: &str = of.name();
             for (key, list) in lists(moments) {
                 list.iter()
                     .zip(1_usize..)

@@ -8,6 +8,7 @@ use serde_json::Value;
 use super::layout::{Block, Table};
 use super::traffic::Traffic;
 use super::{Format, Report, Views};
+use crate::Observable;
 use crate::{KernelKind, Method, Model, Moments, Solution, StationSolution};
 
 /// A correlation matrix of more stations than this does not fit a screen.
@@ -69,13 +70,14 @@ impl SolveReport<'_> {
     }
 }
 
-pub(super) fn counts(station: &StationSolution) -> [(&'static str, &Moments); 3] {
-    [("orbit", &station.orbit), ("waiting", &station.waiting), ("total", &station.total)]
+/// Every observable, in the order in which a report has their moments.
+pub(super) fn observables() -> Vec<Observable> {
+    let mut all: Vec<Observable> = Observable::ALL.to_vec();
+    all.sort_by_key(|of| of.definition().place);
+    all
 }
 
-/// The wait and the sojourn time, if they were asked for.
-pub(super) fn times(station: &StationSolution) -> impl Iterator<Item = (&'static str, &Moments)> {
-    [("wait", &station.wait), ("sojourn", &station.sojourn)]
-        .into_iter()
-        .filter_map(|(key, moments)| Some((key, moments.as_ref()?)))
+/// The counts, and the times if they were asked for.
+fn all_moments(station: &StationSolution) -> impl Iterator<Item = (Observable, &Moments)> {
+    observables().into_iter().filter_map(|of| Some((of, station.moments(of)?)))
 }

@@ -1,6 +1,6 @@
 //! A solution for people.
 
-use super::{SolveReport, WIDEST_MATRIX, times};
+use super::{SolveReport, WIDEST_MATRIX, all_moments};
 use crate::report::cell::{Cell, Digits};
 use crate::report::layout::{Block, Table};
 use crate::report::text::comma_separated;
@@ -78,7 +78,11 @@ pub(super) fn blocks(report: &SolveReport) -> Vec<Block> {
         (0..solution.order)
             .map(|k| vec![(k + 1).into(), plain(&work.raw[k]), plain(&work.mg1[k]), plain(&work.idle[k])])
     });
-    let each_time = || report.stations().flat_map(|(name, station)| times(station).map(move |time| (name, time)));
+    let each_time = || {
+        report.stations().flat_map(|(name, station)| {
+            all_moments(station).filter(|(of, _)| !of.is_count()).map(move |time| (name, time))
+        })
+    };
     let shape_columns: usize = [0, 0, 2, 3, 4][solution.order.min(4)];
     let shapes = each_time().map(|(name, (key, time))| {
         let shape = [&time.std_dev, &time.scv, &time.skewness, &time.kurtosis].map(|figure| centred(figure.as_ref()));

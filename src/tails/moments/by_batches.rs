@@ -26,6 +26,25 @@ const NEGLIGIBLE: f64 = 1e-40;
 
 type Sizes = Arc<[(u32, Parameter)]>;
 
+/// The observables that can be found in this way.
+#[derive(Clone, Copy)]
+pub(super) enum Count {
+    Total,
+    Waiting,
+    Orbit,
+}
+
+impl Count {
+    pub fn of(observable: Observable) -> Option<Self> {
+        match observable {
+            Observable::Total => Some(Self::Total),
+            Observable::Waiting => Some(Self::Waiting),
+            Observable::Orbit => Some(Self::Orbit),
+            Observable::Wait | Observable::Sojourn => None,
+        }
+    }
+}
+
 /// The sizes of the batches at `station`, if they suit.
 pub(super) fn sizes_at(station: &CheckedStation) -> Option<Sizes> {
     let SizeLaw::Listed(sizes) = &station.batch.as_ref()?.law else { return None };
@@ -62,7 +81,7 @@ impl Sums {
 
 /// The tails of numbers of batches.
 struct BatchTails {
-    of: Observable,
+    count: Count,
     series: InBatches,
     /// The relative error of those series.
     error: f64,
@@ -75,19 +94,19 @@ struct BatchTails {
 impl BatchTails {
     /// The chance of more than so many `batches`, where the one in service counts while at most `started` of it have started.
     fn tail(&mut self, started: u32, batches: usize) -> Result<Rough, Cause> {
-        let started: u32 = match self.of {
-            Observable::Total => started,
+        let started: u32 = match self.count {
+            Count::Total => started,
             // The customer in service does not count.
-            Observable::Waiting => started - 1,
-            _ => 0,
+            Count::Waiting => started - 1,
+            Count::Orbit => 0,
         };
         if let Some(&known) = self.known.get(&(started, batches)) {
             return Ok(known);
         }
         let fit: &mut Fit = self.fits.entry(started).or_insert_with(|| {
-            let series: Vec<Wide> = match self.of {
-                Observable::Orbit => self.series.orbit.clone(),
-                _ => with_batch_in_service(&self.series, started),
+            let series: Vec<Wide> = match self.count {
+                Count::Orbit => self.series.orbit.clone(),
+                Count::Total | Count::Waiting => with_batch_in_service(&self.series, started),
             };
             let traits =
                 Traits { is_count: true, is_heavy: self.is_heavy, mass: 1.0, offset: 0.0, ripples: Default::default() };
@@ -107,10 +126,10 @@ pub(super) struct ByBatches {
 
 impl ByBatches {
     /// `customers` is the fit of the count itself.
-    pub fn new(sizes: Sizes, of: Observable, series: InBatches, error: f64, is_heavy: bool, customers: Fit) -> Self {
+    pub fn new(sizes: Sizes, count: Count, series: InBatches, error: f64, is_heavy: bool, customers: Fit) -> Self {
         Self {
             sums: Sums { sizes, by_sum: vec![vec![(0, 1.0)]], kept: 0 },
-            tails: BatchTails { of, series, error, is_heavy, fits: BTreeMap::new(), known: BTreeMap::new() },
+            tails: BatchTails { count, series, error, is_heavy, fits: BTreeMap::new(), known: BTreeMap::new() },
             customers,
         }
     }

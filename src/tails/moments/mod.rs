@@ -5,7 +5,7 @@ mod exponentials;
 mod fit;
 mod pade;
 
-use by_batches::ByBatches;
+use by_batches::{ByBatches, Count};
 use fit::{Fit, Traits};
 
 use super::atoms::{Atoms, WithAtoms};
@@ -20,7 +20,7 @@ use super::series::Series;
 use super::transform::{self, Ripples};
 use crate::arithmetic::{Extended, WIDE_BITS, Wide, WideFloats};
 use crate::error::{Error, Result};
-use crate::request::cost;
+use crate::request::{cost, takes};
 use crate::solve::finite_order;
 use crate::{Model, Options, threads};
 
@@ -65,6 +65,7 @@ struct Job<'a> {
 /// The distributions at the stations of `indices`.
 pub(super) fn distributions(model: &Model, options: &DistributionOptions, indices: &[usize]) -> Result<Vec<Reading>> {
     let atoms = indices.iter().map(|&index| Atoms::of(model, index, options.of)).collect::<Result<_>>()?;
+    takes::moments::obstacle(model).map_or(Ok(()), Err)?;
     let job = Job { model, options, indices, atoms, ripples: transform::ripples(model, options.of, indices) };
     // A solve that meets an infinite moment stops there, and names the highest order that is finite.
     let highest: usize = finite_order(model, FIRST_ORDER, &options.resources.clone().max_work(job.brief_work()))
@@ -154,16 +155,11 @@ impl Job<'_> {
                     ripples: self.ripples[place].clone(),
                 };
                 let fit = Fit::new(&terms, series.error(), traits);
-                match by_batches::sizes_at(&model.stations[index]) {
-                    Some(sizes) if options.of.is_count() => Box::new(ByBatches::new(
-                        sizes,
-                        options.of,
-                        series.in_batches(index),
-                        series.error(),
-                        is_heavy,
-                        fit,
-                    )),
-                    _ => Box::new(fit),
+                match by_batches::sizes_at(&model.stations[index]).zip(Count::of(options.of)) {
+                    Some((sizes, count)) => {
+                        Box::new(ByBatches::new(sizes, count, series.in_batches(index), series.error(), is_heavy, fit))
+                    }
+                    None => Box::new(fit),
                 }
             };
             let mut curve: Box<dyn Curve + Send> = Box::new(WithAtoms { atoms, curve });

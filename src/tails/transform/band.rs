@@ -80,14 +80,14 @@ impl Band {
     pub fn extend(&mut self, subject: &Subject, len: usize) -> Result<(), Cause> {
         let known: usize = self.terms.len();
         let point = |index: usize| Complex64::new(self.tilt, (known + index) as f64 * PI / self.half_period);
-        let tolerance: f64 = self.plan.tolerance * if subject.has_aging() { self.log_size().exp() } else { 1.0 };
+        let tolerance: f64 = self.plan.tolerance * if subject.has_aging { self.log_size().exp() } else { 1.0 };
         let mut terms: Vec<Complex64> = subject.values(len.saturating_sub(known), point, tolerance)?;
         for (index, term) in terms.iter_mut().enumerate() {
             // A count's tails are summed with e^(θk), where a time's are integrated.
             let theta: Complex64 = point(index);
             let divisor: Complex64 =
-                if subject.of.is_count() { Points::from_fn(|_| theta).exp_minus_one().lane(0) } else { theta };
-            *term = (*term - subject.mass()).fdiv(divisor);
+                if subject.is_count { Points::from_fn(|_| theta).exp_minus_one().lane(0) } else { theta };
+            *term = (*term - subject.mass).fdiv(divisor);
         }
         self.terms.extend(terms);
         Ok(())

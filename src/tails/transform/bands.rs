@@ -59,7 +59,7 @@ impl<'a> Bands<'a> {
             subject,
             profile,
             max_work,
-            most_terms: (max_work / subject.value_work()).clamp(fewest, most) as usize,
+            most_terms: (max_work / subject.value_work).clamp(fewest, most) as usize,
             ripples: Ripples::new(subject),
             bands: BTreeMap::new(),
         }
@@ -67,12 +67,12 @@ impl<'a> Bands<'a> {
 
     /// A value at which the tail is about `chance`, or where to start looking for one.
     pub fn reach(&self, chance: f64) -> f64 {
-        self.profile.as_ref().map_or(self.subject.scale(), |profile| profile.reach(chance))
+        self.profile.as_ref().map_or(self.subject.scale, |profile| profile.reach(chance))
     }
 
     /// Bounds and roundings are stated for a mass of at most 1. The slope of an orbit with batches has more.
     fn size(&self) -> f64 {
-        self.subject.mass().max(1.0)
+        self.subject.mass.max(1.0)
     }
 
     /// The tail at a positive `t`.
@@ -101,14 +101,14 @@ impl<'a> Bands<'a> {
     }
 
     fn allowed(&self, need: Need, tail: f64) -> f64 {
-        need.allowed(TailRoute::Transform, self.subject.of.is_count(), tail)
+        need.allowed(TailRoute::Transform, self.subject.is_count, tail)
     }
 
     fn by_plan(&mut self, t: f64, plan: Plan, need: Need) -> Result<Rough, Cause> {
         let subject: &Subject = self.subject;
         let size: f64 = self.size();
-        let level: f64 = (t / subject.scale()).log2().ceil();
-        let top: f64 = subject.scale() * level.exp2();
+        let level: f64 = (t / subject.scale).log2().ceil();
+        let top: f64 = subject.scale * level.exp2();
         let bound: Chernoff = match &self.profile {
             Some(profile) if plan.is_tilted => bound_for(profile, t, top),
             _ => Chernoff::default(),
@@ -120,8 +120,8 @@ impl<'a> Bands<'a> {
         });
         let band: &mut Band = &mut bands[place];
         // A count's transform repeats itself beyond the frequency π.
-        let mut highest: f64 = if subject.of.is_count() { band.term_at(PI) } else { f64::INFINITY };
-        if subject.has_aging() {
+        let mut highest: f64 = if subject.is_count { band.term_at(PI) } else { f64::INFINITY };
+        if subject.has_aging {
             // Each term's integral follows its oscillation through the glue, so n terms take work in proportion to n².
             let terms_per_radian: f64 = band.term_at(subject.target.stop.glue.mean.recip());
             highest = (2.0 * terms_per_radian * self.max_work / RADIAN_WORK).sqrt().max(TERM_LIMITS.0);
@@ -142,7 +142,7 @@ impl<'a> Bands<'a> {
                 return Err(Cause::Overflow);
             }
             let is_ambitious: bool = len < band.plan.ambition && need.shows_digits_of(value);
-            let allowed: f64 = need.allowed(TailRoute::Transform, subject.of.is_count(), value);
+            let allowed: f64 = need.allowed(TailRoute::Transform, subject.is_count, value);
             let goal: f64 = if is_ambitious { floor } else { floor.max(allowed / 2.0) };
             if unsettled <= goal {
                 return Ok(Rough::rounded(value, unsettled + floor));
@@ -175,9 +175,9 @@ fn bound_for(profile: &Profile, t: f64, top: f64) -> Chernoff {
 /// On a tilted line the errors are relative to Chernoff's bound. Otherwise the aliasing is relative to the tail itself, so
 /// less damping will do, and the rounding is absolute, so less damping is needed.
 fn plans(subject: &Subject, is_tilted: bool) -> (Option<Plan>, Plan) {
-    let noise: f64 = subject.noise();
+    let noise: f64 = subject.noise;
     let fine = Plan { stretch: 1.0, damping: 22.0, tolerance: noise, ambition: 0, is_tilted };
-    if subject.of.is_count() || !subject.has_aging() && subject.value_work() <= CHEAP_VALUE {
+    if subject.is_count || !subject.has_aging && subject.value_work <= CHEAP_VALUE {
         let damping: f64 = if is_tilted { 36.0 } else { 26.0 };
         return (None, Plan { stretch: 4.0, damping, ambition: AMBITIOUS_TERMS, ..fine });
     }

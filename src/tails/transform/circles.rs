@@ -11,7 +11,7 @@ use rustfft::{Fft, FftDirection};
 
 use super::points::Points;
 use super::profile::{Chernoff, Profile};
-use super::subject::Subject;
+use super::subject::{Parts, Subject};
 use crate::tails::cause::Cause;
 use crate::tails::curve::Rough;
 
@@ -66,7 +66,7 @@ impl Circle {
 
 /// Where the function is small, its error is still that of terms of size 1.
 fn value_error(subject: &Subject, value: Complex64) -> f64 {
-    subject.noise() * value.norm() + 4.0 * f64::EPSILON
+    subject.noise * value.norm() + 4.0 * f64::EPSILON
 }
 
 /// The points on each circle of [`light_tails`].
@@ -94,18 +94,19 @@ fn light_chances(subject: &Subject, profile: &Profile, weight: f64) -> Result<Ve
 }
 
 /// All tails down to [`NEGLECTED`].
-pub(super) fn light_tails(subject: &Subject, profile: &Profile) -> Result<Vec<Rough>, Cause> {
+pub(super) fn light_tails(parts: &Parts, profile: &Profile) -> Result<Vec<Rough>, Cause> {
+    let subject: &Subject = &parts.main;
     let bound: Chernoff = profile.best_for(NEGLECTED);
     let chances: Vec<Rough> = light_chances(subject, profile, 1.0)?;
     let own_slopes: Option<Vec<Rough>> =
-        subject.glue_slope().map(|slope| light_chances(slope, profile, subject.glue_share())).transpose()?;
+        parts.glue_slope.as_ref().map(|slope| light_chances(slope, profile, parts.glue_share)).transpose()?;
     let slopes: &[Rough] = own_slopes.as_ref().unwrap_or(&chances);
     let mut tail = Rough::rounded(0.0, NEGLECTED);
     let mut tails: Vec<Rough> = vec![tail; chances.len()];
     for count in (1..chances.len()).rev() {
-        let chance: Rough = chances[count].plus(subject.glue_share() / count as f64, slopes[count - 1]);
+        let chance: Rough = chances[count].plus(parts.glue_share / count as f64, slopes[count - 1]);
         // The rounding of the parameters moves the rate of decay.
-        let drift: f64 = subject.noise() * (1.0 + bound.rate * count as f64) * chance.value.abs();
+        let drift: f64 = subject.noise * (1.0 + bound.rate * count as f64) * chance.value.abs();
         tail = tail.plus(1.0, chance).widened(drift);
         tails[count - 1] = tail;
     }
@@ -114,7 +115,15 @@ pub(super) fn light_tails(subject: &Subject, profile: &Profile) -> Result<Vec<Ro
 
 /// The first `len` tails, a power of two, by a circle inside the unit disc. That needs no moment, and gives absolute
 /// accuracy only.
-pub(super) fn first_tails(subject: &Subject, len: usize) -> Result<Vec<Rough>, Cause> {
+pub(super) fn first_tails(parts: &Parts, len: usize) -> Result<Vec<Rough>, Cause> {
+    let mut tails: Vec<Rough> = on_inner_circle(&parts.main, len)?;
+    if parts.glue_share > 0.0 {
+        add_orbit_in_glue(parts, &mut tails)?;
+    }
+    Ok(tails)
+}
+
+fn on_inner_circle(subject: &Subject, len: usize) -> Result<Vec<Rough>, Cause> {
     let points: usize = POINTS_PER_TAIL * len;
     let circle = Circle { points, log_radius: -DAMPING / points as f64 };
     // The tails have the generating function (P(z) − P(1)) / (z − 1).
@@ -123,21 +132,18 @@ pub(super) fn first_tails(subject: &Subject, len: usize) -> Result<Vec<Rough>, C
     for (index, value) in values.iter_mut().enumerate() {
         let divisor: Complex64 = Points::from_fn(|_| circle.log_point(index)).exp_minus_one().lane(0);
         noise += value_error(subject, *value) / divisor.norm() / (points / 2) as f64;
-        *value = (*value - subject.mass()) / divisor;
+        *value = (*value - subject.mass) / divisor;
     }
     // What is aliased is a later tail, which is no larger.
     let with_aliasing = |tail: Rough| tail.widened(2.0 * (-DAMPING).exp() * tail.value.abs());
-    let mut tails: Vec<Rough> = circle.coefficients(values, noise).take(len).map(with_aliasing).collect();
-    if subject.glue_share() > 0.0 {
-        add_orbit_in_glue(subject, &mut tails)?;
-    }
-    Ok(tails)
+    Ok(circle.coefficients(values, noise).take(len).map(with_aliasing).collect())
 }
 
 /// During the glue the tail above k is (λ/ν) Σ Dⱼ / (j + 1) for j ≥ k. The whole sum is the integral of D from 0 to 1.
-fn add_orbit_in_glue(subject: &Subject, tails: &mut [Rough]) -> Result<(), Cause> {
-    let (slope, slope_tails): (&Subject, Vec<Rough>) = match subject.glue_slope() {
-        Some(slope) => (slope, first_tails(slope, tails.len())?),
+fn add_orbit_in_glue(parts: &Parts, tails: &mut [Rough]) -> Result<(), Cause> {
+    let subject: &Subject = &parts.main;
+    let (slope, slope_tails): (&Subject, Vec<Rough>) = match &parts.glue_slope {
+        Some(slope) => (slope, on_inner_circle(slope, tails.len())?),
         None => (subject, tails.to_vec()),
     };
     let place = |index: usize| LOGISTIC_STEP * (index as f64 - LOGISTIC_STEPS as f64);
@@ -147,11 +153,11 @@ fn add_orbit_in_glue(subject: &Subject, tails: &mut [Rough]) -> Result<(), Cause
     let integral: f64 = values.iter().enumerate().map(|(index, value)| weight(index) * value.re).sum();
 
     let mut rest = Rough::rounded(integral, value_error(subject, integral.into()));
-    let mut before = Rough::rounded(slope.mass(), 0.0);
+    let mut before = Rough::rounded(slope.mass, 0.0);
     for (count, (tail, slope_tail)) in tails.iter_mut().zip(slope_tails).enumerate() {
         let chance: Rough = before.plus(-1.0, slope_tail);
         before = slope_tail;
-        *tail = tail.plus(subject.glue_share(), rest);
+        *tail = tail.plus(parts.glue_share, rest);
         rest = rest.plus(-1.0 / (count + 1) as f64, chance);
     }
     Ok(())

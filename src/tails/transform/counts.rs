@@ -6,7 +6,7 @@ use std::collections::btree_map::Entry;
 use super::bands::Bands;
 use super::circles::{POINTS_PER_TAIL, first_tails, light_tails, points_for};
 use super::profile::Profile;
-use super::subject::Subject;
+use super::subject::{Parts, Subject};
 use crate::tails::cause::Cause;
 use crate::tails::curve::{Curve, Need, Rough};
 
@@ -23,8 +23,9 @@ const LONGEST_LIST: usize = 1 << 16;
 const RESOLVED_REST: f64 = 1e-12;
 
 pub(super) struct Counts<'a> {
+    parts: &'a Parts<'a>,
     bands: Bands<'a>,
-    /// Those of [`Subject::glue_slope`], once they are needed.
+    /// Those of [`Parts::glue_slope`], once they are needed.
     slope_bands: Option<Bands<'a>>,
     band_work: f64,
     /// Every tail that is not negligible, if the tail is light and its circles are within the limits.
@@ -36,15 +37,17 @@ pub(super) struct Counts<'a> {
 }
 
 impl<'a> Counts<'a> {
-    pub fn new(subject: &'a Subject<'a>, max_work: f64, band_work: f64, max_memory: f64) -> Self {
-        let profile: Option<Profile> = subject.profile();
+    pub fn new(parts: &'a Parts<'a>, max_work: f64, band_work: f64, max_memory: f64) -> Self {
+        let subject: &Subject = &parts.main;
+        let profile: Option<Profile> = parts.profile();
         let is_affordable = |profile: &&Profile| {
-            points_for(profile) * subject.value_work() <= max_work && points_for(profile) * POINT_BYTES <= max_memory
+            points_for(profile) * subject.value_work <= max_work && points_for(profile) * POINT_BYTES <= max_memory
         };
         // If the wider circle breaks down, the inner ones may still serve.
-        let whole = profile.as_ref().filter(is_affordable).and_then(|profile| light_tails(subject, profile).ok());
-        let listable: f64 = LIST_WORK.min(max_work) / subject.value_work() / POINTS_PER_TAIL as f64;
+        let whole = profile.as_ref().filter(is_affordable).and_then(|profile| light_tails(parts, profile).ok());
+        let listable: f64 = LIST_WORK.min(max_work) / subject.value_work / POINTS_PER_TAIL as f64;
         Self {
+            parts,
             bands: Bands::new(subject, profile, band_work),
             slope_bands: None,
             band_work,
@@ -59,19 +62,19 @@ impl<'a> Counts<'a> {
         let len: usize = (count + 1).next_power_of_two().max(FIRST_LEN);
         let tails: &Vec<Rough> = match self.inner.entry(len) {
             Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(place) => place.insert(first_tails(self.bands.subject, len)?),
+            Entry::Vacant(place) => place.insert(first_tails(self.parts, len)?),
         };
         Ok(tails[count])
     }
 
     fn in_band(&mut self, count: f64, need: Need) -> Result<Rough, Cause> {
         let outside_glue: Rough = self.bands.tail(count, need)?;
-        let share: f64 = self.bands.subject.glue_share();
+        let share: f64 = self.parts.glue_share;
         if share == 0.0 {
             return Ok(outside_glue);
         }
         // The orbit during the glue adds (λ/ν) Σ Dⱼ / (j + 1) for j ≥ k, which lies between 0 and this.
-        let bands: &mut Bands = match self.bands.subject.glue_slope() {
+        let bands: &mut Bands = match &self.parts.glue_slope {
             Some(slope) => self.slope_bands.get_or_insert_with(|| Bands::new(slope, slope.profile(), self.band_work)),
             None => &mut self.bands,
         };
@@ -87,7 +90,7 @@ impl Curve for Counts<'_> {
         if let (Some(tails), Some(profile)) = (&self.whole, &self.bands.profile) {
             return Ok(tails.get(x as usize).copied().unwrap_or_else(|| Rough::rounded(0.0, profile.bound(x))));
         }
-        let has_glue_part: bool = self.bands.subject.glue_share() > 0.0;
+        let has_glue_part: bool = self.parts.glue_share > 0.0;
         let circle_len: usize = if need == Need::List || has_glue_part { self.list_len } else { 0 };
         if x < circle_len.max(FIRST_IN_BANDS) as f64 { self.on_inner_circle(x as usize) } else { self.in_band(x, need) }
     }

@@ -28,9 +28,9 @@ mod times;
 mod waits;
 
 use counts::Counts;
-use ring::{Ring, refusal};
+use ring::Ring;
 pub(super) use ripples::Ripples;
-use subject::Subject;
+use subject::{Parts, Subject};
 use waits::Waits;
 
 use super::atoms::WithAtoms;
@@ -42,7 +42,6 @@ use super::reader::Reader;
 use super::reading::Reading;
 use super::series::Series;
 use crate::error::{Error, Remedy, Result};
-use crate::model::CheckedStation;
 use crate::request::Reporter;
 use crate::{Model, Observable};
 
@@ -56,20 +55,18 @@ const BAND_SHARE: f64 = 0.05;
 const CHECK_SHARE: f64 = 0.05;
 const LEAST_CHECK_WORK: f64 = 1e8;
 
-/// The distributions at the stations of `indices`, unless that is estimated at more than `max_work`.
+/// The distributions at the stations of `indices`, unless that is estimated at more than `max_work`. The `model` has no
+/// [obstacle](crate::request::takes::transform) to this route.
 pub(super) fn distributions(
     model: &Model,
     options: &DistributionOptions,
     indices: &[usize],
     max_work: f64,
 ) -> Result<Vec<Reading>> {
-    if let Some(index) = model.stations.iter().position(CheckedStation::retries_in_random_glue) {
-        return Err(refusal(model, index, "retrials in a random glue"));
-    }
     let ring = Ring::new(model, &options.resources.progress)?;
-    let subjects: Vec<Subject> =
-        indices.iter().map(|&index| Subject::new(&ring, model, index, options.of)).collect::<Result<_>>()?;
-    let work: f64 = subjects.iter().map(|own| typical_values(own) * own.value_work()).sum();
+    let stations: Vec<Parts> =
+        indices.iter().map(|&index| Parts::new(&ring, model, index, options.of)).collect::<Result<_>>()?;
+    let work: f64 = stations.iter().map(|parts| typical_values(&parts.main) * parts.main.value_work).sum();
     if work > max_work {
         return Err(Error::Limit(format!(
             "the transform route needs an estimated {work:.1e} operations here, against a limit of {max_work:.1e}; \
@@ -80,17 +77,17 @@ pub(super) fn distributions(
     }
     let station_work: f64 = max_work / indices.len() as f64;
     let series: Option<Series> = Series::for_checks(model, options, LEAST_CHECK_WORK.max(CHECK_SHARE * work));
-    ring.meter.start("values of the transform", typical_values(&subjects[0]) as usize * indices.len());
+    ring.meter.start("values of the transform", typical_values(&stations[0].main) as usize * indices.len());
     let mut readings: Vec<Reading> = Vec::new();
-    for (subject, &index) in subjects.iter().zip(indices) {
-        let curve: Box<dyn Curve> = if subject.is_empty() {
+    for (parts, &index) in stations.iter().zip(indices) {
+        let curve: Box<dyn Curve> = if parts.is_empty {
             Box::new(Empty)
         } else if options.of.is_count() {
-            Box::new(Counts::new(subject, station_work, BAND_SHARE * station_work, options.resources.max_memory))
+            Box::new(Counts::new(parts, station_work, BAND_SHARE * station_work, options.resources.max_memory))
         } else {
-            Box::new(Waits::new(subject, BAND_SHARE * station_work))
+            Box::new(Waits::new(parts, BAND_SHARE * station_work))
         };
-        let mut curve = WithAtoms { atoms: subject.atoms.clone(), curve };
+        let mut curve = WithAtoms { atoms: parts.atoms.clone(), curve };
         let bounds: Bounds = series.as_ref().map_or_else(Bounds::none, |series| series.bounds(index));
         let mut reader = Reader { curve: &mut curve, bounds: &bounds, route: TailRoute::Transform, options };
         let mut reading: Reading = reader.read();
@@ -105,14 +102,10 @@ pub(super) fn distributions(
 pub(super) fn ripples(model: &Model, of: Observable, indices: &[usize]) -> Vec<Ripples> {
     let is_smooth: bool = of.is_count() && !model.itinerary.has_batches();
     let ring: Option<Ring> = if is_smooth { None } else { Ring::new(model, &Reporter::default()).ok() };
-    let at = |index: usize| Some(Ripples::new(&Subject::new(ring.as_ref()?, model, index, of).ok()?));
+    let at = |index: usize| Some(Ripples::new(&Parts::new(ring.as_ref()?, model, index, of).ok()?.main));
     indices.iter().map(|&index| at(index).unwrap_or_default()).collect()
 }
 
 fn typical_values(subject: &Subject) -> f64 {
-    if subject.of.is_count() {
-        (LEAST_POINTS + 10.0 * subject.scale()).min(10.0 * TYPICAL_TERMS)
-    } else {
-        TYPICAL_TERMS
-    }
+    if subject.is_count { (LEAST_POINTS + 10.0 * subject.scale).min(10.0 * TYPICAL_TERMS) } else { TYPICAL_TERMS }
 }

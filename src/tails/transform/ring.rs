@@ -9,7 +9,8 @@ use super::stop::{Stop, Visit};
 use super::times::{Time, Times};
 use crate::arithmetic::DOUBLE;
 use crate::engine::{Inputs, Means, Setup};
-use crate::error::{Error, Remedy, Result};
+use crate::error::{Error, Result};
+use crate::request::takes::transform::Obstacle;
 use crate::request::{Meter, Reporter};
 use crate::tails::cause::Cause;
 use crate::{Discipline, Distribution, Model};
@@ -73,9 +74,8 @@ impl Ring {
         for (visit, numbers) in inputs.visits().enumerate() {
             let index: usize = model.itinerary.station_of(visit);
             let station = &model.stations[index];
-            let mut time = |time: &Distribution| {
-                times.of(time).ok_or_else(|| refusal(model, index, "a time given by its moments"))
-            };
+            let mut time =
+                |time: &Distribution| times.of(time).ok_or_else(|| Obstacle::ListedMoments(index).error(model));
             let mut stop = Stop {
                 station: index,
                 arrival_rate: *numbers.arrival_rate,
@@ -167,12 +167,6 @@ impl Ring {
         }
         Ok(())
     }
-}
-
-/// The error for a station that has `what` keeps the model from this route.
-pub(super) fn refusal(model: &Model, index: usize, what: &str) -> Error {
-    let station = model.label(index);
-    Error::Request(format!("{station} has {what}, which the transform route cannot take; {}", Remedy::AnyRoute))
 }
 
 fn step_work(stop: &Stop) -> f64 {

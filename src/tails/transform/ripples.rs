@@ -50,7 +50,7 @@ pub(in crate::tails) struct Ripples {
 
 impl Ripples {
     pub(super) fn new(subject: &Subject) -> Self {
-        if subject.of.is_count() {
+        if subject.is_count {
             return Self::of_batches(subject);
         }
         let ring: &Ring = subject.target.ring;
@@ -64,7 +64,7 @@ impl Ripples {
         let services = ring.stations().filter(|stop| stop.load() > 0.0).map(|stop| &stop.service);
         let mut ripples: Vec<Ripple> = service_periods(services).into_iter().map(of_service).collect();
         // The station's glues recur with the idle time of a cycle, or in as many equal parts of it as there are visits.
-        for parts in (1..=visits).filter(|_| subject.has_aging()) {
+        for parts in (1..=visits).filter(|_| subject.has_aging) {
             let period: f64 = ring.cycle() * ring.inputs.slack() / parts as f64;
             let blur = Blur::at(ring, period);
             let fading: f64 = blur.service_rate - blur.idle.ln() / ring.cycle();

@@ -1,8 +1,7 @@
 //! The tail of a wait or a sojourn time, in the model's unit of time.
 
 use super::bands::Bands;
-use super::subject::Subject;
-use crate::Observable;
+use super::subject::{Parts, Subject};
 use crate::tails::cause::Cause;
 use crate::tails::curve::{Curve, Need, Rough};
 
@@ -14,22 +13,23 @@ const SHORTEST_IN_GLUE: f64 = 1e-3;
 pub(super) struct Waits<'a> {
     bands: Bands<'a>,
     unit: f64,
-    /// The constant in a sojourn time. Leaving it out of the transform keeps its kink at 0, where the series expects one.
+    /// [`Parts::offset`], in the model's unit.
     offset: f64,
     shortest: f64,
 }
 
 impl<'a> Waits<'a> {
     /// The terms of one band may take `max_work`.
-    pub fn new(subject: &'a Subject<'a>, max_work: f64) -> Self {
+    pub fn new(parts: &'a Parts<'a>, max_work: f64) -> Self {
+        let subject: &Subject = &parts.main;
         let stop = subject.target.stop;
         let unit: f64 = *subject.target.ring.inputs.unit();
-        let in_glue: f64 = if subject.has_aging() { SHORTEST_IN_GLUE * stop.glue.mean } else { 0.0 };
+        let in_glue: f64 = if subject.has_aging { SHORTEST_IN_GLUE * stop.glue.mean } else { 0.0 };
         Self {
             bands: Bands::new(subject, subject.profile(), max_work),
             unit,
-            offset: if subject.of == Observable::Sojourn { stop.service.constant * unit } else { 0.0 },
-            shortest: in_glue.max(SHORTEST * subject.scale()),
+            offset: parts.offset * unit,
+            shortest: in_glue.max(SHORTEST * subject.scale),
         }
     }
 }
@@ -37,7 +37,7 @@ impl<'a> Waits<'a> {
 impl Curve for Waits<'_> {
     fn tail(&mut self, x: f64, need: Need) -> Result<Rough, Cause> {
         let t: f64 = (x - self.offset) / self.unit;
-        let mass: f64 = self.bands.subject.mass();
+        let mass: f64 = self.bands.subject.mass;
         if t <= 0.0 {
             // Nobody arrives at the very start of a service.
             return Ok(Rough::rounded(mass, 0.0));
