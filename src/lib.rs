@@ -31,6 +31,9 @@
 //! on its size. The feature `report` adds the command's output formats as a module of that name. The
 //! default feature `cli` adds that, the command and its plots.
 
+// A new variant must stop the build wherever it matters.
+#![cfg_attr(not(test), warn(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants))]
+
 // Generated code names this crate as its users do.
 extern crate self as gluepoll;
 

@@ -171,7 +171,7 @@ impl Program {
             live.iter().scan(0, |next, &kept| Some(std::mem::replace(next, *next + u32::from(kept)))).collect();
         let renumber = |operand: Operand| match operand {
             Operand::Result(node) => Operand::Result(renumbered[node as usize]),
-            other => other,
+            Operand::Integer(_) | Operand::Input(..) => operand,
         };
         let kept = self.operations.iter().zip(&live).filter(|(_, kept)| **kept);
         Self {

@@ -202,7 +202,28 @@ impl Kernel {
             Self::Transfer { stations, degree } => Some(Self::ExhaustiveTransfer { stations, degree }),
             Self::Visit { window } => Some(Self::ExhaustiveVisit { window }),
             Self::VisitAverage { window } => Some(Self::ExhaustiveAverage { window }),
-            _ => None,
+            Self::GlueWeights { .. }
+            | Self::Inflow { .. }
+            | Self::Glue { .. }
+            | Self::GlueAverage { .. }
+            | Self::OrbitAverage { .. }
+            | Self::SwitchoverAverage { .. }
+            | Self::BusyPeriod { .. }
+            | Self::ExhaustiveWeights { .. }
+            | Self::ExhaustiveTransfer { .. }
+            | Self::ExhaustiveVisit { .. }
+            | Self::ExhaustiveAverage { .. }
+            | Self::MissedWeights { .. }
+            | Self::LateWeights { .. }
+            | Self::AgedWeights { .. }
+            | Self::Aging { .. }
+            | Self::Sticking { .. }
+            | Self::Walk { .. }
+            | Self::WalkFactor { .. }
+            | Self::Dropped { .. }
+            | Self::Customers { .. }
+            | Self::BatchRest { .. }
+            | Self::ExhaustiveStarts { .. } => None,
         };
         Self::all_for(size).into_iter().filter_map(counterpart).collect()
     }

@@ -14,6 +14,9 @@
 //!
 //! Hidden modules are shared with the `gluepoll` runtime and are not a public interface.
 
+// A new variant must stop the build wherever it matters.
+#![cfg_attr(not(test), warn(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants))]
+
 mod arithmetic;
 #[cfg(feature = "generator")]
 mod generator;

@@ -61,7 +61,7 @@ pub fn approximate(model: &Model, options: &Options) -> Result<Approximation> {
             Setup::inputs_of(&Rationals, model, 2).and_then(|inputs| evaluate(&Rationals, &inputs, precision))
         }
         Precision::Float if model.fits_double => in_doubles().or_else(in_long_floats),
-        _ => in_long_floats(),
+        Precision::Float | Precision::Digits(_) => in_long_floats(),
     };
     approximation
         .map(|figures| Approximation { warnings: model.warnings(precision), ..figures })

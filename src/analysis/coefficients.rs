@@ -119,7 +119,7 @@ pub fn coefficients(model: &Model, options: &Options) -> Result<Vec<Coefficient>
     model.check_moments(order, options.precision)?;
     let listed: Option<Vec<Coefficient>> = match options.precision {
         Precision::Exact => list(&Rationals, model, options),
-        precision => {
+        precision @ (Precision::Float | Precision::Digits(_)) => {
             list(&LongFloats::new(goal_bits(precision) + WORKING_BITS + model.moment_loss(order + 1)), model, options)
         }
     };

@@ -31,7 +31,7 @@ pub(crate) fn lane_count(task: &Task, packed: bool) -> usize {
     match task.instruction_set {
         InstructionSet::Avx512 if packed => WideVector::COUNT,
         InstructionSet::Avx2 | InstructionSet::Neon if packed => Vector::COUNT,
-        _ => 1,
+        InstructionSet::Portable | InstructionSet::Neon | InstructionSet::Avx2 | InstructionSet::Avx512 => 1,
     }
 }
 

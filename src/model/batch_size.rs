@@ -133,7 +133,9 @@ impl BatchSize {
                 let chances = sizes.iter().map(|(_, chance)| chance.exact.clone()).collect();
                 vec![("values", ParameterValue::List(values)), ("probabilities", ParameterValue::List(chances))]
             }
-            _ => vec![("mean", ParameterValue::Number(self.mean.exact.clone()))],
+            SizeLaw::Geometric { .. } | SizeLaw::Listed(_) => {
+                vec![("mean", ParameterValue::Number(self.mean.exact.clone()))]
+            }
         }
     }
 

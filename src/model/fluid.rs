@@ -34,7 +34,7 @@ impl Model {
             Asymptote::HeavyTraffic if self.is_one_busy_period() && self.station_count() > 1 => {
                 "one exhaustive station has all the work, so the others' waits grow faster than 1 / (1 − ρ)"
             }
-            _ => return Ok(()),
+            Asymptote::LongGlue | Asymptote::HeavyTraffic => return Ok(()),
         };
         Err(Error::Request(format!("there is no {asymptote} limit: {obstacle}")))
     }

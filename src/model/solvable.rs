@@ -51,9 +51,9 @@ impl Model {
 
     /// The bits that moments up to `degree` lose, which happens for a Pareto shape just above it.
     pub(crate) fn moment_loss(&self, degree: usize) -> usize {
-        let gaps = self.times().filter_map(|(.., time)| match time.shape.unshifted() {
-            Shape::Pareto { shape, .. } => Some(Rationals.sub(&shape.exact, &Rationals.count(degree))),
-            _ => None,
+        let gaps = self.times().filter_map(|(.., time)| {
+            let Shape::Pareto { shape, .. } = time.shape.unshifted() else { return None };
+            Some(Rationals.sub(&shape.exact, &Rationals.count(degree)))
         });
         gaps.map(|gap| gap.denom().bits().saturating_sub(gap.numer().bits()) as usize).max().unwrap_or(0)
     }

@@ -57,7 +57,7 @@ impl Number {
     pub fn as_exact(&self) -> Option<&BigRational> {
         match self {
             Self::Exact(value) => Some(value),
-            _ => None,
+            Self::Float(_) | Self::Decimal(_) => None,
         }
     }
 
@@ -76,7 +76,9 @@ impl Number {
     pub fn log10(&self) -> f64 {
         match self {
             Self::Float(value) => value.abs().log10(),
-            _ => LongFloats::log2(&self.to_long(&LongFloats::new(64))) * std::f64::consts::LOG10_2,
+            Self::Decimal(_) | Self::Exact(_) => {
+                LongFloats::log2(&self.to_long(&LongFloats::new(64))) * std::f64::consts::LOG10_2
+            }
         }
     }
 

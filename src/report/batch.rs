@@ -39,7 +39,9 @@ impl<W: Write> BatchWriter<W> {
         let header = ["line", "metric", "station", "other", "value", "error"].map(Cell::from);
         let sink: Sink<W> = match format {
             Format::Json => Sink::JsonLines(out),
-            _ => Sink::Rows(RowWriter::new(format, &header, out)?),
+            Format::Table | Format::Csv | Format::Latex | Format::Html => {
+                Sink::Rows(RowWriter::new(format, &header, out)?)
+            }
         };
         Ok(Self { sink, selection: Some(selection.clone()), tally: Tally::new("models") })
     }

@@ -33,7 +33,7 @@ impl Digits {
         match precision {
             Precision::Exact => Self::Rounded,
             Precision::Digits(_) => Self::All,
-            _ => Self::Significant(SHOWN_DIGITS),
+            Precision::Float => Self::Significant(SHOWN_DIGITS),
         }
     }
 
@@ -113,7 +113,7 @@ impl Cell {
                     show(value, *digits).replace('≈', "\\approx").replace('…', "\\ldots ").replace("inf", "\\infty");
                 format!("${}$", latex_exponent(&shown))
             }
-            other => text::latex(&other.to_text()),
+            Self::Empty | Self::Text(_) => text::latex(&self.to_text()),
         }
     }
 
@@ -122,10 +122,10 @@ impl Cell {
         match self {
             Self::Empty => Value::Null,
             Self::Text(text) | Self::Formula(text, _) | Self::Remarked(text, _) => text.as_str().into(),
-            Self::Number(value, _) => match json::number(value) {
-                Value::String(digits) => vec![digits].into(),
-                float => float,
-            },
+            Self::Number(value, _) => {
+                let shown: Value = json::number(value);
+                if shown.is_string() { vec![shown].into() } else { shown }
+            }
         }
     }
 

@@ -69,11 +69,12 @@ pub(super) fn supported(value: f64, error: f64) -> Cell {
     if error == 0.0 {
         return given(value);
     }
-    match Digits::Significant(SHOWN_DIGITS).within(&Number::Float(error / value)) {
+    let digits: Digits = Digits::Significant(SHOWN_DIGITS).within(&Number::Float(error / value));
+    if matches!(digits, Digits::Significant(..=1)) {
         // One digit alone would hide most of what is known.
-        Digits::Significant(..=1) => give_or_take(Number::Float(value).to_digits(3), rounded_up(error, 1)),
-        digits => Cell::number(&Number::Float(value), digits),
+        return give_or_take(Number::Float(value).to_digits(3), rounded_up(error, 1));
     }
+    Cell::number(&Number::Float(value), digits)
 }
 
 fn give_or_take(value: impl ToString, error: impl ToString) -> Cell {

@@ -29,7 +29,7 @@ fn encode(digits: Digits) -> u8 {
     match digits {
         Digits::Significant(count) => count as u8,
         Digits::Places(count) => PLACES + count as u8,
-        _ => GIVEN,
+        Digits::Given | Digits::All | Digits::Rounded => GIVEN,
     }
 }
 

@@ -8,7 +8,7 @@ use crate::Number;
 pub fn number(value: &Number) -> Value {
     match value {
         Number::Float(value) if value.is_finite() => (*value).into(),
-        other => other.to_string().into(),
+        Number::Float(_) | Number::Decimal(_) | Number::Exact(_) => value.to_string().into(),
     }
 }
 

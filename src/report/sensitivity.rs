@@ -22,13 +22,10 @@ const KEYS: [&str; 7] = ["parameter", "parameter_value", "column", "value", "der
 
 /// A figure whose error leaves its sign but no whole digit is marked as rough.
 fn with_error(figure: f64, error: f64) -> Cell {
-    match Cell::with_error(figure, error) {
-        Cell::Number(number, Digits::Significant(0)) => {
-            let rough: String = number.rounded(1).to_string();
-            Cell::Remarked(format!("≈ {rough}"), format!("\\approx {}", latex_exponent(&rough)))
-        }
-        supported => supported,
-    }
+    let cell = Cell::with_error(figure, error);
+    let Cell::Number(number, Digits::Significant(0)) = &cell else { return cell };
+    let rough: String = number.rounded(1).to_string();
+    Cell::Remarked(format!("≈ {rough}"), format!("\\approx {}", latex_exponent(&rough)))
 }
 
 fn shown(own: &Sensitivity) -> Vec<Cell> {

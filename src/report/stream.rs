@@ -33,10 +33,8 @@ pub enum RowWriter<W: Write> {
 
 /// Keeps the kind of an I/O error, by which a closed pipe is known.
 fn io_error(error: csv::Error) -> io::Error {
-    match error.into_kind() {
-        csv::ErrorKind::Io(error) => error,
-        other => io::Error::other(format!("{other:?}")),
-    }
+    let kind: csv::ErrorKind = error.into_kind();
+    if let csv::ErrorKind::Io(error) = kind { error } else { io::Error::other(format!("{kind:?}")) }
 }
 
 impl<W: Write> RowWriter<W> {

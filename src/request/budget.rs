@@ -22,8 +22,12 @@ const ORDINARY_BITS: f64 = 8.0;
 pub(crate) fn check(size: Size, order: usize, options: &Options) -> Result<Cost> {
     match (options.method, options.precision) {
         (Method::Fast, Precision::Exact) => check_fractions(size, order, options, ORDINARY_BITS),
-        (Method::Fast, precision) => check_floats(size, order, options, bits_of(precision)),
-        (method, _) => check_joint(size, order, options, "", |order| of_paper(size.stations, order, method)),
+        (Method::Fast, precision @ (Precision::Float | Precision::Digits(_))) => {
+            check_floats(size, order, options, bits_of(precision))
+        }
+        (method @ (Method::Paper | Method::Direct), _) => {
+            check_joint(size, order, options, "", |order| of_paper(size.stations, order, method == Method::Direct))
+        }
     }
 }
 

@@ -5,7 +5,7 @@ use gluepoll_codegen::layout::monomial_count;
 use crate::arithmetic::{DOUBLE_BITS, DOUBLED_BITS, WIDE_BITS};
 use crate::model::Size;
 use crate::number::bits_for;
-use crate::{Method, Options, Precision};
+use crate::{Options, Precision};
 
 /// GMRES iterations before a restart, in `f64`.
 pub(crate) const RESTART: usize = 80;
@@ -168,16 +168,16 @@ pub(crate) fn of_exact(size: Size, order: usize, options: &Options, bits: f64) -
     }
 }
 
-pub(super) fn of_paper(stations: usize, order: usize, method: Method) -> Cost {
+pub(super) fn of_paper(stations: usize, order: usize, is_direct: bool) -> Cost {
     let n = stations as f64;
     let unknowns: f64 = n * monomial_count(stations.saturating_add(1), order + 1);
     let terms: f64 = n * monomial_count(stations.saturating_mul(2), order + 1);
-    match method {
-        Method::Direct => Cost { bytes: 16.0 * (unknowns * unknowns + terms), work: unknowns.powi(3) },
-        _ => Cost {
-            bytes: 16.0 * (terms + unknowns * (4.0 + order as f64)),
-            work: terms * (TYPICAL_SWEEPS * n + 10.0 * (order * order) as f64),
-        },
+    if is_direct {
+        return Cost { bytes: 16.0 * (unknowns * unknowns + terms), work: unknowns.powi(3) };
+    }
+    Cost {
+        bytes: 16.0 * (terms + unknowns * (4.0 + order as f64)),
+        work: terms * (TYPICAL_SWEEPS * n + 10.0 * (order * order) as f64),
     }
 }
 

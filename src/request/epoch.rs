@@ -70,7 +70,13 @@ impl Epoch {
             Self::Visit(_) if station.service.is_zero() => "has a service time of 0",
             Self::Visit(_) if Self::VisitStart(visit + 1).finds_emptied(model, index) => "has just been emptied then",
             Self::Switchover(_) if model.switchover_after(visit).is_zero() => "has a switchover time of 0",
-            _ => return Ok(()),
+            Self::Any
+            | Self::GlueStart(_)
+            | Self::VisitStart(_)
+            | Self::SwitchoverStart(_)
+            | Self::Glue(_)
+            | Self::Visit(_)
+            | Self::Switchover(_) => return Ok(()),
         };
         Err(Error::Request(format!("the epoch {self} never occurs: {} {reason}", model.label(index))))
     }
@@ -91,7 +97,7 @@ impl Epoch {
                 }
                 if model.itinerary.is_instant() { Self::Any } else { start }
             }
-            _ => return Ok(()),
+            Self::GlueStart(_) | Self::VisitStart(_) | Self::SwitchoverStart(_) | Self::Glue(_) => return Ok(()),
         };
         Err(Error::Request(format!(
             "the epoch {self} has no part in the {asymptote} limit of this model; observe at {instead}"
@@ -115,7 +121,7 @@ impl Epoch {
             Self::Any if model.itinerary.is_instant() && has_no_gate => {
                 model.stations.iter().enumerate().all(|(other, station)| other == index || !station.has_work())
             }
-            _ => false,
+            Self::Any | Self::GlueStart(_) | Self::SwitchoverStart(_) | Self::Switchover(_) => false,
         }
     }
 
@@ -135,7 +141,7 @@ impl Epoch {
             Self::GlueStart(number) => 3 * (number - 1) + GLUE,
             Self::VisitStart(number) => 3 * (number - 1) + SERVICE,
             Self::SwitchoverStart(number) => 3 * (number - 1) + SWITCHOVER,
-            _ => return false,
+            Self::Any | Self::Glue(_) | Self::Visit(_) | Self::Switchover(_) => return false,
         };
         for phase in (next..3 * model.itinerary.visits()).chain(0..next).rev() {
             let visit: usize = phase / 3;

@@ -31,9 +31,12 @@ impl Summary {
         let mut warnings = Vec::from_iter(model.warnings(Precision::Float).into_iter().map(SimulationWarning::Model));
         warnings.extend(warnings_of_run(model, options, &run, order, &stations));
         warnings.extend(finiteness.warnings(model, options));
-        let cycles_needed: Option<u64> = warnings.iter().find_map(|warning| match warning {
-            SimulationWarning::ShortBatches { cycles_needed, .. } => Some(*cycles_needed),
-            _ => None,
+        let cycles_needed: Option<u64> = warnings.iter().find_map(|warning| {
+            if let SimulationWarning::ShortBatches { cycles_needed, .. } = warning {
+                Some(*cycles_needed)
+            } else {
+                None
+            }
         });
         let offered = |batch: &BatchRecord| (batch.tallies.iter().map(Tally::offered_work).sum(), batch.duration);
         let simulation = Simulation {

@@ -15,7 +15,7 @@ pub(super) fn solve_limit(model: &Model, task: &Task, asymptote: Asymptote) -> R
     task.check_model(&fluid)?;
     let mut solution: Solution = match task.options.precision {
         Precision::Exact => precise::solve_exactly(&fluid, &task)?,
-        _ => raised::solve_raised(&fluid, &task)?,
+        Precision::Float | Precision::Digits(_) => raised::solve_raised(&fluid, &task)?,
     };
     if asymptote == Asymptote::HeavyTraffic && model.is_one_busy_period() {
         // The fluid is gated, but this station has no gate. Its cycle is the idle time over 1 − ρ all the same.

@@ -83,7 +83,7 @@ fn prepare(model: &Model, options: &Options) -> Result<Solver> {
 pub fn forecast(model: &Model, options: &Options) -> Option<Warning> {
     match options.precision {
         Precision::Exact => budget::exact_forecast(model, options),
-        _ => covariance_forecast(model, options),
+        Precision::Float | Precision::Digits(_) => covariance_forecast(model, options),
     }
 }
 
@@ -217,9 +217,9 @@ pub(crate) fn solve_slowly(model: &Model, task: &Task) -> Result<Solution> {
     }
     match (task.options.method, task.options.precision) {
         (Method::Paper | Method::Direct, _) => solve_by_paper(model, task),
-        (_, Precision::Exact) => precise::solve_exactly(model, task),
-        (_, Precision::Digits(_)) => raised::solve_raised(model, task),
-        (_, Precision::Float) => {
+        (Method::Fast, Precision::Exact) => precise::solve_exactly(model, task),
+        (Method::Fast, Precision::Digits(_)) => raised::solve_raised(model, task),
+        (Method::Fast, Precision::Float) => {
             let mut solution: Solution = raised::solve_raised(model, task)?;
             solution.warnings.extend(solution.precision_bits.map(|bits| Warning::PrecisionRaised { bits }));
             Ok(solution)

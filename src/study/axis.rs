@@ -198,7 +198,9 @@ impl Axis {
                 let value: f64 = libm::exp(from + (to - from) * index as f64 / (self.count - 1) as f64);
                 format!("{value:.11e}").parse().unwrap_or(value)
             }
-            _ => self.exact(index).map_or(f64::INFINITY, |value| DOUBLE.rational(&value)),
+            Values::Linear { .. } | Values::Logarithmic { .. } => {
+                self.exact(index).map_or(f64::INFINITY, |value| DOUBLE.rational(&value))
+            }
         }
     }
 

@@ -157,7 +157,7 @@ impl<C: Curve + ?Sized> Curve for WithAtoms<C> {
         let need: Need = match need {
             Need::Search(chance) if chance > of_atoms => Need::Search(chance - of_atoms),
             Need::Search(_) => Need::Plot,
-            other => other,
+            Need::Figure | Need::List | Need::Plot => need,
         };
         let rest: Rough = self.curve.tail(x, need)?;
         let tail: f64 = (rest.value + of_atoms).min(1.0);

@@ -53,7 +53,16 @@ impl Cause {
         let own: String = match self {
             Self::Rounding | Self::FailedSearch | Self::LongOrbit => "ask for a less extreme figure".to_owned(),
             Self::Kinks | Self::CostlyMoments => Remedy::HigherLimits.to_string(),
-            _ => Remedy::Simulate.to_string(),
+            Self::ShortTime
+            | Self::Overflow
+            | Self::FailedCheck
+            | Self::InfiniteTransform
+            | Self::UnsettledWalk
+            | Self::UnsettledBusyPeriod
+            | Self::UnsettledIntegral
+            | Self::HeavyTail
+            | Self::SlowMoments
+            | Self::FewMoments => Remedy::Simulate.to_string(),
         };
         let also_simulate = (self == Self::CostlyMoments).then(|| Remedy::Simulate.to_string());
         let ways: Vec<String> = instead.map(str::to_owned).into_iter().chain([own]).chain(also_simulate).collect();

@@ -72,7 +72,8 @@ impl Need {
     pub fn shows_digits_of(self, tail: f64) -> bool {
         match self {
             Self::Search(chance) => (tail - chance).abs() <= NEAR * chance,
-            _ => self == Self::Figure,
+            Self::Figure => true,
+            Self::List | Self::Plot => false,
         }
     }
 

@@ -65,6 +65,6 @@ pub(super) fn schedule(program: &Program) -> Schedule {
 fn result_of(operand: &Operand) -> Option<u32> {
     match operand {
         Operand::Result(node) => Some(*node),
-        _ => None,
+        Operand::Integer(_) | Operand::Input(..) => None,
     }
 }

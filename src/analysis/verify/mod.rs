@@ -91,7 +91,8 @@ pub fn verify(model: &Model, options: &Options) -> Result<Verification> {
     let precision: Precision = match options.precision {
         Precision::Float if task_for(model, &options.clone().precision(Precision::Exact)).is_ok() => Precision::Exact,
         Precision::Exact => Precision::Exact,
-        other => Precision::Digits(other.digits().unwrap_or(0).max(DEFAULT_DIGITS)),
+        Precision::Float => Precision::Digits(DEFAULT_DIGITS),
+        Precision::Digits(digits) => Precision::Digits(digits.max(DEFAULT_DIGITS)),
     };
     let task = |options: &Options| task_for(model, options);
 

@@ -117,7 +117,7 @@ impl<A: Arithmetic> Runner<A> {
     pub fn link_either(&self, special: Kernel, general: Kernel) -> Routine<A> {
         match self.link(special) {
             Routine::Table(_) if let generated @ Routine::Native(_) = self.link(general) => generated,
-            routine => routine,
+            routine @ (Routine::Table(_) | Routine::Native(_) | Routine::Replay(_)) => routine,
         }
     }
 

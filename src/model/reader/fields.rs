@@ -68,14 +68,16 @@ impl<'a> Fields<'a> {
     /// Places `error` at the value that it names, or else at the table.
     pub fn blame(&self, error: impl Into<Error>) -> Fault {
         let error: Error = error.into();
-        let node: Option<&Node> = match &error {
-            Error::Model(error) => error.key.and_then(|key| self.get(key)).map(|list| {
-                error.entry.iter().fold(list, |node, place| match &node.value {
-                    Value::List(items) => items.get(place - 1).unwrap_or(node),
-                    _ => node,
-                })
-            }),
-            _ => None,
+        let node: Option<&Node> = if let Error::Model(error) = &error {
+            let list: Option<&Node> = error.key.and_then(|key| self.get(key));
+            list.map(|list| {
+                error
+                    .entry
+                    .iter()
+                    .fold(list, |node, place| node.items().and_then(|items| items.get(place - 1)).unwrap_or(node))
+            })
+        } else {
+            None
         };
         Fault { error, span: node.unwrap_or(self.table).span.clone() }
     }
@@ -121,8 +123,5 @@ fn numbers(node: &Node, key: &str) -> Result<Vec<Quantity>, Fault> {
 }
 
 fn items<'a>(node: &'a Node, key: &str) -> Result<&'a [Node], Fault> {
-    match &node.value {
-        Value::List(items) => Ok(items),
-        _ => Err(node.fault(format!("expected a list in `{key}` here, such as [1, 2]"))),
-    }
+    node.items().ok_or_else(|| node.fault(format!("expected a list in `{key}` here, such as [1, 2]")))
 }

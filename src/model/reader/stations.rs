@@ -30,7 +30,7 @@ pub(super) fn read(root: &Node) -> Result<Vec<CheckedStation>, Fault> {
             return Err(Fault::new(message, stray.key_span.clone()));
         }
         Value::List(_) => Fields::none(root),
-        _ => Fields::of(root, TOP_KEYS, "top-level key")?,
+        Value::Text(_) | Value::Null | Value::Table(_) | Value::Time(_) => Fields::of(root, TOP_KEYS, "top-level key")?,
     };
     if let Some(version) = top.get("version").filter(|version| version.text().map(str::trim) != Some(FORMAT_VERSION)) {
         return Err(version.fault(format!("this release reads model files of `version` {FORMAT_VERSION} only")));

@@ -234,6 +234,6 @@ fn place(node: &mut Node, span: &Range<usize>) {
             entry.key_span = span.clone();
             place(&mut entry.node, span);
         }),
-        _ => {}
+        Value::Text(_) | Value::Null | Value::Time(_) => {}
     }
 }

@@ -36,6 +36,7 @@ fn bare_values(text: &str) -> BTreeMap<usize, usize> {
     for token in Source::new(text).lex() {
         let (kind, span) = (token.kind(), token.span());
         let in_list = open.last() == Some(&true);
+        #[expect(clippy::wildcard_enum_match_arm, reason = "no other token of TOML is followed by a value")]
         match kind {
             TokenKind::Whitespace => continue,
             TokenKind::Atom | TokenKind::Dot if expects_value => {
@@ -92,7 +93,7 @@ impl Converter<'_> {
                 return Node::list(items, span, self.text);
             }
             DeValue::String(text) => Value::Text(text.to_string()),
-            _ => {
+            DeValue::Integer(_) | DeValue::Float(_) | DeValue::Boolean(_) | DeValue::Datetime(_) => {
                 span.end = self.bare.get(&span.start).copied().unwrap_or(span.end);
                 Value::Text(without_separators(&self.text[span.clone()]).into_owned())
             }

@@ -127,7 +127,7 @@ impl Node {
                 }
                 *entries = nested;
             }
-            _ => {}
+            Value::Text(_) | Value::Null | Value::Time(_) => {}
         }
     }
 
@@ -150,10 +150,11 @@ impl Node {
     }
 
     pub fn text(&self) -> Option<&str> {
-        match &self.value {
-            Value::Text(text) => Some(text),
-            _ => None,
-        }
+        if let Value::Text(text) = &self.value { Some(text) } else { None }
+    }
+
+    pub fn items(&self) -> Option<&[Self]> {
+        if let Value::List(items) = &self.value { Some(items) } else { None }
     }
 
     pub fn fault(&self, message: impl Into<String>) -> Fault {

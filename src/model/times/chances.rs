@@ -68,7 +68,14 @@ impl Distribution {
                 Shape::Pareto { shape, .. } => {
                     ((1.0 - shape.rounded.recip()) * (x.exp() / shape.rounded).exp(), of_exponential)
                 }
-                _ => return None,
+                Shape::Deterministic
+                | Shape::Gamma { .. }
+                | Shape::Hyperexponential(_)
+                | Shape::PhaseType(_)
+                | Shape::Uniform { .. }
+                | Shape::Discrete(_)
+                | Shape::Moments(_)
+                | Shape::Shifted(_) => return None,
             };
             let exponent: f64 = -rate * self.mean() * length;
             sums.stays += STEP * density * exponent.exp();

@@ -266,7 +266,16 @@ impl Distribution {
                 let own: BigRational = Some(&chain.moves[2].exact).filter(|rate| rate.is_positive())?.recip();
                 (Self::balanced_hyperexponential(1, own.clone()).ok()?.shape == self.shape).then_some(own)
             }
-            _ => None,
+            Shape::Deterministic
+            | Shape::Hyperexponential(_)
+            | Shape::PhaseType(_)
+            | Shape::Uniform { .. }
+            | Shape::Discrete(_)
+            | Shape::Lognormal(_)
+            | Shape::Weibull { .. }
+            | Shape::Pareto { .. }
+            | Shape::Moments(_)
+            | Shape::Shifted(_) => None,
         }
     }
 
@@ -276,7 +285,15 @@ impl Distribution {
         let unit: Result<Self> = match &*self.shape {
             Shape::Gamma { .. } => Self::gamma_with_scv(1, scv),
             Shape::Lognormal(_) => Self::lognormal(1, scv),
-            _ => Self::balanced_hyperexponential(1, scv),
+            Shape::Deterministic
+            | Shape::Hyperexponential(_)
+            | Shape::PhaseType(_)
+            | Shape::Uniform { .. }
+            | Shape::Discrete(_)
+            | Shape::Weibull { .. }
+            | Shape::Pareto { .. }
+            | Shape::Moments(_)
+            | Shape::Shifted(_) => Self::balanced_hyperexponential(1, scv),
         };
         Some(unit.map(|unit| self.with_shape_of(&unit)))
     }

@@ -137,7 +137,15 @@ impl Distribution {
                 let value = |share: &BigRational| Rationals.mul_add(share, mean, &shift);
                 Some(mixture.iter().map(|(chance, share)| (value(&share.exact), chance.exact.clone())).collect())
             }
-            _ => None,
+            Shape::Gamma { .. }
+            | Shape::Hyperexponential(_)
+            | Shape::PhaseType(_)
+            | Shape::Uniform { .. }
+            | Shape::Lognormal(_)
+            | Shape::Weibull { .. }
+            | Shape::Pareto { .. }
+            | Shape::Moments(_)
+            | Shape::Shifted(_) => None,
         }
     }
 
@@ -158,7 +166,16 @@ impl Distribution {
             Shape::PhaseType(chain) if chain.instant.rounded > 0.0 => {
                 vec![(DOUBLE.rational(&self.shift()), chain.instant.rounded)]
             }
-            _ => {
+            Shape::Gamma { .. }
+            | Shape::Hyperexponential(_)
+            | Shape::PhaseType(_)
+            | Shape::Uniform { .. }
+            | Shape::Discrete(_)
+            | Shape::Lognormal(_)
+            | Shape::Weibull { .. }
+            | Shape::Pareto { .. }
+            | Shape::Moments(_)
+            | Shape::Shifted(_) => {
                 let atoms = self.exact_atoms().into_iter().flatten();
                 atoms.map(|(value, chance)| (DOUBLE.rational(&value), DOUBLE.rational(&chance))).collect()
             }

@@ -109,7 +109,13 @@ impl Shape {
         match self.unshifted() {
             Self::Lognormal(_) | Self::Pareto { .. } | Self::Moments(_) => true,
             Self::Weibull { shape } => shape.rounded < 1.0,
-            _ => false,
+            Self::Deterministic
+            | Self::Gamma { .. }
+            | Self::Hyperexponential(_)
+            | Self::PhaseType(_)
+            | Self::Uniform { .. }
+            | Self::Discrete(_)
+            | Self::Shifted(_) => false,
         }
     }
 
@@ -119,7 +125,14 @@ impl Shape {
                 parts.iter().filter(|(_, time)| time.exact.is_zero()).map(|(chance, _)| &chance.exact).sum()
             }
             Self::PhaseType(chain) => chain.instant.exact.clone(),
-            _ => BigRational::zero(),
+            Self::Deterministic
+            | Self::Gamma { .. }
+            | Self::Uniform { .. }
+            | Self::Lognormal(_)
+            | Self::Weibull { .. }
+            | Self::Pareto { .. }
+            | Self::Moments(_)
+            | Self::Shifted(_) => BigRational::zero(),
         }
     }
 
@@ -132,7 +145,15 @@ impl Shape {
         match self.unshifted() {
             Self::Pareto { moments, .. } => *moments,
             Self::Moments(series) => series.len(),
-            _ => MAX_ORDER + 1,
+            Self::Deterministic
+            | Self::Gamma { .. }
+            | Self::Hyperexponential(_)
+            | Self::PhaseType(_)
+            | Self::Uniform { .. }
+            | Self::Discrete(_)
+            | Self::Lognormal(_)
+            | Self::Weibull { .. }
+            | Self::Shifted(_) => MAX_ORDER + 1,
         }
     }
 
@@ -142,7 +163,14 @@ impl Shape {
             Self::Gamma { phases, .. } => phases.unwrap_or(1),
             Self::Hyperexponential(parts) => parts.len(),
             Self::PhaseType(chain) => chain.exits.len(),
-            _ => 1,
+            Self::Deterministic
+            | Self::Uniform { .. }
+            | Self::Discrete(_)
+            | Self::Lognormal(_)
+            | Self::Weibull { .. }
+            | Self::Pareto { .. }
+            | Self::Moments(_)
+            | Self::Shifted(_) => 1,
         }
     }
 
@@ -151,7 +179,15 @@ impl Shape {
         let (parts, chain): (&[(Parameter, Parameter)], Option<&PhaseType>) = match self {
             Self::Hyperexponential(parts) => (parts, None),
             Self::PhaseType(chain) => (&[], Some(chain)),
-            _ => (&[], None),
+            Self::Deterministic
+            | Self::Gamma { .. }
+            | Self::Uniform { .. }
+            | Self::Discrete(_)
+            | Self::Lognormal(_)
+            | Self::Weibull { .. }
+            | Self::Pareto { .. }
+            | Self::Moments(_)
+            | Self::Shifted(_) => (&[], None),
         };
         parts
             .iter()
@@ -164,7 +200,14 @@ impl Shape {
             Self::Lognormal(spread) => matches!(spread, Spread::Scv(_)),
             Self::Weibull { shape } => shape.exact.numer().is_one(),
             Self::Shifted(parts) => parts.base.shape.has_rational_moments(),
-            _ => true,
+            Self::Deterministic
+            | Self::Gamma { .. }
+            | Self::Hyperexponential(_)
+            | Self::PhaseType(_)
+            | Self::Uniform { .. }
+            | Self::Discrete(_)
+            | Self::Pareto { .. }
+            | Self::Moments(_) => true,
         }
     }
 

@@ -70,7 +70,14 @@ impl Shifted {
             Shape::Discrete(parts) => {
                 Some(Shape::Discrete(parts.iter().map(|(chance, value)| (chance.clone(), moved(value))).collect()))
             }
-            _ => None,
+            Shape::Gamma { .. }
+            | Shape::Hyperexponential(_)
+            | Shape::PhaseType(_)
+            | Shape::Lognormal(_)
+            | Shape::Weibull { .. }
+            | Shape::Pareto { .. }
+            | Shape::Moments(_)
+            | Shape::Shifted(_) => None,
         }
     }
 

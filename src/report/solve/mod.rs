@@ -57,7 +57,7 @@ impl SolveReport<'_> {
         match self.solution.method {
             Method::Paper => "paper",
             Method::Direct => "direct",
-            _ => "fast",
+            Method::Fast => "fast",
         }
     }
 

@@ -36,10 +36,9 @@ pub(super) fn blocks(report: &SolveReport) -> Vec<Block> {
         &["throughput", "loss"][..flow_columns],
     ]
     .concat();
-    let title: String = match solution.epoch {
-        Epoch::Any => "Customers at an arbitrary time, and waits".to_owned(),
-        epoch => format!("Customers at {epoch}, and waits"),
-    };
+    let when: String =
+        if solution.epoch == Epoch::Any { "an arbitrary time".to_owned() } else { solution.epoch.to_string() };
+    let title = format!("Customers at {when}, and waits");
     let mut blocks: Vec<Block> = vec![summary(report), Block::Table(title, Table::new(header, sizes))];
     blocks.extend(report.traffic.note());
 
