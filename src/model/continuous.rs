@@ -66,7 +66,7 @@ fn of_key(path: Path, station: &CheckedStation) -> Vec<ContinuousParameter> {
 impl Model {
     /// Without any switchover none is among them, as one alone would make another kind of model.
     pub(crate) fn continuous_parameters(&self) -> Vec<ContinuousParameter> {
-        let takes_time: bool = !self.itinerary.is_instant();
+        let takes_time: bool = !self.itinerary.has_no_idle_time();
         let mut keys = Key::OF_STATION;
         keys.sort_by_key(|&key| key == Key::Weight);
         let mut parameters: Vec<ContinuousParameter> = Vec::new();

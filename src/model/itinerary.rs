@@ -43,7 +43,7 @@ pub(crate) struct Itinerary {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Features {
     pub has_own_switchovers: bool,
-    pub is_instant: bool,
+    pub has_no_idle_time: bool,
     pub has_drops: bool,
     pub has_batches: bool,
     pub asymptote: Option<Asymptote>,
@@ -55,12 +55,12 @@ pub(crate) struct Size {
     pub stations: usize,
     pub visits: usize,
     /// The different values of [`Itinerary::skipped_after`], other than 0.
-    pub turns: usize,
+    pub permutations: usize,
 }
 
 impl Size {
     pub fn plain(stations: usize) -> Self {
-        Self { stations, visits: stations, turns: 0 }
+        Self { stations, visits: stations, permutations: 0 }
     }
 }
 
@@ -88,10 +88,10 @@ impl Itinerary {
             }
         }
         let is_plain: bool = !features.has_own_switchovers && stations.iter().copied().eq(0..count);
-        let size = Size { stations: count, visits, turns: 0 };
+        let size = Size { stations: count, visits, permutations: 0 };
         let mut itinerary = Self { stations, by_station, starts, gaps, most_visits, size, is_plain, features };
-        let turns = (0..visits).map(|visit| itinerary.skipped_after(visit)).filter(|&skipped| skipped > 0);
-        itinerary.size.turns = BTreeSet::from_iter(turns).len();
+        let permutations = (0..visits).map(|visit| itinerary.skipped_after(visit)).filter(|&skipped| skipped > 0);
+        itinerary.size.permutations = BTreeSet::from_iter(permutations).len();
         itinerary
     }
 
@@ -168,7 +168,7 @@ impl Itinerary {
     }
 
     /// Whether it is that of heavy traffic, where nothing flows into a degree.
-    pub fn is_critical(&self) -> bool {
+    pub fn is_heavy_traffic(&self) -> bool {
         self.features.asymptote == Some(Asymptote::HeavyTraffic)
     }
 
@@ -187,8 +187,8 @@ impl Itinerary {
     /// Whether there is no switchover and no glue at all. The model is then the limit in which every visit has the same
     /// vanishing switchover.
     #[inline(always)]
-    pub fn is_instant(&self) -> bool {
-        self.features.is_instant
+    pub fn has_no_idle_time(&self) -> bool {
+        self.features.has_no_idle_time
     }
 }
 
@@ -202,7 +202,7 @@ mod tests {
         assert_eq!([table.visits_of(0), table.visits_of(1), table.visits_of(2)], [&[1][..], &[0, 2, 3], &[4]]);
         assert_eq!([0, 1, 2, 3, 4].map(|visit| table.gap_before(visit)), [2, 5, 2, 1, 5]);
         assert_eq!([0, 1, 2, 3, 4].map(|visit| table.skipped_after(visit)), [1, 0, 2, 0, 1]);
-        assert_eq!((table.most_visits(), table.size().turns, table.has_closed_means()), (3, 2, false));
+        assert_eq!((table.most_visits(), table.size().permutations, table.has_closed_means()), (3, 2, false));
         assert!(Itinerary::plain(3).has_closed_means() && Itinerary::plain(3).size() == Size::plain(3));
     }
 }

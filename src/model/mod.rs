@@ -178,7 +178,7 @@ impl Model {
         };
         let features = Features {
             has_own_switchovers: own_switchovers().next().is_some(),
-            is_instant: visits.iter().all(takes_no_time),
+            has_no_idle_time: visits.iter().all(takes_no_time),
             has_drops,
             asymptote: None,
             has_batches: stations.iter().any(|station| station.batch.is_some()),

@@ -38,10 +38,12 @@ impl Model {
             let load =
                 station.service.exact_mean().map(|mean| Rationals.mul(mean, &station.customer_rate_in(&Rationals)));
             let glue = station.retrial_rate().zip(station.glue.as_ref()).map(|(rate, glue)| {
-                let exposure: f64 =
+                let retrials_per_glue: f64 =
                     glue.length.exact_mean().map_or(0.0, |mean| bits(&Rationals.mul(mean, &rate.exact)));
                 glue.length.shape.phases() as f64
-                    * (1.0 + exposure + glue.length.shape.rates().map(|rate| bits(&rate.exact)).fold(0.0, f64::max))
+                    * (1.0
+                        + retrials_per_glue
+                        + glue.length.shape.rates().map(|rate| bits(&rate.exact)).fold(0.0, f64::max))
             });
             let drop: f64 = station.drop.as_ref().map_or(0.0, |drop| bits(&drop.keeps.exact));
             load.as_ref().map_or(0.0, bits) + glue.unwrap_or(0.0) + drop

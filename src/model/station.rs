@@ -342,12 +342,12 @@ impl CheckedStation {
     }
 
     /// νE[G], the retrials of one customer in a glue period, if the rate is finite.
-    pub fn exposure(&self) -> Option<Long> {
+    pub fn retrials_per_glue(&self) -> Option<Long> {
         Some(LongFloats::new(64).parameter(self.retrial_rate()?) * self.glue.as_ref()?.length.long_mean(64))
     }
 
     /// The same in `f64`.
-    pub fn rough_exposure(&self) -> Option<f64> {
+    pub fn rough_retrials_per_glue(&self) -> Option<f64> {
         Some(self.retrial_rate()?.rounded * self.glue.as_ref()?.length.mean())
     }
 

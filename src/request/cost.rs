@@ -68,7 +68,8 @@ impl Counts {
                 + 8.0 * unknowns
                 + 20.0 * pairs
                 + n * joint_terms,
-            index_bytes: 4.0 * (all * (1 + size.turns) as f64 + n * monomial_count(stations, order) + steps * pairs),
+            index_bytes: 4.0
+                * (all * (1 + size.permutations) as f64 + n * monomial_count(stations, order) + steps * pairs),
             lap: lap + wait_lap,
             once: wait_lap * k * k / 2.0
                 + aged_visits * k * weight_work / 2.0

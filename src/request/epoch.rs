@@ -58,7 +58,9 @@ impl Epoch {
         let index: usize = model.itinerary.station_of(visit);
         let station = &model.stations[index];
         let reason: &str = match self {
-            Self::GlueStart(_) | Self::VisitStart(_) | Self::SwitchoverStart(_) if model.itinerary.is_instant() => {
+            Self::GlueStart(_) | Self::VisitStart(_) | Self::SwitchoverStart(_)
+                if model.itinerary.has_no_idle_time() =>
+            {
                 return Err(Error::Request(format!(
                     "at the epoch {self} every count is 0: without any switchover, the server passes through an empty \
                      system infinitely often. Observe at `any` or `visit:{}`, or give a switchover",
@@ -95,7 +97,7 @@ impl Epoch {
                 if !start.finds_emptied_in(model, index, Some(asymptote)) {
                     return Ok(());
                 }
-                if model.itinerary.is_instant() { Self::Any } else { start }
+                if model.itinerary.has_no_idle_time() { Self::Any } else { start }
             }
             Self::GlueStart(_) | Self::VisitStart(_) | Self::SwitchoverStart(_) | Self::Glue(_) => return Ok(()),
         };
@@ -118,7 +120,7 @@ impl Epoch {
             Self::VisitStart(number) => station.clears_orbit() && is_here(number),
             Self::Visit(number) => has_no_gate && is_here(number),
             // The server is never anywhere else.
-            Self::Any if model.itinerary.is_instant() && has_no_gate => {
+            Self::Any if model.itinerary.has_no_idle_time() && has_no_gate => {
                 model.stations.iter().enumerate().all(|(other, station)| other == index || !station.has_work())
             }
             Self::Any | Self::GlueStart(_) | Self::SwitchoverStart(_) | Self::Switchover(_) => false,
@@ -127,7 +129,7 @@ impl Epoch {
 
     /// Whether it is an instant that no time parts from the end of an exhaustive visit to the station at `index`.
     pub(crate) fn finds_emptied(self, model: &Model, index: usize) -> bool {
-        !model.itinerary.is_instant() && self.finds_emptied_in(model, index, None)
+        !model.itinerary.has_no_idle_time() && self.finds_emptied_in(model, index, None)
     }
 
     /// The same in a `limit`, where switchovers take no time. In heavy traffic glue periods take none either.

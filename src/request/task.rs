@@ -92,7 +92,7 @@ impl Task {
             may_walk,
             walk_kernels: marginal::kernels(options),
             instruction_set: choose_instruction_set(options)?,
-            keeps_everything: itinerary.is_critical(),
+            keeps_everything: itinerary.is_heavy_traffic(),
             wait_order: if options.waits { options.order } else { 0 },
         };
         task.list_targets();

@@ -14,7 +14,7 @@ const ROUNDING: f64 = 64.0 * f64::EPSILON;
 pub(super) fn mean_cycle(model: &Model, run: &Run) -> Estimate {
     let cycles = run.batches.iter().map(|batch| (batch.duration, batch.cycles as f64));
     let cycle: Estimate = Estimate::ratio(cycles).widened(ROUNDING);
-    if model.itinerary.is_instant() {
+    if model.itinerary.has_no_idle_time() {
         // The run counts only the cycles with work, and there are infinitely many others.
         return cycle.times(0.0);
     }

@@ -40,7 +40,7 @@ impl Rhythm {
 
     /// Without any switchover the server waits for arrivals, and has no rhythm of its own.
     fn of_server(model: &Model) -> Self {
-        if model.itinerary.is_instant() {
+        if model.itinerary.has_no_idle_time() {
             return Self::Loose;
         }
         let services = model.stations.iter().filter(|station| station.has_work()).map(|station| &station.service);

@@ -35,7 +35,7 @@ struct Share {
 impl Pace {
     pub fn of(model: &Model) -> Self {
         let customer_rate: f64 = model.stations.iter().map(|station| station.customer_rate_in(&DOUBLE)).sum();
-        let idle: f64 = if model.itinerary.is_instant() {
+        let idle: f64 = if model.itinerary.has_no_idle_time() {
             // A cycle with work starts with the wait for an arrival.
             model.rates.iter().map(|rates| rates.arrival_rate).sum::<f64>().recip()
         } else {
@@ -56,7 +56,7 @@ impl Pace {
         }
         let customers: f64 = cycle * customer_rate;
         let least_slack: f64 = least_slack(model, cycle);
-        if !model.itinerary.is_instant() {
+        if !model.itinerary.has_no_idle_time() {
             return Self { time_scale: cycle, cycle, customers, least_slack };
         }
         let busy_period: f64 = customers * model.load() / customer_rate;
@@ -100,7 +100,7 @@ fn least_slack(model: &Model, cycle: f64) -> f64 {
         let customers: f64 = station.customer_rate_in(&DOUBLE) * station.kept_share() * cycle;
         let per_visit: f64 = customers / model.itinerary.visits_of(index).len() as f64;
         least = least.min((1.0 - per_visit / most).abs());
-        least = least.min(station.rough_exposure().unwrap_or(1.0));
+        least = least.min(station.rough_retrials_per_glue().unwrap_or(1.0));
     }
     least.max(NO_SLACK)
 }

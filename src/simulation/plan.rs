@@ -94,7 +94,7 @@ pub(super) fn check_model(model: &Model, options: &SimulationOptions) -> Result<
     takes::simulation::obstacle(model).map_or(Ok(()), Err)?;
     model.check_fits_double("a simulation")?;
     model.check_stable()?;
-    if model.itinerary.is_instant() && model.rates.iter().all(|rates| rates.arrival_rate == 0.0) {
+    if model.itinerary.has_no_idle_time() && model.rates.iter().all(|rates| rates.arrival_rate == 0.0) {
         return Err(Error::Request(
             "there is nothing to simulate: nobody arrives, and a cycle takes no time".to_owned(),
         ));

@@ -26,8 +26,8 @@ pub(super) enum Halt {
 
 /// Customers who arrived together, and have not started service.
 #[derive(Clone, Copy)]
-struct Party {
-    arrival: Ticks,
+struct Arrival {
+    time: Ticks,
     size: usize,
 }
 
@@ -52,9 +52,9 @@ pub(super) struct Queue<'a> {
     pub next_arrival: Ticks,
     /// By how much its arrivals have been put off.
     offset: Ticks,
-    orbit: Vec<Party>,
+    orbit: Vec<Arrival>,
     /// In the order in which they stuck.
-    glued: VecDeque<Party>,
+    glued: VecDeque<Arrival>,
     counts: Counts,
     pub recorder: Recorder,
 }
@@ -107,24 +107,24 @@ impl<'a> Queue<'a> {
 
     /// Moves on to the next arrival. The caller places it, unless it is lost.
     #[inline(always)]
-    fn arrive(&mut self) -> Result<Option<Party>> {
-        let party = Party { arrival: self.next_arrival, size: self.batch_size.sample() };
-        self.hold_until(party.arrival);
-        self.recorder.tally.arrived += party.size as u64;
+    fn arrive(&mut self) -> Result<Option<Arrival>> {
+        let arrival = Arrival { time: self.next_arrival, size: self.batch_size.sample() };
+        self.hold_until(arrival.time);
+        self.recorder.tally.arrived += arrival.size as u64;
         self.next_arrival += self.interarrival.sample().ticks;
         self.arrivals_until_check -= 1;
         if self.arrivals_until_check == 0 {
             self.check_allowance()?;
         }
-        let total: usize = self.counts.total() + party.size;
+        let total: usize = self.counts.total() + arrival.size;
         if self.capacity.is_some_and(|capacity| total > capacity) {
-            self.recorder.tally.lost += party.size as u64;
+            self.recorder.tally.lost += arrival.size as u64;
             return Ok(None);
         }
         if total > self.recorder.room() {
             self.make_room(total)?;
         }
-        Ok(Some(party))
+        Ok(Some(arrival))
     }
 
     #[cold]
@@ -149,9 +149,9 @@ impl<'a> Queue<'a> {
     #[inline(always)]
     fn catch_up(&mut self, time: Ticks) -> Result<()> {
         while self.next_arrival < time {
-            if let Some(party) = self.arrive()? {
-                self.orbit.push(party);
-                self.counts.in_orbit += party.size;
+            if let Some(arrival) = self.arrive()? {
+                self.orbit.push(arrival);
+                self.counts.in_orbit += arrival.size;
             }
         }
         Ok(())
@@ -161,9 +161,9 @@ impl<'a> Queue<'a> {
     #[inline(always)]
     fn admit_until(&mut self, time: Ticks) -> Result<()> {
         while self.next_arrival < time {
-            if let Some(party) = self.arrive()? {
-                self.glued.push_back(party);
-                self.counts.glued += party.size;
+            if let Some(arrival) = self.arrive()? {
+                self.glued.push_back(arrival);
+                self.counts.glued += arrival.size;
             }
         }
         Ok(())
@@ -237,11 +237,11 @@ impl<'a> Queue<'a> {
         self.receive_until(now + 1)
     }
 
-    /// Takes the first of the glued from its party, and returns the time of its arrival.
+    /// Takes the first of the glued from its batch, and returns the time of its arrival.
     #[inline]
     fn next_in_line(&mut self) -> Option<Ticks> {
-        let first: &mut Party = self.glued.front_mut()?;
-        let arrival: Ticks = first.arrival;
+        let first: &mut Arrival = self.glued.front_mut()?;
+        let arrival: Ticks = first.time;
         first.size -= 1;
         if first.size == 0 {
             self.glued.pop_front();
@@ -256,8 +256,8 @@ impl<'a> Queue<'a> {
             Some(mean) => self.retry(start, length, mean)?,
             None => {
                 self.hold_until(start);
-                for party in self.orbit.drain(..) {
-                    self.glued.push_back(party);
+                for arrival in self.orbit.drain(..) {
+                    self.glued.push_back(arrival);
                 }
                 self.counts.glued += std::mem::take(&mut self.counts.in_orbit);
             }
@@ -271,7 +271,7 @@ impl<'a> Queue<'a> {
     }
 
     /// Retrials are memoryless, so those outside glue periods need not be drawn: in a glue period the
-    /// next comes at the orbit's total rate, from a party chosen at random.
+    /// next comes at the orbit's total rate, from a batch chosen at random.
     fn retry(&mut self, start: Ticks, length: Draw, mean_retrial: f64) -> Result<()> {
         // Counted from the start, so that a glue far shorter than the clock's resolution still works.
         let mut retrial: f64 = 0.0;
@@ -283,21 +283,21 @@ impl<'a> Queue<'a> {
             let now: Ticks = start + self.scale.ticks(retrial).min(length.ticks);
             self.admit_until(now)?;
             self.hold_until(now);
-            let party: Party = self.orbit.swap_remove(self.orbit_luck.random_range(0..self.orbit.len()));
-            self.glued.push_back(party);
-            self.counts.in_orbit -= party.size;
-            self.counts.glued += party.size;
+            let arrival: Arrival = self.orbit.swap_remove(self.orbit_luck.random_range(0..self.orbit.len()));
+            self.glued.push_back(arrival);
+            self.counts.in_orbit -= arrival.size;
+            self.counts.glued += arrival.size;
         }
         Ok(())
     }
 
     fn drop_from_orbit(&mut self, time: Ticks) {
         self.hold_until(time);
-        self.orbit.retain(|party| {
+        self.orbit.retain(|arrival| {
             let is_dropped: bool = self.orbit_luck.random::<f64>() < self.drop_probability;
             if is_dropped {
-                self.counts.in_orbit -= party.size;
-                self.recorder.tally.lost += party.size as u64;
+                self.counts.in_orbit -= arrival.size;
+                self.recorder.tally.lost += arrival.size as u64;
             }
             !is_dropped
         });

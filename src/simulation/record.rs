@@ -83,7 +83,7 @@ impl Tally {
 /// that is constant, this puts them in the bin of 0, which has no width.
 pub(super) fn sojourn_offset(model: &Model, index: usize) -> f64 {
     let service = &model.stations[index].service;
-    if model.itinerary.is_instant() && !service.is_random() { service.mean() } else { 0.0 }
+    if model.itinerary.has_no_idle_time() && !service.is_random() { service.mean() } else { 0.0 }
 }
 
 /// The customers at a station.

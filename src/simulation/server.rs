@@ -30,7 +30,7 @@ pub(super) struct Server<'a> {
     pub queues: Vec<Queue<'a>>,
     legs: Vec<Leg<'a>>,
     /// Whether there is no switchover and no glue, so that time passes only in services.
-    is_instant: bool,
+    has_no_idle_time: bool,
     /// Picks the place of such a server when an idle period ends, and the offsets of periodic arrivals.
     luck: Generator,
     /// The leg whose visit has paused.
@@ -55,14 +55,21 @@ impl<'a> Server<'a> {
         for (visit, law) in system.model.visits().zip(&system.switchovers) {
             legs.push(Leg { station: visit.station() - 1, switchover: Sampler::new(law, &mut seeds) });
         }
-        Self { queues, legs, is_instant: system.model.itinerary.is_instant(), luck: seeds, paused: None, cycles: 0 }
+        Self {
+            queues,
+            legs,
+            has_no_idle_time: system.model.itinerary.has_no_idle_time(),
+            luck: seeds,
+            paused: None,
+            cycles: 0,
+        }
     }
 
     /// Goes on from `now` to the end of the cycle, or to a pause in a visit. Returns the time then.
     pub fn advance(&mut self, mut now: Ticks) -> Result<Ticks> {
         let paused: Option<usize> = self.paused.take();
         let mut first: usize = paused.unwrap_or(0);
-        if self.is_instant && paused.is_none() && self.queues.iter().all(|queue| queue.is_empty_at(now)) {
+        if self.has_no_idle_time && paused.is_none() && self.queues.iter().all(|queue| queue.is_empty_at(now)) {
             now = self.queues.iter().map(|queue| queue.next_arrival).min().unwrap_or(NEVER);
             // Meanwhile it has gone round and round, and is as likely to be on its way to one visit as to another.
             first = self.luck.random_range(0..self.legs.len());

@@ -171,7 +171,7 @@ pub(crate) fn is_clear_of_underflow(
         true => (1..=power).map(|m| inputs.station(index).sizes()[Sizes::Powers.at(m, power)]).sum::<f64>().max(1.0),
         false => rate(index).max(1.0).powi(power as i32),
     };
-    let has_idle_work = !task.itinerary.is_instant() && inputs.stations().any(|station| *station.load() > 0.0);
+    let has_idle_work = !task.itinerary.has_no_idle_time() && inputs.stations().any(|station| *station.load() > 0.0);
     let marginals_are_clear = |index: usize| {
         let (is_empty, has_no_orbit) =
             (task.options.epoch.finds_emptied(model, index), task.options.epoch.empties_orbit(model, index));

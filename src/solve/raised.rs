@@ -44,8 +44,9 @@ fn with_working_bits(needed: usize) -> usize {
 /// The goal, and what heavy traffic and rare sticking are known to cost.
 fn needed_bits(model: &Model, degree: usize, precision: Precision) -> usize {
     let ar = LongFloats::new(64);
-    let exposures = model.stations.iter().filter_map(|station| Some(LongFloats::log2(&station.exposure()?)));
-    let loss: f64 = -(exposures.fold(0.0, f64::min) + LongFloats::log2(&ar.rational(&model.slack())));
+    let retrials_per_glue =
+        model.stations.iter().filter_map(|station| Some(LongFloats::log2(&station.retrials_per_glue()?)));
+    let loss: f64 = -(retrials_per_glue.fold(0.0, f64::min) + LongFloats::log2(&ar.rational(&model.slack())));
     goal_bits(precision) + loss as usize + model.moment_loss(degree)
 }
 
@@ -216,8 +217,8 @@ fn underflowed_losses(model: &Model, task: &Task, solution: &Solution) -> Vec<Wa
 fn underflowed_orbit(model: &Model, task: &Task, solution: &Solution) -> Option<Warning> {
     let index: usize = task.itinerary.station_of(task.options.epoch.visit()? - 1);
     let station = &model.stations[index];
-    let exposure = station.exposure()?.to_f64().value() * task.degree as f64;
+    let retrials_per_glue = station.retrials_per_glue()?.to_f64().value() * task.degree as f64;
     let has_zero = solution.stations[index].orbit.factorial.iter().any(|moment| moment.log10() == f64::NEG_INFINITY);
-    (has_zero && exposure >= LARGEST_DECAY && !station.clears_orbit() && !station.arrival_rate.exact.is_zero())
+    (has_zero && retrials_per_glue >= LARGEST_DECAY && !station.clears_orbit() && !station.arrival_rate.exact.is_zero())
         .then(|| Warning::OrbitUnderflow(model.label(index)))
 }

@@ -45,7 +45,7 @@ impl Atoms {
             Observable::Wait => false,
             Observable::Sojourn => true,
         };
-        if !model.itinerary.is_instant() {
+        if !model.itinerary.has_no_idle_time() {
             return Ok(Self::NONE);
         }
         let service: &Distribution = &model.stations[index].service;

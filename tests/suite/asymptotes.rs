@@ -102,11 +102,11 @@ fn a_limit_is_what_the_models_near_it_tend_to() {
         model = if random.below(2) == 0 { random.with_traffic(&model) } else { model };
         if asymptote == Asymptote::HeavyTraffic {
             model = model.set("drop_probability", 0).unwrap_or(model);
-            let is_instant = random.below(5) == 0;
+            let has_no_idle_time = random.below(5) == 0;
             let instant = || {
                 model.set("glue", "none")?.set("switchover", 0)?.with_visits(model.visits().map(|own| own.station()))
             };
-            model = if is_instant { instant().unwrap() } else { model };
+            model = if has_no_idle_time { instant().unwrap() } else { model };
         }
         let epoch = if seed % 7 == 0 { random.epoch(count) } else { Epoch::Any };
         let options = Options::new().order(2).waits(seed % 4 > 0).at(epoch).joint(vec![1; count]);

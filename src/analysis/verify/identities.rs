@@ -48,7 +48,7 @@ pub(super) fn fixed_point<A: Publish>(solved: &PreciseState<A>) -> Gaps<A> {
         for degree in 0..=runner.degree {
             // A vanishing switchover adds εΛ, and the constant term stands for ε.
             let source: A::Value =
-                if degree == 1 && inputs.itinerary.is_instant() { series[0].clone() } else { ar.zero() };
+                if degree == 1 && inputs.itinerary.has_no_idle_time() { series[0].clone() } else { ar.zero() };
             for (stepped, next) in
                 lap.advance(&mut tables, step, degree, series).iter().zip(&next[runner.monomials.block(degree)])
             {

@@ -71,7 +71,7 @@ impl<A: Arithmetic> Ager<A> {
             runner.run(step, &self.missed_glue, gamma, &mut out.weights);
         }
         out.kind = StepKind::General;
-        out.turn.clone_from(&weights.steps[visit].turn);
+        out.permutation.clone_from(&weights.steps[visit].permutation);
     }
 
     /// Adds to the `sources` of each age from 1 the terms that the step of `visit` makes of its `series`, as far as they go.

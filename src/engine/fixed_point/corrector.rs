@@ -15,13 +15,13 @@ const SHORT_LAP: usize = 10;
 /// Up to this many unknowns GMRES ends within a few steps.
 const FEW_UNKNOWNS: usize = 20;
 
-/// Solves (I − T) e = r ∘ defect. Rows are divided by r, which makes a small residual small relative
+/// Solves (I − T) e = r ∘ residual. Rows are divided by r, which makes a small residual small relative
 /// to every component; columns are multiplied by r / (1 − d), with d the part of T's diagonal that
 /// comes from customers staying put. That removes the slow modes of short glue periods.
 pub(super) struct Corrector<A: Real> {
     bicgstab: Bicgstab<A::Value>,
     gmres: Gmres<A>,
-    /// The defect in the lanes that are left to GMRES, and its solution.
+    /// The residual in the lanes that are left to GMRES, and its solution.
     left_over: [Vec<A::Value>; 2],
     row_scales: Vec<A::Value>,
     column_scales: Vec<A::Value>,
@@ -97,19 +97,19 @@ impl<A: Real> Corrector<A> {
         })
     }
 
-    /// The correction for `defect`, the residual divided by r, aiming to leave a defect of norm `tolerance`.
+    /// The correction for a `residual` that was divided by r. It aims to leave one of norm `tolerance`.
     pub fn correction(
         &mut self,
         runner: &mut Runner<A>,
         lap: &mut Lap<A>,
         steps: &[Step<A::Value>],
         degree: usize,
-        defect: &[A::Value],
+        residual: &[A::Value],
         tolerance: &A::Value,
     ) -> &[A::Value] {
         let ar: A = runner.ar.clone();
         let Self { bicgstab, gmres, left_over: [rest, of_rest], row_scales, column_scales, scaled, solution } = self;
-        let (scaled, solution) = (&mut scaled[..defect.len()], &mut solution[..defect.len()]);
+        let (scaled, solution) = (&mut scaled[..residual.len()], &mut solution[..residual.len()]);
         let apply: Operator<A::Value> = &mut |direction, out| {
             vectorized!(ar, {
                 for ((scaled, direction), scale) in scaled.iter_mut().zip(direction).zip(&*column_scales) {
@@ -121,12 +121,12 @@ impl<A: Real> Corrector<A> {
                 }
             })
         };
-        if const { A::IS_CHEAP } && steps.len() <= SHORT_LAP && defect.len() > FEW_UNKNOWNS {
-            let is_solved: A::Mask = bicgstab.solve(&ar, defect, tolerance, solution, apply);
+        if const { A::IS_CHEAP } && steps.len() <= SHORT_LAP && residual.len() > FEW_UNKNOWNS {
+            let is_solved: A::Mask = bicgstab.solve(&ar, residual, tolerance, solution, apply);
             vectorized!(ar, {
                 if ar.any(ar.is_positive(&ar.select(is_solved, &ar.zero(), &ar.one()))) {
                     rest.clear();
-                    rest.extend(defect.iter().map(|entry| ar.select(is_solved, &ar.zero(), entry)));
+                    rest.extend(residual.iter().map(|entry| ar.select(is_solved, &ar.zero(), entry)));
                     of_rest.clone_from(rest);
                     gmres.solve(&ar, rest, tolerance, of_rest, apply);
                     for (entry, by_gmres) in solution.iter_mut().zip(&*of_rest) {
@@ -135,7 +135,7 @@ impl<A: Real> Corrector<A> {
                 }
             });
         } else {
-            gmres.solve(&ar, defect, tolerance, solution, apply);
+            gmres.solve(&ar, residual, tolerance, solution, apply);
         }
         vectorized!(ar, {
             for (entry, scale) in solution.iter_mut().zip(&*column_scales) {

@@ -8,8 +8,8 @@ use num_rational::BigRational;
 use num_traits::{One, Signed};
 
 use super::aging::{Ager, ByAge, by_age};
-use super::critical::{self, Pinned};
 use super::dixon::{self, IntegerSystem};
+use super::heavy_traffic::{self, Pinned};
 use crate::arithmetic::{Arithmetic, Integers, Limbs, Rationals, Residues, common_denominator, fraction};
 use crate::engine::tables::{
     Inputs, Lap, Runner, State, Step, Weigher, Weights, accumulate, empty_ages, empty_series, kept_block, monomials_of,
@@ -29,8 +29,10 @@ pub(crate) fn exact_state(
     Weigher::fill_in_parallel(&rational, inputs, &mut weights);
 
     let mut state = State { weights, series: empty_series(&rational, task), ages: empty_ages(&rational, task) };
-    if task.itinerary.is_critical() {
-        critical::fill_series(&mut rational, inputs, &mut state, |runner, pinned| solve_pinned(runner, pinned, task))?;
+    if task.itinerary.is_heavy_traffic() {
+        heavy_traffic::fill_series(&mut rational, inputs, &mut state, |runner, pinned| {
+            solve_pinned(runner, pinned, task)
+        })?;
     } else {
         state.series = LapSystem::new(&rational, &state.weights.steps, task).solve_series()?;
     }

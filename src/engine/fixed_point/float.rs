@@ -1,7 +1,7 @@
 //! The series at the glue starts in floating point, degree by degree, with a bound on their error.
 
 use super::ages::Ages;
-use super::critical::{self, Pinned};
+use super::heavy_traffic::{self, Pinned};
 use super::refinement::{FIRST_LAPS, Refiner, Shortcut, magnitude};
 use super::system::System;
 use crate::arithmetic::{Real, vectorized};
@@ -101,12 +101,12 @@ impl<A: Real> FloatState<A> {
     }
 
     /// The same in heavy traffic. Its extent means nothing, so it is for floats of a wide range.
-    pub fn solve_critical(&mut self, inputs: &Inputs<A::Value>) -> Result<A::Value> {
+    pub fn solve_heavy_traffic(&mut self, inputs: &Inputs<A::Value>) -> Result<A::Value> {
         let Self { runner, state, refiner, presence, .. } = self;
         let ar: A = runner.ar.clone();
         runner.meter.start("solving", FIRST_LAPS * state.series.len() * state.series[0].len());
         let (mut error, mut of_mean): (A::Value, A::Value) = (ar.zero(), ar.zero());
-        critical::fill_series(runner, inputs, state, |runner, Pinned { degree, steps, sources, series }| {
+        heavy_traffic::fill_series(runner, inputs, state, |runner, Pinned { degree, steps, sources, series }| {
             let len: usize = runner.monomials.block(degree).len();
             refiner.lap.gather_inflow(runner, steps, degree, series, sources, &mut refiner.inflow[..len]);
             let system =
@@ -148,7 +148,7 @@ impl<A: Real> FloatState<A> {
             let system = System { inputs, steps: &weights.steps, degree: 1, lap_error, presence, orbit_of: None };
             error = ar.add(&error, &refiner.solve(runner, &system, series));
         }
-        if inputs.itinerary.is_instant() {
+        if inputs.itinerary.has_no_idle_time() {
             vectorized!(ar, { inputs.loads_since_cleared(&ar, presence) });
         }
         ar.add(&error, &inputs.gathering_error(&ar, 1))

@@ -15,7 +15,7 @@ use crate::request::cost::RESTART;
 const BASIS_BYTES: usize = 1 << 30;
 /// Shorter cycles of GMRES stall, and in longer ones the orthogonalisation outweighs the laps.
 const RESTARTS: std::ops::RangeInclusive<usize> = 20..=1000;
-/// The defect that an `f64` solve leaves, in roundings of x: about the count of one lap.
+/// The residual that an `f64` solve leaves, in roundings of x: about the count of one lap.
 const SHADOW_ROUNDINGS: f64 = 100.0;
 /// The least r, beside the largest, that leaves 10²⁸ of room above underflow for its corrections.
 const LEAST_INFLOW: f64 = 1e-280;
@@ -39,7 +39,7 @@ pub(crate) fn long_state<A: Extended>(
     Weigher::fill_in_parallel(&float.runner, inputs, &mut float.state.weights);
     float.set_shortcut(Shadow::new(ar, in_doubles, task.visits()));
     let error: A::Value =
-        if task.itinerary.is_critical() { float.solve_critical(inputs)? } else { float.solve(inputs) };
+        if task.itinerary.is_heavy_traffic() { float.solve_heavy_traffic(inputs)? } else { float.solve(inputs) };
     match float.infinite_degree {
         Some(degree) => Err(Error::infinite_at(degree)),
         None => Ok((float.runner, float.state, error)),
@@ -55,7 +55,7 @@ struct Shadow<A> {
     steps: Vec<Step<f64>>,
     /// The power of two by which r was divided.
     shift: isize,
-    /// The factor by which one solve can cut a defect.
+    /// The factor by which one solve can cut a residual.
     reduction: f64,
 }
 
@@ -85,7 +85,7 @@ impl<A: Extended> Shortcut<A::Value> for Shadow<A> {
         // Only the weights that keep the degree are used, and those have no unit of time.
         for (rounded, long) in self.steps.iter_mut().zip(steps) {
             rounded.kind = long.kind;
-            rounded.turn.clone_from(&long.turn);
+            rounded.permutation.clone_from(&long.permutation);
             for from in 0..=degree {
                 for at in (0..=from).map(|to| layout::step(from, from, to)) {
                     rounded.weights[at] = A::to_double(&long.weights[at], 0);
@@ -99,11 +99,11 @@ impl<A: Extended> Shortcut<A::Value> for Shadow<A> {
             && rounded.iter().zip(inflow).all(|(rounded, long)| *rounded > LEAST_INFLOW || A::exponent(long).is_none())
     }
 
-    fn correct(&mut self, degree: usize, defect: &[A::Value], x: &mut [A::Value]) {
-        let (defect, shift) = normalised::<A>(defect);
-        let tolerance: f64 = self.reduction * defect.iter().map(|entry| entry * entry).sum::<f64>().sqrt();
+    fn correct(&mut self, degree: usize, residual: &[A::Value], x: &mut [A::Value]) {
+        let (residual, shift) = normalised::<A>(residual);
+        let tolerance: f64 = self.reduction * residual.iter().map(|entry| entry * entry).sum::<f64>().sqrt();
         let correction: &[f64] =
-            self.corrector.correction(&mut self.runner, &mut self.lap, &self.steps, degree, &defect, &tolerance);
+            self.corrector.correction(&mut self.runner, &mut self.lap, &self.steps, degree, &residual, &tolerance);
         for (x, &correction) in x.iter_mut().zip(correction) {
             *x = self.long.add(x, &self.long.scaled(correction, self.shift + shift));
         }

@@ -20,13 +20,13 @@ use crate::engine::tables::{Lap, Runner, Step, accumulate, kept_block};
 pub(crate) trait Shortcut<V> {
     /// Gets ready for the system of `degree`, and says whether it can serve.
     fn prepare(&mut self, steps: &[Step<V>], degree: usize, inflow: &[V], slack: &V) -> bool;
-    /// Adds to `x` the correction for `defect`.
-    fn correct(&mut self, degree: usize, defect: &[V], x: &mut [V]);
+    /// Adds to `x` the correction for `residual`.
+    fn correct(&mut self, degree: usize, residual: &[V], x: &mut [V]);
 }
 
 /// A guess at the laps of a system, until one has been solved.
 pub(super) const FIRST_LAPS: usize = 15;
-/// The factor by which a round must cut the defect's norm for another round to follow. A shortcut
+/// The factor by which a round must cut the residual's norm for another round to follow. A shortcut
 /// that gains less than four digits is no faster than GMRES itself.
 const PROGRESS: f64 = 0.9;
 pub(super) const SHORTCUT_PROGRESS: f64 = 1e-4;

@@ -73,7 +73,7 @@ fn observe<A: Spread>(
     let mut runner = Runner::alone(scalar.clone(), task.degree, meter.clone());
     let stops = Stops::new(&mut runner, inputs, means, task.options.precision)?;
     // Without any switchover there is no work in an idle system.
-    let has_idle_work: bool = task.wanted.workload && !task.itinerary.is_instant();
+    let has_idle_work: bool = task.wanted.workload && !task.itinerary.has_no_idle_time();
     let starts: &[Start] = if has_idle_work { &[Start::Count, Start::Work] } else { &[Start::Count] };
     meter.start("walking", starts.iter().map(|start| start.expected_steps(&stops)).sum());
     let walk =

@@ -100,7 +100,7 @@ impl<'a, A: Spread> Stops<'a, A> {
             .collect();
         let spreads = spreads.iter().map(|spread| spread.as_ref().map(|spread| spread.map(A::store))).collect();
         let reciprocal_factorials = (1..=degree).scan(ar.one(), |term, n| {
-            *term = if n > 1 && inputs.itinerary.is_instant() { ar.zero() } else { ar.div(term, &ar.count(n)) };
+            *term = if n > 1 && inputs.itinerary.has_no_idle_time() { ar.zero() } else { ar.div(term, &ar.count(n)) };
             Some(A::store(term))
         });
         let expected_laps = cost::walk_laps(degree, inputs.mixing(&ar), ar.bits()?) as usize;

@@ -169,7 +169,7 @@ impl<'w, 'a, A: Spread> Group<'w, 'a, A> {
         let tail: Source<A> = scalar.div(&stops.tail, &scalar.power(&scalar.count(2), kernels.degree));
         Self {
             cuts: Cuts::new(walker, &tail),
-            product: Product::one(ar, kernels.degree, stops.inputs.itinerary.is_instant()),
+            product: Product::one(ar, kernels.degree, stops.inputs.itinerary.has_no_idle_time()),
             factor: vec![ar.zero(); kernels.degree + 1],
             before: Vec::new(),
             walker,
@@ -236,7 +236,7 @@ fn rest_of_degree_2<A: Spread>(walker: &mut Walker<A>, stretch: &Stretch) -> A::
     walker.lap(Lanes::All, &mut lap[1..]);
     closing_factor(walker, &mut closing);
     let sum: A::Value = ar.add(&lap[2], &closing[2]);
-    if walker.stops.inputs.itinerary.is_instant() { sum } else { ar.mul_add(&lap[1], &closing[1], &sum) }
+    if walker.stops.inputs.itinerary.has_no_idle_time() { sum } else { ar.mul_add(&lap[1], &closing[1], &sum) }
 }
 
 /// Sets the variables of each of the first `targets` lanes to what they are at its target's glue start.

@@ -234,7 +234,7 @@ impl<A: Field> Observer<A> {
             for visit in visits_in(epoch, inputs.itinerary.visits()) {
                 let index: usize = inputs.itinerary.station_of(visit);
                 let visited: Visited<A> = visited_at(&ar, inputs, state, visit);
-                if inputs.itinerary.is_instant() && epoch == Epoch::Any {
+                if inputs.itinerary.has_no_idle_time() && epoch == Epoch::Any {
                     // A vanishing switchover lasts ε, and finds the system empty.
                     mass = ar.add(&mass, &state.series[visit][0]);
                 }

@@ -61,7 +61,7 @@ impl<V: Clone> IdleWork<V> {
         let visits: usize = inputs.itinerary.visits();
         out.idle_work.fill(ar.zero());
         out.idle_work_scale.fill(ar.zero());
-        if inputs.itinerary.is_instant() {
+        if inputs.itinerary.has_no_idle_time() {
             // The server is idle only when there is no work.
             out.idle_work[0] = ar.one();
             return;

@@ -15,8 +15,8 @@ pub(super) struct UnitGlue<V> {
     /// `None` until it has been filled.
     shape: Option<Arc<Shape>>,
     /// νE[G], with the count of its roundings; `None` where everybody sticks.
-    exposure: Option<V>,
-    exposure_roundings: f64,
+    retrials_per_glue: Option<V>,
+    retrial_roundings: f64,
     pub retrials: Vec<V>,
     pub roundings: Roundings,
     /// Empty without waiting times.
@@ -38,8 +38,8 @@ impl<V: Clone + PartialEq> Glues<V> {
     pub fn new<A: Scalar<Value = V>>(ar: &A, stations: usize, degree: usize) -> Self {
         let empty = |_| UnitGlue {
             shape: None,
-            exposure: None,
-            exposure_roundings: 0.0,
+            retrials_per_glue: None,
+            retrial_roundings: 0.0,
             retrials: vec![ar.zero(); retrial_len(degree + 1)],
             roundings: Roundings::default(),
             sticking: Vec::new(),
@@ -60,12 +60,12 @@ impl<V: Clone + PartialEq> Glues<V> {
     ) -> Option<&UnitGlue<V>> {
         let shape: &Arc<Shape> = &station.glue.as_ref()?.length.shape;
         // νE[G] has the roundings of two rates and of their product.
-        let exposure: Option<V> = rates.retrial_rate.as_ref().map(|rate| ar.mul(rate, &rates.mean_glue));
-        let exposure_roundings: f64 = 2.0 * tally.of_rates + 1.0;
+        let retrials_per_glue: Option<V> = rates.retrial_rate.as_ref().map(|rate| ar.mul(rate, &rates.mean_glue));
+        let retrial_roundings: f64 = 2.0 * tally.of_rates + 1.0;
         let fits = |glue: &UnitGlue<V>| {
             glue.shape.as_ref().is_some_and(|known| Arc::ptr_eq(known, shape))
-                && glue.exposure == exposure
-                && glue.exposure_roundings == exposure_roundings
+                && glue.retrials_per_glue == retrials_per_glue
+                && glue.retrial_roundings == retrial_roundings
         };
         if let Some(known) = [self.latest, index].into_iter().find(|&known| fits(&self.by_station[known])) {
             self.latest = known;
@@ -74,9 +74,9 @@ impl<V: Clone + PartialEq> Glues<V> {
         let glue: &mut UnitGlue<V> = &mut self.by_station[index];
         // Without its shape, a glue that fails half way is never recalled.
         let previous: Option<Arc<Shape>> = glue.shape.take();
-        glue.exposure = exposure;
-        glue.exposure_roundings = exposure_roundings;
-        if self.are_long && glue.exposure.is_some() {
+        glue.retrials_per_glue = retrials_per_glue;
+        glue.retrial_roundings = retrial_roundings;
+        if self.are_long && glue.retrials_per_glue.is_some() {
             glue.compute_long(ar, shape, orders, &mut self.scratch)?;
         } else {
             glue.compute(ar, shape, orders, &mut self.scratch)?;
@@ -99,13 +99,14 @@ impl<V: Clone> UnitGlue<V> {
         orders: Orders,
         scratch: &mut Vec<V>,
     ) -> Option<()> {
-        let exposure: Option<&V> = self.exposure.as_ref();
-        self.roundings =
-            shape.retrials(ar, exposure, self.exposure_roundings, orders.degree, &mut self.retrials, scratch).ok()?;
+        let retrials_per_glue: Option<&V> = self.retrials_per_glue.as_ref();
+        self.roundings = shape
+            .retrials(ar, retrials_per_glue, self.retrial_roundings, orders.degree, &mut self.retrials, scratch)
+            .ok()?;
         if orders.wait > 0 {
             self.sticking.clear();
             self.sticking.resize(sticking_len(orders.wait + 1), ar.zero());
-            self.sticking_roundings = match exposure {
+            self.sticking_roundings = match retrials_per_glue {
                 Some(rate) => {
                     shape.sticking(ar, rate, orders.wait, &self.retrials, &mut self.sticking, scratch).ok()?
                 }

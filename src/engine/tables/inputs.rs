@@ -320,13 +320,13 @@ impl<V: Clone> Inputs<V> {
 
     /// E[C] as a time.
     pub fn mean_cycle<A: Field<Value = V>>(&self, ar: &A) -> V {
-        if self.itinerary.is_instant() { ar.zero() } else { self.cycle().clone() }
+        if self.itinerary.has_no_idle_time() { ar.zero() } else { self.cycle().clone() }
     }
 
     /// The mean switchover after a `visit`, in the unit of [`Inputs::cycle`].
     #[inline(always)]
     pub fn pause<A: Field<Value = V>>(&self, ar: &A, visit: &StationInputs<V>) -> V {
-        if self.itinerary.is_instant() { ar.one() } else { visit.switchover[1].clone() }
+        if self.itinerary.has_no_idle_time() { ar.one() } else { visit.switchover[1].clone() }
     }
 
     /// The unit of time, in the model's own units.

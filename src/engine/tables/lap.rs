@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use gluepoll_codegen::layout;
 
+use super::permutation::Permutation;
 use super::runner::{Routine, Runner};
-use super::turn::Turn;
 use crate::arithmetic::vectorized;
 use crate::kernel::{Arithmetic, Kernel};
 
@@ -23,7 +23,7 @@ pub(crate) struct Step<V> {
     pub weights: Vec<V>,
     pub kind: StepKind,
     /// What follows the kernels, unless the next station is the neighbour.
-    pub turn: Option<Arc<Turn>>,
+    pub permutation: Option<Arc<Permutation>>,
 }
 
 /// Which of a lap's routines apply a step's weights.
@@ -36,7 +36,7 @@ pub(crate) enum StepKind {
 
 impl<V> Step<V> {
     pub fn new<A: Arithmetic<Value = V>>(runner: &Runner<A>) -> Self {
-        Self { weights: runner.zeros(layout::step_len(runner.degree + 1)), kind: StepKind::General, turn: None }
+        Self { weights: runner.zeros(layout::step_len(runner.degree + 1)), kind: StepKind::General, permutation: None }
     }
 
     /// Becomes a copy of `other`, without allocating.
@@ -47,7 +47,7 @@ impl<V> Step<V> {
     {
         self.weights.clone_from(&other.weights);
         self.kind = other.kind;
-        self.turn.clone_from(&other.turn);
+        self.permutation.clone_from(&other.permutation);
     }
 
     /// Hands a `block` that a kernel wrote to the next visit's station. `spare` is at least as long.
@@ -56,14 +56,18 @@ impl<V> Step<V> {
     where
         V: Clone,
     {
-        if let Some(turn) = &self.turn {
-            turn.apply(degree, block, spare);
+        if let Some(permutation) = &self.permutation {
+            permutation.apply(degree, block, spare);
         }
     }
 
     /// The same step in another arithmetic.
     pub fn map<W>(&self, convert: impl FnMut(&V) -> W) -> Step<W> {
-        Step { weights: self.weights.iter().map(convert).collect(), kind: self.kind, turn: self.turn.clone() }
+        Step {
+            weights: self.weights.iter().map(convert).collect(),
+            kind: self.kind,
+            permutation: self.permutation.clone(),
+        }
     }
 }
 
@@ -122,13 +126,13 @@ impl<A: Arithmetic> Lap<A> {
         x: &[A::Value],
         mut look: impl FnMut(usize, &[A::Value]),
     ) -> &[A::Value] {
-        for (visit, Step { weights, kind, turn }) in steps.iter().enumerate() {
+        for (visit, Step { weights, kind, permutation }) in steps.iter().enumerate() {
             let block: &[A::Value] = if visit == 0 { x } else { &self.current[..x.len()] };
             look(visit, block);
             runner.meter.advance(x.len());
             runner.run(&self.transfer[*kind as usize][degree], weights, block, &mut self.next);
-            match turn {
-                Some(turn) => turn.write(degree, &self.next, &mut self.current),
+            match permutation {
+                Some(permutation) => permutation.write(degree, &self.next, &mut self.current),
                 None => std::mem::swap(&mut self.current, &mut self.next),
             }
         }
@@ -196,7 +200,7 @@ mod tests {
         let steps = [StepKind::General, StepKind::Exhaustive, StepKind::General].map(|kind| Step {
             weights: vec![1.0, 0.0, 0.0, 0.0, 1.0],
             kind,
-            turn: None,
+            permutation: None,
         });
         assert_eq!(Lap::new(&runner).transfer(&mut runner, &steps, 1, &[1.0, 2.0, 3.0], |_, _| {}), [1.0, 0.0, 3.0]);
     }

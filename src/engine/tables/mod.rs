@@ -4,13 +4,13 @@ mod first_moments;
 mod glues;
 mod inputs;
 mod lap;
+mod permutation;
 mod runner;
 mod service;
 mod setup;
 mod state;
 mod tally;
 mod traffic;
-mod turn;
 mod weights;
 
 pub(crate) use inputs::{Inputs, Orders, StationInputs};

@@ -84,29 +84,32 @@ impl<A: Scalar<Value: PartialEq>> Setup<A> {
         let mut tally = Tally::new(of_rates, rates.len(), inputs.orders.degree);
         self.glues.are_long = model.itinerary.asymptote() == Some(Asymptote::LongGlue);
         let Balance { load, idle } = self.balance(model, rates, inputs.orders, &mut tally)?;
-        let is_instant: bool = model.itinerary.is_instant();
-        let is_critical: bool = model.itinerary.is_critical();
-        let slack: A::Value = if is_critical { ar.one() } else { ar.sub(&ar.one(), &load) };
-        if !ar.above(&slack, &ar.zero()) || !(is_instant || ar.above(&idle, &ar.zero())) {
+        let has_no_idle_time: bool = model.itinerary.has_no_idle_time();
+        let is_heavy_traffic: bool = model.itinerary.is_heavy_traffic();
+        let slack: A::Value = if is_heavy_traffic { ar.one() } else { ar.sub(&ar.one(), &load) };
+        if !ar.above(&slack, &ar.zero()) || !(has_no_idle_time || ar.above(&idle, &ar.zero())) {
             return None;
         }
         // In a unit near a common wait, moments of a high order stay within the range of `f64`.
         let cycle: A::Value = ar.div(&idle, &slack);
         let unit: A::Value =
-            ar.unit_near(&if is_instant { busy_scale(&ar, model, rates, &load, &slack) } else { cycle.clone() });
+            ar.unit_near(&if has_no_idle_time { busy_scale(&ar, model, rates, &load, &slack) } else { cycle.clone() });
         let per_unit: A::Value = ar.div(&ar.one(), &unit);
-        let per_glue_unit: A::Value = if is_critical { ar.zero() } else { per_unit.clone() };
+        let per_glue_unit: A::Value = if is_heavy_traffic { ar.zero() } else { per_unit.clone() };
         let mut pass = Pass { orders: inputs.orders, per_unit, per_glue_unit, unit, tally };
         for (visit, CheckedVisit { station, .. }) in model.visits.iter().enumerate() {
             let mut slots: StationSlots<A::Value> = inputs.slots(visit);
             self.write_station(&mut pass, *station, &model.stations[*station], &rates[*station], &mut slots)?;
             let switchover: &Distribution = model.switchover_after(visit);
-            let mean: A::Value = if is_critical { ar.zero() } else { self.switchovers[visit].clone() };
-            *slots.random_switchover = ar.count(usize::from(switchover.is_random() && !is_instant));
+            let mean: A::Value = if is_heavy_traffic { ar.zero() } else { self.switchovers[visit].clone() };
+            *slots.random_switchover = ar.count(usize::from(switchover.is_random() && !has_no_idle_time));
             self.write_moments(&mut pass, switchover, &mean, &ar.one(), slots.switchover)?;
         }
-        let cycle: A::Value =
-            if is_instant { ar.div(&ar.count(model.visits.len()), &slack) } else { ar.mul(&cycle, &pass.per_unit) };
+        let cycle: A::Value = if has_no_idle_time {
+            ar.div(&ar.count(model.visits.len()), &slack)
+        } else {
+            ar.mul(&cycle, &pass.per_unit)
+        };
         let errors = pass.tally.errors(&ar, &slack);
         inputs.set_header(Header { cycle, slack, unit: pass.unit, errors });
         if model.itinerary.is_fluid() {

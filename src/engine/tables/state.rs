@@ -47,6 +47,6 @@ pub(crate) fn vanishing_sources<A: Arithmetic>(
     task: &Task,
     epsilon: impl Fn(usize) -> A::Value,
 ) -> Vec<Vec<A::Value>> {
-    let visits: usize = if task.itinerary.is_instant() { task.visits() } else { 0 };
+    let visits: usize = if task.itinerary.has_no_idle_time() { task.visits() } else { 0 };
     (0..visits).map(|visit| vec![epsilon(visit); runner.monomials.block(1).end]).collect()
 }

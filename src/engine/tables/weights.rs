@@ -4,9 +4,9 @@ use gluepoll_codegen::layout::{self, Busy, Families};
 
 use super::inputs::{Inputs, StationInputs};
 use super::lap::{Step, StepKind};
+use super::permutation::Permutation;
 use super::runner::{Routine, Runner};
 use super::service::{ByDiscipline, Service};
-use super::turn::Turn;
 use crate::Discipline;
 use crate::arithmetic::{Field, vectorized};
 use crate::kernel::{Arithmetic, Kernel};
@@ -43,9 +43,11 @@ pub(crate) struct Weights<V> {
 impl<V: Clone> Weights<V> {
     pub fn new<A: Arithmetic<Value = V>>(runner: &Runner<A>, itinerary: &Itinerary) -> Self {
         let mut steps: Vec<Step<V>> = vec![Step::new(runner); itinerary.visits()];
-        if itinerary.size().turns > 0 {
-            for (step, turn) in steps.iter_mut().zip(Turn::after_each(itinerary, &runner.monomials, runner.degree)) {
-                step.turn = turn;
+        if itinerary.size().permutations > 0 {
+            for (step, permutation) in
+                steps.iter_mut().zip(Permutation::after_each(itinerary, &runner.monomials, runner.degree))
+            {
+                step.permutation = permutation;
             }
         }
         Self { phases: vec![PhaseTables::new(runner); itinerary.visits()], steps }

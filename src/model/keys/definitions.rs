@@ -184,7 +184,9 @@ const DROP_PROBABILITY: Definition = Definition {
             station.retrial_rate().is_some().then(chance)
         },
         // Drops matter once they are as likely as sticking.
-        size_at_zero: |model| model.stations.iter().filter_map(CheckedStation::rough_exposure).fold(1.0, f64::min),
+        size_at_zero: |model| {
+            model.stations.iter().filter_map(CheckedStation::rough_retrials_per_glue).fold(1.0, f64::min)
+        },
     },
     effect: Effect::AtStations(StationEffect {
         fit: |station, _| fits_if(station.retrial_rate().is_some()),

@@ -36,9 +36,9 @@ impl<V> Chances<V> {
 impl Distribution {
     /// The chances in this glue at the retrial `rate`, unless it has no closed form in this arithmetic.
     pub(crate) fn chances_in<A: Scalar>(&self, ar: &A, rate: &A::Value) -> Result<Chances<A::Value>, Irrational> {
-        let exposure: A::Value = ar.mul(rate, &self.mean_in(ar)?);
+        let retrials_per_glue: A::Value = ar.mul(rate, &self.mean_in(ar)?);
         let mut table: Vec<A::Value> = vec![ar.zero(); retrial_len(2)];
-        self.shape.retrials(ar, Some(&exposure), 0.0, 1, &mut table, &mut Vec::new())?;
+        self.shape.retrials(ar, Some(&retrials_per_glue), 0.0, 1, &mut table, &mut Vec::new())?;
         Ok(Chances::of(&table))
     }
 

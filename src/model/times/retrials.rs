@@ -37,7 +37,7 @@ impl Shape {
         let Some(rate) = rate else { return self.certain_retrials(ar, degree, out, scratch) };
         // |d ln g / d ln ν| per degree for a glue of this length. Where e⁻ˣ underflows, x is harmless.
         // In `f64` that is from x = 746.
-        let exposure = |length: f64| {
+        let retrials_per_glue = |length: f64| {
             let underflow: f64 = if ar.bits() == Some(DOUBLE_BITS) { 750.0 } else { LARGEST_DECAY };
             1.0 + (ar.approximate(rate) * length).min(underflow)
         };
@@ -45,7 +45,7 @@ impl Shape {
             Self::Deterministic => {
                 add_constant(ar, &ar.one(), &ar.one(), rate, degree, out)?;
                 // A factor p or 1 − p is within an ulp, which is two roundings; then a product and a quotient.
-                Roundings { fixed: 0.0, per_degree: 4.0 + rate_roundings * exposure(1.0) }
+                Roundings { fixed: 0.0, per_degree: 4.0 + rate_roundings * retrials_per_glue(1.0) }
             }
             Self::Discrete(parts) => {
                 for (probability, length) in parts {
@@ -55,7 +55,7 @@ impl Shape {
                 let longest: f64 = parts.iter().fold(0.0, |longest, part| part.1.rounded.max(longest));
                 Roundings {
                     fixed: 1.0 + parts.len() as f64,
-                    per_degree: 4.0 + (rate_roundings + 2.0) * exposure(longest),
+                    per_degree: 4.0 + (rate_roundings + 2.0) * retrials_per_glue(longest),
                 }
             }
             Self::Gamma { phases: Some(phases), .. } if *phases <= MOST_PHASES_TO_STEP || ar.bits().is_none() => {
@@ -83,13 +83,13 @@ impl Shape {
                 differences::gamma(ar, &shape.exact, rate, Table::Retrials(degree), out)?;
                 // The table is right to its last bit, then rounded. ν moves each factor 1 − p or G by at most itself,
                 // and p by the least of νG and the shape.
-                let decay: f64 = shape.rounded.min(exposure(1.0));
+                let decay: f64 = shape.rounded.min(retrials_per_glue(1.0));
                 Roundings { fixed: 2.0, per_degree: rate_roundings * (2.0 + decay) }
             }
             Self::Uniform { min, max } => {
                 differences::uniform(ar, &min.exact, &max.exact, rate, Table::Retrials(degree), out)?;
                 // Likewise, where the shortest glue dominates p.
-                Roundings { fixed: 2.0, per_degree: rate_roundings * (2.0 + exposure(min.rounded)) }
+                Roundings { fixed: 2.0, per_degree: rate_roundings * (2.0 + retrials_per_glue(min.rounded)) }
             }
             Self::Lognormal(_) | Self::Weibull { .. } | Self::Pareto { .. } | Self::Moments(_) | Self::Shifted(_) => {
                 return Err(Irrational);

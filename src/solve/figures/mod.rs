@@ -1,13 +1,13 @@
 //! From binomial moments to the figures of a [`Solution`], each with its error.
 
 mod closed_forms;
-mod ledger;
 mod moments;
+mod publisher;
 
 pub(crate) use closed_forms::approximate_waits;
-use ledger::Ledger;
-pub(crate) use ledger::Publish;
 use moments::MomentMaker;
+pub(crate) use publisher::Publish;
+use publisher::Publisher;
 
 use crate::arithmetic::{DOUBLE_BITS, Function};
 use crate::engine::{Inputs, Observed, StationInputs};
@@ -28,7 +28,7 @@ pub(crate) struct Accuracy<V> {
 
 /// Fills solutions, reusing their lists and its own.
 pub(crate) struct Finisher<A: Publish> {
-    ledger: Ledger<A>,
+    publisher: Publisher<A>,
     moments: MomentMaker<A::Value>,
     means: Vec<A::Value>,
     variances: Vec<A::Value>,
@@ -43,7 +43,7 @@ impl<A: Publish> Finisher<A> {
         let (per_station, per_order) = (vec![ar.zero(); task.stations], vec![ar.zero(); task.order() + 1]);
         Self {
             moments: MomentMaker::new(&ar, task.order(), task.degree - 1, task.itinerary.is_fluid()),
-            ledger: Ledger::new(ar, task.options.precision.digits()),
+            publisher: Publisher::new(ar, task.options.precision.digits()),
             means: per_station.clone(),
             variances: per_station.clone(),
             waits: per_station,
@@ -62,8 +62,8 @@ impl<A: Publish> Finisher<A> {
         observed: &Observed<A::Value>,
         out: &mut Solution,
     ) -> Accuracy<A::Value> {
-        let ar: A = self.ledger.ar.clone();
-        self.ledger.reset();
+        let ar: A = self.publisher.ar.clone();
+        self.publisher.reset();
         (out.order, out.epoch, out.method, out.precision_bits) =
             (task.order(), task.options.epoch, task.options.method, ar.bits());
         out.precision = task.options.precision;
@@ -79,8 +79,8 @@ impl<A: Publish> Finisher<A> {
         } else {
             KernelKind::Table
         });
-        out.load = self.ledger.number(&ar.sum(inputs.stations().map(|station| station.load())));
-        out.mean_cycle = self.ledger.number(&ar.mul(&inputs.mean_cycle(&ar), inputs.unit()));
+        out.load = self.publisher.number(&ar.sum(inputs.stations().map(|station| station.load())));
+        out.mean_cycle = self.publisher.number(&ar.mul(&inputs.mean_cycle(&ar), inputs.unit()));
         out.stations.resize_with(task.stations, StationSolution::default);
 
         // A raw moment sums one product for each binomial moment, and a weight k!·S(n, k) has two
@@ -102,21 +102,22 @@ impl<A: Publish> Finisher<A> {
             }
             let wait: A::Value = ar.mul(&wait, inputs.unit());
             cost = ar.mul_add(&rates[index].weight, &wait, &cost);
-            station.load = self.ledger.number(own.load());
+            station.load = self.publisher.number(own.load());
             if task.wanted.throughput_and_loss {
-                station.throughput = self.ledger.product(&customers, observed.served.get(index).unwrap_or(&ar.one()));
-                station.loss = self.ledger.number(observed.loss.get(index).unwrap_or(&ar.zero()));
+                station.throughput =
+                    self.publisher.product(&customers, observed.served.get(index).unwrap_or(&ar.one()));
+                station.loss = self.publisher.number(observed.loss.get(index).unwrap_or(&ar.zero()));
             }
             let service: A::Value =
                 if task.itinerary.is_fluid() { ar.zero() } else { rates[index].mean_service.clone() };
-            station.mean_sojourn = self.ledger.number(&ar.add(&wait, &service));
-            station.mean_wait = self.ledger.number(&wait);
+            station.mean_sojourn = self.publisher.number(&ar.add(&wait, &service));
+            station.mean_wait = self.publisher.number(&wait);
             if task.options.waits {
                 self.times(task, inputs, observed, index, &relative, station);
             }
             self.counts(task, observed, index, &relative, station);
         }
-        out.cost = self.ledger.number(&cost);
+        out.cost = self.publisher.number(&cost);
         if task.wanted.covariance {
             self.covariances(observed, &relative, out);
         }
@@ -132,12 +133,12 @@ impl<A: Publish> Finisher<A> {
             out.workload = None;
         }
         out.warnings.clear();
-        out.warnings.extend(self.ledger.zeroed.then_some(Warning::IndistinguishableFromZero));
+        out.warnings.extend(self.publisher.zeroed.then_some(Warning::IndistinguishableFromZero));
         // The bounds are of first order. While they are below 1e-3, 1% more covers the rest.
-        let is_bounded = !self.ledger.failed && ar.above(&ar.one(), &ar.mul(&ar.count(1000), &relative));
+        let is_bounded = !self.publisher.failed && ar.above(&ar.one(), &ar.mul(&ar.count(1000), &relative));
         let relative: A::Value = ar.div(&ar.mul(&relative, &ar.count(101)), &ar.count(100));
         // Kurtosis has the most factors: a fourth moment and two variances.
-        let centred: A::Value = ar.mul(&ar.count(3), &ar.add(&self.ledger.centred_error, &relative));
+        let centred: A::Value = ar.mul(&ar.count(3), &ar.add(&self.publisher.centred_error, &relative));
         Accuracy { relative, centred, is_bounded }
     }
 
@@ -155,10 +156,10 @@ impl<A: Publish> Finisher<A> {
             (if task.itinerary.is_fluid() { &observed.waiting } else { &observed.total }, &mut out.total),
         ];
         for (binomial, moments) in counts.into_iter().skip(if task.wanted.orbit_and_waiting { 0 } else { 2 }) {
-            self.moments.raw(&mut self.ledger, &binomial[index * task.order()..], moments);
+            self.moments.raw(&mut self.publisher, &binomial[index * task.order()..], moments);
             if task.wanted.centred {
-                let one: A::Value = self.ledger.ar.one();
-                self.moments.centred(&mut self.ledger, [error, &one], moments);
+                let one: A::Value = self.publisher.ar.one();
+                self.moments.centred(&mut self.publisher, [error, &one], moments);
             }
         }
         if task.wanted.covariance {
@@ -176,7 +177,7 @@ impl<A: Publish> Finisher<A> {
         error: &A::Value,
         out: &mut StationSolution,
     ) {
-        let (ar, series) = (self.ledger.ar.clone(), &observed.wait[index * (task.wait_order + 1)..]);
+        let (ar, series) = (self.publisher.ar.clone(), &observed.wait[index * (task.wait_order + 1)..]);
         let service: &[A::Value] = inputs.station(index).own_service;
         // The first two terms are known more directly.
         let of_batch = |n: usize| match n {
@@ -199,41 +200,41 @@ impl<A: Publish> Finisher<A> {
         let sojourn = |n: usize| (0..=n).fold(ar.zero(), |sum, k| ar.mul_add(&wait(k), &service[n - k], &sum));
         for (term, moments) in [(&wait as &dyn Fn(usize) -> A::Value, &mut out.wait), (&sojourn, &mut out.sojourn)] {
             let moments: &mut Moments = moments.get_or_insert_default();
-            self.moments.raw_of_time(&mut self.ledger, term, inputs.unit(), moments);
+            self.moments.raw_of_time(&mut self.publisher, term, inputs.unit(), moments);
             if task.wanted.centred_waits {
-                self.moments.centred(&mut self.ledger, [error, inputs.unit()], moments);
+                self.moments.centred(&mut self.publisher, [error, inputs.unit()], moments);
             }
         }
     }
 
     fn covariances(&mut self, observed: &Observed<A::Value>, error: &A::Value, out: &mut Solution) {
-        let (ar, stations) = (self.ledger.ar.clone(), self.means.len());
+        let (ar, stations) = (self.publisher.ar.clone(), self.means.len());
         out.covariance.resize_with(stations, || vec![Default::default(); stations]);
         out.correlation.resize_with(stations, || vec![None; stations]);
         let mut products = observed.joint.iter();
         for first in 0..stations {
             let variance: &A::Value = &self.variances[first];
-            out.covariance[first][first] = self.ledger.number(variance);
-            out.correlation[first][first] = (!ar.is_zero(variance)).then(|| self.ledger.root(&ar.one(), variance));
+            out.covariance[first][first] = self.publisher.number(variance);
+            out.correlation[first][first] = (!ar.is_zero(variance)).then(|| self.publisher.root(&ar.one(), variance));
             for (second, product) in (first + 1..stations).zip(&mut products) {
                 let means: A::Value = ar.mul(&self.means[first], &self.means[second]);
                 let variances: A::Value = ar.mul(variance, &self.variances[second]);
                 let mut covariance: A::Value = ar.sub(product, &means);
-                if !self.ledger.is_exact() {
+                if !self.publisher.is_exact() {
                     // Asked-for digits are digits of the covariance itself, however weak it is.
                     let scale =
-                        ar.evaluate(Function::SquareRoot, &variances).ok().filter(|_| self.ledger.digits.is_none());
-                    self.ledger.judge(
+                        ar.evaluate(Function::SquareRoot, &variances).ok().filter(|_| self.publisher.digits.is_none());
+                    self.publisher.judge(
                         &mut covariance,
                         &ar.mul(error, &ar.mul_add(&ar.count(2), &means, product)),
                         scale,
                         &means,
                     );
                 }
-                out.covariance[first][second] = self.ledger.number(&covariance);
+                out.covariance[first][second] = self.publisher.number(&covariance);
                 out.correlation[first][second] = ar
                     .above(&variances, &ar.zero())
-                    .then(|| self.ledger.root(&ar.div(&ar.mul(&covariance, &covariance), &variances), &covariance));
+                    .then(|| self.publisher.root(&ar.div(&ar.mul(&covariance, &covariance), &variances), &covariance));
                 out.covariance[second][first] = out.covariance[first][second].clone();
                 out.correlation[second][first] = out.correlation[first][second].clone();
             }
@@ -241,7 +242,7 @@ impl<A: Publish> Finisher<A> {
     }
 
     fn joint_moments(&mut self, task: &Task, observed: &Observed<A::Value>, out: &mut Solution) {
-        let ar: A = self.ledger.ar.clone();
+        let ar: A = self.publisher.ar.clone();
         out.joint.resize_with(task.joints.len(), JointMoment::default);
         for (joint, moment) in task.joints.iter().zip(&mut out.joint) {
             let raw: A::Value = joint.targets.iter().fold(ar.zero(), |sum, &target| {
@@ -250,28 +251,28 @@ impl<A: Publish> Finisher<A> {
                 ar.add(&sum, &weights.fold(observed.joint[target].clone(), |term, weight| ar.mul(&term, weight)))
             });
             moment.powers.clone_from(&joint.powers);
-            moment.raw = self.ledger.number(&raw);
+            moment.raw = self.publisher.number(&raw);
         }
     }
 
     fn approximation(&mut self, inputs: &Inputs<A::Value>, observed: &Observed<A::Value>, out: &mut Solution) {
-        let ar: A = self.ledger.ar.clone();
+        let ar: A = self.publisher.ar.clone();
         let law: A::Value = approximate_waits(&ar, inputs, &mut self.waits);
-        out.conservation_law = self.ledger.number(&ar.mul(&law, inputs.unit()));
+        out.conservation_law = self.publisher.number(&ar.mul(&law, inputs.unit()));
         for ((station, approximate), exact) in out.stations.iter_mut().zip(&self.waits).zip(&observed.mean_wait) {
-            station.approximate_wait = self.ledger.number(&ar.mul(approximate, inputs.unit()));
+            station.approximate_wait = self.publisher.number(&ar.mul(approximate, inputs.unit()));
             if ar.above(exact, &ar.zero()) {
                 let error: A::Value = ar.div(&ar.sub(approximate, exact), exact);
-                station.approximation_error = ar.publish_places(&error, APPROXIMATION_PLACES, self.ledger.digits);
+                station.approximation_error = ar.publish_places(&error, APPROXIMATION_PLACES, self.publisher.digits);
             } else {
-                station.approximation_error = self.ledger.number(&ar.zero());
+                station.approximation_error = self.publisher.number(&ar.zero());
             }
         }
     }
 
     /// Returns the workload's relative error.
     fn workload(&mut self, inputs: &Inputs<A::Value>, observed: &Observed<A::Value>, out: &mut Solution) -> A::Value {
-        let (ar, idle) = (self.ledger.ar.clone(), &observed.idle_work);
+        let (ar, idle) = (self.publisher.ar.clone(), &observed.idle_work);
         closed_forms::mg1_work(&ar, inputs, &mut self.arrivals, &mut self.mg1_work);
         let workload = out.workload.get_or_insert_default();
         [&mut workload.raw, &mut workload.mg1, &mut workload.idle].into_iter().for_each(Vec::clear);
@@ -280,7 +281,7 @@ impl<A: Publish> Finisher<A> {
             factor = ar.mul(&ar.mul(&factor, &ar.count(n)), inputs.unit());
             let total: A::Value = (0..=n).fold(ar.zero(), |sum, k| ar.mul_add(&self.mg1_work[k], &idle[n - k], &sum));
             // Where any part is not 0, a part that is has underflowed. Without any switchover the idle part is 0 by itself.
-            let has_no_work: bool = match inputs.itinerary.is_instant() {
+            let has_no_work: bool = match inputs.itinerary.has_no_idle_time() {
                 true => inputs.stations().all(|station| ar.is_zero(station.load())),
                 false => ar.is_zero(&idle[n]),
             };
@@ -290,14 +291,14 @@ impl<A: Publish> Finisher<A> {
                 (&mut workload.idle, &idle[n], ar.is_zero(&idle[n])),
             ] {
                 let moment: A::Value = ar.mul(value, &factor);
-                self.ledger.failed |=
+                self.publisher.failed |=
                     !ar.is_in_range(&factor) || !ar.is_in_range(value) || ar.is_zero(&moment) != is_zero;
-                list.push(self.ledger.number(&moment));
+                list.push(self.publisher.number(&moment));
             }
-            if !self.ledger.is_exact() && !ar.is_zero(&observed.idle_work_scale[n]) {
+            if !self.publisher.is_exact() && !ar.is_zero(&observed.idle_work_scale[n]) {
                 match ar.above(&idle[n], &ar.zero()) {
                     true => cancellation = ar.larger(cancellation, ar.div(&observed.idle_work_scale[n], &idle[n])),
-                    false => self.ledger.failed = true,
+                    false => self.publisher.failed = true,
                 }
             }
         }

@@ -2,7 +2,7 @@
 
 use gluepoll_codegen::layout::triangle;
 
-use super::ledger::{Ledger, Publish};
+use super::publisher::{Publish, Publisher};
 use crate::Moments;
 use crate::arithmetic::Function;
 
@@ -63,41 +63,41 @@ impl<V: Clone + PartialEq> MomentMaker<V> {
     }
 
     /// Fills the raw and factorial moments from `binomial`, which starts at order 1.
-    pub fn raw<A: Publish<Value = V>>(&mut self, ledger: &mut Ledger<A>, binomial: &[V], out: &mut Moments) {
-        let ar: A = ledger.ar.clone();
+    pub fn raw<A: Publish<Value = V>>(&mut self, publisher: &mut Publisher<A>, binomial: &[V], out: &mut Moments) {
+        let ar: A = publisher.ar.clone();
         out.raw.clear();
         out.factorial.clear();
         for n in 1..=self.order {
             self.raw[n] = (1..=n).fold(ar.zero(), |sum, k| ar.mul_add(self.surjections(n, k), &binomial[k - 1], &sum));
-            out.raw.push(ledger.number(&self.raw[n]));
-            out.factorial.push(ledger.number(&ar.mul(self.surjections(n, n), &binomial[n - 1])));
+            out.raw.push(publisher.number(&self.raw[n]));
+            out.factorial.push(publisher.number(&ar.mul(self.surjections(n, n), &binomial[n - 1])));
         }
     }
 
     /// Fills the raw moments of a time, where `term(n)` is E[Tⁿ] / n! in multiples of `unit`.
     pub fn raw_of_time<A: Publish<Value = V>>(
         &mut self,
-        ledger: &mut Ledger<A>,
+        publisher: &mut Publisher<A>,
         term: impl Fn(usize) -> V,
         unit: &V,
         out: &mut Moments,
     ) {
-        let (ar, mut scale) = (ledger.ar.clone(), ledger.ar.one());
+        let (ar, mut scale) = (publisher.ar.clone(), publisher.ar.one());
         out.raw.clear();
         for n in 1..=self.order {
             (self.raw[n], scale) = (ar.mul(self.surjections(n, n), &term(n)), ar.mul(&scale, unit));
-            out.raw.push(ledger.product(&self.raw[n], &scale));
+            out.raw.push(publisher.product(&self.raw[n], &scale));
         }
     }
 
     /// Fills the rest, after the raw moments, which have a relative error of `error`. A count's `unit` is 1.
     pub fn centred<A: Publish<Value = V>>(
         &mut self,
-        ledger: &mut Ledger<A>,
+        publisher: &mut Publisher<A>,
         [error, unit]: [&V; 2],
         out: &mut Moments,
     ) {
-        let ar: A = ledger.ar.clone();
+        let ar: A = publisher.ar.clone();
         (self.central[1], self.cumulants[1], self.term_sizes[1]) =
             (ar.zero(), self.raw[1].clone(), self.raw[1].clone());
         self.reciprocal[1] = ar.neg(&self.raw[1]);
@@ -106,17 +106,17 @@ impl<V: Clone + PartialEq> MomentMaker<V> {
         let mut scale: V = ar.one();
         for n in 1..=self.order {
             if n > 1 {
-                self.next_central(ledger, error, n);
-                self.next_cumulant(ledger, error, n);
+                self.next_central(publisher, error, n);
+                self.next_cumulant(publisher, error, n);
             }
             scale = ar.mul(&scale, unit);
-            out.central.push(ledger.product(&self.central[n], &scale));
-            out.cumulant.push(ledger.product(&self.cumulants[n], &scale));
+            out.central.push(publisher.product(&self.central[n], &scale));
+            out.cumulant.push(publisher.product(&self.cumulants[n], &scale));
         }
         let positive = |value: &&V| ar.above(value, &ar.zero());
         let (mean, variance) = (Some(&self.raw[1]).filter(positive), self.central.get(2));
-        out.std_dev = variance.map(|variance| ledger.root(&ar.mul(&ar.mul(variance, unit), unit), variance));
-        out.scv = variance.zip(mean).map(|(variance, mean)| ledger.number(&ar.div(&ar.div(variance, mean), mean)));
+        out.std_dev = variance.map(|variance| publisher.root(&ar.mul(&ar.mul(variance, unit), unit), variance));
+        out.scv = variance.zip(mean).map(|(variance, mean)| publisher.number(&ar.div(&ar.div(variance, mean), mean)));
         let per_variance = |n: usize| {
             self.central
                 .get(n)
@@ -124,14 +124,14 @@ impl<V: Clone + PartialEq> MomentMaker<V> {
                 .map(|(moment, variance)| (ar.div(moment, variance), variance))
         };
         out.skewness =
-            per_variance(3).map(|(ratio, variance)| ledger.root(&ar.div(&ar.mul(&ratio, &ratio), variance), &ratio));
-        out.kurtosis = per_variance(4).map(|(ratio, variance)| ledger.number(&ar.div(&ratio, variance)));
+            per_variance(3).map(|(ratio, variance)| publisher.root(&ar.div(&ar.mul(&ratio, &ratio), variance), &ratio));
+        out.kurtosis = per_variance(4).map(|(ratio, variance)| publisher.number(&ar.div(&ratio, variance)));
     }
 
     /// A fluid often has a symmetric distribution, whose odd moments no precision could tell from 0. So there a `value` of order `n`
     /// that drowns in its `error` is 0, and that error counts relative to σⁿ.
-    fn judge<A: Publish<Value = V>>(&self, ledger: &mut Ledger<A>, value: &mut V, error: &V, n: usize) {
-        let ar: A = ledger.ar.clone();
+    fn judge<A: Publish<Value = V>>(&self, publisher: &mut Publisher<A>, value: &mut V, error: &V, n: usize) {
+        let ar: A = publisher.ar.clone();
         if self.is_fluid
             && n > 2
             && ar.is_positive(&self.central[2])
@@ -139,44 +139,44 @@ impl<V: Clone + PartialEq> MomentMaker<V> {
             && let Ok(deviation) = ar.evaluate(Function::SquareRoot, &self.central[2])
         {
             *value = ar.zero();
-            return ledger.judge(value, &ar.add(error, error), Some(ar.power(&deviation, n)), &self.raw[1]);
+            return publisher.judge(value, &ar.add(error, error), Some(ar.power(&deviation, n)), &self.raw[1]);
         }
-        ledger.judge(value, error, None, &self.raw[1]);
+        publisher.judge(value, error, None, &self.raw[1]);
     }
 
     /// Σₖ C(n, k) rawₖ (−mean)ⁿ⁻ᵏ, by Horner's rule.
-    fn next_central<A: Publish<Value = V>>(&mut self, ledger: &mut Ledger<A>, error: &V, n: usize) {
-        let (ar, mean) = (ledger.ar.clone(), &self.raw[1]);
+    fn next_central<A: Publish<Value = V>>(&mut self, publisher: &mut Publisher<A>, error: &V, n: usize) {
+        let (ar, mean) = (publisher.ar.clone(), &self.raw[1]);
         let expand = |point: &V| {
             (1..=n).fold(ar.one(), |sum, k| {
                 ar.mul_add(&sum, point, &ar.mul(&self.binomials[triangle(k, n)], &self.raw[k]))
             })
         };
         let mut central: V = expand(&ar.neg(mean));
-        if !ledger.is_exact() {
+        if !publisher.is_exact() {
             // An error in the mean as the centre moves the moment by n times the one before.
             let recentring: V = ar.mul(&ar.mul(&ar.count(n), mean), &ar.abs(&self.central[n - 1]));
             // Each of the n steps of Horner's rule rounds a binomial, a product and a sum.
             let bound: V = ar.mul(&ar.add(error, &ar.roundings(3.0 * n as f64)), &ar.add(&expand(mean), &recentring));
-            self.judge(ledger, &mut central, &bound, n);
+            self.judge(publisher, &mut central, &bound, n);
         }
         self.central[n] = central;
     }
 
     /// κₙ = rawₙ − Σₖ C(n − 1, k − 1) κₖ rawₙ₋ₖ. As K = ln M, an error δM moves K by δM / M, and a
     /// rounding in this recurrence, which is M′ = K′M, moves K′ by the same division.
-    fn next_cumulant<A: Publish<Value = V>>(&mut self, ledger: &mut Ledger<A>, error: &V, n: usize) {
-        let ar: A = ledger.ar.clone();
+    fn next_cumulant<A: Publish<Value = V>>(&mut self, publisher: &mut Publisher<A>, error: &V, n: usize) {
+        let ar: A = publisher.ar.clone();
         let (mut cumulant, mut size): (V, V) = (self.raw[n].clone(), self.raw[n].clone());
         for k in 1..n {
             let term: V =
                 ar.mul(&ar.mul(&self.binomials[triangle(k - 1, n - 1)], &self.cumulants[k]), &self.raw[n - k]);
             cumulant = ar.sub(&cumulant, &term);
-            if !ledger.is_exact() {
+            if !publisher.is_exact() {
                 size = ar.add(&size, &ar.abs(&term));
             }
         }
-        if !ledger.is_exact() {
+        if !publisher.is_exact() {
             self.term_sizes[n] = size;
             let [mut reciprocal, mut from_moments, mut from_rounding] = std::array::from_fn(|_| ar.zero());
             for k in 1..=n {
@@ -190,7 +190,7 @@ impl<V: Clone + PartialEq> MomentMaker<V> {
             // A term has a binomial of up to n roundings and two products, and is one of n in the sum.
             let bound: V =
                 ar.mul_add(error, &from_moments, &ar.mul(&ar.roundings(2.0 * n as f64 + 2.0), &from_rounding));
-            self.judge(ledger, &mut cumulant, &bound, n);
+            self.judge(publisher, &mut cumulant, &bound, n);
         }
         self.cumulants[n] = cumulant;
     }

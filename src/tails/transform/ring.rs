@@ -81,7 +81,7 @@ impl Ring {
                 arrival_rate: *numbers.arrival_rate,
                 batch: station.batch.clone(),
                 service: time(&station.service)?,
-                switchover: match model.itinerary.is_instant() {
+                switchover: match model.itinerary.has_no_idle_time() {
                     true => Time::constant(inputs.pause(&DOUBLE, &numbers)),
                     false => time(model.switchover_after(visit))?,
                 },
@@ -114,7 +114,7 @@ impl Ring {
     /// A walk's product, less 1. Without any switchover that is its first order in ε, which is the exponent.
     #[inline(always)]
     pub fn excess_of(&self, factor: &Factor) -> Points {
-        if self.inputs.itinerary.is_instant() { factor.exponent } else { factor.less_one() }
+        if self.inputs.itinerary.has_no_idle_time() { factor.exponent } else { factor.less_one() }
     }
 
     /// E[C].

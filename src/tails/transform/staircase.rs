@@ -29,9 +29,9 @@ impl Staircase {
     pub fn new(subject: &Subject, period: f64) -> Option<Self> {
         let (ring, stop) = (subject.target.ring, subject.target.stop);
         let size: BatchSize = stop.batch.clone()?;
-        let is_instant: bool = ring.inputs.itinerary.is_instant();
+        let has_no_idle_time: bool = ring.inputs.itinerary.has_no_idle_time();
         // The density of the batch's wait at 0. Those who do not wait at all are atoms, which neither route sees.
-        let density: f64 = match is_instant {
+        let density: f64 = match has_no_idle_time {
             true => ring.stations().map(|stop| stop.arrival_rate).sum(),
             false => subject.target.visit_count() / ring.cycle(),
         };
@@ -40,7 +40,7 @@ impl Staircase {
             period,
             size,
             mean_service: stop.service.mean,
-            delay: if is_instant { 0.0 } else { ring.cycle() },
+            delay: if has_no_idle_time { 0.0 } else { ring.cycle() },
             // For a uniform wait it is at most density · period / 8. Twice that allows for a smooth curve that is off centre.
             sharpness: (density * period / 4.0).min(0.5),
             left_by_service: (1.0 + stop.service.excess(at_period).lane(0)).norm().min(1.0),

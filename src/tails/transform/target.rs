@@ -64,7 +64,7 @@ impl<'a> Target<'a> {
 
     /// A time of the order of a common wait. It needs no variance.
     pub fn time_scale(&self) -> f64 {
-        if self.ring.inputs.itinerary.is_instant() {
+        if self.ring.inputs.itinerary.has_no_idle_time() {
             // The unit of time was chosen so.
             return 1.0;
         }

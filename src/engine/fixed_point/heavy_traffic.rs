@@ -52,7 +52,7 @@ pub(super) fn fill_series<A: Field>(
             let factor: A::Value = ar.div(inputs.cycle(), &cycle_of(&ar, inputs, series, pinned));
             work = ar.mul(&factor, &found);
             // Without any switchover the mean is of the order of ε, and only its first power is kept.
-            mean_work = if inputs.itinerary.is_instant() { ar.zero() } else { work.clone() };
+            mean_work = if inputs.itinerary.has_no_idle_time() { ar.zero() } else { work.clone() };
             factor
         } else {
             let growth: A::Value = ar.mul_add(&ar.count(degree - 1), inputs.work_scale(), &mean_work);

@@ -10,25 +10,25 @@ use gluepoll_codegen::monomials::Monomials;
 
 use crate::model::Itinerary;
 
-/// For each degree and each term of its block, the index that the term has before the turn.
+/// For each degree and each term of its block, the index that the term has before the permutation.
 #[derive(Clone, Debug)]
-pub(crate) struct Turn(Vec<Vec<u32>>);
+pub(crate) struct Permutation(Vec<Vec<u32>>);
 
-impl Turn {
-    /// The turn after each visit, up to `degree`; `None` where the neighbour is next.
+impl Permutation {
+    /// The permutation after each visit, up to `degree`; `None` where the neighbour is next.
     pub fn after_each(itinerary: &Itinerary, monomials: &Monomials, degree: usize) -> Vec<Option<Arc<Self>>> {
         let skips = || (0..itinerary.visits()).map(|visit| itinerary.skipped_after(visit));
         let mut by_skip: BTreeMap<usize, Option<Arc<Self>>> = skips().map(|skipped| (skipped, None)).collect();
         let mut latest: Option<Self> = None;
         for skipped in 1..=skips().max().unwrap_or(0) {
-            let turn: Self = match latest {
-                Some(turn) => turn.one_further(monomials),
+            let permutation: Self = match latest {
+                Some(permutation) => permutation.one_further(monomials),
                 None => Self((0..=degree).map(|degree| monomials.rotation(degree).to_vec()).collect()),
             };
             if let Some(place) = by_skip.get_mut(&skipped) {
-                *place = Some(Arc::new(turn.clone()));
+                *place = Some(Arc::new(permutation.clone()));
             }
-            latest = Some(turn);
+            latest = Some(permutation);
         }
         skips().map(|skipped| by_skip[&skipped].clone()).collect()
     }

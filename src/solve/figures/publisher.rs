@@ -64,7 +64,7 @@ impl Publish for LongFloats {
     }
 }
 
-pub(super) struct Ledger<A: Publish> {
+pub(super) struct Publisher<A: Publish> {
     pub ar: A,
     pub digits: Option<usize>,
     /// The largest relative error among the figures formed by subtraction.
@@ -75,7 +75,7 @@ pub(super) struct Ledger<A: Publish> {
     pub zeroed: bool,
 }
 
-impl<A: Publish> Ledger<A> {
+impl<A: Publish> Publisher<A> {
     pub fn new(ar: A, digits: Option<usize>) -> Self {
         Self { centred_error: ar.zero(), ar, digits, failed: false, zeroed: false }
     }
