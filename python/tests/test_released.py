@@ -1,4 +1,4 @@
-"""What the second release's package wrote, and a program for it. The files in tests/released are never made again."""
+"""What each release's package wrote, and a program for it. The files in tests/released are never made again."""
 
 import json
 import pickle
@@ -15,9 +15,12 @@ def leaves(tree):
     return leaves(list(tree)) if isinstance(tree, tuple) else [tree]
 
 
-@pytest.fixture
-def released(project):
-    folder = project / "tests/released/second"
+RESULTS = {"second": 12, "third": 9}
+
+
+@pytest.fixture(params=RESULTS)
+def released(project, request):
+    folder = project / "tests/released" / request.param
     printed = json.loads((folder / "program.json").read_text(encoding="utf-8"))
     expected = [pytest.approx(leaf, rel=1e-9) if isinstance(leaf, float) else leaf for leaf in leaves(printed)]
     return runpy.run_path(folder / "program.py"), expected, folder
@@ -34,7 +37,7 @@ def test_its_pickles_open_whole_and_pickle_again(released):
     for objects in (opened, pickle.loads(pickle.dumps(opened))):
         assert leaves(program["figures"](objects)) == printed
         results = [own for own in objects.values() if hasattr(own, "to_csv")]
-        assert len(results) == 12
+        assert len(results) == RESULTS[folder.name]
         for result in results:
             assert repr(result) and result._repr_html_() and result.to_latex() and len(result.to_pandas())
         assert objects["solution"].stations["port"] is objects["solution"].stations[0]

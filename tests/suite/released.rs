@@ -12,7 +12,11 @@ pub mod nine_stations {
     include!("../released/stations_9_order_2.rs");
 }
 
-/// The `layout::VERSION` that it was generated for.
+pub mod two_stations {
+    include!("../released/third/stations_2_order_2.rs");
+}
+
+/// The `layout::VERSION` that both were generated for.
 const RELEASED_LAYOUT: u32 = 1;
 
 #[test]
@@ -28,6 +32,14 @@ fn released_source_still_runs_and_agrees_with_the_tables() {
         assert_eq!([released.kernel, tables.kernel], [Some(expected), Some(KernelKind::Table)]);
         assert!(gap(&released, &tables) < 1e-12);
     }
+}
+
+#[test]
+fn released_source_runs_a_table_with_drops_and_batches() {
+    let model = Model::from_bytes(&fs::read("tests/released/third/traffic.toml").unwrap()).unwrap();
+    let options = Options::new().waits(true);
+    let released = two_stations::solve(&model, &options).unwrap();
+    assert!(gap(&released, &solve(&model, &options.kernel(KernelKind::Table))) < 1e-12);
 }
 
 /// Fields that describe a run rather than the model. They keep their type, and may change their value.
@@ -95,8 +107,8 @@ fn compare_commands(folder: &str) -> usize {
         let old = fs::read_to_string(format!("{folder}/output/{name}.json")).unwrap();
         // A search stops where the cost is flat to 1e-6, and another platform draws another sample.
         let tolerance = match name {
-            "optimize" => 1e-5,
-            "simulate" => 0.2,
+            "optimize" | "optimize-free" | "sensitivity" => 1e-5,
+            "simulate" | "sweep-simulated" => 0.2,
             _ => 1e-9,
         };
         fields += compare(&documents(&old), &documents(&new), name, tolerance);
@@ -106,8 +118,8 @@ fn compare_commands(folder: &str) -> usize {
 
 #[test]
 fn every_field_of_every_commands_json_is_still_there_with_its_value() {
-    let fields = [compare_commands("tests/released"), compare_commands("tests/released/second")];
-    assert!(fields[0] > 2500 && fields[1] > 600, "{fields:?}");
+    let fields = ["tests/released", "tests/released/second", "tests/released/third"].map(compare_commands);
+    assert!(fields[0] > 2500 && fields[1] > 600 && fields[2] > 1000, "{fields:?}");
 }
 
 #[test]
@@ -119,6 +131,14 @@ fn released_model_files_open_whole() {
     assert_eq!(open("every-form.json").station_names(), ["only"]);
     let table = open("second/stations.csv");
     assert_eq!((table.station_names(), table.load()), (vec!["Zoë".to_owned(), "NA".to_owned()], 0.325));
+
+    let traffic = open("third/traffic.toml");
+    assert_eq!(Vec::from_iter(traffic.visits().map(|visit| visit.switchover().mean())), [0.5, 0.875, 0.25]);
+    assert_eq!((traffic.load(), traffic.can_lose()), (0.4125, true));
+    let limited = open("third/limited.toml").to_toml();
+    for key in ["interarrival", "limit = 2", "capacity = 3", "batch_size", "time_limit = 4"] {
+        assert!(limited.contains(key), "{limited}");
+    }
 }
 
 /// Programs may match these without a wildcard, and name the array's length.
