@@ -1,8 +1,10 @@
 //! The single numbers that a solution and a simulation have for each station.
 
+use strum::VariantArray;
+
 /// It is shared with the Python package, which takes the names of its columns from here.
 #[doc(hidden)]
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, VariantArray)]
 pub enum StationFigure {
     Load,
     MeanWait,
@@ -26,15 +28,7 @@ pub(crate) enum FigureKind {
 
 impl StationFigure {
     /// In the order of a solution's report.
-    pub const ALL: &[Self] = &[
-        Self::Load,
-        Self::MeanWait,
-        Self::MeanSojourn,
-        Self::ApproximateWait,
-        Self::ApproximationError,
-        Self::Throughput,
-        Self::Loss,
-    ];
+    pub const ALL: &[Self] = Self::VARIANTS;
 
     const fn definition(self) -> (&'static str, FigureKind) {
         match self {

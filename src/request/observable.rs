@@ -3,11 +3,13 @@
 use std::fmt;
 use std::str::FromStr;
 
+use strum::VariantArray;
+
 use crate::error::{Error, Result};
 use crate::model::keyword::{Spellings, choose};
 
 /// A station's count at an arbitrary time, or an arbitrary customer's wait or sojourn time.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, VariantArray)]
 #[non_exhaustive]
 pub enum Observable {
     /// Everybody at the station.
@@ -38,7 +40,7 @@ pub(crate) struct Definition {
 
 impl Observable {
     /// All of them.
-    pub const ALL: &[Self] = &[Self::Total, Self::Waiting, Self::Orbit, Self::Wait, Self::Sojourn];
+    pub const ALL: &[Self] = Self::VARIANTS;
 
     #[inline]
     pub(crate) fn definition(self) -> Definition {

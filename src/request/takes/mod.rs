@@ -10,4 +10,6 @@ pub(crate) mod moments;
 pub(crate) mod paper;
 pub(crate) mod simulation;
 pub(crate) mod tails;
+#[cfg(test)]
+mod tests;
 pub(crate) mod transform;
