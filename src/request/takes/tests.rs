@@ -41,7 +41,7 @@ const ROWS: &[Row] = &[
     Row("A table of `visits`", &["visits = [1, 2, 1]"], None),
     Row("A `drop_probability`", &["retrial_rate = 2\ndrop_probability = 0.5"], None),
     Row("A `batch_size`", &["batch_size = 2"], None),
-    Row("A time that is given by its `moments`", &["service = { dist = 'moments', moments = [1, 2, 6] }"], None),
+    Row("A time that is given by its `moments`", &["service = { dist = 'moments', raw = [1, 2, 6] }"], None),
     Row("A time without a variance", &["service = { dist = 'pareto', shape = 1.5, mean = 1 }"], None),
     Row(
         "A `limit`, `time_limit`, `capacity` or `interarrival`",
