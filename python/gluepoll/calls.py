@@ -102,6 +102,7 @@ def distribution(
     tails: Points = None,
     quantiles: Points = None,
     route: Literal["auto", "transform", "moments"] = "auto",
+    order: SupportsIndex | None = None,
     outline: bool = False,
     **resources: Unpack[Resources],
 ) -> Distributions:
@@ -110,6 +111,7 @@ def distribution(
     `stations` are numbers from 1 or names, and all by default. Each of `tails` gives the chance of a value above it.
     `quantiles` are 0.5, 0.9, 0.99, 0.999 and 0.999999 by default. A count's tail is that of an unlimited buffer.
     Go by a figure only if it is `reliable`. `outline=True` computes what `plot()` draws in the same run.
+    `order` takes the moment route to that order, in place of the first that meets its aim.
     """
     levels: list[float] | None = None if quantiles is None else floats(quantiles, "quantiles")
     asked = request(
@@ -120,6 +122,7 @@ def distribution(
         tails=floats(tails, "tails"),
         quantiles=levels,
         route=route,
+        order=order,
         outline=outline,
     )
     # To the library, `route` is that of the solves on the way.

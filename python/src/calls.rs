@@ -65,6 +65,9 @@ pub fn distribution(py: Python<'_>, model: &Model, request: Request) -> PyResult
     )? {
         asked = asked.route(route);
     }
+    if let Some(order) = request.get::<usize>("order")? {
+        asked = asked.order(order);
+    }
     job::run(py, &request, request.options()?, move |options| {
         let found = gluepoll::distribution(&model, &asked.resources(&options))?;
         let outlines: Vec<Outlines> =

@@ -213,3 +213,8 @@ def test_an_unreliable_figure_is_flagged_left_out_or_drawn_as_its_bound():
     assert rows.plot().axes[0].get_legend().get_texts()[0].get_text() == "1 (no reliable value)"
     shifted = gp.Model(gp.Station(arrival_rate=0.2, service=gp.Lognormal(mean=1, scv=2, shift=0.5), switchover=1))
     assert all(quantile.reliable for quantile in gp.distribution(shifted, of="sojourn").stations[0].quantiles)
+
+
+def test_a_distribution_takes_the_order_of_the_moment_route():
+    found = gp.distribution(gp.example("vacation"), order=20).stations[0]
+    assert (found.route, found.order) == ("moments", 20)

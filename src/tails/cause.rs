@@ -23,6 +23,7 @@ pub(super) enum Cause {
     SlowMoments,
     FewMoments,
     CostlyMoments,
+    ChosenOrder,
 }
 
 impl Cause {
@@ -44,6 +45,7 @@ impl Cause {
             Self::SlowMoments => "it comes from moments, and higher ones gain too little for their cost",
             Self::FewMoments => "too few moments are finite or given",
             Self::CostlyMoments => "more moments of this many stations are beyond the limits",
+            Self::ChosenOrder => "it comes from the moments up to the order that was asked for",
         }
     }
 
@@ -52,6 +54,7 @@ impl Cause {
     pub fn advice(self, instead: Option<&str>) -> String {
         let own: String = match self {
             Self::Rounding | Self::FailedSearch | Self::LongOrbit => "ask for a less extreme figure".to_owned(),
+            Self::ChosenOrder => "ask for a higher order".to_owned(),
             Self::Kinks | Self::CostlyMoments => Remedy::HigherLimits.to_string(),
             Self::ShortTime
             | Self::Overflow

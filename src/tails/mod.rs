@@ -78,7 +78,14 @@ fn read(model: &Model, options: &DistributionOptions, indices: &[usize]) -> Resu
     let limit: f64 = options.resources.max_work;
     let by_transform = |max_work: f64| transform::distributions(model, options, indices, max_work);
     let by_moments = || moments::distributions(model, options, indices);
-    match (options.route, takes::transform::obstacle(model)) {
+    let route: Option<TailRoute> = match (options.route, options.order) {
+        (Some(TailRoute::Transform), Some(_)) => {
+            return Err(Error::Request(format!("only the moment route has an order; {}", Remedy::AnyRoute)));
+        }
+        (Some(TailRoute::Moments) | None, Some(_)) => Some(TailRoute::Moments),
+        (route, None) => route,
+    };
+    match (route, takes::transform::obstacle(model)) {
         (Some(TailRoute::Transform), Some(obstacle)) => Err(obstacle.error(model)),
         (Some(TailRoute::Transform), None) => by_transform(limit),
         (Some(TailRoute::Moments), _) => by_moments(),

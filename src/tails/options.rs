@@ -22,6 +22,7 @@ pub struct DistributionOptions {
     pub(super) tails: Vec<f64>,
     pub(super) levels: Vec<f64>,
     pub(super) route: Option<TailRoute>,
+    pub(super) order: Option<usize>,
     pub(super) has_outline: bool,
     pub(super) has_probabilities: bool,
     pub(super) resources: Options,
@@ -35,6 +36,7 @@ impl Default for DistributionOptions {
             tails: Vec::new(),
             levels: vec![0.5, 0.9, 0.99, 0.999, 0.999_999],
             route: None,
+            order: None,
             has_outline: false,
             has_probabilities: true,
             resources: Options::new(),
@@ -71,6 +73,12 @@ impl DistributionOptions {
     /// Forces a route. By default the transform is inverted where that can be done in minutes.
     pub fn route(self, route: TailRoute) -> Self {
         Self { route: Some(route), ..self }
+    }
+
+    /// Takes [`TailRoute::Moments`] with the moments up to this order. By default that route stops at the first order that
+    /// meets its aim, so a higher one gives closer bounds on far tails.
+    pub fn order(self, order: usize) -> Self {
+        Self { order: Some(order), ..self }
     }
 
     /// Whether to add each station's [`outline`](crate::StationDistribution::outline), for a plot.

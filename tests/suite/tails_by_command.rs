@@ -250,3 +250,25 @@ fn a_quantile_on_an_atom_is_exact_and_has_no_warning() {
     assert!(found.is_accurate && found.quantiles[0].error < 1e-13);
     assert_close(found.quantiles[0].value, 0.8, 1e-13);
 }
+
+#[test]
+fn a_chosen_order_gives_closer_bounds_far_out() {
+    // This is M/M/1 at load 1/2, whose tail above 100 is 2⁻¹⁰¹.
+    let keys = [("arrival_rate", "0.5"), ("service", "{ dist = 'exp', mean = 1 }"), ("switchover", "0")];
+    let file = station(&[&keys[..], &[("glue", ""), ("retrial_rate", "")]].concat());
+    let bound = |flags: &str| {
+        let found = gluepoll(&format!("distribution - --tail 100 --format json {flags}"), &file).json();
+        (
+            found["stations"][0]["order"].as_u64().unwrap(),
+            found["stations"][0]["tails"][0]["upper_bound"].as_f64().unwrap(),
+        )
+    };
+    let (usual, chosen) = (bound("--route moments"), bound("--order 40"));
+    assert_eq!((usual.0, chosen.0), (12, 40));
+    assert!(0.5_f64.powi(101) < chosen.1 && chosen.1 < 1e-27 && usual.1 > 1e-20, "{usual:?} {chosen:?}");
+
+    let low = gluepoll("distribution - --order 2", &file);
+    assert!(low.stderr.contains("ask for a higher order"), "{}", low.stderr);
+    gluepoll("distribution - --order 0", &file).assert_refused(&["at least 1"]);
+    gluepoll("distribution - --order 4 --route transform", &file).assert_refused(&["only the moment route"]);
+}

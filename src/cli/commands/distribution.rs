@@ -40,6 +40,9 @@ pub struct Arguments {
     /// How the distribution is found
     #[arg(long, default_value = "auto", ignore_case = true)]
     route: RouteChoice,
+    /// Take the moment route to this order, in place of the first that meets its aim
+    #[arg(long, value_name = "K")]
+    order: Option<usize>,
     /// Also draw the probabilities and the tails
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
@@ -70,6 +73,9 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         .resources(&resources.start()?);
     if !quantile.is_empty() {
         options = options.quantiles(quantile.clone());
+    }
+    if let Some(order) = arguments.order {
+        options = options.order(order);
     }
     let found: Distributions = gluepoll::distribution(
         &model,

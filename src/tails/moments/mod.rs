@@ -67,14 +67,10 @@ pub(super) fn distributions(model: &Model, options: &DistributionOptions, indice
     let atoms = indices.iter().map(|&index| Atoms::of(model, index, options.of)).collect::<Result<_>>()?;
     takes::moments::obstacle(model).map_or(Ok(()), Err)?;
     let job = Job { model, options, indices, atoms, ripples: transform::ripples(model, options.of, indices) };
-    // A solve that meets an infinite moment stops there, and names the highest order that is finite.
-    let highest: usize = finite_order(model, FIRST_ORDER, &options.resources.clone().max_work(job.brief_work()))
-        .filter(|&order| order < FIRST_ORDER)
-        .unwrap_or(model.highest_order());
-    let mut orders: Vec<usize> = ORDERS.map(|order| order.min(highest.max(1))).into();
-    orders.dedup();
-    let (first, mut stations) = job.first_fit(&orders)?;
-    let end: Cause = job.raise(&orders[first + 1..], highest, &mut stations);
+    let (stations, end): (Vec<Fitted>, Cause) = match options.order {
+        Some(order) => (job.fit(order, options.resources.max_work)?, Cause::ChosenOrder),
+        None => job.fit_until_accurate()?,
+    };
     let finish = |Fitted { mut curve, bounds, mut reading, .. }: Fitted| {
         add_lists(
             &mut Reader { curve: &mut *curve, bounds: &bounds, route: TailRoute::Moments, options },
@@ -90,6 +86,20 @@ pub(super) fn distributions(model: &Model, options: &DistributionOptions, indice
 }
 
 impl Job<'_> {
+    /// The best fits of the orders that are worth trying, and what stopped those, in case the aim is not met.
+    fn fit_until_accurate(&self) -> Result<(Vec<Fitted>, Cause)> {
+        let Self { model, options, .. } = *self;
+        // A solve that meets an infinite moment stops there, and names the highest order that is finite.
+        let highest: usize = finite_order(model, FIRST_ORDER, &options.resources.clone().max_work(self.brief_work()))
+            .filter(|&order| order < FIRST_ORDER)
+            .unwrap_or(model.highest_order());
+        let mut orders: Vec<usize> = ORDERS.map(|order| order.min(highest.max(1))).into();
+        orders.dedup();
+        let (first, mut stations) = self.first_fit(&orders)?;
+        let end: Cause = self.raise(&orders[first + 1..], highest, &mut stations);
+        Ok((stations, end))
+    }
+
     /// The fit of the highest of `orders` up to [`FIRST_ORDER`] that is brief, and its place among them.
     fn first_fit(&self, orders: &[usize]) -> Result<(usize, Vec<Fitted>)> {
         let limit: f64 = self.options.resources.max_work;
