@@ -44,3 +44,5 @@ pub const MAX_SIMULATED_CUSTOMERS: usize = 10_000_000;
 pub const MAX_THREADS: usize = 1024;
 /// The least load of a simulated model without any switchover. Below it the clock could not resolve a service.
 pub const LEAST_SIMULATED_LOAD: f64 = 1e-17;
+/// The most digits where customers retry in a lognormal, Weibull or Pareto glue, whose weights are numerical integrals.
+pub const MAX_INTEGRATED_DIGITS: usize = 200;

@@ -5,16 +5,18 @@ use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
 
 use super::CheckedStation;
-use super::times::{Chances, Distribution};
+use super::times::{Chances, Distribution, Shape};
 use crate::Number;
 use crate::arithmetic::{Arithmetic, DOUBLE, Field, Irrational, LongFloats, Parameter, Rationals, Scalar};
 use crate::error::{Error, Result};
 
 /// The precision at which an irrational load is compared with 1, and scaled.
 pub(super) const IRRATIONAL_BITS: usize = 1024;
-/// Those of them that no rounding reaches.
-const SURE_BITS: usize = IRRATIONAL_BITS - 64;
-/// The same for a load in `f64`, whose glue may have been integrated numerically.
+/// The same where a glue's chances are integrals, which would take seconds at that precision.
+const INTEGRATED_BITS: usize = 128;
+/// Those of them that roundings may reach.
+const DOUBTFUL_BITS: usize = 64;
+/// The bits that are right of a load in `f64`, whose glue may have been integrated numerically.
 const ROUGH_BITS: usize = 20;
 
 /// A load, and how well it is known.
@@ -32,7 +34,7 @@ impl Load {
         let mut bits: Option<usize> = None;
         for station in stations.into_iter().filter(|station| !station.arrival_rate.exact.is_zero()) {
             let mean: BigRational = station.service.mean_in(&Rationals).unwrap_or_else(|Irrational| {
-                bits = Some(SURE_BITS);
+                bits = Some(IRRATIONAL_BITS - DOUBTFUL_BITS);
                 LongFloats::to_rational(&station.service.long_mean(IRRATIONAL_BITS))
             });
             load = Rationals.mul_add(&station.customer_rate_in(&Rationals), &mean, &load);
@@ -60,9 +62,15 @@ impl Load {
         {
             return Self { value: Parameter::new(load), bits: None };
         }
-        let long = LongFloats::new(IRRATIONAL_BITS);
+        let is_integrated = |station: &CheckedStation| {
+            station.drop.is_some() && station.retrial_shape().is_some_and(Shape::is_integrated)
+        };
+        let bits: usize = if stations.iter().any(is_integrated) { INTEGRATED_BITS } else { IRRATIONAL_BITS };
+        let long = LongFloats::new(bits);
         match kept_in(&long, stations, |glue, rate| glue.chances_in(&long, rate)) {
-            Ok(load) => Self { value: Parameter::new(LongFloats::to_rational(&load)), bits: Some(SURE_BITS) },
+            Ok(load) => {
+                Self { value: Parameter::new(LongFloats::to_rational(&load)), bits: Some(bits - DOUBTFUL_BITS) }
+            }
             Err(Irrational) => rough
                 .unwrap_or_else(|| Self::offered(stations.iter().filter(|own| own.restrictions.capacity.is_none()))),
         }

@@ -6,7 +6,7 @@ use super::{Asymptote, CheckedStation, Model};
 use crate::Precision;
 use crate::arithmetic::{Arithmetic, Field, Rationals};
 use crate::error::{Error, Remedy, Result};
-use crate::limits::MAX_EXACT_ERLANG_SHAPE;
+use crate::limits::{MAX_EXACT_ERLANG_SHAPE, MAX_INTEGRATED_DIGITS};
 use crate::model::times::Shape;
 
 /// Digits that stay right when `load` was set on a model with an irrational load.
@@ -68,17 +68,23 @@ impl Model {
     pub(super) fn check_glue(&self, index: usize, shape: &Shape, precision: Precision) -> Result<()> {
         let unsupported = |reason: String| Err(Error::Unsupported { station: self.label(index), reason });
         let irrational = |reason: String| Err(Error::NotRational { station: self.label(index), reason });
+        let beyond =
+            |limit: String| Err(Error::Limit(format!("{}: a {} glue {limit}", self.label(index), shape.name())));
         match shape {
-            Shape::Shifted(parts) if !matches!(*parts.base.shape, Shape::Moments(_)) => {
-                unsupported(format!("{} glue with a shift cannot be solved; {}", shape.name(), Remedy::Simulate))
-            }
-            Shape::Moments(_) | Shape::Shifted(_) => {
+            _ if matches!(shape.unshifted(), Shape::Moments(_)) => {
                 unsupported("the glue needs a whole distribution: moments alone do not tell who sticks".to_owned())
             }
-            Shape::Lognormal(_) | Shape::Weibull { .. } | Shape::Pareto { .. } => {
-                unsupported(format!("{} glue has no exact solution; {}", shape.name(), Remedy::Simulate))
+            _ if shape.is_integrated() && precision.digits() > Some(MAX_INTEGRATED_DIGITS) => {
+                beyond(format!("is integrated numerically, to at most {MAX_INTEGRATED_DIGITS} digits"))
+            }
+            _ if shape.is_integrated() && !shape.fits_double() => {
+                beyond("has a parameter that is too extreme for its numerical integral".to_owned())
             }
             _ if precision != Precision::Exact => Ok(()),
+            Shape::Shifted(_) => irrational("a glue's shift d puts e^(−νd) in the chance to stick".to_owned()),
+            Shape::Lognormal(_) | Shape::Weibull { .. } | Shape::Pareto { .. } | Shape::Moments(_) => {
+                irrational(format!("the chance to stick in a {} glue has no closed form", shape.name()))
+            }
             Shape::Gamma { phases: None, .. } => {
                 irrational("the gamma glue's shape is not whole, which puts a root in the chance to stick".to_owned())
             }

@@ -124,8 +124,8 @@ pub(crate) fn finite_order(model: &Model, order: usize, resources: &Options) -> 
 /// A solver prepared for one number of stations, for solving many models. It prepares itself again whenever a model has
 /// another order of visits than the one before, or is the first with or without drops or batches.
 ///
-/// After its first model the joint route allocates nothing, so long as `f64` is accurate enough and no glue
-/// is uniform, or gamma of a shape that is not whole: those take long floats.
+/// After its first model the joint route allocates nothing, so long as `f64` is accurate enough and every glue with retrials
+/// is constant, discrete or of phase type. The others take long floats.
 ///
 /// ```
 /// use gluepoll::{Options, Solver};

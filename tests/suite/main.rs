@@ -11,6 +11,7 @@ mod design;
 mod distributions;
 mod docs;
 mod extreme_models;
+mod fitted_glue;
 mod forms;
 mod generated;
 mod hints;

@@ -57,13 +57,6 @@ fn a_shifted_service_is_solved_exactly_and_simulated() {
 }
 
 #[test]
-fn shifted_glue_is_solved_within_its_family_and_otherwise_simulated() {
-    for glue in ["'det', mean = 1", "'uniform', min = 0, max = 1", "'discrete', values = [0, 1]"] {
-        let file = station(&[("glue", &format!("{{ dist = {glue}, shift = 0.5 }}"))]);
-        gluepoll("verify - --waits", file).output();
-    }
-    let file = station(&[("glue", "{ dist = 'exp', mean = 1, shift = 0.5 }")]);
-    gluepoll("solve -", &file).assert_refused(&["with a shift", "gluepoll simulate"]);
-    gluepoll("simulate - --cycles 3200", &file).output();
+fn a_negative_shift_is_refused() {
     gluepoll("solve -", station(&[("service", "{ dist = 'exp', mean = 1, shift = -1 }")])).assert_refused(&["`shift`"]);
 }

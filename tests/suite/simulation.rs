@@ -149,7 +149,7 @@ fn the_command_shows_exact_values_and_warns_of_short_batches() {
     let stations = &idle.json()["stations"];
     assert!(
         stations[0]["mean_wait"].is_null()
-            && stations[1]["mean_wait"]["exact"].is_null()
+            && stations[1]["mean_wait"]["exact"].is_f64()
             && stations[1]["mean_wait"]["low"].is_f64()
     );
     gluepoll("simulate -", station(&[("service", "{ dist = 'moments', raw = [1, 2, 6] }")]))

@@ -115,8 +115,8 @@ fn stability_is_decided_exactly_and_the_error_names_the_stable_load() {
     assert_close(constant.to_f64(), 1.0 / (1.0 - f64::exp(-1.0)), 1e-15);
     gluepoll("solve -", overloaded("3", "0.25")).assert_refused(&["load is 3", "with its drops must be below 1.25"]);
     let lognormal = "{ dist = \"lognormal\", mu = 0, sigma = 1 }";
-    let simulated = station(&[("arrival_rate", "2"), ("glue", lognormal), ("drop_probability", "1")]);
-    gluepoll("simulate -", simulated).assert_refused(&["must be below 1.61749"]);
+    let integrated = station(&[("arrival_rate", "2"), ("glue", lognormal), ("drop_probability", "1")]);
+    gluepoll("solve -", integrated).assert_refused(&["must be below 1.61748"]);
 }
 
 #[test]

@@ -4,6 +4,7 @@
 
 use gluepoll_codegen::layout::{retrial, retrial_len};
 use num_rational::BigRational;
+use num_traits::Zero;
 
 use crate::arithmetic::{Arithmetic, Extended, Function, Irrational, Long, LongFloats, Scalar};
 use crate::model::times::triples;
@@ -85,12 +86,9 @@ fn transform<A: Scalar>(ar: &A, glue: &Distribution, rate: &A::Value, count: usi
                 .collect())
         })
     };
-    // Only the three families that a shift moves within themselves are solved with one.
-    let shift: A::Value = ar.rational(&glue.shift());
-    let shifted = |key: &str| -> Vec<A::Value> { values(key).iter().map(|value| ar.add(value, &shift)).collect() };
-    match glue.family() {
-        "deterministic" => constant(&shifted("mean")[0]),
-        "discrete" => mixture(shifted("values"), &constant),
+    let of_base: Vec<A::Value> = match glue.family() {
+        "deterministic" => constant(&values("mean")[0]),
+        "discrete" => mixture(values("values"), &constant),
         "exponential" => gamma(&ar.one(), &values("mean")[0]),
         "gamma" => gamma(&values("shape")[0], &values("mean")[0]),
         "hyperexponential" => mixture(values("means"), &|mean| gamma(&ar.one(), mean)),
@@ -103,7 +101,7 @@ fn transform<A: Scalar>(ar: &A, glue: &Distribution, rate: &A::Value, count: usi
                     |n: usize| terms[..=n].iter().fold(ar.zero(), |sum, term| ar.div(&ar.add(&sum, term), &s));
                 Ok((0..=degree).map(|n| if count == 0 { ar.neg(&terms[n + 1]) } else { by_parts(n) }).collect())
             };
-            let (min, max) = (&shifted("min")[0], &shifted("max")[0]);
+            let (min, max) = (&values("min")[0], &values("max")[0]);
             Ok(beyond(min)?
                 .iter()
                 .zip(beyond(max)?)
@@ -111,7 +109,15 @@ fn transform<A: Scalar>(ar: &A, glue: &Distribution, rate: &A::Value, count: usi
                 .collect())
         }
         _ => Err(Irrational),
+    }?;
+    if glue.shift().is_zero() {
+        return Ok(of_base);
     }
+    // The series of a sum is the product of the series of its terms.
+    let of_shift: Vec<A::Value> = constant(&ar.rational(&glue.shift()))?;
+    Ok((0..=degree)
+        .map(|n| (0..=n).fold(ar.zero(), |sum, k| ar.mul_add(&of_shift[k], &of_base[n - k], &sum)))
+        .collect())
 }
 
 /// `first`, and `count` more terms, of which term n is the one before times `ratio(n)`.

@@ -94,12 +94,14 @@ pub(super) fn waits<A: Publish>(ar: &A, model: &Model, observed: &Observed<A::Va
     gaps
 }
 
-/// Every table of a glue with retrials against g from its definition.
+/// Every table of a glue with retrials against g from its definition, where that has a closed form.
 pub(super) fn glue_weights<A: Publish>(model: &Model, solved: &PreciseState<A>, wait_order: usize) -> Result<Gaps<A>> {
     let (Runner { ar, steps, degree, lone, .. }, mut gaps) = (&solved.runner, Gaps::new(&solved.runner.ar));
     for (index, (view, inputs)) in model.stations().zip(solved.inputs.stations()).enumerate() {
         let tables = &solved.state.weights.phases[model.itinerary.first_visit(index)];
-        let Some((glue, rate)) = view.glue().zip(view.retrial_rate()) else { continue };
+        let Some((glue, rate)) = view.glue().filter(|glue| !glue.shape.is_integrated()).zip(view.retrial_rate()) else {
+            continue;
+        };
         let defined: Vec<A::Value> = definition::glue_weights(ar, glue, rate, *degree)
             .map_err(|_| Error::Computation("a glue's definition could not be evaluated".to_owned()))?;
         let g = |a: usize, m: usize, n: usize| {

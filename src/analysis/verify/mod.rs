@@ -209,6 +209,8 @@ impl<A: Publish> Evidence<'_, A> {
             "counts by level crossings and by time integrals",
             identities::marginals(&mut self.solved, &self.task),
         ));
+        let has_retrials: bool = self.model.stations.iter().any(|station| station.retrial_rate().is_some());
+        let reason: &str = if has_retrials { "these glues have no closed form" } else { "no station has retrials" };
         for (name, what, gaps) in [
             (
                 "glue-weights",
@@ -217,11 +219,7 @@ impl<A: Publish> Evidence<'_, A> {
             ),
             ("waits", "constant terms and means of the waits", identities::waits(&ar, self.model, &observed)),
         ] {
-            checks.push(if gaps.count > 0 {
-                judge(name, what, gaps)
-            } else {
-                skip(name, "no station has retrials".to_owned())
-            });
+            checks.push(if gaps.count > 0 { judge(name, what, gaps) } else { skip(name, reason.to_owned()) });
         }
         if self.model.itinerary.has_drops() || self.model.itinerary.has_batches() {
             checks.push(judge(

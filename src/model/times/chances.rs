@@ -34,7 +34,7 @@ impl<V> Chances<V> {
 }
 
 impl Distribution {
-    /// The chances in this glue at the retrial `rate`, unless it has no closed form in this arithmetic.
+    /// The chances in this glue at the retrial `rate`, unless this arithmetic cannot hold them.
     pub(crate) fn chances_in<A: Scalar>(&self, ar: &A, rate: &A::Value) -> Result<Chances<A::Value>, Irrational> {
         let retrials_per_glue: A::Value = ar.mul(rate, &self.mean_in(ar)?);
         let mut table: Vec<A::Value> = vec![ar.zero(); retrial_len(2)];
@@ -42,10 +42,10 @@ impl Distribution {
         Ok(Chances::of(&table))
     }
 
-    /// The same to some nine digits, also for a glue that can only be simulated.
+    /// The same to some nine digits. It takes no long floats for a lognormal, Weibull or Pareto glue, so a model is checked quickly.
     pub(crate) fn rough_chances(&self, rate: f64) -> Option<Chances<f64>> {
         let base: &Self = self.without_shift();
-        let of_base: Chances<f64> = base.chances_in(&DOUBLE, &rate).ok().or_else(|| base.integrated_chances(rate))?;
+        let of_base: Chances<f64> = base.integrated_chances(rate).or_else(|| base.chances_in(&DOUBLE, &rate).ok())?;
         let exponent: f64 = -rate * DOUBLE.rational(&self.shift());
         let sticks: f64 = DOUBLE.mul_add(&exponent.exp(), &of_base.sticks, &-exponent.exp_m1());
         Some(Chances { stays: exponent.exp() * of_base.stays, sticks })

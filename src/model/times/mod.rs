@@ -9,6 +9,7 @@ mod mean;
 mod moments;
 mod parameters;
 mod phase_type;
+mod quadrature;
 pub(crate) mod repair;
 mod retrials;
 mod shape;

@@ -1,14 +1,14 @@
 //! What a glue period does to an orbit: g(a, m, n) = E[pᵃ (1 − p)ᵐ Gⁿ] / n!, with p = e^(−νG).
 //!
 //! Expanding (1 − p)ᵐ would lose every digit when νG is small. Each shape has a recurrence without
-//! subtraction here, or goes to [`differences`], which pays for the loss in precision.
+//! subtraction here, or goes to [`differences`](super::differences), which pays for the loss in precision.
 
 use gluepoll_codegen::layout::{retrial, retrial_len};
 use num_rational::BigRational;
 use num_traits::One;
 
-use super::differences::Table;
-use super::{Shape, differences};
+use super::Shape;
+use super::differences::{Table, by_differences};
 use crate::arithmetic::{DOUBLE_BITS, Function, Irrational, LARGEST_DECAY, Scalar};
 
 /// Beyond this many phases, stepping through them costs more than differences in long floats.
@@ -80,20 +80,24 @@ impl Shape {
                 Roundings { fixed: solve, per_degree: solve }
             }
             Self::Gamma { shape, .. } => {
-                differences::gamma(ar, &shape.exact, rate, Table::Retrials(degree), out)?;
+                by_differences(ar, self, rate, Table::Retrials(degree), out)?;
                 // The table is right to its last bit, then rounded. ν moves each factor 1 − p or G by at most itself,
                 // and p by the least of νG and the shape.
                 let decay: f64 = shape.rounded.min(retrials_per_glue(1.0));
                 Roundings { fixed: 2.0, per_degree: rate_roundings * (2.0 + decay) }
             }
-            Self::Uniform { min, max } => {
-                differences::uniform(ar, &min.exact, &max.exact, rate, Table::Retrials(degree), out)?;
+            Self::Uniform { min, .. } => {
+                by_differences(ar, self, rate, Table::Retrials(degree), out)?;
                 // Likewise, where the shortest glue dominates p.
                 Roundings { fixed: 2.0, per_degree: rate_roundings * (2.0 + retrials_per_glue(min.rounded)) }
             }
-            Self::Lognormal(_) | Self::Weibull { .. } | Self::Pareto { .. } | Self::Moments(_) | Self::Shifted(_) => {
-                return Err(Irrational);
+            Self::Lognormal(_) | Self::Weibull { .. } | Self::Pareto { .. } | Self::Shifted(_) => {
+                by_differences(ar, self, rate, Table::Retrials(degree), out)?;
+                // Likewise. −ln E[p] is concave in ν, so ν moves E[p] by at most that.
+                let decay: f64 = retrials_per_glue(1.0).min(-ar.approximate(&out[retrial(1, 0, 0)]).ln());
+                Roundings { fixed: 2.0, per_degree: rate_roundings * (3.0 + decay) }
             }
+            Self::Moments(_) => return Err(Irrational),
         };
         out[0] = ar.one();
         Ok(roundings)

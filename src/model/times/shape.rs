@@ -136,6 +136,11 @@ impl Shape {
         }
     }
 
+    /// Whether the chances to stick in such a glue come from a numerical integral.
+    pub fn is_integrated(&self) -> bool {
+        matches!(self.unshifted(), Self::Lognormal(_) | Self::Weibull { .. } | Self::Pareto { .. })
+    }
+
     pub fn is_exponential(&self) -> bool {
         matches!(self, Self::Gamma { phases: Some(1), .. })
     }

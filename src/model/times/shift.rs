@@ -57,7 +57,7 @@ impl Distribution {
 }
 
 impl Shifted {
-    /// The shape of the sum, if the family of the base has it. Those families can then still be solved as glue.
+    /// The shape of the sum, if the family of the base has it.
     fn within_its_family(&self) -> Option<Shape> {
         let base_mean: &BigRational = self.base.exact_mean()?;
         let mean: BigRational = Rationals.add(base_mean, &self.shift.exact);

@@ -5,7 +5,7 @@
 
 use gluepoll_codegen::layout::{retrial, retrial_len, sticking, sticking_len};
 
-use super::differences::{self, Table};
+use super::differences::{Table, by_differences};
 use super::retrials::{MOST_PHASES_TO_STEP, add_phase, no_phase};
 use super::{Shape, triples};
 use crate::arithmetic::{Function, Irrational, Scalar};
@@ -66,15 +66,13 @@ impl Shape {
                 out.iter_mut().for_each(|integral| *integral = ar.mul(integral, rate));
                 solve
             }
-            Self::Gamma { shape, .. } => {
-                differences::gamma(ar, &shape.exact, rate, Table::Sticking(order), out).map(|()| 0.0)?
-            }
-            Self::Uniform { min, max } => {
-                differences::uniform(ar, &min.exact, &max.exact, rate, Table::Sticking(order), out).map(|()| 0.0)?
-            }
-            Self::Lognormal(_) | Self::Weibull { .. } | Self::Pareto { .. } | Self::Moments(_) | Self::Shifted(_) => {
-                return Err(Irrational);
-            }
+            Self::Gamma { .. }
+            | Self::Uniform { .. }
+            | Self::Lognormal(_)
+            | Self::Weibull { .. }
+            | Self::Pareto { .. }
+            | Self::Shifted(_) => by_differences(ar, self, rate, Table::Sticking(order), out).map(|()| 0.0)?,
+            Self::Moments(_) => return Err(Irrational),
         };
         // By parts, I(m, a, c) = [m = a = 0] E[Gᶜ⁺¹] / (c + 1)! + m J(m − 1, a, c + 1) + I(m, a − 1, c + 1).
         for [m, a, c] in triples(order) {

@@ -13,18 +13,13 @@ const ROWS: &[Row] = &[
     Row("Retrials in an exponential glue", &["glue = { dist = 'exponential', mean = 1 }\nretrial_rate = 2"], None),
     Row("Retrials in a constant glue", &["glue = 1\nretrial_rate = 2"], None),
     Row(
-        "Retrials in a gamma, phase-type, uniform or discrete glue",
+        "Retrials in any other random glue",
         &[
             "glue = { dist = 'gamma', shape = 1.5, mean = 1 }\nretrial_rate = 2",
             "glue = { dist = 'phase_type', initial = [1, 0], generator = [[-2, 1], [0, -3]] }\nretrial_rate = 2",
             "glue = { dist = 'uniform', min = 1, max = 2 }\nretrial_rate = 2",
             "glue = { dist = 'discrete', values = [1, 2], weights = [1, 1] }\nretrial_rate = 2",
-        ],
-        None,
-    ),
-    Row(
-        "Retrials in a lognormal, Weibull or Pareto glue",
-        &[
+            "glue = { dist = 'exponential', mean = 1, shift = 1 }\nretrial_rate = 2",
             "glue = { dist = 'lognormal', mean = 1, scv = 1 }\nretrial_rate = 2",
             "glue = { dist = 'weibull', shape = 2, mean = 1 }\nretrial_rate = 2",
             "glue = { dist = 'pareto', shape = 9, mean = 1 }\nretrial_rate = 2",
