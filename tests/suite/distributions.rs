@@ -111,14 +111,10 @@ fn a_missing_moment_is_named_with_the_highest_possible_order() {
 }
 
 #[test]
-fn glue_without_a_transform_points_to_the_simulator() {
-    for glue in [
-        "dist = 'lognormal', mean = 1, scv = 1",
-        "dist = 'weibull', shape = 2, mean = 1",
-        "dist = 'pareto', shape = 9, mean = 1",
-    ] {
-        gluepoll("solve -", station(&[("glue", &format!("{{ {glue} }}"))]))
-            .assert_refused(&["station 1", "gluepoll simulate"]);
+fn retrials_need_more_of_a_glue_than_its_moments() {
+    for shift in ["0", "0.5"] {
+        let glue = format!("{{ dist = 'moments', raw = [1, 2, 6], shift = {shift} }}");
+        gluepoll("solve -", station(&[("glue", &glue)])).assert_refused(&["station 1", "whole distribution"]);
     }
 }
 
