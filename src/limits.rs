@@ -46,3 +46,8 @@ pub const MAX_THREADS: usize = 1024;
 pub const LEAST_SIMULATED_LOAD: f64 = 1e-17;
 /// The most digits where customers retry in a lognormal, Weibull or Pareto glue, whose weights are numerical integrals.
 pub const MAX_INTEGRATED_DIGITS: usize = 200;
+/// For such a glue, the range of the retrial rate times the mean glue without its shift. Below it the integrals cancel by
+/// so many digits that they take minutes.
+pub const INTEGRATED_RETRIALS: std::ops::RangeInclusive<f64> = 1e-12..=1e60;
+/// For such a glue, the largest `log_sd` of a lognormal, and 1 over the least shape of a Weibull. The nodes grow with it.
+pub const MAX_INTEGRATED_SPREAD: f64 = 8.0;

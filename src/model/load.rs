@@ -7,7 +7,7 @@ use num_traits::{One, Signed, Zero};
 use super::CheckedStation;
 use super::times::{Chances, Distribution, Shape};
 use crate::Number;
-use crate::arithmetic::{Arithmetic, DOUBLE, Field, Irrational, LongFloats, Parameter, Rationals, Scalar};
+use crate::arithmetic::{Arithmetic, DOUBLE, Field, Irrational, Long, LongFloats, Parameter, Rationals, Scalar};
 use crate::error::{Error, Result};
 
 /// The precision at which an irrational load is compared with 1, and scaled.
@@ -67,7 +67,10 @@ impl Load {
         };
         let bits: usize = if stations.iter().any(is_integrated) { INTEGRATED_BITS } else { IRRATIONAL_BITS };
         let long = LongFloats::new(bits);
-        match kept_in(&long, stations, |glue, rate| glue.chances_in(&long, rate)) {
+        let is_extreme: bool = stations.iter().any(|station| station.drop.is_some() && station.has_extreme_integral());
+        let in_long =
+            |glue: &Distribution, rate: &Long| if is_extreme { Err(Irrational) } else { glue.chances_in(&long, rate) };
+        match kept_in(&long, stations, in_long) {
             Ok(load) => {
                 Self { value: Parameter::new(LongFloats::to_rational(&load)), bits: Some(bits - DOUBTFUL_BITS) }
             }

@@ -6,7 +6,7 @@ use super::{Asymptote, CheckedStation, Model};
 use crate::Precision;
 use crate::arithmetic::{Arithmetic, Field, Rationals};
 use crate::error::{Error, Remedy, Result};
-use crate::limits::{MAX_EXACT_ERLANG_SHAPE, MAX_INTEGRATED_DIGITS};
+use crate::limits::{INTEGRATED_RETRIALS, MAX_EXACT_ERLANG_SHAPE, MAX_INTEGRATED_DIGITS, MAX_INTEGRATED_SPREAD};
 use crate::model::times::Shape;
 
 /// Digits that stay right when `load` was set on a model with an irrational load.
@@ -77,9 +77,13 @@ impl Model {
             _ if shape.is_integrated() && precision.digits() > Some(MAX_INTEGRATED_DIGITS) => {
                 beyond(format!("is integrated numerically, to at most {MAX_INTEGRATED_DIGITS} digits"))
             }
-            _ if shape.is_integrated() && !shape.fits_double() => {
-                beyond("has a parameter that is too extreme for its numerical integral".to_owned())
-            }
+            _ if self.stations[index].has_extreme_integral() => beyond(format!(
+                "is integrated numerically, which takes {:e} to {:e} retrials in a mean glue, and a logarithm that spreads by \
+                 at most {MAX_INTEGRATED_SPREAD}; {}",
+                INTEGRATED_RETRIALS.start(),
+                INTEGRATED_RETRIALS.end(),
+                Remedy::Simulate
+            )),
             _ if precision != Precision::Exact => Ok(()),
             Shape::Shifted(_) => irrational("a glue's shift d puts e^(−νd) in the chance to stick".to_owned()),
             Shape::Lognormal(_) | Shape::Weibull { .. } | Shape::Pareto { .. } | Shape::Moments(_) => {

@@ -8,6 +8,7 @@ use super::{BatchSize, Discipline, Restriction, Restrictions};
 use crate::arithmetic::{DOUBLE, Field, Irrational, Long, LongFloats, Parameter, Rationals, Scalar};
 use crate::error::{Error, Result};
 use crate::limits::MAX_EXACT_ERLANG_SHAPE;
+use crate::limits::{INTEGRATED_RETRIALS, MAX_INTEGRATED_SPREAD};
 use crate::model::times::{Chances, Distribution, Shape};
 use crate::number::quantity::{Quantity, show};
 
@@ -344,6 +345,17 @@ impl CheckedStation {
     /// νE[G], the retrials of one customer in a glue period, if the rate is finite.
     pub fn retrials_per_glue(&self) -> Option<Long> {
         Some(LongFloats::new(64).parameter(self.retrial_rate()?) * self.glue.as_ref()?.length.long_mean(64))
+    }
+
+    /// Whether its chances to stick need an integral that is beyond the limits.
+    pub fn has_extreme_integral(&self) -> bool {
+        let Some((rate, glue)) = self.retrial_rate().zip(self.glue.as_ref()) else { return false };
+        let is_within_limits = |glue: &Distribution| {
+            glue.shape.fits_double()
+                && glue.shape.log_spread() <= MAX_INTEGRATED_SPREAD
+                && INTEGRATED_RETRIALS.contains(&(rate.rounded * glue.without_shift().mean()))
+        };
+        glue.length.shape.is_integrated() && !is_within_limits(&glue.length)
     }
 
     /// The same in `f64`.

@@ -99,6 +99,9 @@ fn what_such_a_glue_cannot_give_is_refused_by_name() {
     gluepoll("solve - --order 3", &pareto).assert_refused(&["glue", "infinite"]);
     gluepoll("solve - --exact", &pareto).assert_refused(&["pareto glue", "no closed form"]);
     gluepoll("solve - --digits 201", &pareto).assert_refused(&["at most 200 digits"]);
+    gluepoll("solve - --set retrial_rate=1e-13", &pareto).assert_refused(&["1e-12 to 1e60", "gluepoll simulate"]);
+    let wide = station(&[("glue", "{ dist = 'weibull', shape = 0.1, mean = 1 }")]);
+    gluepoll("solve -", wide).assert_refused(&["spreads by at most 8"]);
     let shifted = station(&[("glue", "{ dist = 'exp', mean = 1, shift = 0.5 }")]);
     gluepoll("solve - --exact", shifted).assert_refused(&["shift"]);
 }

@@ -141,6 +141,23 @@ impl Shape {
         matches!(self.unshifted(), Self::Lognormal(_) | Self::Weibull { .. } | Self::Pareto { .. })
     }
 
+    /// How far the logarithm of such a glue spreads, in the units of [`MAX_INTEGRATED_SPREAD`](crate::limits::MAX_INTEGRATED_SPREAD).
+    pub fn log_spread(&self) -> f64 {
+        match self.unshifted() {
+            Self::Lognormal(spread) => spread.log_variance().sqrt(),
+            Self::Weibull { shape } => shape.rounded.recip(),
+            Self::Deterministic
+            | Self::Gamma { .. }
+            | Self::Hyperexponential(_)
+            | Self::PhaseType(_)
+            | Self::Uniform { .. }
+            | Self::Discrete(_)
+            | Self::Pareto { .. }
+            | Self::Moments(_)
+            | Self::Shifted(_) => 1.0,
+        }
+    }
+
     pub fn is_exponential(&self) -> bool {
         matches!(self, Self::Gamma { phases: Some(1), .. })
     }
