@@ -38,12 +38,10 @@ impl Model {
             let load =
                 station.service.exact_mean().map(|mean| Rationals.mul(mean, &station.customer_rate_in(&Rationals)));
             let glue = station.retrial_rate().zip(station.glue.as_ref()).map(|(rate, glue)| {
-                let retrials_per_glue: f64 =
+                let of_retrials: f64 =
                     glue.length.exact_mean().map_or(0.0, |mean| bits(&Rationals.mul(mean, &rate.exact)));
                 glue.length.shape.phases() as f64
-                    * (1.0
-                        + retrials_per_glue
-                        + glue.length.shape.rates().map(|rate| bits(&rate.exact)).fold(0.0, f64::max))
+                    * (1.0 + of_retrials + glue.length.shape.rates().map(|rate| bits(&rate.exact)).fold(0.0, f64::max))
             });
             let drop: f64 = station.drop.as_ref().map_or(0.0, |drop| bits(&drop.keeps.exact));
             load.as_ref().map_or(0.0, bits) + glue.unwrap_or(0.0) + drop
@@ -71,7 +69,7 @@ impl Model {
         let beyond =
             |limit: String| Err(Error::Limit(format!("{}: a {} glue {limit}", self.label(index), shape.name())));
         match shape {
-            _ if matches!(shape.unshifted(), Shape::Moments(_)) => {
+            _ if shape.is_listed_moments() => {
                 unsupported("the glue needs a whole distribution: moments alone do not tell who sticks".to_owned())
             }
             _ if shape.is_integrated() && precision.digits() > Some(MAX_INTEGRATED_DIGITS) => {

@@ -7,8 +7,7 @@ use strum::VariantArray;
 use super::{BatchSize, Discipline, Restriction, Restrictions};
 use crate::arithmetic::{DOUBLE, Field, Irrational, Long, LongFloats, Parameter, Rationals, Scalar};
 use crate::error::{Error, Result};
-use crate::limits::MAX_EXACT_ERLANG_SHAPE;
-use crate::limits::{INTEGRATED_RETRIALS, MAX_INTEGRATED_SPREAD};
+use crate::limits::{INTEGRATED_RETRIALS, MAX_EXACT_ERLANG_SHAPE, MAX_INTEGRATED_SPREAD};
 use crate::model::times::{Chances, Distribution, Shape};
 use crate::number::quantity::{Quantity, show};
 
@@ -347,6 +346,11 @@ impl CheckedStation {
         Some(LongFloats::new(64).parameter(self.retrial_rate()?) * self.glue.as_ref()?.length.long_mean(64))
     }
 
+    /// The same in `f64`.
+    pub fn rough_retrials_per_glue(&self) -> Option<f64> {
+        Some(self.retrial_rate()?.rounded * self.glue.as_ref()?.length.mean())
+    }
+
     /// Whether its chances to stick need an integral that is beyond the limits.
     pub fn has_extreme_integral(&self) -> bool {
         let Some((rate, glue)) = self.retrial_rate().zip(self.glue.as_ref()) else { return false };
@@ -356,11 +360,6 @@ impl CheckedStation {
                 && INTEGRATED_RETRIALS.contains(&(rate.rounded * glue.without_shift().mean()))
         };
         glue.length.shape.is_integrated() && !is_within_limits(&glue.length)
-    }
-
-    /// The same in `f64`.
-    pub fn rough_retrials_per_glue(&self) -> Option<f64> {
-        Some(self.retrial_rate()?.rounded * self.glue.as_ref()?.length.mean())
     }
 
     /// The shape of the glue, if customers can miss it.

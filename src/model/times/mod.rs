@@ -64,11 +64,6 @@ impl PartialEq for Distribution {
 }
 
 impl Distribution {
-    /// Whether nothing is known of it but some moments.
-    pub(crate) fn is_listed_moments(&self) -> bool {
-        matches!(self.shape.unshifted(), Shape::Moments(_))
-    }
-
     fn new(shape: Shape, mean: BigRational) -> Self {
         Self::with_parts(Arc::new(shape), Mean::Rational(mean))
     }

@@ -136,6 +136,11 @@ impl Shape {
         }
     }
 
+    /// Whether nothing is known of it but some moments.
+    pub fn is_listed_moments(&self) -> bool {
+        matches!(self.unshifted(), Self::Moments(_))
+    }
+
     /// Whether the chances to stick in such a glue come from a numerical integral.
     pub fn is_integrated(&self) -> bool {
         matches!(self.unshifted(), Self::Lognormal(_) | Self::Weibull { .. } | Self::Pareto { .. })

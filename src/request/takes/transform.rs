@@ -18,9 +18,9 @@ pub(crate) fn obstacle(model: &Model) -> Option<Obstacle> {
     (0..model.itinerary.visits()).find_map(|visit| {
         let index: usize = model.itinerary.station_of(visit);
         let station: &CheckedStation = &model.stations[index];
-        let is_listed: bool = station.service.is_listed_moments()
-            || model.switchover_after(visit).is_listed_moments()
-            || station.glue.as_ref().is_some_and(|glue| glue.length.is_listed_moments());
+        let is_listed: bool = station.service.shape.is_listed_moments()
+            || model.switchover_after(visit).shape.is_listed_moments()
+            || station.glue.as_ref().is_some_and(|glue| glue.length.shape.is_listed_moments());
         is_listed.then_some(Obstacle::ListedMoments(index))
     })
 }
